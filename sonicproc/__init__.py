@@ -1,0 +1,1 @@
+"""Slowness, attenuation and QC logs from borehole array-sonic waveforms."""

@@ -1,0 +1,5 @@
+"""`python -m sonicproc`."""
+
+from sonicproc.cli.main import main
+
+main()

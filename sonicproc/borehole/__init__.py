@@ -1,0 +1,1 @@
+"""Wave physics of a fluid-filled hole: modes and synthetic waveforms."""

@@ -1,0 +1,1 @@
+"""Runs a chain over a well, and wells over workers."""

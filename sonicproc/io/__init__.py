@@ -1,0 +1,1 @@
+"""Reading wells and writing results."""

@@ -1,0 +1,1 @@
+"""The signal processing: pure functions on arrays in SI units."""

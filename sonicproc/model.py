@@ -1,0 +1,213 @@
+"""The immutable values that pass between readers, steps and writers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sonicproc import units
+from sonicproc.errors import UsageError, suggest
+
+Array = NDArray[Any]
+Source = Literal["monopole", "dipole", "stoneley"]
+SOURCES: tuple[Source, ...] = ("monopole", "dipole", "stoneley")
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """When and where a firing was sampled, in seconds and metres.
+
+    `offsets` run from the source to each receiver, nearest first; they may be uneven or repeated.
+    `start_time` is the time of the first sample after the source fired.
+    """
+
+    sample_interval: float
+    offsets: tuple[float, ...]
+    start_time: float = 0.0
+
+    @property
+    def centre(self) -> float:
+        """Offset of the middle of the array, to which depths and arrival times refer."""
+        return (self.offsets[0] + self.offsets[-1]) / 2
+
+    @property
+    def aperture(self) -> float:
+        return self.offsets[-1] - self.offsets[0]
+
+    @property
+    def positions(self) -> Array:
+        """Each receiver's distance from the middle of the array, positive away from the source."""
+        return np.asarray(self.offsets) - self.centre
+
+    @property
+    def spacing(self) -> float:
+        """The typical distance between distinct neighbours; 0 where there are none."""
+        gaps = np.diff(self.offsets)
+        return float(np.median(gaps[gaps > 1e-6])) if self.aperture > 1e-6 else 0.0
+
+    @property
+    def nyquist(self) -> float:
+        return 0.5 / self.sample_interval
+
+    def times(self, samples: int) -> Array:
+        return self.start_time + self.sample_interval * np.arange(samples)
+
+
+@dataclass(frozen=True)
+class Firing:
+    """One source recorded on the array. What neither the file nor the user stated is None."""
+
+    name: str
+    source: Source
+    receivers: int
+    samples: int
+    sample_interval: float | None = None
+    offsets: tuple[float, ...] | None = None
+    start_time: float = 0.0
+    component: str | None = None
+    """`xx`, `xy`, `yx` or `yy` (source axis, then receiver axis) in a cross-dipole set."""
+    unapplied_gain: bool = False
+    """The file holds receiver gains that were not applied, so attenuation is suspect."""
+    origins: Mapping[str, str] = field(default_factory=dict)
+    """Where each of the numbers above came from, by field name."""
+
+    @property
+    def geometry(self) -> Geometry:
+        """Raises UsageError, naming the flags to give, where part of the geometry is unknown."""
+        if self.sample_interval is not None and self.offsets is not None:
+            return Geometry(self.sample_interval, self.offsets, self.start_time)
+        flags = ["--sample-interval (as in 10us)"] if self.sample_interval is None else []
+        if self.offsets is None:
+            flags.append("--offset and --spacing (as in 9ft and 6in) or --offsets")
+        raise UsageError(
+            f"the geometry of firing '{self.name}' is not stated. Give {', '.join(flags)}, or a --tool."
+        )
+
+
+@dataclass(frozen=True)
+class Block:
+    """Some frames of one firing, in order of depth, with receivers in order of offset."""
+
+    rows: Array
+    """Each frame's index in the well."""
+    waveforms: Array
+    """Finite float32, (frames, receivers, samples). A trace that is not live is all zeros."""
+    geometry: Geometry
+    live: Array
+    """Bool, (frames, receivers): the traces that may be used."""
+    faulty: Array
+    """Bool, (frames, receivers): receivers found bad. One that was mended stays live."""
+    gain: Array
+    """(frames, receivers): what conditioning multiplied each trace by. Divide by it to compare amplitudes."""
+    clipped: Array | None = None
+    """Bool like `waveforms`: samples at the recorder's limit. None where nobody has looked."""
+
+    @classmethod
+    def of(cls, waveforms: Array, geometry: Geometry, rows: Array | None = None) -> "Block":
+        """A block of raw traces. Those that are blank or have absent (NaN) samples are not live."""
+        traces = np.array(waveforms, dtype=np.float32, order="C")
+        highest, lowest = traces.max(axis=2), traces.min(axis=2)
+        live = np.isfinite(highest) & np.isfinite(lowest) & (highest > lowest)
+        traces[~live] = 0
+        faulty = ~live & live.any(axis=1, keepdims=True)
+        rows = np.arange(len(traces)) if rows is None else rows
+        return cls(rows, traces, geometry, live, faulty, np.ones(live.shape, np.float32))
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One value a frame, in `unit`. NaN is NULL."""
+
+    name: str
+    values: Array
+    unit: str = ""
+    description: str = ""
+    decimals: int = 4
+    """Digits after the point in text output; 0 for flags and codes."""
+
+    @classmethod
+    def from_si(cls, name: str, values: Array, unit: str, description: str, decimals: int = 4) -> "Curve":
+        known = units.identify(unit)
+        if known is None:
+            raise ValueError(f"unknown unit '{unit}'")
+        return cls(name, np.asarray(values, dtype=np.float64) / known[1], unit, description, decimals)
+
+    def si(self, dimension: str) -> Array:
+        """The values in SI. Raises UsageError unless the unit measures `dimension`."""
+        try:
+            return self.values * units.size_of(self.unit, dimension)
+        except ValueError as error:
+            raise UsageError(f"curve {self.name}: {error}. Correct its unit in the file.") from None
+
+
+@dataclass(frozen=True)
+class HeaderItem:
+    """A line of a log's header."""
+
+    name: str
+    value: str
+    unit: str = ""
+    description: str = ""
+
+
+@dataclass(frozen=True)
+class Well:
+    """All that is known of one pass of a well, short of its waveforms."""
+
+    path: str
+    name: str
+    depth: Array
+    """Metres, increasing, at the middle of the array; one a frame."""
+    depth_unit: Literal["m", "ft"]
+    """The unit in which depths are shown and written."""
+    firings: tuple[Firing, ...]
+    logs: Mapping[str, Curve] = field(default_factory=dict)
+    """Ordinary logs resampled to the frames, by upper-case name."""
+    header: tuple[HeaderItem, ...] = ()
+    source_below: bool = True
+    warnings: tuple[str, ...] = ()
+    damaged: bool = False
+    """Part of the file could not be read."""
+
+    def firings_like(self, choice: str) -> tuple[Firing, ...]:
+        """The firing named `choice`, or else those of that kind of source, the best first."""
+        named = tuple(firing for firing in self.firings if firing.name.lower() == choice.lower())
+        of_kind = (firing for firing in self.firings if firing.source == choice.lower())
+        return named or tuple(sorted(of_kind, key=lambda firing: firing.component in ("xy", "yx")))
+
+    def firing(self, choice: str | None, prefer: tuple[Source, ...] = SOURCES) -> Firing:
+        """The firing that the user chose or, without a choice, the first of the preferred kinds."""
+        for wanted in (choice,) if choice else prefer:
+            if found := self.firings_like(wanted):
+                return found[0]
+        names = [firing.name for firing in self.firings]
+        if choice:
+            raise UsageError(f"there is no firing '{choice}'. {suggest(choice, names)}")
+        raise UsageError(
+            f"there is no {' or '.join(prefer)} firing, only {', '.join(names)}. "
+            "Name one with --firing, or state its kind with --source."
+        )
+
+
+@dataclass(frozen=True)
+class Log:
+    """The result of a chain: curves by depth, and how they were made."""
+
+    well: Well
+    curves: Mapping[str, Curve]
+    parameters: tuple[HeaderItem, ...] = ()
+    """Every effective parameter, the automatic ones as they came out."""
+    config: str = ""
+    """The chain as YAML, enough to run it again."""
+    assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def depth(self) -> Array:
+        """Depths in the well's own unit."""
+        return self.well.depth / units.size_of(self.well.depth_unit, "length")
+
+    def __getitem__(self, name: str) -> Array:
+        return self.curves[name].values

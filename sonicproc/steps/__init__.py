@@ -1,0 +1,1 @@
+"""Chain steps: the glue between parameters, methods and curves."""

@@ -1,0 +1,1 @@
+"""Steps that change waveforms before they are measured."""
