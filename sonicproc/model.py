@@ -39,7 +39,7 @@ class Geometry:
     @property
     def positions(self) -> Array:
         """Each receiver's distance from the middle of the array, positive away from the source."""
-        return np.asarray(self.offsets) - self.centre
+        return np.array([offset - self.centre for offset in self.offsets])
 
     @property
     def spacing(self) -> float:

@@ -76,7 +76,7 @@ class Context(Protocol):
         """
 
     def array(self, name: str, unit: str, description: str, *axes: Axis) -> Callable[[Array, Array], None]:
-        """Declare a (depth, *axes) result for `--arrays`. Returns `save(rows, values)`, safe in any thread."""
+        """Declare a (depth, *axes) result for `--arrays`. Returns a thread-safe `save(rows, values)`."""
 
     def curve(self, *names: str) -> Curve | None:
         """The first of `names` that an earlier step wrote or, failing that, that the well's logs hold."""
