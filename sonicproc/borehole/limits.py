@@ -1,0 +1,46 @@
+"""The ranges outside which a rock, a mud or a hole is taken to be a mistake."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sonicproc import units
+from sonicproc.model import Array
+
+# Below this the bulk modulus is negative.
+LEAST_VPVS = 2 / 3**0.5
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The physical range of a quantity, in the unit in which users know it."""
+
+    name: str
+    low: float
+    high: float
+    unit: str
+    dimension: str
+
+    def hold(self, values: Array | float) -> Array:
+        """Whether each SI value is inside the range. NaN is not."""
+        shown = np.round(np.asarray(values) / units.size_of(self.unit, self.dimension), 9)
+        inside: Array = (shown >= self.low) & (shown <= self.high)
+        return inside
+
+    def check(self, value: float) -> float:
+        """`value` (SI) itself. Raises ValueError, naming the quantity, if it is outside the range."""
+        if not self.hold(value):
+            shown = value / units.size_of(self.unit, self.dimension)
+            raise ValueError(f"a {self.name} of {shown:.4g}{self.unit} is not physical; give {self}")
+        return value
+
+    def __str__(self) -> str:
+        return f"{self.low:g} to {self.high:g}{self.unit}"
+
+
+HOLE_DIAMETER = Limits("hole diameter", 1.5, 40, "in", "length")  # cored slim holes to conductor holes
+MUD_SLOWNESS = Limits("mud slowness", 140, 350, "us/ft", "slowness")  # dense brine to hot, weighted oil
+MUD_DENSITY = Limits("mud density", 0.6, 3, "g/cm3", "density")
+ROCK_DENSITY = Limits("rock density", 1, 5.5, "g/cm3", "density")  # coal to ore
+COMPRESSIONAL_SLOWNESS = Limits("compressional slowness", 30, 350, "us/ft", "slowness")
+SHEAR_SLOWNESS = Limits("shear slowness", 55, 2000, "us/ft", "slowness")
