@@ -1,19 +1,83 @@
 """How a well is to be read: the `input:` section of a chain, and the flags of the same names."""
 
-from pydantic import Field
+from pathlib import Path
+from typing import Literal, Self
 
+from pydantic import ConfigDict, Field, model_validator
+
+from sonicproc.io import limits
 from sonicproc.model import Source
-from sonicproc.parameters import Depth, Duration, Length, Parameters, Several, Time
+from sonicproc.parameters import Depth, Duration, Length, Parameters, Several, SignedLength, Time
+
+Component = Literal["xx", "xy", "yx", "yy"]
+COMPONENTS: tuple[Component, ...] = ("xx", "xy", "yx", "yy")
+DepthReference = Literal["array", "first-receiver", "midpoint", "source"]
 
 
 class InputOptions(Parameters):
     """Which part of a file to read, and what the file does not say."""
 
+    model_config = ConfigDict(populate_by_name=True, coerce_numbers_to_str=True)
+
+    pass_: int | None = Field(
+        None, alias="pass", ge=1, description="Logging pass, by its number in 'info' [the longest]."
+    )
+    channel: Several[str] = Field(
+        (), description="Channel or dataset that holds the waveforms, or one for each receiver in order."
+    )
+    depth_channel: str | None = Field(None, description="Channel or dataset that holds the depths.")
+    depth_unit: Literal["m", "ft"] | None = Field(None, description="Unit of the file's depths.")
     top: Depth | None = Field(None, description="Shallowest depth to process.")
     bottom: Depth | None = Field(None, description="Deepest depth to process.")
+    tool: str | None = Field(None, description="Tool preset: a name, as in dsi, or a YAML file.")
     sample_interval: Duration | None = Field(None, description="Time between samples, as in 10us.")
     offset: Length | None = Field(None, description="Source to the first receiver, as in 9ft.")
     spacing: Length | None = Field(None, description="Distance between receivers, as in 6in.")
-    offsets: Several[Length] | None = Field(None, description="Source to each receiver, as in 3ft,5ft.")
+    offsets: Several[Length] | None = Field(
+        None, description="Source to each receiver in the file's order, as in 3ft,5ft."
+    )
     start_time: Time | None = Field(None, description="Time of the first sample after firing.")
+    start_time_channel: str | None = Field(None, description="Channel that holds each frame's start time.")
     source: Source | None = Field(None, description="Kind of source, where the file does not say.")
+    receiver_count: int | None = Field(
+        None, ge=1, le=limits.RECEIVERS, description="Number of traces that one channel holds end to end."
+    )
+    receiver_files: Several[str] = Field((), description="The .waf files of the other receivers, in order.")
+    axes: Several[Literal["depth", "component", "receiver", "time"]] = Field(
+        (), description="Order of the axes of an HDF5 dataset, as in depth,time,receiver."
+    )
+    components: Several[Component] = Field(
+        (), description="Order within a four-component channel [xx,xy,yx,yy]."
+    )
+    multiply_by: Several[str] = Field((), description="Gain channels to multiply the waveforms by.")
+    divide_by: Several[str] = Field((), description="Gain channels to divide the waveforms by.")
+    depth_reference: DepthReference = Field(
+        "array",
+        description="Point of the tool whose depth the file records: the centre of the array, the first "
+        "receiver, midway between source and array centre, or the source.",
+    )
+    depth_shift: SignedLength | None = Field(None, description="Add this to the depth of every frame.")
+    source_above: bool = Field(False, description="The source is above the receivers.")
+    logs: Several[str] = Field(
+        (), description="LAS, CSV or DLIS files with ordinary logs, such as a caliper."
+    )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.offsets is not None and (self.offset or self.spacing):
+            raise ValueError("give either offsets, or offset and spacing, not both")
+        if self.components and sorted(self.components) != list(COMPONENTS):
+            raise ValueError("components must name each of xx, xy, yx and yy once")
+        if self.axes and (len(set(self.axes)) < len(self.axes) or not {"depth", "time"} <= set(self.axes)):
+            raise ValueError("axes must include depth and time, and name no axis twice")
+        return self
+
+    @property
+    def tool_file(self) -> Path | None:
+        """The preset's file, where `tool` is not the name of a built-in one."""
+        return Path(self.tool) if self.tool and (Path(self.tool).suffix or "/" in self.tool) else None
+
+    def side_files(self) -> tuple[Path, ...]:
+        """Every file that these options have us read, besides the well's own."""
+        preset = (self.tool_file,) if self.tool_file else ()
+        return (*preset, *map(Path, (*self.receiver_files, *self.logs)))

@@ -1,0 +1,38 @@
+"""How files say that a value is absent."""
+
+import re
+
+import numpy as np
+
+from sonicproc.model import Array
+
+NULL = -999.25
+_NULL_NUMBERS = (NULL, -999.0, -9999.0, -9999.25, -999.99, -9999.99, -99999.0)
+NULL_WORDS = re.compile(
+    r"|[-*?.\u2013\u2014]+|\(?null\)?|[-+]?(nan|inf)|#?n/?a|none|#\S+!|-?1\.#\w+", re.IGNORECASE
+)
+_WHOLE_NULL, _WHOLE_NULL_RUN = -999, 4
+
+
+def without_nulls(values: Array) -> Array:
+    """An ordinary log as floats, with NaN in place of the customary null values."""
+    with np.errstate(invalid="ignore"):
+        floats = values.astype(np.float64)
+    absent = ~np.isfinite(floats)
+    for null in _NULL_NUMBERS:
+        absent |= abs(floats - null) < 1e-3
+    return np.where(absent, np.nan, floats)
+
+
+def absent_traces(samples: Array) -> Array:
+    """Which traces (along the last axis) hold a null value. NaN is left for `Block.of` to find.
+
+    Integers cannot hold -999.25, and signal does pass through -999, so there only a run of it counts.
+    """
+    run = samples == _WHOLE_NULL
+    if run.any():
+        run = np.lib.stride_tricks.sliding_window_view(run, min(_WHOLE_NULL_RUN, run.shape[-1]), -1).all(-1)
+    absent: Array = run.any(axis=-1)
+    if samples.dtype.kind == "f":
+        absent |= ((samples == NULL) | (samples == -9999.25)).any(axis=-1)
+    return absent

@@ -1,0 +1,108 @@
+"""An ordinary log (one value a depth) at its own depths, and its resampling to the sonic frames."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from sonicproc import units
+from sonicproc.model import Array, Curve
+
+SAME_DEPTH = 1e-3
+"""Metres. Single-precision depths in a deep well are no better than this."""
+_GAP = 1.75
+"""A step this many times the usual one lacks at least a sample."""
+_REACH = 0.1
+"""Metres: the furthest that a sample beside a gap speaks for, however sparse the log."""
+_NEIGHBOURS = 4
+
+
+@dataclass(frozen=True)
+class OrdinaryLog:
+    """`values` are floats with NaN for absent, or text with "" for absent."""
+
+    name: str
+    depth: Array
+    """Increasing; in metres if `depth_unit_known`, else as written. The tops, in a table of intervals."""
+    values: Array
+    unit: str = ""
+    description: str = ""
+    bottom: Array | None = None
+    """Each interval's bottom, which does not belong to it. None for a sampled log."""
+    depth_unit_known: bool = True
+
+    @property
+    def is_text(self) -> bool:
+        return self.values.dtype.kind == "U"
+
+    @property
+    def is_code(self) -> bool:
+        """Text or whole numbers: there is nothing between two of them."""
+        if self.is_text:
+            return True
+        present = self.values[np.isfinite(self.values)]
+        return bool((present == present.round()).all())
+
+    def resample(self, depth: Array, well_unit: str = "m") -> Array:
+        """The values at `depth` (metres). A log without a depth unit is taken to be in `well_unit`.
+
+        Linear between neighbours; the nearest sample for codes, text and angles. Gaps stay absent.
+        """
+        absent = "" if self.is_text else np.nan
+        if not len(self.depth):
+            return np.full(len(depth), absent)
+        scale = 1.0 if self.depth_unit_known else units.size_of(well_unit, "length")
+        own = self.depth * scale
+        if self.bottom is not None:
+            return self._from_intervals(own, self.bottom * scale, depth)
+        above = np.clip(np.searchsorted(own, depth) - 1, 0, max(len(own) - 2, 0))
+        below = np.minimum(above + 1, len(own) - 1)
+        nearest = np.where(depth - own[above] <= own[below] - depth, above, below)
+        distance, span, usual = abs(depth - own[nearest]), own[below] - own[above], _usual_steps(own)[above]
+        inside = (own[above] < depth) & (depth < own[below]) & (span <= _GAP * usual)
+        reached = distance <= np.clip(usual / 2, SAME_DEPTH, _REACH)
+        known = units.identify(self.unit)
+        if self.is_code or (known and known[0] == "angle"):
+            return np.where(inside | reached, self.values[nearest], absent)
+        weight = (depth - own[above]) / np.where(inside, span, 1)
+        linear = self.values[above] + weight * (self.values[below] - self.values[above])
+        between = inside & np.isfinite(linear) & (distance > SAME_DEPTH)
+        return np.where(between, linear, np.where(reached, self.values[nearest], np.nan))
+
+    def _from_intervals(self, tops: Array, bottoms: Array, depth: Array) -> Array:
+        result = np.zeros(len(depth), self.values.dtype) if self.is_text else np.full(len(depth), np.nan)
+        # In order of their tops, so that a bed inside a thicker interval wins.
+        for top, bottom, value in zip(tops, bottoms, self.values, strict=True):
+            result[(depth >= top - SAME_DEPTH) & (depth < bottom - SAME_DEPTH)] = value
+        return result
+
+    def curve(self, depth: Array, well_unit: str = "m") -> Curve:
+        """The resampled log as numbers. Text becomes codes from 1, with their key as the description."""
+        values = self.resample(depth, well_unit)
+        if not self.is_text:
+            return Curve(self.name, values, self.unit, self.description, 0 if self.is_code else 4)
+        labels = np.unique(self.values[self.values != ""])
+        codes = np.where(values == "", np.nan, np.searchsorted(labels, values) + 1)
+        key = ", ".join(f"{number} {label}" for number, label in enumerate(labels, 1))
+        return Curve(self.name, codes, "", key, 0)
+
+
+@dataclass(frozen=True)
+class LogTable:
+    """The ordinary logs of one file, by upper-case name."""
+
+    path: str
+    logs: Mapping[str, OrdinaryLog]
+    warnings: tuple[str, ...] = ()
+    damaged: bool = False
+
+
+def _usual_steps(depth: Array) -> Array:
+    """The median step around each step, so that a log may change its sampling on the way."""
+    steps = np.diff(depth)
+    if not len(steps):
+        return np.zeros(1)
+    padded = np.pad(steps, _NEIGHBOURS, constant_values=np.median(steps))
+    local = np.median(np.lib.stride_tricks.sliding_window_view(padded, 2 * _NEIGHBOURS + 1), axis=1)
+    usual: Array = np.maximum(local, np.median(steps))
+    return usual
