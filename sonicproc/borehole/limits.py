@@ -9,6 +9,7 @@ from sonicproc.model import Array
 
 # Below this the bulk modulus is negative.
 LEAST_VPVS = 2 / 3**0.5
+LEAST_Q = 3  # below this a wave dies within one period
 
 
 @dataclass(frozen=True)
@@ -44,3 +45,11 @@ MUD_DENSITY = Limits("mud density", 0.6, 3, "g/cm3", "density")
 ROCK_DENSITY = Limits("rock density", 1, 5.5, "g/cm3", "density")  # coal to ore
 COMPRESSIONAL_SLOWNESS = Limits("compressional slowness", 30, 350, "us/ft", "slowness")
 SHEAR_SLOWNESS = Limits("shear slowness", 55, 2000, "us/ft", "slowness")
+
+
+def check_vpvs(ratio: float) -> None:
+    if ratio <= LEAST_VPVS:
+        raise ValueError(
+            f"a Vp/Vs of {ratio:.3g} is not physical; "
+            f"give a shear slowness over {LEAST_VPVS:.3f} times the compressional"
+        )
