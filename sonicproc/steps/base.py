@@ -12,7 +12,7 @@ from pydantic import Field
 from sonicproc.model import Array, Block, Curve, Firing, Well
 from sonicproc.parameters import Parameters
 
-STANDARD_CONDITIONING = ("dc",)
+STANDARD_CONDITIONING = ("despike", "dc", "bandpass", "mend")
 
 Measurements = dict[str, Array]
 """Small results by name, each with one row a frame."""

@@ -1,0 +1,106 @@
+"""Scoring each arrival of a frame as P, shear or Stoneley, from 0 to 1, by what physics demands of that wave."""
+
+import numpy as np
+
+from sonicproc.methods.arrivals import Arrivals
+from sonicproc.model import Array
+
+ABSENT_SCORE = 0.25
+"""What an arrival must beat to be named."""
+
+LEAST_VPVS = 1.3  # under the 1.41 of a zero Poisson's ratio, so that the flag for it has work to do
+SHEAR_BELOW_MUD = 0.93  # slower than this share of the mud, shear cannot be told from the direct mud wave
+_MOST_VPVS = 3.2  # in rock whose shear is faster than mud
+_STONELEY_ABOVE_MUD = 0.93
+_CHANCE, _CERTAIN = (
+    5.0,
+    11.0,
+)  # significance that the best of a panel of noise reaches, and that it never does
+_MUD_PATH = 450e-6  # twice across the mud of a very large hole
+_TYPICAL_DENSITY_RATIO = 0.48  # mud to rock
+
+
+def evidence(arrivals: Arrivals, live: Array) -> Array:
+    """How sure it is that each arrival is not noise.
+
+    It adds the log-likelihood ratios of the coherence and of the step in energy, so that few receivers
+    lean on the step and many on coherence.
+    """
+    receivers, rise = live[:, None], np.maximum(arrivals.rise, 1)
+    significance = -(receivers - 1) * np.log(1.001 - arrivals.coherence)
+    significance += receivers * np.log((1 + rise) ** 2 / (4 * rise))
+    return np.nan_to_num(np.clip((significance - _CHANCE) / (_CERTAIN - _CHANCE), 0, 1))
+
+
+def _quality(arrivals: Arrivals, live: Array) -> Array:
+    chance = 1 / np.maximum(live[:, None], 2)
+    coherence = (arrivals.coherence + arrivals.support) / 2
+    return np.nan_to_num(evidence(arrivals, live) * np.clip((coherence - chance) / (1 - chance), 0, 1))
+
+
+def _being_first(arrivals: Arrivals, claim: Array, window: float) -> Array:
+    """Near 0 for an arrival that follows another with a strong `claim` to the same name."""
+    lead = np.nan_to_num(arrivals.time[:, :, None] - arrivals.time[:, None, :]) / window
+    first: Array = np.prod(
+        1 - np.clip(2 * lead - 0.5, 0, 1) * np.clip(1.5 * claim[:, None, :], 0, 0.9), axis=2
+    )
+    return first
+
+
+def _fit(value: Array, low: Array | float, high: Array | float, softness: Array | float) -> Array:
+    """1 between `low` and `high`, falling off outside with heavy tails."""
+    outside = np.maximum(np.maximum(low - value, value - high), 0) / softness
+    return np.nan_to_num(1 / (1 + outside**2))
+
+
+def compressional_score(arrivals: Arrivals, live: Array, offset: float, window: float, mud: Array) -> Array:
+    """P is the first real arrival, is faster than the mud, and comes about when its slowness says.
+
+    The timing is loose, since the wave has crossed other beds on its way from the source.
+    """
+    travel = arrivals.slowness * offset
+    timing = _fit(
+        arrivals.time, travel - window / 2, travel + _MUD_PATH + window / 2, 0.4 * arrivals.time + window
+    )
+    quality = _quality(arrivals, live)
+    faster_than_mud = arrivals.slowness < SHEAR_BELOW_MUD * mud[:, None]
+    score: Array = quality * timing * _being_first(arrivals, quality, window) * faster_than_mud
+    return score
+
+
+def shear_score(
+    arrivals: Arrivals, live: Array, p_slowness: Array, p_time: Array, delay: float, window: float, mud: Array
+) -> Array:
+    """Shear is faster than the mud, and follows P by the time that their ratio predicts.
+
+    `delay` is the part of an arrival time not spent in the rock. Of several such arrivals it is the first:
+    the pseudo-Rayleigh wave trails it.
+    """
+    ratio = arrivals.slowness / p_slowness[:, None]
+    expected = delay + ratio * (p_time[:, None] - delay)
+    timing = _fit(arrivals.time, expected - window / 2, expected + window / 4, 0.1 * expected + window / 2)
+    possible = (ratio > LEAST_VPVS) & (ratio < _MOST_VPVS) & (arrivals.time > p_time[:, None] + window / 2)
+    claim = (
+        _quality(arrivals, live) * timing * possible * (arrivals.slowness < SHEAR_BELOW_MUD * mud[:, None])
+    )
+    score: Array = claim * _being_first(arrivals, claim, window)
+    return score
+
+
+def stoneley_score(
+    arrivals: Arrivals, live: Array, offset: float, window: float, p_slowness: Array, mud: Array
+) -> Array:
+    """The Stoneley wave is the strongest arrival that is no faster than the mud. NaN inputs set no limit."""
+    travel = arrivals.slowness * offset
+    timing = _fit(arrivals.time + window / 2, 0.85 * travel, 1.25 * travel + window, 0.15 * travel)
+    too_fast = arrivals.slowness < np.fmax(_STONELEY_ABOVE_MUD * mud, LEAST_VPVS * p_slowness)[:, None]
+    claim = _quality(arrivals, live) * timing * ~too_fast
+    energy = np.nan_to_num(arrivals.energy) * claim
+    score: Array = claim * (energy / np.maximum(energy.max(axis=1, keepdims=True), 1e-30)) ** 0.25
+    return score
+
+
+def mud_from_stoneley(stoneley: Array, shear: Array) -> Array:
+    """Mud slowness by the tube-wave relation St^2 = mud^2 + (mud density / rock density) shear^2."""
+    squared = stoneley**2 - _TYPICAL_DENSITY_RATIO * shear**2
+    return np.sqrt(np.where(squared > 0, squared, np.nan))

@@ -1,0 +1,39 @@
+"""The `stc` step: slowness logs by semblance."""
+
+from sonicproc.errors import UsageError
+from sonicproc.model import Curve, Well
+from sonicproc.steps.base import Context, Plan, Step
+from sonicproc.steps.picks import PICK_SUFFIXES
+from sonicproc.steps.stc.firings import choose_firings
+from sonicproc.steps.stc.parameters import StcParameters
+
+
+def _plan(parameters: StcParameters, well: Well) -> Plan:
+    if parameters.components and parameters.panel_filter == "none":
+        raise UsageError("--components needs a panel split into components. Add --panel-filter nmf or svd.")
+    firings = choose_firings(parameters.firing, well)
+    if firings.monopole and (parameters.multishot or 0) > firings.monopole.receivers:
+        raise UsageError(
+            f"--multishot cannot exceed the {firings.monopole.receivers} receivers of the array."
+        )
+    slownesses = {
+        "DTCO": firings.monopole,
+        "DTSM": firings.monopole or firings.dipole,
+        "DTSM_MONO": firings.monopole,
+        "DTSM_DIP": firings.dipole,
+        "DTST": firings.stoneley,
+    }
+    curves = [name + suffix for name, firing in slownesses.items() if firing for suffix in PICK_SUFFIXES]
+    curves += ["DTSM_SOURCE"] if slownesses["DTSM"] else []
+    curves += ["VPVS", "PR"] if firings.monopole else []
+    # DIPOLE
+    return Plan(firings.all, (*curves, "BADRX"))
+
+
+def _run(parameters: StcParameters, context: Context) -> list[Curve]:
+    from sonicproc.steps.stc.logs import slowness_logs
+
+    return slowness_logs(parameters, context)
+
+
+STEP = Step(StcParameters, _plan, _run)

@@ -1,0 +1,79 @@
+"""From the picks of every firing to the curves of `stc`."""
+
+import numpy as np
+
+from sonicproc.model import Curve
+from sonicproc.steps.base import Context
+from sonicproc.steps.picks import Flag, Picks, bad_receiver_curve
+from sonicproc.steps.stc import quality
+from sonicproc.steps.stc.arrivals import share_picks
+from sonicproc.steps.stc.firings import choose_firings
+from sonicproc.steps.stc.monopole import pick_monopole
+from sonicproc.steps.stc.parameters import StcParameters
+
+_FROM_MONOPOLE, _FROM_DIPOLE = 1, 2
+
+
+def slowness_logs(parameters: StcParameters, context: Context) -> list[Curve]:
+    well = context.well
+    firings = choose_firings(parameters.firing, well)
+    picked = pick_monopole(parameters, context, firings.monopole, firings.stoneley)
+    p, monopole, stoneley, faulty = picked.p, picked.s, picked.stoneley, picked.faulty
+    if parameters.casing_depth:
+        p = quality.flag_casing(p, well, parameters.casing_depth.metres(well.depth_unit))
+
+    dipole, dipole_curves = Picks.absent(len(well.depth)), []
+    # DIPOLE
+    for wave, firing, picks in (
+        ("p", firings.monopole, p),
+        ("s", firings.monopole, monopole),
+        ("stoneley", firings.stoneley, stoneley),
+        ("flexural", firings.dipole, dipole),
+    ):
+        if firing:
+            share_picks(context, wave, firing, picks)
+    if parameters.multishot and firings.monopole:
+        from sonicproc.steps.stc.multishot import multishot
+
+        p, monopole = (
+            multishot(context, firings.monopole, picks, parameters.multishot) for picks in (p, monopole)
+        )
+
+    monopole, dipole = (
+        shear.flagged(quality.unphysical_ratio(p, shear), Flag.UNPHYSICAL_VPVS)
+        for shear in (monopole, dipole)
+    )
+    use_monopole = quality.prefer_first(monopole, dipole) & bool(firings.monopole)
+    differ = quality.disagreement(monopole, dipole)
+    monopole, dipole = (shear.flagged(differ, Flag.SHEAR_MISMATCH) for shear in (monopole, dipole))
+    shear = monopole.where(use_monopole, dipole)
+    p = p.flagged(quality.unphysical_ratio(p, shear), Flag.UNPHYSICAL_VPVS)
+
+    curves: list[Curve] = []
+    if firings.monopole:
+        curves += p.curves("DTCO", "Compressional")
+    if firings.monopole or firings.dipole:
+        source = np.where(
+            np.isnan(shear.slowness), np.nan, np.where(use_monopole, _FROM_MONOPOLE, _FROM_DIPOLE)
+        )
+        curves += shear.curves("DTSM", "Shear")
+        curves.append(Curve("DTSM_SOURCE", source, "", "Where DTSM comes from, 1 monopole, 2 dipole", 0))
+    if firings.monopole:
+        curves += monopole.curves("DTSM_MONO", "Monopole shear")
+    if firings.dipole:
+        curves += dipole.curves("DTSM_DIP", "Dipole shear") + dipole_curves
+    if firings.stoneley:
+        curves += stoneley.curves("DTST", "Stoneley")
+    if firings.monopole:
+        curves += _ratios(p, shear)
+    return [*curves, bad_receiver_curve(faulty)]
+
+
+def _ratios(p: Picks, shear: Picks) -> list[Curve]:
+    ratio = shear.slowness / p.slowness
+    # At 4/3 the bulk modulus vanishes; no solid lies below.
+    squared = np.where(ratio**2 > 4 / 3, ratio**2, np.nan)
+    return [
+        Curve("VPVS", ratio, "", "Vp over Vs, from DTSM and DTCO"),
+        Curve("PR", (squared - 2) / (2 * (squared - 1)), "", "Dynamic Poisson's ratio"),
+    ]

@@ -1,0 +1,99 @@
+"""Errors and QC bits of the picks."""
+
+import numpy as np
+
+from sonicproc.methods.labelling import evidence
+from sonicproc.methods.tracking import choose
+from sonicproc.model import Array, Well
+from sonicproc.steps.picks import Flag, Picks
+from sonicproc.steps.stc.scan import Scan
+from sonicproc.steps.stc.search import Setup
+from sonicproc.units import US_PER_FT
+
+_TRUSTED_COHERENCE = 0.6  # on a scale where unrelated traces give 0
+_TRUSTED_SCORE = 0.4
+_TRUSTED_ERROR = 0.025  # so that 5% is two sigma
+_TRUSTED_CLIPPING = 0.1  # share of the window; clipping spares zero crossings, so a little does no harm
+_EDGE = 0.01
+_MODEL_ERROR = 0.005  # the guided waves behind an onset pull it slow by about this share, at any noise level
+_VPVS_RANGE = (np.sqrt(2), 8.0)  # a Poisson's ratio of 0, to the softest sediment
+_SHEAR_AGREEMENT = 0.05
+_STEEL, _NEAR_STEEL = 57 * US_PER_FT, 3 * US_PER_FT
+_TIMING = 0.15  # of the travel time
+
+
+def picks_of(scan: Scan, chosen: Array, score: Array, limits: Array) -> Picks:
+    """The arrivals that tracking chose, with the flags that need no other wave."""
+    arrivals, search, geometry = scan.arrivals, scan.setup.search, scan.setup.geometry
+    slowness, coherence = choose(arrivals.slowness, chosen).astype(float), choose(arrivals.coherence, chosen)
+    found = chosen >= 0
+    # A head wave spreads as 1 / offset. A guided wave does not spread.
+    spreading = np.polyfit(geometry.offsets, np.log(geometry.offsets), 1)[0] if search.by_onset else 0
+    picks = Picks(
+        slowness,
+        choose(arrivals.time, chosen).astype(float),
+        np.where(found, scan.setup.window, np.nan),
+        choose(arrivals.frequency, chosen).astype(float),
+        coherence,
+        choose(arrivals.attenuation, chosen) - spreading,
+        np.hypot(choose(arrivals.error, chosen), _MODEL_ERROR * slowness),
+        np.where(found, 0, int(Flag.NOT_FOUND)),
+    )
+    sureness, chance = evidence(arrivals, scan.live), 1 / np.maximum(scan.live, 2)
+    low, high = np.where(np.isnan(limits), search.slowness[[0, -1]], limits).T
+    for condition, flag in (
+        ((coherence - chance) / (1 - chance) < _TRUSTED_COHERENCE, Flag.LOW_COHERENCE),
+        (np.where(found, choose(sureness, chosen), sureness.max(axis=1)) < 1, Flag.LOW_SIGNAL),
+        ((slowness < low * (1 + _EDGE)) | (slowness > high * (1 - _EDGE)), Flag.SEARCH_EDGE),
+        (choose(scan.clipped, chosen) > _TRUSTED_CLIPPING, Flag.CLIPPED),
+        ((picks.error > _TRUSTED_ERROR * slowness) | (score < _TRUSTED_SCORE), Flag.UNCERTAIN),
+        (found & scan.firing.unapplied_gain, Flag.GAIN_NOT_APPLIED),
+    ):
+        picks = picks.flagged(condition, flag)
+    return picks
+
+
+def flag_timing(picks: Picks, setup: Setup, well: Well) -> Picks:
+    """Flag head waves whose time fits neither their own slowness nor that of the beds back to the source."""
+    found, offset = np.isfinite(picks.slowness), setup.geometry.centre
+    if not found.any():
+        return picks
+    local = picks.slowness * offset
+    depth = well.depth[found]
+    ends = np.concatenate([[depth[0] - offset], depth, [depth[-1] + offset]])
+    slowness = np.pad(picks.slowness[found], 1, mode="edge")
+    elapsed = np.concatenate([[0], np.cumsum(np.diff(ends) * (slowness[1:] + slowness[:-1]) / 2)])
+    source = well.depth + (offset if well.source_below else -offset)
+    along_path = np.abs(np.interp(source, ends, elapsed) - np.interp(well.depth, ends, elapsed))
+    delay = np.median((picks.time - local)[found])
+    misfit = np.maximum(
+        np.minimum(local, along_path) + delay - picks.time, picks.time - delay - np.maximum(local, along_path)
+    )
+    return picks.flagged(misfit > _TIMING * local + setup.window / 2, Flag.TIME_MISMATCH)
+
+
+def flag_casing(p: Picks, well: Well, shoe: float) -> Picks:
+    return p.flagged((well.depth <= shoe) & (np.abs(p.slowness - _STEEL) < _NEAR_STEEL), Flag.CASING)
+
+
+def unphysical_ratio(p: Picks, shear: Picks) -> Array:
+    ratio = shear.slowness / p.slowness
+    unphysical: Array = (ratio < _VPVS_RANGE[0]) | (ratio > _VPVS_RANGE[1])
+    return unphysical
+
+
+def disagreement(monopole: Picks, dipole: Picks) -> Array:
+    """Where two shear picks differ by more than their errors explain, and by enough to matter."""
+    allowed = np.maximum(_SHEAR_AGREEMENT * dipole.slowness, 2 * np.hypot(monopole.error, dipole.error))
+    differ: Array = np.abs(monopole.slowness - dipole.slowness) > allowed
+    return differ
+
+
+def prefer_first(first: Picks, second: Picks) -> Array:
+    """Where `first` is the better pick: the trusted one or, between equals, the one with the smaller error."""
+
+    def rank(picks: Picks) -> Array:
+        doubted = picks.flags & ~int(Flag.GAIN_NOT_APPLIED) != 0
+        return np.nan_to_num(picks.error / picks.slowness + doubted, nan=np.inf)
+
+    return rank(first) <= rank(second)
