@@ -1,0 +1,93 @@
+"""The curves of `ifs`, and when its slowness may be trusted."""
+
+import numpy as np
+
+from sonicproc.methods.window_shape import over_pairs
+from sonicproc.model import Array, Curve
+from sonicproc.steps.base import Measurements
+from sonicproc.steps.ifs.parameters import IfsParameters
+from sonicproc.steps.ifs.stacking import Stacked
+from sonicproc.steps.ifs.windows import Guide
+from sonicproc.steps.picks import Flag, bad_receiver_curve, receiver_mask
+
+_TRUSTED_COHERENCE = 0.8
+_TRUSTED_ERROR = 0.025  # of the slowness, so that two sigma is 5%
+_TRUSTED_OUTVOTED = 1 / 3
+_FREQUENCY_DROP = 1 / 3  # below the well's median
+_INDEPENDENT_INSTANTS = 3  # in a window; S(t) changes about once a period
+_INHERITED = Flag.CASING | Flag.TIME_MISMATCH | Flag.UNPHYSICAL_VPVS | Flag.SHEAR_MISMATCH
+"""Doubts about which wave the picks follow. Those about how well semblance measured it do not carry over."""
+
+
+def _error(measured: Measurements, stacked: Stacked, slowness: Array) -> Array:
+    """Standard error from the scatter between pairs, pooled with that inside them, which serves a lone pair."""
+    stack = stacked.stack
+    between = stack.average((measured["slowness"].ravel()[stack.member] - slowness[stack.row]) ** 2)
+    within = stack.mean(measured["variance"]) / _INDEPENDENT_INSTANTS
+    error: Array = np.sqrt((between + within / stack.effective_fold) / stack.effective_fold)
+    return error
+
+
+def _quality(measured: Measurements, stacked: Stacked, guide: Guide, uncertain: Array) -> Array:
+    stack, pairs = stacked.stack, measured["slowness"].shape[1]
+
+    def mostly(in_frame: Array) -> Array:
+        return stack.average(in_frame[stack.member // pairs]) >= 0.5
+
+    doubts = {
+        Flag.NOT_FOUND: stack.fold == 0,
+        Flag.LOW_SIGNAL: ~stacked.heard & (stack.fold > 0),
+        Flag.LOW_COHERENCE: stack.mean(measured["coherence"]) < _TRUSTED_COHERENCE,
+        Flag.CLIPPED: mostly(measured["clipped"]),
+        Flag.UNCERTAIN: uncertain | (stacked.outvoted > _TRUSTED_OUTVOTED) | mostly(measured["mixed"]),
+    } | {flag: mostly(guide.flags & int(flag) > 0) for flag in _INHERITED}
+    return sum((int(flag) * holds for flag, holds in doubts.items()), np.zeros(stack.rows))
+
+
+def _diagnostics(measured: Measurements, heard: Array, shear: bool) -> list[Curve]:
+    """What each frame's own window looks like."""
+    frequency = np.where(heard, over_pairs(measured["frequency"]), np.nan)
+    dropped = frequency < (1 - _FREQUENCY_DROP) * over_pairs(frequency[None])
+
+    def flag(name: str, holds: Array, description: str, judged: bool = True) -> Curve:
+        return Curve(
+            f"DTIFS_{name}", np.where(heard & judged, holds, np.nan), "", f"1 where {description}", 0
+        )
+
+    dispersion = np.where(heard, measured["dispersion"], np.nan)
+    return [
+        Curve.from_si("DTIFS_DISP", dispersion, "%", "Rise of instantaneous slowness through the wave", 2),
+        flag("MIX", measured["mixed"], "the window holds more than one wave"),
+        flag("WIDE", measured["wide"], "the window runs past the wave"),
+        flag("FDROP", dropped, "frequency drops, as in a washout or a leaky P wave"),
+        flag("SPLIT", measured["split"], "frequency peaks twice, as in split shear", shear),
+    ]
+
+
+def make_curves(
+    parameters: IfsParameters, measured: Measurements, stacked: Stacked, guide: Guide
+) -> list[Curve]:
+    stack = stacked.stack
+    slowness = stack.mean(measured["slowness"])
+    off = measured["slowness"].ravel()[stack.member] - slowness[stack.row]
+    deviation = np.sqrt(stack.mean(measured["variance"]) + stack.average(off**2))
+    error = _error(measured, stacked, slowness)
+    quality = _quality(measured, stacked, guide, error > _TRUSTED_ERROR * slowness)
+    each_pair = np.where(stacked.heard[:, None], measured["slowness"], np.nan).T
+    return [
+        Curve.from_si("DTIFS", slowness, "us/ft", f"Instantaneous-phase slowness, {parameters.wave} wave", 3),
+        Curve.from_si("DTIFS_SD", deviation, "us/ft", "Standard deviation of the slowness distribution", 3),
+        Curve("DTIFS_GOOD", 1 - deviation / slowness, "", "Goodness, 1 - DTIFS_SD / DTIFS", 3),
+        Curve.from_si("DTIFS_FREQ", stack.mean(measured["frequency"]), "Hz", "Instantaneous frequency", 0),
+        Curve("DTIFS_COH", stack.mean(measured["coherence"]), "", "Coherence of the stacked pairs", 3),
+        Curve.from_si("DTIFS_TT", guide.time, "us", "Start of the window at the array centre", 1),
+        Curve.from_si("DTIFS_ERR", error, "us/ft", "Slowness error, one sigma", 3),
+        Curve("DTIFS_FOLD", stack.fold.astype(float), "", "Number of pairs stacked", 0),
+        Curve("DTIFS_QC", quality, "", "Quality bits, 0 is trusted", 0),
+        *_diagnostics(measured, stacked.heard, parameters.wave in ("s", "flexural")),
+        *(
+            Curve.from_si(f"DTIFS_P{near}", values, "us/ft", f"Slowness from receiver {near} to the next", 3)
+            for near, values in enumerate(each_pair if parameters.pair_curves else (), 1)
+        ),
+        bad_receiver_curve(receiver_mask(measured["faulty"] | stacked.failing)),
+    ]
