@@ -1,16 +1,106 @@
-"""The one way that hot loops are compiled."""
+"""The one way that hot loops are compiled, and where the machine code is kept."""
 
-from collections.abc import Callable
+import logging
+import os
+import stat
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
+
+from sonicproc.version import VERSION
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Reordering lets sums vectorise. NaN and infinity keep their meaning, since NaN is how "absent" travels.
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
+_OTHERS_WRITE = stat.S_IWGRP | stat.S_IWOTH
+_CONFIG_LOCK = threading.Lock()
 
 
 def kernel(function: F) -> F:
     """Compile `function` on first use, cached on disk, to run without the interpreter lock."""
-    return cast(F, numba.njit(cache=True, nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function))
+    folder = cache_folder()
+    compiler = numba.njit(cache=folder is not None, nogil=True, fastmath=_FAST_MATH, error_model="numpy")
+    # numba reads this setting when a function is decorated. Other users of numba keep their own.
+    with _CONFIG_LOCK:
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+        try:
+            return cast(F, compiler(function))
+        finally:
+            numba.config.CACHE_DIR = theirs
+
+
+@cache
+def cache_folder() -> Path | None:
+    """The first place that can hold compiled code safely, or None if there is none."""
+    for parent, trusted in _candidates():
+        # One folder a version, since numba does not notice when a kernel in another file changes.
+        folder = parent / f"kernels-{VERSION}"
+        with suppress(OSError):
+            if trusted:
+                folder.mkdir(parents=True, exist_ok=True)
+            elif not _make_private(folder):
+                continue
+            with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
+                probe.write(b"is there room?")
+            return folder
+    return None
+
+
+def _candidates() -> Iterator[tuple[Path, bool]]:
+    """Places in order of preference, each with whether it is trusted without a look at its permissions."""
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen, "sonicproc").absolute(), True
+    # Whoever can write here can change the program itself.
+    yield Path(__file__).parent / "__pycache__", True
+    with suppress(RuntimeError):
+        caches = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        if caches.is_absolute() and caches.parent.is_dir():
+            yield caches.resolve() / "sonicproc", os.name != "posix"
+    if os.name == "posix":
+        with suppress(OSError):
+            yield Path(tempfile.gettempdir()).resolve() / f"sonicproc-{os.geteuid()}", False
+
+
+def _make_private(folder: Path) -> bool:
+    """Create `folder`, unless another user could put code into it or swap a folder above it."""
+    for part in (*reversed(folder.parents), folder):
+        if not os.path.lexists(part):
+            part.mkdir(mode=0o700, exist_ok=True)
+        status = part.lstat()
+        # In a sticky folder such as /tmp, others can add entries but cannot replace ours.
+        guarded = status.st_mode & stat.S_ISVTX and part not in (folder, folder.parent)
+        if not stat.S_ISDIR(status.st_mode) or status.st_uid not in (0, os.geteuid()):
+            return False
+        if status.st_mode & _OTHERS_WRITE and not guarded:
+            return False
+    return True
+
+
+class _CompilingNotice(event.Listener):  # type: ignore[misc]
+    """Explains the wait, once, when a kernel is not in the cache."""
+
+    given = False
+
+    def on_start(self, started: Any) -> None:
+        if self.given or not started.data["dispatcher"].py_func.__module__.startswith("sonicproc."):
+            return
+        self.given = True
+        logging.getLogger("sonicproc").info(
+            "compiling for this machine; later runs start sooner"
+            if cache_folder()
+            else "compiling; set NUMBA_CACHE_DIR to a folder of your own to do this only once"
+        )
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompilingNotice())

@@ -1,40 +1,128 @@
 """The `sonicproc` entry point. A command is imported only when it is called, so that start-up is quick."""
 
+import gc
+import logging
+import os
+import signal
 import sys
+import warnings
+from collections.abc import Sequence
 from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from sonicproc.errors import SonicError
+from sonicproc.cli.signals import Stopped, die_of, stop_on_signals
+from sonicproc.errors import SonicError, suggest
+from sonicproc.version import VERSION
 
-_STEP_COMMANDS = ("stc", "prony", "eprt", "ifs")
+if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
+
+# These run the step of their name.
+_PRESETS = {
+    "stc": "Compressional, shear and Stoneley slowness by semblance.",
+    "prony": "Phase slowness and attenuation by frequency (extended Prony).",
+    "eprt": "Phase and group slowness and attenuation by frequency (EPRT).",
+    "ifs": "Thin-bed slowness from instantaneous frequency and phase.",
+    "first-arrival": "First-arrival times and the slowness between receivers.",
+}
 # Each of these is `command` in the module of its name.
-_OTHER_COMMANDS = ("info", "convert", "classify", "synth", "run", "plot", "report")
+_OTHERS = {
+    "classify": "Learn a rock property from waveforms, and predict it.",
+    "run": "Run a chain of steps on one well or on many.",
+    "info": "Show a file's passes, firings, depths and geometry.",
+    "convert": "Write a file's waveforms as HDF5, LAS or DLIS.",
+    "synth": "Simulate a well with known answers.",
+    "plot": "Draw a result or a frame.",
+    "report": "Write an HTML report on a well.",
+    "steps": "List the steps of a chain and their parameters.",
+    "examples": "List or print the example chains.",
+    "completion": "Print the script that makes a shell complete these commands.",
+}
+_COMMANDS = _PRESETS | _OTHERS
+_THREAD_POOLS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 class _LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [*_STEP_COMMANDS, *_OTHER_COMMANDS]
+        return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name in _STEP_COMMANDS:
+        if cmd_name in _PRESETS:
             from sonicproc.cli.process import step_command
 
-            return step_command(cmd_name)
-        if cmd_name in _OTHER_COMMANDS:
+            return step_command(cmd_name.replace("-", "_"), cmd_name)
+        if cmd_name in _OTHERS:
             command: click.Command = import_module(f"sonicproc.cli.{cmd_name}").command
             return command
+        if not ctx.resilient_parsing and not cmd_name.startswith("-"):
+            ctx.fail(f"there is no command '{cmd_name}'. {suggest(cmd_name, _COMMANDS)}")
         return None
 
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
 
-@click.group(cls=_LazyGroup)
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list["CompletionItem"]:
+        from click.shell_completion import CompletionItem
+
+        commands = [
+            CompletionItem(name, help=text) for name, text in _COMMANDS.items() if name.startswith(incomplete)
+        ]
+        return [*commands, *click.Command.shell_complete(self, ctx, incomplete)]
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:  # click would call this a failure, with status 1
+            raise Stopped(getattr(signal, "SIGPIPE", signal.SIGTERM)) from None
+
+
+@click.group(
+    cls=_LazyGroup,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    epilog="Exit status: 0 done; 1 unreadable input or unwritable output; 2 wrong usage or configuration; "
+    "3 partly done.",
+)
+@click.version_option(VERSION, message="sonicproc %(version)s")
 def sonicproc() -> None:
-    """Slowness, attenuation and QC logs from borehole array-sonic waveforms."""
+    """Slowness, attenuation and QC logs from borehole array-sonic waveforms.
+
+    Start with: sonicproc stc WELL.dlis -o WELL.las
+    """
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line in this process, and return its exit status."""
+    logger, notices = logging.getLogger("sonicproc"), logging.StreamHandler()
+    notices.setFormatter(logging.Formatter("sonicproc: %(message)s"))
+    logger.addHandler(notices)
+    logger.setLevel(logging.INFO)
+    try:
+        sonicproc.main(arguments, prog_name="sonicproc")
+    except SystemExit as ended:
+        return int(ended.code or 0)
+    except SonicError as error:
+        click.echo(f"sonicproc: {error}", err=True)
+        return error.exit_status
+    except MemoryError:
+        click.echo("sonicproc: out of memory. Use fewer --jobs, or a range of depth.", err=True)
+        return 1
+    finally:
+        logger.removeHandler(notices)
 
 
 def main() -> None:
+    # --jobs is the only parallelism; pools inside numpy would multiply it. They read these on import.
+    for name in _THREAD_POOLS:
+        os.environ.setdefault(name, "1")
+    if not sys.warnoptions:
+        warnings.simplefilter("ignore")  # libraries' warnings are for developers, who can set PYTHONWARNINGS
     try:
-        sonicproc()
-    except SonicError as error:
-        click.echo(f"sonicproc: {error}", err=True)
-        sys.exit(error.exit_status)
+        stop_on_signals()
+        status = run()
+    except Stopped as stopped:
+        die_of(stopped.number)
+    gc.freeze()  # spares the interpreter a search through all that was imported before it can exit
+    sys.exit(status)

@@ -1,35 +1,119 @@
-"""Flags made from parameter models."""
+"""Flags made from parameter models, and help that shows them in groups."""
 
-from collections.abc import Mapping
-from typing import Any, TypeVar
+from collections.abc import Collection, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal, TypeVar, get_args, get_origin
 
 import click
 from pydantic import ValidationError
+from pydantic.fields import FieldInfo
 
+from sonicproc.engine.fields import default_texts, is_model, is_several, placeholder, types_in
 from sonicproc.errors import UsageError
 from sonicproc.parameters import Parameters
 
 M = TypeVar("M", bound=Parameters)
+_LAST_GROUP = "Other options"
 
 
-def flags_for(model: type[Parameters]) -> list[click.Parameter]:
-    """One option a field. Options that are not given come through as None."""
+class Flag(click.Option):
+    """An option that is listed under the heading `group`."""
+
+    def __init__(self, declarations: list[str], group: str, **settings: Any) -> None:
+        super().__init__(declarations, **settings)
+        self.group = group
+
+
+class _FieldFlag(Flag):
+    """Its default is the model's. It is looked up only for the help, since that builds the model."""
+
+    model: type[Parameters]
+
+    def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
+        record = super().get_help_record(ctx)
+        name = self.name or ""
+        if record and self.model.model_fields[name].is_required():
+            return record[0], f"{record[1]}  [required]"
+        if record and (default := _defaults(self.model).get(name)) not in (None, "", "false"):
+            return record[0], f"{record[1]}  [default: {'on' if self.is_flag else default}]"
+        return record
+
+
+_defaults = cache(default_texts)
+
+
+class GroupedCommand(click.Command):
+    """A command whose help has a section for each group of flags."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        groups: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+                groups.setdefault(getattr(parameter, "group", _LAST_GROUP), []).append(record)
+        for title, records in groups.items():
+            with formatter.section(title):
+                formatter.write_dl(records)
+
+
+def flag_name(model: type[Parameters], name: str) -> str:
+    return "--" + (model.model_fields[name].alias or name).replace("_", "-")
+
+
+def flags_for(
+    model: type[Parameters], group: str = "Options", names: Collection[str] | None = None
+) -> list[click.Parameter]:
+    """One option a field, or for those in `names`. Options that are not given come through as None."""
     options: list[click.Parameter] = []
     for name, field in model.model_fields.items():
-        flag = (field.alias or name).replace("_", "-")
-        declaration = f"--{flag}/--no-{flag}" if field.annotation is bool else f"--{flag}"
-        options.append(click.Option([declaration, name], default=None, help=field.description))
+        if names is None or name in names:
+            flag = flag_name(model, name)
+            switch = field.annotation in (bool, bool | None)
+            declaration = f"{flag}/--no-{flag[2:]}" if switch else flag
+            settings = {} if switch else _value_settings(field)
+            option = _FieldFlag([declaration, name], group, default=None, help=field.description, **settings)
+            option.model = model
+            options.append(option)
     return options
+
+
+def given_flags(model: type[Parameters], flags: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of `flags` that are `model`'s and were given, by field name."""
+    given = {name: flags[name] for name in model.model_fields if flags.get(name) is not None}
+    for name, value in given.items():
+        if isinstance(value, str) and any(map(is_model, types_in(model.model_fields[name].annotation))):
+            from sonicproc.io.yaml_file import parse_yaml
+
+            given[name] = parse_yaml(value, flag_name(model, name)).data
+    return given
 
 
 def from_flags(model: type[M], flags: Mapping[str, Any]) -> M:
     """`model` filled from those of `flags` that are its own."""
-    given = {
-        field.alias or name: flags[name]
-        for name, field in model.model_fields.items()
-        if flags.get(name) is not None
-    }
+    keys = {name: field.alias or name for name, field in model.model_fields.items()}
     try:
-        return model.model_validate(given)
+        return model.model_validate({keys[name]: value for name, value in given_flags(model, flags).items()})
     except ValidationError as error:
-        raise UsageError(str(error)) from None
+        from sonicproc.io.yaml_file import explain
+
+        location, message = explain(error, model)
+        if location and location[0] in keys.values():
+            message = f"--{str(location[0]).replace('_', '-')}: {message.removeprefix(f'{location[0]}: ')}"
+        raise UsageError(message) from None
+
+
+def _value_settings(field: FieldInfo) -> dict[str, Any]:
+    parts = list(types_in(field.annotation))
+    choices = [choice for part in parts if get_origin(part) is Literal for choice in get_args(part)]
+    if any(map(is_model, parts)):
+        return {"metavar": "YAML"}
+    if is_several(field):
+        return {"metavar": placeholder(field), "multiple": True, "callback": _joined}
+    if choices and not any(kind in parts for kind in (str, int, float)):
+        return {"type": click.Choice(choices, case_sensitive=False)}
+    return {"metavar": placeholder(field), "type": click.Path(readable=False) if Path in parts else str}
+
+
+def _joined(ctx: click.Context, parameter: click.Parameter, values: tuple[str, ...] | None) -> str | None:
+    """A list may be given in parts, by repeating its flag."""
+    return ",".join(values) if values else None

@@ -1,41 +1,64 @@
-"""The commands that run one step as a preset chain."""
+"""Commands that run a chain on one well. The engine is imported only to run, so that `--help` is quick."""
 
-import sys
+import inspect
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import click
 
-from sonicproc.cli.options import flags_for, from_flags
-from sonicproc.engine.chain import Chain, Link
-from sonicproc.engine.run import run_chain
-from sonicproc.io.atomic import replacing
-from sonicproc.io.las_writer import write_las
-from sonicproc.io.options import InputOptions
-from sonicproc.io.recording import open_recording
-from sonicproc.steps.registry import find_step
+from sonicproc.cli import chain_flags
+from sonicproc.cli.options import GroupedCommand, flags_for
+from sonicproc.engine.chain import parameters_of
+from sonicproc.errors import PARTLY_DONE
+from sonicproc.io.atomic import STANDARD_STREAM
 
 
 def step_command(step: str, name: str | None = None) -> click.Command:
     """The command `name`, whose flags are the parameters of `step`."""
-    model = find_step(step).parameters
+    model = parameters_of(step)
 
-    def process(file: str, output: Path | None, arrays: Path | None, jobs: int, **flags: Any) -> None:
-        chain = Chain((Link(step, from_flags(model, flags)),), from_flags(InputOptions, flags))
-        with open_recording(file, chain.input) as recording:
-            log = run_chain(chain, recording, jobs, arrays)
-        if output is None:
-            write_las(log, sys.stdout)
-            return
-        with replacing(output) as temporary, temporary.open("w") as stream:
-            write_las(log, stream)
+    def process(file: Path, **flags: Any) -> None:
+        log = flags["output"] or STANDARD_STREAM
+        process_one(file, flags, step, log=log, arrays=flags["arrays"], plot=flags["plot"])
 
+    common = [*chain_flags.conditioning_flags(), *chain_flags.input_flags()]
     parameters = [
-        click.Argument(["file"]),
-        click.Option(["-o", "--output"], type=Path),
-        click.Option(["--arrays"], type=Path),
-        click.Option(["--jobs"], default=1),
-        *flags_for(model),
-        *flags_for(InputOptions),
+        click.Argument(["file"], type=chain_flags.PATH),
+        *chain_flags.output_flags(),
+        *flags_for(model, "Method"),
+        *(flag for flag in common if flag.name not in model.model_fields),
+        chain_flags.config_flag(),
+        *chain_flags.running_flags(),
     ]
-    return click.Command(name or step, callback=process, params=parameters, help=model.__doc__)
+    text = f"{inspect.getdoc(model)}\n\nFILE holds the waveforms; - is standard input."
+    return GroupedCommand(name or step, callback=process, params=parameters, help=text)
+
+
+def process_one(
+    file: Path, flags: Mapping[str, Any], step: str | None = None, **outputs: Path | None
+) -> None:
+    """Run the chain that `flags` make on `file`, write `outputs` and show the summary.
+
+    `flags` may hold any of those in `chain_flags`; `step` is added to the chain unless it is there.
+    `outputs` are `log`, `arrays`, `plot` and `report`. Ends the command with status 3 for a damaged file.
+    """
+    from sonicproc.cli.terminal import show_summary, start_run
+    from sonicproc.engine.job import Job, run_job
+    from sonicproc.engine.outputs import Outputs, refuse_collisions
+    from sonicproc.engine.workers import available_cores
+
+    job = Job(file, chain_flags.config_from(flags, step).chain_for(file), Outputs(**outputs))
+    job.outputs.check()
+    inputs = (*job.inputs, *filter(None, [flags.get("config")]))
+    refuse_collisions([(path, file) for path in job.outputs.files], inputs)
+    if flags.get("dry_run"):
+        from sonicproc.cli.dry_run import print_plan
+
+        print_plan(job)
+        return
+    quiet = bool(flags.get("quiet"))
+    summary = run_job(job, flags.get("jobs") or available_cores(), start_run(quiet)).summary
+    show_summary("standard input" if file == STANDARD_STREAM else file, summary, quiet)
+    if summary.damaged:
+        raise click.exceptions.Exit(PARTLY_DONE)

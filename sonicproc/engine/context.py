@@ -1,75 +1,89 @@
 """Streams one well's waveforms through conditioning to the steps, and collects what they report."""
 
+import copy
+import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from sonicproc.engine.chain import Link
+from sonicproc.engine.conditioning import Pipeline, Waveforms, conditioning_for, spread_rows
+from sonicproc.engine.finishing import in_slowness_unit
+from sonicproc.engine.notes import Notes
+from sonicproc.engine.workers import Progress, for_each, no_progress
+from sonicproc.engine.zones import Stretch, part_of
 from sonicproc.io.arrays import ArrayWriter
 from sonicproc.io.recording import Recording
 from sonicproc.model import Array, Block, Curve, Firing, HeaderItem, Well
-from sonicproc.steps.base import STANDARD_CONDITIONING, Axis, Conditioner, Measurements, Transform
-from sonicproc.steps.registry import find_step
+from sonicproc.steps.base import STANDARD_CONDITIONING, Axis, Measurements
 
 T = TypeVar("T")
 BLOCK_SAMPLES = 2**18
-SAMPLE_FRAMES = 48
+"""A megabyte of waveforms: small enough for the processor's cache, large enough to hide Python's overhead."""
+_FRAMES_PER_MARGIN = 4  # keeps the frames that are processed twice to a third of the work
 
 
 class WellContext:
     """The engine's side of `steps.base.Context`."""
 
-    def __init__(self, recording: Recording, jobs: int = 1, arrays: ArrayWriter | None = None) -> None:
-        self._recording, self._jobs, self._arrays = recording, jobs, arrays
-        self._shared: dict[str, Any] = {}
-        self._pipelines: dict[tuple[str, tuple[Link, ...]], tuple[list[Transform], Block]] = {}
+    def __init__(
+        self,
+        recording: Recording,
+        jobs: int = 1,
+        arrays: ArrayWriter | None = None,
+        progress: Progress = no_progress,
+        slowness_unit: str = "us/ft",
+    ) -> None:
+        self.notes = Notes()
         self.label = ""
         self.stated_conditioning: tuple[Link, ...] = ()
         self.curves: dict[str, Curve] = {}
-        self.recorded: dict[str, HeaderItem] = {}
-        self.assumptions: list[str] = []
-        self.warnings: list[str] = []
+        self.saves_arrays = arrays is not None
+        self._jobs, self._arrays, self._progress, self._slowness_unit = jobs, arrays, progress, slowness_unit
+        self._waveforms = Waveforms(recording, self.notes)
+        self._well = recording.well
+        everything = range(len(self._well.depth))
+        self._stretch = Stretch("", everything, everything)
+        self._shared: dict[str, Any] = {}
+        self._this_thread = threading.local()
+
+    def within(self, stretch: Stretch) -> "WellContext":
+        """A fresh context in which steps see only a zone and its surroundings, as if they were the well."""
+        zone = copy.copy(self)
+        zone._stretch, zone._well = stretch, part_of(self._well, stretch.padded)
+        zone.notes, zone.stated_conditioning, zone.curves, zone._shared = Notes(), (), {}, {}
+        return zone
 
     @property
     def well(self) -> Well:
-        return self._recording.well
+        return self._well
 
     @property
     def wants_arrays(self) -> bool:
-        return self._arrays is not None
+        return self.saves_arrays
 
-    def _pipeline(self, firing: Firing, standard: Sequence[str]) -> tuple[list[Transform], Block]:
-        links = self.stated_conditioning or tuple(
-            Link(name, find_step(name).parameters()) for name in standard
-        )
-        if (firing.name, links) not in self._pipelines:
-            rows = np.unique(np.linspace(0, len(self.well.depth) - 1, SAMPLE_FRAMES).round().astype(int))
-            sample, transforms = self._recording.read(firing, rows), []
-            for link in links:
-                only = getattr(link.parameters, "firing", None)
-                if only and firing not in self.well.firings_like(only):
-                    continue
-                prepared = cast(Conditioner[Any], find_step(link.name)).prepare(
-                    link.parameters, firing, sample
-                )
-                for key, value in prepared.chosen.items():
-                    name = f"{link.name}_{key}_{firing.name}".upper()
-                    self.recorded[name] = HeaderItem(name, value, "", "Chosen from the data")
-                transforms.append(prepared.transform)
-                sample = prepared.transform(sample)
-            self._pipelines[firing.name, links] = transforms, sample
-        return self._pipelines[firing.name, links]
+    @property
+    def recorded(self) -> dict[str, HeaderItem]:
+        return self.notes.items
+
+    @property
+    def assumptions(self) -> list[str]:
+        return list(self.notes.assumptions)
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.notes.warnings)
 
     def sample(self, firing: Firing, conditioning: Sequence[str] = STANDARD_CONDITIONING) -> Block:
-        return self._pipeline(firing, conditioning)[1]
+        if self._stretch.name:
+            return self.read(firing, spread_rows(len(self.well.depth)), conditioning)
+        return self._pipeline(firing, conditioning).sample
 
     def read(self, firing: Firing, rows: Array, conditioning: Sequence[str] = STANDARD_CONDITIONING) -> Block:
-        block = self._recording.read(firing, rows)
-        for transform in self._pipeline(firing, conditioning)[0]:
-            block = transform(block)
-        return block
+        in_well = np.asarray(rows) + self._stretch.padded.start
+        return replace(self._waveforms.read(self._pipeline(firing, conditioning), in_well), rows=rows)
 
     def map_blocks(
         self,
@@ -78,33 +92,62 @@ class WellContext:
         conditioning: Sequence[str] = STANDARD_CONDITIONING,
         margin: int = 0,
     ) -> Measurements:
-        frames = len(self.well.depth)
-        size = max(
-            1, 4 * margin, BLOCK_SAMPLES // sum(firing.receivers * firing.samples for firing in firings)
-        )
+        frames, first = len(self.well.depth), self._stretch.padded.start
+        frame_samples = sum(firing.receivers * firing.samples for firing in firings)
+        size = max(1, _FRAMES_PER_MARGIN * margin, BLOCK_SAMPLES // frame_samples)
+        pipelines = [self._pipeline(firing, conditioning) for firing in firings]
+        names = ",".join(firing.name for firing in firings)
         for firing in firings:
-            self._pipeline(firing, conditioning)
-
-        def measure(start: int) -> Measurements:
-            rows = np.arange(max(start - margin, 0), min(start + size + margin, frames))
-            results = function(*(self.read(firing, rows, conditioning) for firing in firings))
-            return {name: values[start - rows[0] :][:size] for name, values in results.items()}
-
+            used = ",".join(link.name for link in self._links(firing, conditioning)) or "none"
+            self.notes.record_beside(f"{self.label}_conditioning_{firing.name}", used, "Conditioning applied")
+        self._waveforms.cache.begin_pass(pipelines)
         joined: Measurements = {}
-        starts = range(0, frames, size)
-        with ThreadPoolExecutor(self._jobs) as pool:
-            for start, results in zip(starts, pool.map(measure, starts), strict=True):
+        lock = threading.Lock()
+
+        def measure(start: int) -> None:
+            end = min(start + size, frames)
+            rows = np.arange(max(start - margin, 0), min(end + margin, frames))
+            blocks = [self._waveforms.read(pipeline, rows + first) for pipeline in pipelines]
+            for pipeline, block in zip(pipelines, blocks, strict=True):
+                self._waveforms.cache.keep(pipeline, block, np.arange(start, end) + first)
+            self._this_thread.rows = range(start, end)
+            try:
+                results = function(*(replace(block, rows=rows) for block in blocks))
+            finally:
+                del self._this_thread.rows
+            with lock:
                 for name, values in results.items():
                     if name not in joined:
                         joined[name] = np.empty((frames, *values.shape[1:]), values.dtype)
-                    joined[name][start : start + size] = values
+                    np.copyto(joined[name][start:end], values[start - rows[0] : end - rows[0]])
+                advance(end - start)
+
+        with self._progress(f"{self._stretch.name} {self.label} {names}".strip(), frames) as advance:
+            # The first block goes alone: it loads the compiled code, and fixes the results' order and types.
+            measure(0)
+            for_each(measure, range(size, frames, size), self._jobs)
         return joined
 
     def array(self, name: str, unit: str, description: str, *axes: Axis) -> Callable[[Array, Array], None]:
-        if self._arrays is None:
+        if self._arrays is None or not self.saves_arrays:
             return lambda rows, values: None
-        described = [(axis.name, axis.values, axis.unit) for axis in axes]
-        return self._arrays.declare(f"{self.label}/{name}", unit, description, described)
+        stretch, name = self._stretch, f"{self.label}/{name}"
+        described = [
+            (axis.name, *in_slowness_unit(axis.values, axis.unit, self._slowness_unit)) for axis in axes
+        ]
+        if stretch.name and self._arrays.has_other_axes(name, described):
+            name = f"{stretch.name}/{name}"
+        scale, unit = in_slowness_unit(np.ones(()), unit, self._slowness_unit)
+        write = self._arrays.declare(name, unit, description, described)
+
+        def save(rows: Array, values: Array) -> None:
+            # Frames in the margin of a block or of a zone belong to its neighbour.
+            own = getattr(self._this_thread, "rows", range(len(self.well.depth)))
+            in_well = np.asarray(rows) + stretch.padded.start
+            keep = _among(np.asarray(rows), own) & _among(in_well, stretch.rows)
+            write(in_well[keep], np.asarray(values)[keep] * scale)
+
+        return save
 
     def curve(self, *names: str) -> Curve | None:
         return next(
@@ -120,13 +163,20 @@ class WellContext:
         self._shared[key] = value
 
     def record(self, name: str, value: str, description: str) -> None:
-        name = f"{self.label}_{name}".upper()
-        self.recorded[name] = HeaderItem(name, value, "", description)
+        self.notes.record(f"{self.label}_{name}", value, description)
 
     def assume(self, text: str) -> None:
-        if text not in self.assumptions:
-            self.assumptions.append(text)
+        self.notes.assumptions[text] = None
 
     def warn(self, text: str) -> None:
-        if text not in self.warnings:
-            self.warnings.append(text)
+        self.notes.warnings[text] = None
+
+    def _links(self, firing: Firing, standard: Sequence[str]) -> tuple[Link, ...]:
+        return conditioning_for(firing, self.well, self.stated_conditioning, standard)
+
+    def _pipeline(self, firing: Firing, standard: Sequence[str]) -> Pipeline:
+        return self._waveforms.pipeline(firing, self._links(firing, standard))
+
+
+def _among(rows: Array, span: range) -> Array:
+    return (rows >= span.start) & (rows < span.stop)

@@ -1,33 +1,122 @@
 """Outputs appear whole or not at all."""
 
+import glob
 import os
-import secrets
+import shutil
+import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from sonicproc.errors import OutputError, UsageError
 
+STANDARD_STREAM = Path("-")
+_TOKEN_BYTES = 4
+_NAME_BYTES = 200  # leaves room for the token within the usual limit of 255
+_unfinished: set[Path] = set()
+
 
 def refuse_overwriting(output: Path, inputs: Iterable[str | Path]) -> None:
     for source in inputs:
-        if output.exists() and Path(source).exists() and output.samefile(source):
-            raise UsageError(f"{output}: the output would replace an input. Give it another name.")
+        with suppress(OSError):
+            if output.is_file() and output.samefile(source):
+                raise UsageError(f"{output}: the output would replace an input. Give it another name.")
+
+
+def check_writable(path: Path) -> None:
+    """Raise now the OutputError that writing `path` would raise after the work."""
+    with _explained(path):
+        if path.is_dir():
+            raise OutputError(f"{path}: is a folder. Give the name of a file.")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise OutputError(f"{path}: is read-only. Make it writable, or give another name.")
+        if not _is_stream(path):
+            folder = Path(os.path.realpath(path)).parent
+            if not folder.is_dir():
+                raise OutputError(f"{path}: there is no folder {path.parent}. Create it first.")
+            tempfile.TemporaryFile(dir=folder).close()
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A temporary path beside `path`, renamed to it if the block ends well and removed if not."""
-    temporary = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
-    try:
-        temporary.touch()
+    """A temporary path beside `path`, renamed to it if the block ends well and removed if not.
+
+    A link is followed. A device or a pipe is not replaced, but given the finished content.
+    """
+    with _explained(path):
+        if _is_stream(path):
+            with scratch_file(path.name) as temporary:
+                yield temporary
+                with temporary.open("rb") as written, path.open("ab") as stream:
+                    shutil.copyfileobj(written, stream)
+            return
+        target = Path(os.path.realpath(path))
+        with _temporary(target, 0o666) as temporary:
+            yield temporary
+            with temporary.open("r+b") as finished:
+                os.fsync(finished.fileno())
+            with suppress(OSError):
+                shutil.copymode(target, temporary)
+            temporary.replace(target)
+
+
+@contextmanager
+def scratch_file(name: str) -> Iterator[Path]:
+    """A private, empty file in the system's temporary folder, removed afterwards."""
+    with ExitStack() as stack:
+        with _explained(Path(os.environ.get("TMPDIR", "the temporary folder"))):
+            temporary = stack.enter_context(_temporary(Path(tempfile.gettempdir(), name), 0o600))
         yield temporary
-        with temporary.open("rb") as written:
-            os.fsync(written.fileno())
-        temporary.replace(path)
-    except OSError as error:
-        raise OutputError(
-            f"{path}: cannot write ({error.strerror or error}). Check the folder, its permissions and free space."
-        ) from None
+
+
+def remove_leftovers(path: Path) -> None:
+    """Remove what killed runs left of `path`. The caller must know that nobody is writing it."""
+    target = Path(os.path.realpath(path))
+    for leftover in target.parent.glob(f"{glob.escape(_prefix(target))}{'[0-9a-f]' * 2 * _TOKEN_BYTES}.part"):
+        with suppress(OSError):
+            leftover.unlink()
+
+
+def discard_unfinished() -> None:
+    """Remove this process's temporary files, for an exit that cannot wait for the stack to unwind."""
+    for temporary in list(_unfinished):
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def cannot_write(path: Path | str, error: Exception) -> OutputError:
+    number = getattr(error, "errno", None)
+    cause = os.strerror(number) if number else " ".join(str(error).split())
+    return OutputError(f"{path}: cannot write ({cause}). Check the folder, its permissions and free space.")
+
+
+def _is_stream(path: Path) -> bool:
+    descriptor = path.absolute().as_posix().startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/"))
+    return descriptor or (path.exists() and not path.is_file() and not path.is_dir())
+
+
+def _prefix(target: Path) -> str:
+    return f".{os.fsencode(target.name)[:_NAME_BYTES].decode(errors='ignore')}."
+
+
+@contextmanager
+def _temporary(target: Path, mode: int) -> Iterator[Path]:
+    temporary = target.with_name(f"{_prefix(target)}{os.urandom(_TOKEN_BYTES).hex()}.part")
+    _unfinished.add(temporary)
+    try:
+        temporary.touch(mode, exist_ok=False)
+        yield temporary
     finally:
-        temporary.unlink(missing_ok=True)
+        with suppress(OSError):
+            temporary.unlink()
+        _unfinished.discard(temporary)
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise cannot_write(path, error) from None

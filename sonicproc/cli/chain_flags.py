@@ -1,0 +1,115 @@
+"""The flags of every command that runs a chain, and the chain that they and a chain file make."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from sonicproc.cli.options import Flag, flag_name, flags_for, given_flags
+from sonicproc.engine.chain import OutputOptions, parameters_of
+from sonicproc.io.options import InputOptions
+from sonicproc.parameters import Parameters
+
+if TYPE_CHECKING:
+    from sonicproc.engine.config import Config
+    from sonicproc.engine.settings import Setting
+
+PATH = click.Path(path_type=Path, readable=False, allow_dash=True)
+_GEOMETRY = (
+    *("tool", "sample_interval", "offset", "spacing", "offsets", "start_time", "source"),
+    *("depth_reference", "depth_shift", "source_above"),
+)
+_EVERYDAY_INPUT = ("pass_", "channel", "top", "bottom", "logs")
+# flag: (step, key, whether the step goes first)
+_CONDITIONING = {"band": ("bandpass", "band", False), "receivers": ("receivers", "use", True)}
+
+
+def output_flags() -> list[click.Parameter]:
+    """`-o`, `--arrays`, `--plot` and the keys of `output:`."""
+    return [
+        Flag(["-o", "--output"], "Output", type=PATH, metavar="FILE", help="The result [standard output]."),
+        *flags_for(OutputOptions, "Output"),
+        Flag(
+            ["--arrays"],
+            "Output",
+            type=PATH,
+            metavar="OUT.h5",
+            help="Save projections and other 2-D results.",
+        ),
+        Flag(["--plot"], "Output", type=PATH, metavar="OUT.png", help="Draw the log, as PNG, PDF or SVG."),
+    ]
+
+
+def conditioning_flags() -> list[click.Parameter]:
+    band = "Pass band of the filter, as in 5kHz:15kHz, for every firing that is read [from the spectrum]."
+    receivers = "Use only these receivers, counted from 1 at the nearest, as in 1,2,3,4 [all]."
+    return [
+        Flag(["--band"], "Conditioning", metavar="LOW:HIGH", help=band),
+        Flag(["--receivers"], "Conditioning", metavar="N,...", help=receivers),
+    ]
+
+
+def input_flags() -> list[click.Parameter]:
+    """The keys of `input:`."""
+    others = [name for name in InputOptions.model_fields if name not in (*_EVERYDAY_INPUT, *_GEOMETRY)]
+    return [
+        *flags_for(InputOptions, "Input", _EVERYDAY_INPUT),
+        *flags_for(InputOptions, "Geometry, where the file does not state it", _GEOMETRY),
+        *flags_for(InputOptions, "Unusual files", others),
+    ]
+
+
+def config_flag() -> click.Parameter:
+    text = "Chain file, earlier result or example chain to run. Flags beat it."
+    return Flag(["-c", "--config"], "Running", type=PATH, metavar="FILE", help=text)
+
+
+def running_flags() -> list[click.Parameter]:
+    """`--set`, `--jobs`, `--dry-run` and `--quiet`."""
+    change = "Change a value of the chain, as in input.top=1500m. May be repeated."
+    jobs = "Threads that work on a well [the available cores]."
+    return [
+        Flag(["--set", "settings"], "Running", multiple=True, metavar="STEP.KEY=VALUE", help=change),
+        Flag(["-j", "--jobs"], "Running", type=click.IntRange(min=1), metavar="N", help=jobs),
+        Flag(
+            ["--dry-run"], "Running", is_flag=True, help="Check the chain against the input; print the plan."
+        ),
+        Flag(["-q", "--quiet"], "Running", is_flag=True, help="Say nothing unless something goes wrong."),
+    ]
+
+
+def config_from(flags: Mapping[str, Any], step: str | None = None) -> "Config":
+    """The chain of `flags["config"]`, if any, changed by the flags. A preset's `step` is added if missing."""
+    from sonicproc.engine.outputs import format_of
+    from sonicproc.engine.settings import Origin, Setting
+    from sonicproc.engine.sources import load_config
+
+    config = load_config(flags.get("config"))
+    settings: list[Setting] = []
+    if by_extension := format_of(flags.get("output")):
+        settings.append(Setting("output.format", by_extension, Origin.flag("--output")))
+    if step:
+        config = config.with_step(step, Origin.flag(step))
+        settings += _settings(step, parameters_of(step), flags)
+        # A name that the step has for a parameter of its own is not also an input's or a conditioner's.
+        flags = {name: value for name, value in flags.items() if name not in parameters_of(step).model_fields}
+    for name, (conditioner, key, first) in _CONDITIONING.items():
+        if flags.get(name) is not None:
+            origin = Origin.flag(f"--{name}")
+            config = config.with_conditioner(conditioner, origin, first)
+            settings.append(Setting(f"{conditioner}.{key}", flags[name], origin))
+    if flags.get("offsets") and (flags.get("offset") or flags.get("spacing")):
+        raise Origin.flag("--offsets").error("give either this, or --offset and --spacing, not both.")
+    settings += (*_settings("input", InputOptions, flags), *_settings("output", OutputOptions, flags))
+    config = config.with_flags([*settings, *map(Setting.parse, flags.get("settings") or ())])
+    config.check()
+    return config
+
+
+def _settings(section: str, model: type[Parameters], flags: Mapping[str, Any]) -> Iterator["Setting"]:
+    from sonicproc.engine.settings import Origin, Setting
+
+    for name, value in given_flags(model, flags).items():
+        key = model.model_fields[name].alias or name
+        yield Setting(f"{section}.{key}", value, Origin.flag(flag_name(model, name)))

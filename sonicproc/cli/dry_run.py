@@ -1,0 +1,62 @@
+"""`--dry-run`: check a chain against a well, and print what would be done."""
+
+from collections.abc import Iterator
+
+import click
+
+from sonicproc import units
+from sonicproc.engine.chain import STANDARD
+from sonicproc.engine.conditioning import Waveforms, applies_to, conditioning_for
+from sonicproc.engine.fields import as_text
+from sonicproc.engine.job import Job
+from sonicproc.engine.notes import Notes
+from sonicproc.engine.plan import PlannedStep, WellPlan, naming, plan_chain
+from sonicproc.engine.record import zone_settings
+from sonicproc.io.atomic import STANDARD_STREAM
+from sonicproc.io.recording import Recording, open_recording
+from sonicproc.model import Well
+
+_MOST_CURVES_SHOWN = 40
+
+
+def print_plan(job: Job, current: bool = False) -> None:
+    """Raises what a run would raise before it measures anything."""
+    with open_recording(job.input, job.chain.input) as recording:
+        plan = plan_chain(job.chain, recording.well)
+        _fit_conditioning(plan, recording)
+    well = plan.well
+    top, bottom = well.depth[[0, -1]] / units.size_of(well.depth_unit, "length")
+    lines = [f"{well.path}: {len(well.depth):,} frames, {top:.2f} to {bottom:.2f} {well.depth_unit}"]
+    for step in plan.steps:
+        lines += _step_lines(step, well)
+    for zone in plan.zones:
+        changes = ", ".join(
+            f"{key}={as_text(value)}" for key, value in zone_settings(zone.zone, job.chain.steps)
+        )
+        lines.append(f"  zone {zone.zone}, {len(zone.stretch.rows):,} frames: {changes or 'no change'}")
+    lines += [f"  keep {' '.join(plan.kept)}"] if plan.kept else []
+    lines += [f"  warning: {text}" for text in (*well.warnings, *plan.warnings)]
+    targets = [
+        *(["standard output"] if job.outputs.log == STANDARD_STREAM else []),
+        *map(str, job.outputs.files),
+    ]
+    lines.append(f"  {'skip, since current:' if current else 'write'} {', '.join(targets)}")
+    click.echo("\n".join(lines))
+
+
+def _fit_conditioning(plan: WellPlan, recording: Recording) -> None:
+    """Some conditioning can be checked only against a few frames."""
+    waveforms = Waveforms(recording, Notes())
+    with naming(plan.well):
+        for step in (*plan.steps, *(step for zone in plan.zones for step in zone.steps)):
+            for firing in step.firings:
+                waveforms.pipeline(firing, conditioning_for(firing, plan.well, step.conditioning, ()))
+
+
+def _step_lines(step: PlannedStep, well: Well) -> Iterator[str]:
+    yield f"  {step.label}"
+    for firing in step.firings:
+        stated = [link.name for link in step.conditioning if applies_to(link.parameters, firing, well)]
+        yield f"    read {firing.name} through {', '.join(stated) or STANDARD}"
+    more = len(step.curves) - _MOST_CURVES_SHOWN
+    yield f"    make {' '.join(step.curves[:_MOST_CURVES_SHOWN])}{f' and {more} more' * (more > 0)}"

@@ -1,0 +1,90 @@
+"""Many wells in turn. One that fails, is current or is another run's does not hold up the rest."""
+
+import gc
+import json
+import logging
+import os
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+
+from sonicproc.engine.job import Job, run_job
+from sonicproc.engine.ledger import Ledger, stamps
+from sonicproc.engine.summary import BatchEntry, Status, WellSummary
+from sonicproc.engine.workers import Progress, no_progress
+from sonicproc.errors import PARTLY_DONE, SonicError
+from sonicproc.version import VERSION
+
+SUMMARY_VERSION = 1
+
+
+def run_batch(
+    batch: Sequence[Job], jobs: int = 1, force: bool = False, progress: Progress = no_progress
+) -> Iterator[BatchEntry]:
+    """Each well's entry as it ends. Wells that another run is busy with are left to the last, and awaited."""
+    busy = []
+    for job in batch:
+        if entry := attempt(job, jobs, force, progress, wait=False):
+            yield entry
+        else:
+            busy.append(job)
+    for job in busy:
+        logging.getLogger("sonicproc").info("%s: waiting for another run", job.input)
+        if entry := attempt(job, jobs, force, progress, wait=True):
+            yield entry
+
+
+def attempt(job: Job, jobs: int, force: bool, progress: Progress, wait: bool) -> BatchEntry | None:
+    """Bring one well's result up to date. None if another run has the well and we are not to `wait`."""
+    started = time.monotonic()
+
+    def entry(status: Status, summary: WellSummary) -> BatchEntry:
+        seconds, outputs = round(time.monotonic() - started, 3), job.outputs
+        exit_status = PARTLY_DONE if summary.damaged else 0
+        return BatchEntry(job.input, status, seconds, outputs.log, outputs.report, summary, "", exit_status)
+
+    try:
+        ledger = Ledger(job)
+        with ledger.lock(wait) as ours:
+            if not ours:
+                return None
+            if not force and (summary := ledger.current(refresh=True)):
+                return entry("skipped", summary)
+            before = stamps(job.inputs)
+            finished = run_job(job, jobs, progress)
+            ledger.remember(before, finished)
+        gc.collect()  # a well's arrays that are caught in cycles must not wait for the next well's
+        return entry("partial" if finished.summary.damaged else "done", finished.summary)
+    except Exception as error:
+        return failure(job, error, time.monotonic() - started)
+
+
+def failure(job: Job, error: BaseException, seconds: float = 0.0) -> BatchEntry:
+    if isinstance(error, SonicError):
+        message, exit_status = str(error), error.exit_status
+    else:
+        cause = f"{type(error).__name__}: {error}"
+        message, exit_status = (
+            f"{job.input}: unexpected failure ({cause}). Run this well alone to see more.",
+            1,
+        )
+    return BatchEntry(job.input, "failed", round(seconds, 3), error=message, exit_status=exit_status)
+
+
+def exit_status(entries: Sequence[BatchEntry]) -> int:
+    """0 if all was done, 3 if some was. If every well failed: 2 if all for wrong usage, or else 1."""
+    if all(entry.status == "failed" for entry in entries):
+        return min(entry.exit_status for entry in entries)
+    return PARTLY_DONE if any(entry.exit_status for entry in entries) else 0
+
+
+def summary_text(entries: Sequence[BatchEntry]) -> str:
+    """The batch's summary as JSON."""
+    document = {
+        "content": "summary",
+        "format_version": SUMMARY_VERSION,
+        "version": VERSION,
+        "exit_status": exit_status(entries),
+        "wells": [asdict(entry) for entry in entries],
+    }
+    return json.dumps(document, indent=2, default=os.fspath) + "\n"

@@ -1,0 +1,56 @@
+"""What a parameter model says about its fields, in the words of flags, headers and the reference."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from sonicproc.parameters import DepthMark, Parameters, Quantity
+
+_PLACEHOLDERS = {DepthMark: "DEPTH", Path: "FILE", bool: "true|false", int: "INTEGER", float: "NUMBER"}
+
+
+def types_in(annotation: Any) -> list[Any]:
+    """`annotation`, and all that it is made of."""
+    return [annotation, *(part for argument in get_args(annotation) for part in types_in(argument))]
+
+
+def is_model(part: Any) -> bool:
+    return isinstance(part, type) and issubclass(part, Parameters)
+
+
+def is_several(field: FieldInfo) -> bool:
+    return Ellipsis in types_in(field.annotation)
+
+
+def placeholder(field: FieldInfo) -> str:
+    """What kind of value a field takes, as in `TIME`, `LOW:HIGH` or `p|s`."""
+    parts = [*field.metadata, *types_in(field.annotation)]
+    if any(map(is_model, parts)):
+        return "YAML"
+    kind = next(_kinds(parts), "TEXT")
+    if is_several(field):
+        return f"{kind},..."
+    return f"{kind}:{kind}" if any(get_origin(part) is tuple for part in parts) else kind
+
+
+def default_texts(model: type[Parameters]) -> dict[str, str]:
+    """Each field's default as a user would give it; empty where it has none."""
+    return {name: as_text(value) for name, value in model.model_construct().model_dump(mode="json").items()}
+
+
+def as_text(value: object) -> str:
+    """A parameter's JSON value as a user would give it to a flag; empty for none."""
+    if value is None or isinstance(value, str):
+        return value or ""
+    if isinstance(value, list) and not any(isinstance(item, list | dict) for item in value):
+        return ",".join(map(as_text, value))
+    return json.dumps(value)
+
+
+def _kinds(parts: list[Any]) -> Iterator[str]:
+    yield from (part.dimension.upper() for part in parts if isinstance(part, Quantity))
+    yield from ("|".join(map(str, get_args(part))) for part in parts if get_origin(part) is Literal)
+    yield from (name for kind, name in _PLACEHOLDERS.items() if kind in parts)

@@ -1,0 +1,58 @@
+"""One well from its file to all of its outputs."""
+
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+from sonicproc.engine.chain import Chain
+from sonicproc.engine.outputs import Outputs, refuse_collisions, write_log
+from sonicproc.engine.run import run_chain
+from sonicproc.engine.summary import WellSummary, summarise
+from sonicproc.engine.workers import Progress, no_progress
+from sonicproc.io.atomic import scratch_file
+from sonicproc.io.recording import open_recording
+
+
+@dataclass(frozen=True)
+class Job:
+    input: Path
+    chain: Chain
+    outputs: Outputs
+
+    @property
+    def inputs(self) -> tuple[Path, ...]:
+        """The files that are known to be read, before the well is opened."""
+        return (self.input, *self.chain.side_files())
+
+
+@dataclass(frozen=True)
+class Finished:
+    summary: WellSummary
+    files: tuple[Path, ...]
+    """Those that the recording was read from."""
+
+
+def run_job(job: Job, jobs: int = 1, progress: Progress = no_progress) -> Finished:
+    """The log is written last, so that where it stands the other outputs do too."""
+    outputs = job.outputs
+    outputs.check()
+    with ExitStack() as stack:
+        arrays = outputs.arrays
+        if arrays is None and (outputs.plot or outputs.report):
+            arrays = stack.enter_context(scratch_file("arrays.h5"))
+        with open_recording(job.input, job.chain.input) as recording:
+            files = tuple(map(Path, getattr(recording, "files", ())))
+            refuse_collisions([(path, job.input) for path in outputs.files], (*job.inputs, *files))
+            log = run_chain(job.chain, recording, jobs, arrays, progress)
+        summary = summarise(log)
+        if outputs.plot and arrays:
+            from sonicproc.plots.logs import save_log_plot
+
+            save_log_plot(log, arrays, outputs.plot)
+        if outputs.report and arrays:
+            from sonicproc.plots.report import save_report
+
+            save_report(log, summary, arrays, outputs.report)
+    if outputs.log:
+        write_log(log, outputs.log, job.chain.output.format)
+    return Finished(summary, files)

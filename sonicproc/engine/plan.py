@@ -1,0 +1,111 @@
+"""What a chain will do to a well, found without reading a waveform."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, cast
+
+from sonicproc.engine.chain import Chain, Link, Zone
+from sonicproc.engine.finishing import kept_logs
+from sonicproc.engine.summary import BAD_RECEIVERS
+from sonicproc.engine.zones import Stretch, stretches
+from sonicproc.errors import InputError, UsageError, suggest
+from sonicproc.model import SOURCES, Firing, Well
+from sonicproc.steps.base import Step
+from sonicproc.steps.registry import find_step
+
+
+@dataclass(frozen=True)
+class PlannedStep:
+    """A measuring step, with the conditioning that the chain states before it."""
+
+    link: Link
+    label: str
+    """The step's name in the header and the arrays file, unique in the chain."""
+    conditioning: tuple[Link, ...]
+    firings: tuple[Firing, ...]
+    curves: tuple[str, ...]
+
+    @property
+    def step(self) -> Step[Any]:
+        return cast(Step[Any], find_step(self.link.name))
+
+
+@dataclass(frozen=True)
+class PlannedZone:
+    zone: Zone
+    stretch: Stretch
+    steps: tuple[PlannedStep, ...]
+
+
+@dataclass(frozen=True)
+class WellPlan:
+    well: Well
+    steps: tuple[PlannedStep, ...]
+    zones: tuple[PlannedZone, ...]
+    kept: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+@contextmanager
+def naming(well: Well) -> Iterator[None]:
+    """Puts the well's path in front of errors that do not have it."""
+    try:
+        yield
+    except (InputError, UsageError) as error:
+        if str(error).startswith(f"{well.path}:"):
+            raise
+        raise type(error)(f"{well.path}: {error}") from None
+
+
+def plan_chain(chain: Chain, well: Well) -> WellPlan:
+    """Raises UsageError for all that can be known to be wrong before the work."""
+    with naming(well):
+        for path in chain.side_files():
+            if not path.exists():
+                raise InputError(f"there is no file {path}, which the chain needs. Check its name.")
+        steps = _plan_steps(chain.steps, well)
+        located = list(zip(chain.zones, stretches(chain.zones, well), strict=True))
+        zones = tuple(PlannedZone(zone, at, _plan_steps(zone.steps, well)) for zone, at in located if at.rows)
+        _refuse_clashes([*steps, *(step for zone in zones for step in zone.steps)])
+        kept = kept_logs(chain.output.keep, well, [name for step in steps for name in step.curves])
+    missed = (f"the zone from {zone} holds no frame of this well" for zone, at in located if not at.rows)
+    return WellPlan(well, steps, zones, tuple(kept), (*_idle_conditioning(chain.steps, well), *missed))
+
+
+def _plan_steps(links: Sequence[Link], well: Well) -> tuple[PlannedStep, ...]:
+    planned: list[PlannedStep] = []
+    for position, link in enumerate(links):
+        if link.conditions:
+            continue
+        plan = cast(Step[Any], find_step(link.name)).plan(link.parameters, well)
+        for firing in plan.firings:
+            _ = firing.geometry  # raises if it is not stated
+        label = link.name + link.suffix
+        if any(earlier.label == label for earlier in planned):
+            label += f"_{len(planned) + 1}"
+        conditioning = tuple(earlier for earlier in links[:position] if earlier.conditions)
+        curves = tuple(name + link.suffix for name in plan.curves)
+        planned.append(PlannedStep(link, label, conditioning, plan.firings, curves))
+    return tuple(planned)
+
+
+def _refuse_clashes(steps: Sequence[PlannedStep]) -> None:
+    writers: dict[str, PlannedStep] = {}
+    for step in steps:
+        for name in step.curves:
+            first = writers.setdefault(name.upper(), step)
+            if first.label != step.label and not name.startswith(BAD_RECEIVERS):
+                raise UsageError(
+                    f"the steps {first.link.name} and {step.link.name} would both write the curve {name}. "
+                    f"Give one of them a suffix, as in '{step.link.name}: {{suffix: _2}}'."
+                )
+
+
+def _idle_conditioning(links: Sequence[Link], well: Well) -> Iterator[str]:
+    """A kind of source that a well lacks is no surprise in a batch. Any other name is likely a slip."""
+    for link in links:
+        only = getattr(link.parameters, "firing", None)
+        if link.conditions and only and only.lower() not in SOURCES and not well.firings_like(only):
+            choices = dict.fromkeys([*(firing.name for firing in well.firings), *SOURCES])
+            yield f"{link.name} was not applied, since there is no firing '{only}'. {suggest(only, choices)}"

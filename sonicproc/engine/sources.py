@@ -1,0 +1,63 @@
+"""Where a chain comes from: a YAML file, an earlier result, or one of the examples that are installed."""
+
+import json
+from pathlib import Path
+
+from sonicproc.engine.config import Config
+from sonicproc.errors import InputError, UsageError, suggest
+from sonicproc.io import json_writer
+from sonicproc.io.text import decode, read_text
+from sonicproc.io.yaml_file import Document, load_yaml, parse_yaml
+
+_EXAMPLES = Path(__file__).parent.parent / "configs"
+_HEAD_BYTES = 4096
+
+
+def examples() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(_EXAMPLES.glob("*.yaml"))}
+
+
+def load_config(source: str | Path | None) -> Config:
+    """The chain in the file `source` or, if there is no such file, the example of that name."""
+    if source is None:
+        return Config.of(Document("the command", None, {}))
+    path = Path(source)
+    if not path.suffix and path.name == str(source) and (path.is_dir() or not path.exists()):
+        if path.name not in examples():
+            raise UsageError(f"{source}: no such file or example chain. {suggest(path.name, examples())}")
+        path = examples()[path.name]
+    try:
+        recorded = _recorded_chain(path)
+    except InputError as error:
+        raise UsageError(str(error)) from None
+    document = load_yaml(path) if recorded is None else parse_yaml(recorded, f"the chain in {path}")
+    return Config.of(document, path.parent)
+
+
+def _recorded_chain(path: Path) -> str | None:
+    """The chain that made `path`, if it is a result."""
+    try:
+        if not path.is_file():  # a pipe can be read only once
+            return None
+        with path.open("rb") as stream:
+            head = decode(stream.read(_HEAD_BYTES))
+    except OSError:
+        return None  # reading it as YAML will say why
+    lines = [line.strip() for line in head.splitlines() if line.strip() and not line.lstrip().startswith("#")]
+    if lines and lines[0].upper().startswith("~V"):
+        from sonicproc.io.las_writer import read_recorded_config
+
+        return read_recorded_config(path)
+    if "".join(lines).replace(" ", "").startswith('{"content":"log"'):
+        return _chain_in_json(path)
+    return None
+
+
+def _chain_in_json(path: Path) -> str:
+    try:
+        result = json.loads(read_text(path))
+        if result["format_version"] > json_writer.FORMAT_VERSION:
+            raise UsageError(f"{path}: written by a newer sonicproc. Upgrade to read it.")
+        return str(result["config"])
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise UsageError(f"{path}: not a whole sonicproc result. Give the chain's YAML file.") from None

@@ -1,0 +1,99 @@
+"""What came of a well, and of each well of a batch."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from sonicproc.model import Log
+
+BAD_RECEIVERS = "BADRX"
+_QUALITY = "_QC"
+
+
+@dataclass(frozen=True)
+class CurveShare:
+    """How much of a curve that has a `_QC` companion can be used. Shares are of all frames, from 0 to 1."""
+
+    name: str
+    picked: float
+    trusted: float
+
+
+@dataclass(frozen=True)
+class BadReceiver:
+    receiver: int
+    """Counted from 1 at the nearest."""
+    frames: int
+
+
+@dataclass(frozen=True)
+class WellSummary:
+    well: str
+    """The name in the file's header; it may be empty."""
+    frames: int
+    top: float
+    bottom: float
+    depth_unit: str
+    curves: tuple[CurveShare, ...] = ()
+    bad_receivers: tuple[BadReceiver, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    damaged: bool = False
+
+
+Status = Literal["done", "partial", "skipped", "failed"]
+
+
+@dataclass(frozen=True)
+class BatchEntry:
+    """One well of a batch. `partial` is a damaged file that was salvaged; `skipped` was already current."""
+
+    input: Path
+    status: Status
+    seconds: float
+    output: Path | None = None
+    report: Path | None = None
+    summary: WellSummary | None = None
+    """None only where the well failed."""
+    error: str = ""
+    exit_status: int = 0
+    """What a run on this well alone would have returned."""
+
+
+def summarise(log: Log) -> WellSummary:
+    depth = log.depth
+    return WellSummary(
+        well=log.well.name,
+        frames=len(depth),
+        top=round(float(depth[0]), 4),
+        bottom=round(float(depth[-1]), 4),
+        depth_unit=log.well.depth_unit,
+        curves=_shares(log),
+        bad_receivers=_bad_receivers(log),
+        assumptions=log.assumptions,
+        warnings=log.warnings,
+        damaged=log.well.damaged,
+    )
+
+
+def _shares(log: Log) -> tuple[CurveShare, ...]:
+    shares = []
+    for name, quality in log.curves.items():
+        # A step's suffix comes last: DTCO_QC_B belongs to DTCO_B.
+        measured = name.replace(_QUALITY, "", 1)
+        if measured != name and measured in log.curves:
+            picked = np.isfinite(log[measured])
+            trusted = picked & (quality.values == 0)
+            shares.append(CurveShare(measured, float(picked.mean()), float(trusted.mean())))
+    return tuple(shares)
+
+
+def _bad_receivers(log: Log) -> tuple[BadReceiver, ...]:
+    mask = np.zeros(len(log.well.depth), np.int64)
+    for name, curve in log.curves.items():
+        if name.startswith(BAD_RECEIVERS):
+            mask |= np.nan_to_num(curve.values).astype(np.int64)
+    counts = (np.count_nonzero(mask >> bit & 1) for bit in range(int(mask.max()).bit_length()))
+    return tuple(BadReceiver(number, int(count)) for number, count in enumerate(counts, 1) if count)

@@ -1,0 +1,67 @@
+"""Depth zones: which frames each covers, and putting its results into the well's."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from sonicproc.engine.chain import Zone
+from sonicproc.errors import UsageError
+from sonicproc.model import Curve, Well
+
+PADDING_FRAMES = 64
+"""Processed on each side of a zone and then dropped, so that tracking and stacking do not see an edge."""
+_DEPTH_TOLERANCE = 5e-5  # metres; half the last digit of a depth as it is written
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The frames of a zone, and those with its padding. The whole well has no name."""
+
+    name: str
+    rows: range
+    padded: range
+
+
+def stretches(zones: Sequence[Zone], well: Well) -> list[Stretch]:
+    """One for each zone, with no rows where the zone misses the well. Both ends of a zone are included."""
+    limits = [
+        (
+            zone.top.metres(well.depth_unit) if zone.top else -np.inf,
+            zone.bottom.metres(well.depth_unit) if zone.bottom else np.inf,
+        )
+        for zone in zones
+    ]
+    for zone, (top, bottom) in zip(zones, limits, strict=True):
+        if top >= bottom:
+            raise UsageError(f"the zone from {zone} is empty. Its top must be the smaller depth.")
+    for (zone, one), (other, two) in combinations(zip(zones, limits, strict=True), 2):
+        if min(one[1], two[1]) - max(one[0], two[0]) > _DEPTH_TOLERANCE:
+            raise UsageError(f"the zones from {zone} and from {other} overlap. Split them where they meet.")
+    found = []
+    for number, (top, bottom) in enumerate(limits, 1):
+        start, stop = map(
+            int, np.searchsorted(well.depth, [top - _DEPTH_TOLERANCE, bottom + _DEPTH_TOLERANCE])
+        )
+        padded = range(max(start - PADDING_FRAMES, 0), min(stop + PADDING_FRAMES, len(well.depth)))
+        found.append(Stretch(f"zone{number}", range(start, stop), padded))
+    return found
+
+
+def part_of(well: Well, rows: range) -> Well:
+    part = slice(rows.start, rows.stop)
+    logs = {name: replace(curve, values=curve.values[part]) for name, curve in well.logs.items()}
+    return replace(well, depth=well.depth[part], logs=logs)
+
+
+def spliced(
+    whole: Mapping[str, Curve], zone: Mapping[str, Curve], stretch: Stretch, frames: int
+) -> dict[str, Curve]:
+    """One step's curves, with the zone's values in the zone. What only one side has is NULL in the other."""
+    rows, result = np.array(stretch.rows), {}
+    for name, curve in {**whole, **zone}.items():
+        values = np.array(whole[name].values, float) if name in whole else np.full(frames, np.nan)
+        values[rows] = zone[name].values[rows - stretch.padded.start] if name in zone else np.nan
+        result[name] = replace(whole.get(name, curve), values=values)
+    return result
