@@ -1,6 +1,6 @@
 """The flags of every command that runs a chain, and the chain that they and a chain file make."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +21,7 @@ _GEOMETRY = (
     *("depth_reference", "depth_shift", "source_above"),
 )
 _EVERYDAY_INPUT = ("pass_", "channel", "top", "bottom", "logs")
+_INPUT_PREFIX = "input_"
 # flag: (step, key, whether the step goes first)
 _CONDITIONING = {"band": ("bandpass", "band", False), "receivers": ("receivers", "use", True)}
 
@@ -50,13 +51,19 @@ def conditioning_flags() -> list[click.Parameter]:
     ]
 
 
-def input_flags() -> list[click.Parameter]:
-    """The keys of `input:`."""
+def input_flags(taken: Collection[str] = ()) -> list[click.Parameter]:
+    """The keys of `input:`. One whose name is `taken` by a step's parameter becomes `--input-NAME`."""
     others = [name for name in InputOptions.model_fields if name not in (*_EVERYDAY_INPUT, *_GEOMETRY)]
+    groups = {
+        "Input": _EVERYDAY_INPUT,
+        "Geometry, where the file does not state it": _GEOMETRY,
+        "Unusual files": others,
+    }
     return [
-        *flags_for(InputOptions, "Input", _EVERYDAY_INPUT),
-        *flags_for(InputOptions, "Geometry, where the file does not state it", _GEOMETRY),
-        *flags_for(InputOptions, "Unusual files", others),
+        flag
+        for group, names in groups.items()
+        for name in names
+        for flag in flags_for(InputOptions, group, [name], _INPUT_PREFIX if name in taken else "")
     ]
 
 
@@ -92,8 +99,8 @@ def config_from(flags: Mapping[str, Any], step: str | None = None) -> "Config":
     if step:
         config = config.with_step(step, Origin.flag(step))
         settings += _settings(step, parameters_of(step), flags)
-        # A name that the step has for a parameter of its own is not also an input's or a conditioner's.
-        flags = {name: value for name, value in flags.items() if name not in parameters_of(step).model_fields}
+        own = parameters_of(step).model_fields
+        flags = {name.removeprefix(_INPUT_PREFIX): value for name, value in flags.items() if name not in own}
     for name, (conditioner, key, first) in _CONDITIONING.items():
         if flags.get(name) is not None:
             origin = Origin.flag(f"--{name}")

@@ -29,13 +29,13 @@ class _FieldFlag(Flag):
     """Its default is the model's. It is looked up only for the help, since that builds the model."""
 
     model: type[Parameters]
+    field: str
 
     def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
         record = super().get_help_record(ctx)
-        name = self.name or ""
-        if record and self.model.model_fields[name].is_required():
+        if record and self.model.model_fields[self.field].is_required():
             return record[0], f"{record[1]}  [required]"
-        if record and (default := _defaults(self.model).get(name)) not in (None, "", "false"):
+        if record and (default := _defaults(self.model).get(self.field)) not in (None, "", "false"):
             return record[0], f"{record[1]}  [default: {'on' if self.is_flag else default}]"
         return record
 
@@ -56,23 +56,28 @@ class GroupedCommand(click.Command):
                 formatter.write_dl(records)
 
 
-def flag_name(model: type[Parameters], name: str) -> str:
-    return "--" + (model.model_fields[name].alias or name).replace("_", "-")
+def flag_name(model: type[Parameters], name: str, prefix: str = "") -> str:
+    return f"--{prefix}{model.model_fields[name].alias or name}".replace("_", "-")
 
 
 def flags_for(
-    model: type[Parameters], group: str = "Options", names: Collection[str] | None = None
+    model: type[Parameters], group: str = "Options", names: Collection[str] | None = None, prefix: str = ""
 ) -> list[click.Parameter]:
-    """One option a field, or for those in `names`. Options that are not given come through as None."""
+    """One option a field, or for those in `names`. Options that are not given come through as None.
+
+    A `prefix`, such as `input_`, goes before the name of each flag and of its value.
+    """
     options: list[click.Parameter] = []
     for name, field in model.model_fields.items():
         if names is None or name in names:
-            flag = flag_name(model, name)
+            flag = flag_name(model, name, prefix)
             switch = field.annotation in (bool, bool | None)
             declaration = f"{flag}/--no-{flag[2:]}" if switch else flag
             settings = {} if switch else _value_settings(field)
-            option = _FieldFlag([declaration, name], group, default=None, help=field.description, **settings)
-            option.model = model
+            option = _FieldFlag(
+                [declaration, prefix + name], group, default=None, help=field.description, **settings
+            )
+            option.model, option.field = model, name
             options.append(option)
     return options
 

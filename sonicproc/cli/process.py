@@ -22,12 +22,12 @@ def step_command(step: str, name: str | None = None) -> click.Command:
         log = flags["output"] or STANDARD_STREAM
         process_one(file, flags, step, log=log, arrays=flags["arrays"], plot=flags["plot"])
 
-    common = [*chain_flags.conditioning_flags(), *chain_flags.input_flags()]
     parameters = [
         click.Argument(["file"], type=chain_flags.PATH),
         *chain_flags.output_flags(),
         *flags_for(model, "Method"),
-        *(flag for flag in common if flag.name not in model.model_fields),
+        *(flag for flag in chain_flags.conditioning_flags() if flag.name not in model.model_fields),
+        *chain_flags.input_flags(model.model_fields),
         chain_flags.config_flag(),
         *chain_flags.running_flags(),
     ]

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -40,9 +41,7 @@ class BlockCache:
         with self._lock:
             self._in_use = keys
             for key in keys:
-                self._shelves[key] = self._shelves.pop(key, None) or _Shelf(
-                    np.full(self._frames, -1, np.int32)
-                )
+                self._shelves[key] = self._shelves.pop(key, _Shelf(np.full(self._frames, -1, np.int32)))
 
     def fetch(self, key: Hashable, rows: Array) -> Block | None:
         with self._lock:
@@ -69,7 +68,7 @@ class BlockCache:
                 shelf.size += size
 
 
-def _arrays(block: Block) -> dict[str, Array]:
+def _arrays(block: Block) -> dict[str, Any]:
     return {name: value for name, value in vars(block).items() if isinstance(value, np.ndarray)}
 
 

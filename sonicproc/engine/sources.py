@@ -4,17 +4,13 @@ import json
 from pathlib import Path
 
 from sonicproc.engine.config import Config
+from sonicproc.engine.examples import examples
 from sonicproc.errors import InputError, UsageError, suggest
 from sonicproc.io import json_writer
 from sonicproc.io.text import decode, read_text
 from sonicproc.io.yaml_file import Document, load_yaml, parse_yaml
 
-_EXAMPLES = Path(__file__).parent.parent / "configs"
 _HEAD_BYTES = 4096
-
-
-def examples() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(_EXAMPLES.glob("*.yaml"))}
 
 
 def load_config(source: str | Path | None) -> Config:
