@@ -5,9 +5,10 @@ The field is the direct wave in the mud plus what the wall returns:
     monopole   exp(i k_mud z) / z                     + (1 / pi) integral A_0(k) exp(i k z) dk
     dipole     exp(i k_mud z) (1 - i k_mud z) / z^3   + (1 / pi) integral A_1(k) f^2 / 2 exp(i k z) dk
 
-with time as exp(-i omega t). The first is pressure, the second its gradient across the hole. The integral
-becomes a sum by repeating the source along the hole, so far apart that no copy is heard within the record.
-A complex frequency moves the poles off the path and damps what wraps round in time.
+with time as exp(-i omega t). The first is pressure. The second is its gradient across the hole, as a pair of
+opposed hydrophones records it. The integral becomes a sum by repeating the source along the hole, so far
+apart that no copy is heard within the record. A complex frequency moves the poles off the path, and damps
+what wraps round in time.
 """
 
 import cmath
@@ -108,9 +109,9 @@ def _field(medium: Medium, order: int, offsets: Array, omega: Array, reference: 
     _integrate(order, bodies, medium.mud_density / medium.density, step * radius, counts, weights, returned)
     z = offsets[:, None]
     direct = np.exp(1j * mud * z) / z
-    field: Array = (
-        direct * (1 - 1j * mud * z) / z**2 + returned.T / radius**2 if order else direct + returned.T
-    )
+    field: Array = direct + returned.T
+    if order:
+        field = direct * (1 - 1j * mud * z) / z**2 + returned.T / radius**2
     return field
 
 
