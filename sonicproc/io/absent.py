@@ -1,6 +1,8 @@
 """How files say that a value is absent."""
 
+import math
 import re
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -22,6 +24,15 @@ def without_nulls(values: Array) -> Array:
     for null in _NULL_NUMBERS:
         absent |= abs(floats - null) < 1e-3
     return np.where(absent, np.nan, floats)
+
+
+def text_or_numbers(numbers: Array, words: Mapping[int, str]) -> Array:
+    """A column with `words` in some rows, as text; but stray words among measurements are absent values."""
+    numbers = without_nulls(numbers)
+    if not words or (np.isfinite(numbers).sum() > len(words) and (numbers % 1 > 0).any()):
+        return numbers
+    spelt = ["" if math.isnan(number) else f"{number:.12g}" for number in numbers.tolist()]
+    return np.array([words.get(row, number) for row, number in enumerate(spelt)])
 
 
 def absent_traces(samples: Array) -> Array:

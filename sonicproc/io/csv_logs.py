@@ -9,11 +9,11 @@ import numpy as np
 
 from sonicproc import units
 from sonicproc.errors import InputError
-from sonicproc.io.absent import NULL_WORDS, without_nulls
+from sonicproc.io.absent import NULL_WORDS, text_or_numbers, without_nulls
+from sonicproc.io.formats.base import DEPTH_NAME
 from sonicproc.io.ordinary import LogTable, OrdinaryLog
 from sonicproc.model import Array
 
-_DEPTH = re.compile(r"(MEASURED_?)?(DEPTH?|MD|TDEP)(_?MD)?")
 _TOP = re.compile(r"((DEPTH?|MD)_?)?(TOP|FROM|START)(_?(DEPTH?|MD))?")
 _BOTTOM = re.compile(r"((DEPTH?|MD)_?)?(BOTTOM|BOT|BASE|TO|END|STOP)(_?(DEPTH?|MD))?")
 _BRACKETED_UNIT = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
@@ -36,7 +36,7 @@ def _name_and_unit(heading: str) -> tuple[str, str]:
     match = _BRACKETED_UNIT.fullmatch(heading)
     name, unit = (match[1], match[2].strip()) if match else (heading, "")
     suffixed = _SUFFIXED_UNIT.fullmatch(name)
-    if suffixed and any(kind.fullmatch(_mnemonic(suffixed[1])) for kind in (_DEPTH, _TOP, _BOTTOM)):
+    if suffixed and any(kind.fullmatch(_mnemonic(suffixed[1])) for kind in (DEPTH_NAME, _TOP, _BOTTOM)):
         name, unit = suffixed[1], suffixed[2]
     return _mnemonic(name), unit
 
@@ -50,7 +50,7 @@ def _depth_columns(headings: Sequence[str]) -> tuple[int, ...]:
     names = [_name_and_unit(heading)[0] for heading in headings]
     depth, top, bottom = (
         [column for column, name in enumerate(names) if kind.fullmatch(name)]
-        for kind in (_DEPTH, _TOP, _BOTTOM)
+        for kind in (DEPTH_NAME, _TOP, _BOTTOM)
     )
     return (top[0], bottom[0]) if top and bottom else tuple(depth[:1])
 
@@ -163,14 +163,13 @@ def parse_table(text: str, path: str) -> LogTable:
         if name in logs:
             raise InputError(f"two columns are called {name}. Rename one.")
         values, is_text = _numbers(columns[column], mark)
-        measured = np.isfinite(values).sum() > is_text.sum() and (values % 1 > 0).any()
-        if is_text.any() and measured:
-            row = int(is_text.argmax())
+        words = {row: columns[column][row] for row in np.flatnonzero(is_text).tolist()}
+        values = text_or_numbers(values, words)
+        if words and values.dtype.kind != "U":
+            row = min(words)
             warnings.append(
-                f"{name}: text such as '{columns[column][row]:.40}' (line {lines[row]}) is absent."
+                f"text such as '{words[row]:.40}' in {name} (line {lines[row]}) is taken as absent."
             )
-        elif is_text.any():
-            values = np.where(is_text | np.isfinite(values), columns[column], "")
         bottom = ends[1, order] if len(located) == 2 else None
         logs[name] = OrdinaryLog(
             name, ends[0, order], values[order], column_units[column], "", bottom, bool(depth_unit)

@@ -6,11 +6,15 @@ RECEIVERS = 128
 SAMPLES = 65_536
 FRAME_VALUES = 2**21
 """Of one firing in one frame."""
+ROW_VALUES = 2**23
+"""Of all channels in one frame."""
 FRAMES = 5_000_000
 COLUMNS = 500_000
 """Of a LAS file, where each sample is one."""
 HDF5_OBJECTS = 20_000
 HDF5_CHUNK_BYTES = 2**29
+LOG_BYTES = 2**30
+"""Of all the ordinary logs of an HDF5 pass."""
 HEADER_BYTES = 2**26
 LINE_BYTES = 2**25
 TABLE_BYTES = 2**28

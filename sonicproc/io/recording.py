@@ -1,50 +1,215 @@
 """An open waveform file."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
-import h5py
 import numpy as np
 
+from sonicproc import units
+from sonicproc.errors import SonicError, UsageError
+from sonicproc.io.absent import absent_traces
+from sonicproc.io.depths import Depths, order_depths
+from sonicproc.io.firings import Layout
+from sonicproc.io.formats.registry import STANDARD_INPUT, display_name, naming
+from sonicproc.io.logs import logs_of, read_logs
 from sonicproc.io.options import InputOptions
+from sonicproc.io.ordinary import SAME_DEPTH, OrdinaryLog
+from sonicproc.io.stated import says_yes
+from sonicproc.io.survey import Candidate, Survey, survey
+from sonicproc.io.well_logs import WellLogs, header_constants
 from sonicproc.model import Array, Block, Curve, Firing, Well
+
+_WHOLE_SAMPLE = 1e-3
+
+
+def _delayed(traces: Array, delays: Array, samples: int) -> Array:
+    """Each frame moved later by its delay (in samples), in a longer record filled with each trace's mean."""
+    level = traces.mean(axis=2, keepdims=True)
+    moved = np.broadcast_to(level, (*traces.shape[:2], samples)).copy()
+    for frame, delay in enumerate(delays):
+        if np.isnan(delay):
+            continue
+        whole, trace = round(delay), traces[frame]
+        if abs(delay - whole) > _WHOLE_SAMPLE:
+            size = 2 * trace.shape[1]
+            ramp = np.exp(-2j * np.pi * (delay - whole) * np.fft.rfftfreq(size))
+            trace = (
+                level[frame] + np.fft.irfft(np.fft.rfft(trace - level[frame], size) * ramp)[:, : size // 2]
+            )
+        moved[frame, :, whole : whole + trace.shape[1]] = trace
+    return moved
 
 
 class Recording:
-    """A well's description, and its waveforms on demand."""
+    """A well's description, and its waveforms on demand. Reading is safe from several threads."""
 
-    def __init__(self, well: Well, file: h5py.File) -> None:
+    def __init__(self, well: Well, layouts: Sequence[Layout], rows: Array, files: tuple[Path, ...]) -> None:
         self.well = well
-        self._file = file
+        self.files = files
+        """Every file that was read, the well's own first unless it came through standard input."""
+        self._layouts = {layout.firing.name: layout for layout in layouts}
+        self._rows = rows
+
+    def recorded(self, firing: Firing, rows: Array) -> Array:
+        """(frames, receivers, samples) in the file's own type, changed only by gains that were asked for."""
+        layout, wanted = self._layouts[firing.name], self._rows[rows]
+        if not len(wanted):
+            return np.empty((0, firing.receivers, layout.recorded_samples), np.float32)
+        in_file, back = np.unique(wanted, return_inverse=True)
+        with naming(self.well.path):
+            traces = layout.traces.read(in_file)[:, layout.part, :, : layout.recorded_samples]
+            if layout.gains:
+                factor = np.where(absent_traces(traces), np.nan, 1.0)
+                with np.errstate(all="ignore"):
+                    for read, power in layout.gains:
+                        factor = factor * read(in_file) ** power
+                    traces = (traces * factor[..., None]).astype(np.float32)
+        if (np.diff(layout.order) < 0).any():
+            traces = traces[:, layout.order]
+        return traces if np.array_equal(in_file, wanted) else traces[back]
 
     def read(self, firing: Firing, rows: Array) -> Block:
-        """The frames at `rows`, which increase. Safe to call from several threads."""
-        dataset = self._file[firing.name]["waveforms"]
-        contiguous = rows[-1] - rows[0] + 1 == len(rows)
-        return Block.of(
-            dataset[rows[0] : rows[-1] + 1] if contiguous else dataset[rows], firing.geometry, rows
+        """The frames at `rows`, which increase, on one time axis. A trace with an absent sample is not live."""
+        geometry, layout = firing.geometry, self._layouts[firing.name]
+        traces = self.recorded(firing, rows)
+        with np.errstate(over="ignore", invalid="ignore"):
+            if (absent := absent_traces(traces)).any():
+                traces = np.where(absent[..., None], np.float32(np.nan), traces)
+            if layout.start_times is not None:
+                delays = (
+                    layout.start_times[self._rows[rows]] - geometry.start_time
+                ) / geometry.sample_interval
+                traces = _delayed(traces.astype(np.float64), delays, firing.samples)
+            return Block.of(traces, geometry, rows)
+
+    def as_recorded(self) -> Well:
+        """The well that `recorded` reads. Start times that vary by frame are logs, `<FIRING>_START_TIME`."""
+        firings, logs = [], dict(self.well.logs)
+        for layout in self._layouts.values():
+            firings.append(replace(layout.firing, samples=layout.recorded_samples))
+            if layout.start_times is not None:
+                name = f"{layout.firing.name}_START_TIME".upper()
+                logs[name] = Curve.from_si(
+                    name, layout.start_times[self._rows], "us", "Time of the first sample"
+                )
+        return replace(self.well, firings=tuple(firings), logs=logs)
+
+
+def _to_array_centre(firings: Sequence[Firing], source_below: bool, options: InputOptions) -> float:
+    """What to add to a recorded depth to get that of the middle of the array."""
+    if options.depth_reference == "array":
+        return 0.0
+    geometry = min(firings, key=lambda firing: firing.source != "monopole").geometry
+    towards_source = {
+        "first-receiver": geometry.aperture / 2,
+        "midpoint": geometry.centre / 2,
+        "source": geometry.centre,
+    }[options.depth_reference]
+    return -towards_source if source_below else towards_source
+
+
+def _in_range(depths: Depths, options: InputOptions) -> Array:
+    top = options.top.metres(depths.unit) if options.top else -np.inf
+    bottom = options.bottom.metres(depths.unit) if options.bottom else np.inf
+    if top > bottom:
+        raise UsageError(
+            f"the depth range is empty: --top {options.top} is below --bottom {options.bottom}. Swap them."
         )
+    inside: Array = (depths.metres >= top - SAME_DEPTH) & (depths.metres <= bottom + SAME_DEPTH)
+    if not inside.any():
+        asked = " ".join(
+            f"--{name} {mark}" for name, mark in (("top", options.top), ("bottom", options.bottom)) if mark
+        )
+        raise UsageError(
+            f"no frame lies in the depth range {asked}; the pass covers {depths.extent}. "
+            f"Change the range, or give its unit, as in 1500m."
+        )
+    return inside
+
+
+def _own_logs(
+    found: Survey, chosen: Candidate, depths: Depths, options: InputOptions
+) -> dict[str, OrdinaryLog]:
+    tables = [(chosen.table, depths)]
+    for table in found.contents.passes:
+        if table.run == chosen.table.run and table is not chosen.table:
+            # Time-indexed tables beside the waveforms hold no logs by depth.
+            with suppress(SonicError):
+                tables.append((table, order_depths(table, InputOptions())))
+    return logs_of(tables)
+
+
+def _side_logs(depths: Depths, options: InputOptions, warnings: list[str]) -> list[dict[str, OrdinaryLog]]:
+    sources = []
+    for path in options.logs:
+        table = read_logs(path)
+        warnings += [f"{path}: {warning}" for warning in table.warnings]
+        ends = [
+            log.depth if log.bottom is None else np.append(log.depth, log.bottom)
+            for log in table.logs.values()
+        ]
+        known = all(log.depth_unit_known for log in table.logs.values())
+        scale = 1 if known else units.size_of(depths.unit, "length")
+        if not known:
+            warnings.append(
+                f"{path}: its depths have no unit and are taken to be in {depths.unit}, like the well's."
+            )
+        if not any(
+            len(e) and e.min() * scale <= depths.metres[-1] and e.max() * scale >= depths.metres[0]
+            for e in ends
+        ):
+            warnings.append(f"{path}: it has no log in the range {depths.extent}, and is not used.")
+            continue
+        sources.append(dict(table.logs))
+    return sources
+
+
+def file_warnings(found: Survey, chosen: Candidate, depths: Depths) -> list[str]:
+    warnings = []
+    if damage := found.contents.damage:
+        reached = depths.text(depths.metres[0 if depths.logged_upwards else -1])
+        warnings.append(
+            f"damaged file: {'; '.join(damage)}. Reading reached {reached} {depths.unit}, and saved "
+            f"{len(depths.rows)} frames from {depths.extent}."
+        )
+    return [*warnings, *found.contents.warnings, *chosen.warnings, *depths.warnings]
 
 
 @contextmanager
 def open_recording(path: str | Path, options: InputOptions) -> Iterator[Recording]:
-    with h5py.File(path) as file:
-        firings = tuple(
-            Firing(
-                name,
-                group.attrs["source"],
-                *group["waveforms"].shape[1:],
-                sample_interval=float(group.attrs["sample_interval_us"]) * 1e-6,
-                offsets=tuple(map(float, group.attrs["offsets_m"])),
-                start_time=float(group.attrs["start_time_us"]) * 1e-6,
-                component=name[-2:] if name.startswith("dipole_") else None,
+    """One pass of a file in any known format, or of standard input for "-". Errors name the file."""
+    with ExitStack() as stack:
+        found = survey(path, options, stack)
+        with naming(path):
+            chosen = found.choose(options.pass_)
+            assert chosen.depths is not None
+            table, firings = chosen.table, tuple(layout.firing for layout in chosen.layouts)
+            source_below = not (options.source_above or says_yes(table.parameters.get("SOURCE_ABOVE")))
+            shift = _to_array_centre(firings, source_below, options) + (options.depth_shift or 0)
+            depths = replace(chosen.depths, metres=chosen.depths.metres + shift)
+            inside = _in_range(depths, options)
+        warnings = file_warnings(found, chosen, chosen.depths)
+        if options.pass_ is None and (count := sum(bool(each.layouts) for each in found.candidates)) > 1:
+            warnings.append(
+                f"the file has {count} passes; the longest, pass {chosen.number} ({depths.extent}), is used. "
+                "Choose another with --pass."
             )
-            for name, group in file.items()
-            if isinstance(group, h5py.Group) and "waveforms" in group
+        sources = [header_constants(table.parameters), _own_logs(found, chosen, chosen.depths, options)]
+        sources += _side_logs(depths, options, warnings)
+        well = Well(
+            display_name(path),
+            next((item.value for item in table.header if item.name == "WELL"), ""),
+            depths.metres[inside],
+            depths.unit,
+            firings,
+            WellLogs(sources, depths.metres[inside], depths.unit),
+            table.header,
+            source_below,
+            tuple(warnings),
+            bool(found.contents.damage),
         )
-        logs = {
-            name: Curve(name, data[:], data.attrs["units"]) for name, data in file.get("curves", {}).items()
-        }
-        name = str(file.attrs.get("well", ""))
-        yield Recording(Well(str(path), name, np.asarray(file["depth"]), "m", firings, logs), file)
+        own = () if str(path) == STANDARD_INPUT else (Path(path),)
+        files = tuple(dict.fromkeys((*own, *found.contents.other_files, *options.side_files())))
+        yield Recording(well, chosen.layouts, depths.rows[inside], files)

@@ -1,0 +1,111 @@
+"""The reader protocol, and what a reader reports."""
+
+import re
+import threading
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+from sonicproc.errors import InputError
+from sonicproc.io.options import InputOptions
+from sonicproc.model import Array, HeaderItem
+
+FORMAT_VERSION = 1
+"""Of the layouts in which `convert` writes HDF5, LAS and DLIS."""
+VERSION_PARAMETER = "SONICPROC_FORMAT"
+MIN_SAMPLES = 32
+"""A shorter array holds gains or a finely sampled log, not a trace."""
+DEPTH_NAME = re.compile(r"(MEASURED_?)?(DEPTHS?|DEPT|MD|TDEP)(_?MD)?", re.IGNORECASE)
+
+Read = Callable[[Array], Array]
+"""Takes increasing rows of the file and gives their values. Safe to call from several threads."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """One number or text a frame, in the file's order, unit and type."""
+
+    values: Array
+    unit: str = ""
+    description: str = ""
+
+
+@dataclass(frozen=True)
+class Channel:
+    """An array of `shape` a frame, left in the file until it is read."""
+
+    name: str
+    shape: tuple[int, ...]
+    read: Read
+    parameters: Mapping[str, HeaderItem] = field(default_factory=dict)
+    """What the file says of this channel alone, such as SAMPLE_INTERVAL. A description says where."""
+    path: str = ""
+    """Another name that --channel accepts."""
+    time_last: bool = False
+    """The last axis is known to be time. Otherwise the longest is."""
+
+
+@dataclass(frozen=True)
+class Pass:
+    """A table of frames. Its mappings are keyed by upper-case name."""
+
+    name: str
+    index: str
+    """The column that holds depths or, in a time-indexed table, times."""
+    columns: Mapping[str, Column]
+    channels: Mapping[str, Channel]
+    parameters: Mapping[str, HeaderItem] = field(default_factory=dict)
+    header: tuple[HeaderItem, ...] = ()
+    """Lines for the ~Well section of a LAS file, WELL among them."""
+    timed: bool = False
+    run: int = 0
+    """Tables of the same run share their ordinary logs."""
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What a file holds."""
+
+    format: str
+    passes: tuple[Pass, ...]
+    warnings: tuple[str, ...] = ()
+    damage: tuple[str, ...] = ()
+    """What was lost, each as a clause."""
+    other_files: tuple[Path, ...] = ()
+
+
+class Reader(Protocol):
+    """A module of this package. It imports its library only in `scan`."""
+
+    def recognises(self, head: bytes) -> bool:
+        """Whether a file that starts with `head` is in this format."""
+
+    def scan(self, path: Path, options: InputOptions, stack: ExitStack) -> Contents:
+        """Describe the file, leaving on `stack` what must stay open. The caller names the file in errors."""
+
+
+def remembering(read: Read) -> Read:
+    """`read`, keeping each thread's last result: the channels of the same frames are wanted in turn."""
+    last = threading.local()
+
+    def remembered(rows: Array) -> Array:
+        if getattr(last, "rows", None) != rows.tobytes():
+            last.values, last.rows = read(rows), rows.tobytes()
+        values: Array = last.values
+        return values
+
+    return remembered
+
+
+def check_version(version: str) -> None:
+    try:
+        known = float(version) <= FORMAT_VERSION
+    except ValueError:
+        known = False
+    if not known:
+        raise InputError(
+            f"its layout is version {version:.20}, and this sonicproc reads up to {FORMAT_VERSION}. "
+            "Upgrade sonicproc."
+        )

@@ -1,0 +1,84 @@
+"""A well's ordinary logs at its frames, with the ones that steps need under their standard names."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sonicproc import units
+from sonicproc.io.absent import without_nulls
+from sonicproc.io.formats.las_header import number
+from sonicproc.io.ordinary import OrdinaryLog
+from sonicproc.model import Array, Curve, HeaderItem
+
+# Standard name: what its unit must measure, and the other mnemonics that it goes by, the best first.
+ALIASES = {
+    "CALI": (
+        "length",
+        ("CAL", "CALIPER", "HCAL", "LCAL", "CALS", "CALX", "CAL1", "C1", "HD", "HDAR", "DCAV"),
+    ),
+    "BS": ("length", ("BIT", "BITSIZE", "BIT_SIZE")),
+    "RHOB": ("density", ("RHOZ", "RHOM", "DEN", "DENS", "ZDEN", "DENSITY", "ROBB")),
+    "RHOMUD": ("density", ("DFD", "MW", "MUDWEIGHT", "MUD_WEIGHT", "MUDD", "MUD_DENSITY")),
+    "DTMUD": ("slowness", ("DT_MUD", "MUD_SLOWNESS")),
+    "GR": (None, ("GRC", "ECGR", "HGR", "SGR", "HSGR", "GAMMA", "GAMMA_RAY")),
+}
+_CONSTANTS = ("BS", "RHOMUD", "DTMUD")
+"""These may also be header parameters."""
+
+
+def _measures(unit: str, dimension: str | None) -> bool:
+    return dimension is None or (units.identify(unit) or ("",))[0] == dimension
+
+
+def with_aliases(logs: Mapping[str, OrdinaryLog]) -> dict[str, OrdinaryLog]:
+    found = dict(logs)
+    for standard, (dimension, others) in ALIASES.items():
+        fitting = (logs[name] for name in others if name in logs and _measures(logs[name].unit, dimension))
+        if standard not in found and (log := next(fitting, None)):
+            found[standard] = replace(
+                log, name=standard, description=f"{log.description} (from {log.name})".strip()
+            )
+    return found
+
+
+def header_constants(parameters: Mapping[str, HeaderItem]) -> dict[str, OrdinaryLog]:
+    """Bit size and mud properties from a header, as logs that hold at every depth."""
+    found = {}
+    for standard in _CONSTANTS:
+        dimension, others = ALIASES[standard]
+        for item in filter(None, map(parameters.get, (standard, *others))):
+            value = without_nulls(np.array([number(item)]))
+            if value[0] > 0 and _measures(item.unit, dimension):
+                top, bottom = np.array([-np.inf]), np.array([np.inf])
+                found[standard] = OrdinaryLog(
+                    standard, top, value, item.unit, f"From {item.description}", bottom
+                )
+                break
+    return found
+
+
+class WellLogs(Mapping[str, Curve]):
+    """Resamples a log when it is first wanted, since a DLIS file may hold hundreds.
+
+    Where several sources have a log, the last wins.
+    """
+
+    def __init__(self, sources: Sequence[Mapping[str, OrdinaryLog]], depth: Array, unit: str) -> None:
+        self._logs = {name: log for source in sources for name, log in with_aliases(source).items()}
+        self._depth, self._unit = depth, unit
+        self._curves: dict[str, Curve] = {}
+
+    def __getitem__(self, name: str) -> Curve:
+        if name not in self._curves:
+            self._curves[name] = self._logs[name].curve(self._depth, self._unit)
+        return self._curves[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._logs
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._logs)
+
+    def __len__(self) -> int:
+        return len(self._logs)
