@@ -24,8 +24,10 @@ MODES: dict[Mode, tuple[int, int]] = {"stoneley": (0, 0), "flexural": (1, 0), "p
 """Each mode's azimuthal order, and its rank from the slowest root of that order."""
 
 # Fractions of the greatest radial shear wavenumber. At the last, a root is the shear slowness to rounding.
-_SCAN = np.concatenate([np.linspace(1, 0.01, 160), np.geomspace(5e-3, 1e-8, 8)])
-_BISECTIONS = 44
+_SCAN = np.concatenate([np.linspace(1, 0.01, 60), np.geomspace(5e-3, 1e-8, 8)])
+# At high frequency the roots crowd against the mud slowness, but stay pi apart in its radial wavenumber.
+_MUD_SCAN = np.arange(0, 8, 0.5)
+_BISECTIONS = 46
 _SECANT_STEPS = 40
 _MOST_LEAKY = 0.1  # imaginary over real slowness; a wave that halves in each wavelength is no longer guided
 _STEP = 1e-5  # relative, for derivatives
@@ -113,7 +115,10 @@ def relative_slowness(
 
     # Slower than both the tube wave and the interface wave of a flat wall, between which the modes lie.
     slowest = 1.1 * np.sqrt(rock[1] ** 2 + rock[3] + 1)
-    scan = _SCAN[:, None] * slowest
+    near_mud = np.sqrt(
+        np.maximum(rock[1] ** 2 - 1 - (_MUD_SCAN[:, None] / rock[0]) ** 2, (_SCAN[-1] * slowest) ** 2)
+    )
+    scan = np.sort(np.concatenate([_SCAN[:, None] * slowest, near_mud]), axis=0)[::-1]
     signs = sign(scan)
     passed = np.cumsum(signs[1:] != signs[:-1], axis=0) > rank
     found, cell, each = passed[-1], passed.argmax(axis=0), np.arange(rock.shape[1])
