@@ -114,7 +114,7 @@ def relative_slowness(
         return positive
 
     # Slower than both the tube wave and the interface wave of a flat wall, between which the modes lie.
-    slowest = 1.1 * np.sqrt(rock[1] ** 2 + rock[3] + 1)
+    slowest = 1.1 * np.sqrt(rock[1] ** 2 + 4 * rock[3] + 2)
     near_mud = np.sqrt(
         np.maximum(rock[1] ** 2 - 1 - (_MUD_SCAN[:, None] / rock[0]) ** 2, (_SCAN[-1] * slowest) ** 2)
     )

@@ -16,7 +16,7 @@ from sonicproc.steps.base import Context
 CALIPER_NAMES = ("CALI", "HCAL", "CAL", "CALX", "C1", "LCAL", "CALS", "HDAR", "UCAV")
 BIT_SIZE_NAMES = ("BS", "BIT")
 DENSITY_NAMES = ("RHOB", "RHOZ", "ZDEN", "DEN", "DENS", "RHO8", "ROBB")
-MUD_SLOWNESS_NAMES = ("DTMUD", "DTM", "DTF", "DTFL")
+MUD_SLOWNESS_NAMES = ("DTMUD", "DT_MUD", "MUD_DT")  # not DTF or DTM, the fluid and matrix of sonic porosity
 MUD_DENSITY_NAMES = ("RHOMUD", "DFD", "MUDWEIGHT", "MW", "MWIN")
 
 # Tried in turn on a curve without a unit.
