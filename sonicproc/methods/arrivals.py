@@ -10,7 +10,7 @@ import numpy as np
 
 from sonicproc.compiled import kernel
 from sonicproc.methods import refinement
-from sonicproc.methods.refinement import refine
+from sonicproc.methods.refinement import COHERENCE, ERROR, SLOWNESS, refine
 from sonicproc.methods.semblance import (
     COHERENT,
     TOTAL,
@@ -28,6 +28,9 @@ _LEAST_COHERENCE = 0.25  # on a scale where unrelated traces give 0
 _LEAST_RISE = 1.5
 _FAINTEST = 3e-4  # of the frame's peak; anything weaker is leakage or rounding, however coherent
 _MOST_PEAKS = 1024
+_LOOKS_BACK = 3
+_AS_COHERENT = 0.03
+_DRIFT_WEIGHT = 1.3  # calibrated on simulated wells
 
 
 class Search(NamedTuple):
@@ -71,7 +74,7 @@ def find_arrivals(
     dt, window = geometry.sample_interval, search.window
     # Refinement may go a little past the grid, and reads a window before and after the one it measures.
     bounds = np.array([0.8 * search.slowness[0], 1.2 * search.slowness[-1]])
-    shifts = plan_shifts(geometry, samples, np.append(search.slowness, bounds), 2 * window + 2)
+    shifts = plan_shifts(geometry, samples, np.append(search.slowness, bounds), 3 * window + 2)
     edges = (np.stack([search.earliest, search.latest], axis=1) - geometry.start_time) / dt
     corridor = np.clip(np.rint(edges), -(window // 2), samples - window // 2).astype(np.int64)
     found = np.full((frames, search.keep, len(Arrivals._fields)), np.nan)
@@ -162,6 +165,7 @@ def _find(
     peaks: Array,
     found: Array,
 ) -> None:
+    sooner = np.zeros(found.shape[2] - 3)
     for frame in range(len(frames)):
         live = 0
         for m in range(frames.shape[1]):
@@ -183,16 +187,57 @@ def _find(
                 for at in range(index(count)):
                     work[2, at] = work[COHERENT, at + ahead] / (receivers * work[TOTAL, at + ahead] + tiny)
             used = _row_peaks(work, count, window, live, by_onset, row, first, peaks, used)
-        for slot in range(found.shape[1]):
-            best = 0
-            for peak in range(used):
-                if peaks[peak, 0] > peaks[best, 0]:
-                    best = peak
-            if used == 0 or peaks[best, 0] == 0:
+        slot, earliest, looks_back = 0, np.inf, 0
+        for _ in range(2 * found.shape[1]):
+            # A faint first arrival must not be crowded out by the many peaks of the strong waves behind it.
+            best = _strongest(peaks, used, earliest - window / 2) if looks_back <= _LOOKS_BACK else -1
+            looks_back += 1
+            if best < 0:
+                best = _strongest(peaks, used, np.inf)
+            if best < 0 or slot == found.shape[1]:
                 break
             row, sample, out = int(peaks[best, 1]), int(peaks[best, 2]), found[frame, slot]
             out[0], out[1], out[2] = sample, peaks[best, 3], peaks[best, 4]
-            refine(copies, shifts, positions, gain[frame], moveouts[row], bounds, sample, scratch, out[3:])
             for peak in range(used):
                 if abs(peaks[peak, 1] - row) <= apart and abs(peaks[peak, 2] - sample) <= window:
                     peaks[peak, 0] = 0
+            live_gain, measured = gain[frame], out[3:]
+            new = refine(
+                copies, shifts, positions, live_gain, moveouts[row], bounds, sample, scratch, measured
+            )
+            for other in range(slot):
+                alike = abs(found[frame, other, 3] - out[3]) < apart * (moveouts[1] - moveouts[0])
+                new &= not (alike and abs(found[frame, other, 0] - sample) <= window)
+            if new and by_onset:
+                early = sample - window // 4
+                if refine(
+                    copies, shifts, positions, live_gain, measured[SLOWNESS], bounds, early, scratch, sooner
+                ):
+                    _reconcile(measured, sooner)
+            if new:
+                slot, earliest = slot + 1, min(earliest, sample)
+            else:
+                for field in range(len(out)):
+                    out[field] = np.nan
+
+
+@kernel
+def _strongest(peaks: Array, used: int, before: float) -> int:
+    best, strength = -1, 0.0
+    for peak in range(used):
+        if peaks[peak, 0] > strength and peaks[peak, 2] < before:
+            best, strength = peak, peaks[peak, 0]
+    return best
+
+
+@kernel
+def _reconcile(measured: Array, sooner: Array) -> None:
+    """Weigh a head wave's slowness against that from a window a quarter sooner.
+
+    Guided waves behind the onset pull the later one slow; noise and the previous wave's tail spoil the sooner.
+    Either way, their difference belongs in the error.
+    """
+    drift = sooner[SLOWNESS] - measured[SLOWNESS]
+    if sooner[COHERENCE] > measured[COHERENCE] - _AS_COHERENT and sooner[ERROR] < 0.5 * abs(drift):
+        measured[SLOWNESS] = sooner[SLOWNESS]
+    measured[ERROR] = np.sqrt(measured[ERROR] ** 2 + (_DRIFT_WEIGHT * drift) ** 2)

@@ -6,7 +6,7 @@ from sonicproc.compiled import kernel
 from sonicproc.model import Array
 
 _REACH = 10  # samples on each side that tell how rough a trace is there
-_OUTSTANDING = 8.0  # a spike against the mean roughness; Gaussian noise gets there at over six sigma
+_OUTSTANDING = 14.0  # a spike against the mean roughness around it, which is itself a noisy figure
 _CLIPPED_RUN = 3  # a smooth peak can give two equal samples, but hardly three
 _COARSEST_STEP = 1 / 200  # of the peak; in a coarser recording, equal samples are mere rounding
 

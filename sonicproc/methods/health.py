@@ -16,12 +16,15 @@ from sonicproc.units import US_PER_FT
 _DEAD = 0.1  # of the weaker neighbour's rms
 _NOISY = 3.0  # times the array's typical quiet level
 _AUDIBLE = 0.01  # of the typical rms; quieter noise does no harm, however it compares
+_STEADY = 0.3  # the quietest piece of steady noise against its quietest quarter
 _OFF_GAIN = 2.5  # times, against both neighbours
 _PIECES = 16
 _BANDS = 12
 _TRIALS = 64
-_FASTEST, _SLOWEST = 35 * US_PER_FT, 800 * US_PER_FT
-_PLANE_WAVE_FIT = 0.5  # share of the energy that plane waves must explain before polarity is judged
+_FASTEST, _SLOWEST = 35 * US_PER_FT, 500 * US_PER_FT
+# Before polarity is judged, plane waves must explain this share of the energy, and more in a short array.
+_PLANE_WAVE_FIT, _FIT_BY_CHANCE = 0.35, 1.5
+_TIE = 0.97
 _FEWEST_FOR_POLARITY = 4  # among three, a reversed receiver looks like another slowness
 
 
@@ -50,7 +53,8 @@ def diagnose(waveforms: Array, live: Array, plane_waves: Array) -> Diagnosis:
     pieces = waveforms[..., : samples // piece * piece].reshape(frames, receivers, -1, piece)
     power = np.einsum("frpn,frpn->frp", pieces, pieces) / piece
     rms = np.sqrt(power.mean(axis=2))
-    quiet = np.sqrt(np.sort(power, axis=2)[..., : _PIECES // 4].mean(axis=2))
+    ordered = np.sort(power, axis=2)
+    quiet, quietest = np.sqrt(ordered[..., : _PIECES // 4].mean(axis=2)), np.sqrt(ordered[..., 0])
     weaker, stronger = _neighbours(rms, live)
     judged = live & (live.sum(axis=1, keepdims=True) >= 3)
     dead = judged & (rms < _DEAD * weaker)
@@ -58,6 +62,8 @@ def diagnose(waveforms: Array, live: Array, plane_waves: Array) -> Diagnosis:
     share = quiet / np.maximum(rms, 1e-30)
     noisy = judged & (quiet > _NOISY * _median(quiet, live)) & (quiet > _AUDIBLE * _median(rms, live))
     noisy &= share > 2 * _median(share, live)
+    # A long wave train can fill most of a trace, but noise leaves no part of it quiet.
+    noisy &= (quietest > _NOISY * _median(quietest, live)) & (quietest > _STEADY * quiet)
     sound = live & ~dead & ~noisy
     if not np.array_equal(sound, live):
         weaker, stronger = _neighbours(rms, sound)
@@ -67,7 +73,7 @@ def diagnose(waveforms: Array, live: Array, plane_waves: Array) -> Diagnosis:
     weight = np.where(enough, 1 / np.maximum(rms, 1e-30), 0).astype(np.float32)
     spectra = scipy.fft.rfft(waveforms).view(np.float32)
     _judge_polarity(spectra, weight, plane_waves, np.zeros((receivers + 2, 2, _TRIALS), np.float32), scale)
-    return Diagnosis(dead | noisy, scale)
+    return Diagnosis(dead | noisy | (scale == 0), scale)
 
 
 def _median(values: Array, live: Array) -> Array:
@@ -88,7 +94,8 @@ def _neighbours(values: Array, live: Array) -> tuple[Array, Array]:
 def _judge_polarity(spectra: Array, weight: Array, plane_waves: Array, work: Array, scale: Array) -> None:
     """Negate `scale` where reversing that trace lets plane waves explain clearly more of the frame."""
     frames, receivers, bins = spectra.shape[0], spectra.shape[1], spectra.shape[2] // 2
-    power, chosen, fit = np.zeros(bins, np.float32), np.zeros(_BANDS, np.int64), np.zeros(receivers + 1)
+    power, chosen = np.zeros(bins, np.float32), np.zeros(_BANDS, np.int64)
+    fit, in_band = np.zeros(receivers + 1), np.zeros((receivers + 1, _BANDS))
     beam, trial = work[receivers], work[receivers + 1, 0]
     # Positive floats order as their bits do, and only the integer maximum vectorises.
     trial_bits = trial.view(np.int32)
@@ -137,12 +144,24 @@ def _judge_polarity(spectra: Array, weight: Array, plane_waves: Array, work: Arr
                     for n in range(len(trial_bits)):
                         most = max(most, trial_bits[n])
                     trial_bits[0] = most
-                    fit[m] += trial[0] / (live * power[k] * taken)
+                    in_band[m, band] = trial[0] / (live * power[k])
+                    fit[m] += in_band[m, band] / taken
             worst = 0
             for m in range(receivers):
                 if fit[m] > fit[worst]:
                     worst = m
             # Mending one reversed trace of M raises the fit by (M / (M - 2))^2; ask for half of that.
-            if not fit[worst] > max(_PLANE_WAVE_FIT, fit[receivers] * min(live / (live - 2), 1.3)):
+            needed = max(
+                _PLANE_WAVE_FIT + _FIT_BY_CHANCE / live, fit[receivers] * min(live / (live - 2), 1.3)
+            )
+            # A receiver beyond a bed boundary is out of phase at some frequencies; a reversed one is at all.
+            harmed = 0
+            for band in range(taken):
+                harmed += in_band[receivers, band] > max(in_band[worst, band], 0.5)
+            if not fit[worst] > needed or harmed > 1:
                 break
             scale[frame, worst] = -scale[frame, worst]
+            # In a short array, reversing either of two receivers can give a plane wave. Trust neither.
+            for m in range(receivers):
+                if m != worst and weight[frame, m] > 0 and fit[m] > _TIE * fit[worst]:
+                    scale[frame, m] = scale[frame, worst] = 0

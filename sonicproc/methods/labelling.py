@@ -3,7 +3,7 @@
 import numpy as np
 
 from sonicproc.methods.arrivals import Arrivals
-from sonicproc.model import Array
+from sonicproc.model import Array, Geometry
 
 ABSENT_SCORE = 0.25
 """What an arrival must beat to be named."""
@@ -16,6 +16,8 @@ _CHANCE, _CERTAIN = (
     5.0,
     11.0,
 )  # significance that the best of a panel of noise reaches, and that it never does
+_ALIAS_WIDTH = 0.15
+_NEW_ENERGY = 6.0
 _MUD_PATH = 450e-6  # twice across the mud of a very large hole
 _TYPICAL_DENSITY_RATIO = 0.48  # mud to rock
 
@@ -38,12 +40,14 @@ def _quality(arrivals: Arrivals, live: Array) -> Array:
     return np.nan_to_num(evidence(arrivals, live) * np.clip((coherence - chance) / (1 - chance), 0, 1))
 
 
-def _being_first(arrivals: Arrivals, claim: Array, window: float) -> Array:
-    """Near 0 for an arrival that follows another with a strong `claim` to the same name."""
-    lead = np.nan_to_num(arrivals.time[:, :, None] - arrivals.time[:, None, :]) / window
-    first: Array = np.prod(
-        1 - np.clip(2 * lead - 0.5, 0, 1) * np.clip(1.5 * claim[:, None, :], 0, 0.9), axis=2
-    )
+def _being_first(arrivals: Arrivals, claim: Array, geometry: Geometry, window: float) -> Array:
+    """Near 0 for an arrival that follows another with a strong `claim` to the same name.
+
+    Order is judged at the far receiver, where waves are furthest apart and a slow alias cannot be ahead.
+    """
+    far = arrivals.time + arrivals.slowness * geometry.aperture / 2
+    following = np.clip(2 * np.nan_to_num(far[:, :, None] - far[:, None, :]) / window - 1, 0, 1)
+    first: Array = np.prod(1 - following * np.clip(1.5 * claim[:, None, :], 0, 0.9), axis=2)
     return first
 
 
@@ -53,45 +57,59 @@ def _fit(value: Array, low: Array | float, high: Array | float, softness: Array 
     return np.nan_to_num(1 / (1 + outside**2))
 
 
-def compressional_score(arrivals: Arrivals, live: Array, offset: float, window: float, mud: Array) -> Array:
+def compressional_score(
+    arrivals: Arrivals, live: Array, geometry: Geometry, window: float, mud: Array
+) -> Array:
     """P is the first real arrival, is faster than the mud, and comes about when its slowness says.
 
     The timing is loose, since the wave has crossed other beds on its way from the source.
     """
-    travel = arrivals.slowness * offset
+    travel = arrivals.slowness * geometry.centre
     timing = _fit(
         arrivals.time, travel - window / 2, travel + _MUD_PATH + window / 2, 0.4 * arrivals.time + window
     )
     quality = _quality(arrivals, live)
     faster_than_mud = arrivals.slowness < SHEAR_BELOW_MUD * mud[:, None]
-    score: Array = quality * timing * _being_first(arrivals, quality, window) * faster_than_mud
+    score: Array = quality * timing * _being_first(arrivals, quality, geometry, window) * faster_than_mud
     return score
 
 
 def shear_score(
-    arrivals: Arrivals, live: Array, p_slowness: Array, p_time: Array, delay: float, window: float, mud: Array
+    arrivals: Arrivals,
+    live: Array,
+    p_slowness: Array,
+    p_time: Array,
+    geometry: Geometry,
+    window: float,
+    mud: Array,
 ) -> Array:
     """Shear is faster than the mud, and follows P by the time that their ratio predicts.
 
-    `delay` is the part of an arrival time not spent in the rock. Of several such arrivals it is the first:
-    the pseudo-Rayleigh wave trails it.
+    Of several such arrivals it is the first: the pseudo-Rayleigh wave trails it.
     """
+    outside_rock = p_time - p_slowness * geometry.centre
+    delay = float(np.nanmedian(outside_rock)) if np.isfinite(outside_rock).any() else 0.0
     ratio = arrivals.slowness / p_slowness[:, None]
     expected = delay + ratio * (p_time[:, None] - delay)
     timing = _fit(arrivals.time, expected - window / 2, expected + window / 4, 0.1 * expected + window / 2)
     possible = (ratio > LEAST_VPVS) & (ratio < _MOST_VPVS) & (arrivals.time > p_time[:, None] + window / 2)
+    # The tail of P shows up again one cycle per receiver slower, but brings no new energy.
+    cycles = (arrivals.slowness - p_slowness[:, None]) * arrivals.frequency * geometry.spacing
+    possible &= (np.abs(cycles - np.maximum(np.rint(cycles), 1)) > _ALIAS_WIDTH) | (
+        arrivals.rise > _NEW_ENERGY
+    )
     claim = (
         _quality(arrivals, live) * timing * possible * (arrivals.slowness < SHEAR_BELOW_MUD * mud[:, None])
     )
-    score: Array = claim * _being_first(arrivals, claim, window)
+    score: Array = claim * _being_first(arrivals, claim, geometry, window)
     return score
 
 
 def stoneley_score(
-    arrivals: Arrivals, live: Array, offset: float, window: float, p_slowness: Array, mud: Array
+    arrivals: Arrivals, live: Array, geometry: Geometry, window: float, p_slowness: Array, mud: Array
 ) -> Array:
     """The Stoneley wave is the strongest arrival that is no faster than the mud. NaN inputs set no limit."""
-    travel = arrivals.slowness * offset
+    travel = arrivals.slowness * geometry.centre
     timing = _fit(arrivals.time + window / 2, 0.85 * travel, 1.25 * travel + window, 0.15 * travel)
     too_fast = arrivals.slowness < np.fmax(_STONELEY_ABOVE_MUD * mud, LEAST_VPVS * p_slowness)[:, None]
     claim = _quality(arrivals, live) * timing * ~too_fast

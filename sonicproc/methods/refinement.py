@@ -14,6 +14,8 @@ from sonicproc.compiled import kernel
 from sonicproc.methods.semblance import PHASES, Shifts, index
 from sonicproc.model import Array
 
+SLOWNESS, COHERENCE, FREQUENCY, ATTENUATION, ERROR, ENERGY = range(6)
+"""What `refine` writes, in order."""
 _ROUNDS = 4
 _SETTLED = 0.02  # radians across the array
 _LARGEST_STEP = 1.0  # radians at any receiver; beyond it the fit is no longer linear
@@ -68,10 +70,10 @@ def refine(
     first: int,
     work: Workspace,
     out: Array,
-) -> None:
+) -> bool:
     """Write moveout (samples/m), coherence, frequency (cycles/sample), attenuation, error and energy to `out`.
 
-    Receivers with zero `gain` are left out. `out` is left alone if the fit fails.
+    Receivers with zero `gain` are left out. Returns whether the fit settled within `bounds`.
     """
     taper, stack, slope, starts, delay, amplitude, weight = work
     window, receivers, two = index(len(taper)), len(positions), index(2)
@@ -95,7 +97,7 @@ def refine(
             dd += taper[n] * slope[n] * slope[n]
         determinant = bb * dd - bd * bd
         if not determinant > 0:
-            return
+            return False
         omega, live, coherence = np.sqrt(dd / bb), 0.0, 0.0
         for m in range(receivers):
             yb = yd = yy = np.float32(0)
@@ -116,22 +118,24 @@ def refine(
                 live += 1
         fitted, scatter, spread = _line(positions, delay, weight)
         if np.isnan(fitted):
-            return
+            return False
         coherence, energy = max(coherence / live, 0.0), bb / (live * live * len(taper))
         turn = (fitted - moveout) * omega * positions[receivers - 1]
         moveout += (fitted - moveout) * min(1.0, _LARGEST_STEP / (abs(turn) + 1e-30))
         if not bounds[0] < moveout < bounds[1]:
-            return
+            return False
         settled = abs(turn) < 10 * _SETTLED
         if abs(turn) < _SETTLED:
             break
     if not settled:
-        return
+        return False
     # The scatter has few degrees of freedom or none, so pool it with what the incoherent energy predicts.
     cycles = max(omega * len(taper) / (2 * np.pi), 1.0)
     predicted = (
         (1 - min(coherence, 1.0)) / max(coherence, 0.05) / (omega * omega * 2 * cycles) * live / (live - 1)
     )
     variance = (scatter + 2 * predicted) / live
-    out[0], out[1], out[2] = moveout, min(coherence, 1.0), omega / (2 * np.pi)
-    out[3], out[4], out[5] = -_line(positions, amplitude, weight)[0], np.sqrt(variance / spread), energy
+    out[SLOWNESS], out[ERROR] = moveout, np.sqrt(variance / spread)
+    out[COHERENCE], out[FREQUENCY], out[ENERGY] = min(coherence, 1.0), omega / (2 * np.pi), energy
+    out[ATTENUATION] = -_line(positions, amplitude, weight)[0]
+    return True

@@ -1,30 +1,77 @@
 """What frequencies a firing holds, as the basis of every default band and window."""
 
+from dataclasses import dataclass
+
 import numpy as np
+import scipy.fft
 
 from sonicproc.model import Array
 
-_SIGNIFICANT = 0.02  # share of the peak power below which a frequency does not count
+_SIGNIFICANT = 0.02  # share of the peak below which a frequency does not count
+_USABLE = 0.1
+_GATE_TRACES, _GATE_BANDS = 40, 24
+_STEADY_BURST, _CLEAR_BURST = 4.0, 10.0  # peak of an envelope over its lower quartile; noise gives 3 to 4
 
 
-def dominant_frequency(waveforms: Array, sample_interval: float) -> float | None:
-    """The typical frequency (Hz) of (frames, receivers, samples), or None if they are blank.
+@dataclass(frozen=True)
+class Spectrum:
+    """The typical power of some traces, split into what comes as a burst and what is steady."""
 
-    It is the centroid of f * P(f), with P the median normalised power above the noise floor. The factor f
-    keeps road noise and a loud tube wave from hiding the higher frequencies.
-    """
+    frequencies: Array
+    signal: Array
+    noise: Array
+
+    @property
+    def dominant(self) -> float:
+        """The centroid of f * P(f). The factor f keeps a loud tube wave from hiding the higher frequencies."""
+        weight = (self.signal - 2 * np.quantile(self.signal, 0.25)) * self.frequencies
+        if weight.max() <= 0:
+            weight = self.signal
+        weight = np.where(weight > _SIGNIFICANT * weight.max(), weight, 0)
+        return float(weight @ self.frequencies / weight.sum())
+
+    def lowest_usable(self, ceiling: float) -> float:
+        """The lowest frequency within 10 dB of the strongest one below `ceiling`."""
+        strongest = self.signal[self.frequencies <= ceiling].max()
+        return float(self.frequencies[np.argmax(self.signal > _USABLE * strongest)])
+
+    def road_noise_edge(self, ceiling: float) -> float:
+        """The highest frequency below `ceiling` where steady noise is loud and hides the signal; else 0."""
+        drowned = (self.noise > self.signal) & (self.noise > _USABLE * self.signal.max())
+        return float(self.frequencies[drowned & (self.frequencies < ceiling)].max(initial=0))
+
+
+def typical_spectrum(waveforms: Array, sample_interval: float) -> Spectrum | None:
+    """From the median of the normalised power spectra along the last axis. None if all traces are blank."""
     traces = waveforms.reshape(-1, waveforms.shape[-1]).astype(np.float64)
+    # Removing the line through the end points stops drift from leaking across the spectrum.
+    traces -= np.linspace(traces[:, 0], traces[:, -1], traces.shape[1], axis=1)
     traces = traces[np.ptp(traces, axis=1) > 0]
     if not len(traces):
         return None
-    # Removing the line through the end points stops drift from leaking across the spectrum.
-    traces -= np.linspace(traces[:, 0], traces[:, -1], traces.shape[1], axis=1)
+    spectra = scipy.fft.rfft(traces)
+    spectra[:, 0] = 0
+    spectra /= np.linalg.norm(spectra, axis=1, keepdims=True)
+    power = np.median(np.abs(spectra) ** 2, axis=0)
+    # An odd stride does not land on the same receiver of every frame.
+    gate = _burst_gate(spectra[:: len(spectra) // _GATE_TRACES | 1])
     frequencies = np.fft.rfftfreq(traces.shape[1], sample_interval)
-    power = np.abs(np.fft.rfft(traces)) ** 2
-    power[:, 0] = 0
-    typical = np.median(power / np.maximum(power.sum(axis=1, keepdims=True), 1e-300), axis=0)
-    weight = (typical - 2 * np.quantile(typical, 0.25)) * frequencies
-    if weight.max() <= 0:
-        weight = typical
-    weight = np.where(weight > _SIGNIFICANT * weight.max(), weight, 0)
-    return float(weight @ frequencies / weight.sum()) if weight.any() else None
+    return Spectrum(frequencies, power * gate, power * (1 - gate)) if (power * gate).any() else None
+
+
+def _burst_gate(spectra: Array) -> Array:
+    """By frequency, 1 where the traces come as a burst, as a firing does, and 0 where they are steady."""
+    bins = np.arange(spectra.shape[1])
+    centres = np.geomspace(2, max(bins[-1], 3), _GATE_BANDS)
+    bands = np.exp(-0.5 * ((bins - centres[:, None]) / (0.25 * centres[:, None])) ** 2)
+    banded = (spectra[:, None] * bands).astype(np.complex64)
+    envelope = np.sort(np.abs(scipy.fft.ifft(banded, scipy.fft.next_fast_len(len(bins)))), axis=2)
+    burst = np.median(envelope[..., -1] / (envelope[..., len(bins) // 4] + 1e-20), axis=0)
+    steady, clear = min(_STEADY_BURST, 0.7 * burst.max()), min(_CLEAR_BURST, burst.max())
+    return np.interp(bins, centres, np.clip((burst - steady) / (clear - steady + 1e-20), 0, 1) ** 2)
+
+
+def dominant_frequency(waveforms: Array, sample_interval: float) -> float | None:
+    """The typical frequency (Hz) of the traces, or None if they are blank."""
+    spectrum = typical_spectrum(waveforms, sample_interval)
+    return spectrum.dominant if spectrum else None

@@ -40,7 +40,7 @@ def band_filter(
 
 
 def _prepare(parameters: BandpassParameters, firing: Firing, sample: Block) -> Prepared:
-    from sonicproc.methods.spectrum import dominant_frequency
+    from sonicproc.methods.spectrum import typical_spectrum
 
     geometry = sample.geometry
     if parameters.band:
@@ -51,15 +51,20 @@ def _prepare(parameters: BandpassParameters, firing: Firing, sample: Block) -> P
                 f"({geometry.nyquist:g} Hz). Lower it, or give the bandpass step a 'firing'."
             )
         return Prepared(band_filter(low, high, geometry, parameters.zero_phase), {})
-    dominant = dominant_frequency(sample.waveforms, geometry.sample_interval)
-    if dominant is None:
+    spectrum = typical_spectrum(sample.waveforms, geometry.sample_interval)
+    if spectrum is None:
         return Prepared(lambda block: block, {"band": "none (the frames sampled are blank)"})
-    low, high = (
-        float(f"{corner:.3g}") for corner in (_BELOW * dominant, min(_ABOVE * dominant, geometry.nyquist))
-    )
+    dominant = spectrum.dominant
+    low = rounded(max(_BELOW * dominant, spectrum.road_noise_edge(dominant / 2)))
+    high = rounded(min(_ABOVE * dominant, geometry.nyquist))
     return Prepared(
         band_filter(low, high, geometry, parameters.zero_phase), {"band": f"{low:g}Hz to {high:g}Hz"}
     )
+
+
+def rounded(frequency: float) -> float:
+    """Three digits, so that the header states an automatic corner exactly."""
+    return float(f"{frequency:.3g}")
 
 
 BANDPASS = Conditioner(BandpassParameters, _prepare)

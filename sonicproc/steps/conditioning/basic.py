@@ -50,14 +50,17 @@ class BalanceParameters(ConditionerParameters):
     """Scale the traces of a frame to the same rms amplitude. Attenuation is still measured without it."""
 
 
-def _prepare_balance(parameters: BalanceParameters, firing: Firing, sample: Block) -> Prepared:
-    def balance(block: Block) -> Block:
-        rms = np.sqrt(np.mean(np.square(block.waveforms, dtype=np.float64), axis=2))
-        target = rms.sum(axis=1, keepdims=True) / np.maximum(block.live.sum(axis=1, keepdims=True), 1)
-        scale = np.divide(target, rms, out=np.ones_like(rms), where=rms > 0).astype(np.float32)
-        return replace(block, waveforms=block.waveforms * scale[..., None], gain=block.gain * scale)
+def balanced(block: Block, weights: Array) -> Block:
+    """The block with each frame's traces scaled to one energy under (receivers, samples) `weights`."""
+    rms = np.sqrt(np.einsum("frn,frn->fr", block.waveforms * weights, block.waveforms))
+    target = rms.sum(axis=1, keepdims=True) / np.maximum(block.live.sum(axis=1, keepdims=True), 1)
+    scale = np.divide(target, rms, out=np.ones_like(rms), where=rms > 0).astype(np.float32)
+    return replace(block, waveforms=block.waveforms * scale[..., None], gain=block.gain * scale)
 
-    return Prepared(balance, {})
+
+def _prepare_balance(parameters: BalanceParameters, firing: Firing, sample: Block) -> Prepared:
+    weights = np.ones(sample.waveforms.shape[1:], np.float32)
+    return Prepared(lambda block: balanced(block, weights), {})
 
 
 class ReceiversParameters(ConditionerParameters):

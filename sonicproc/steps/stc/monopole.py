@@ -18,6 +18,7 @@ from sonicproc.steps.stc.search import FAST_MUD, HEAD_WAVE_RANGE, head_wave_setu
 
 _WELL_BELOW_STONELEY = 0.7  # shear this much faster is surely real, and says how slow the mud is
 _FEWEST_FOR_MUD = 5
+_STONELEY_ABOVE_SHEAR = 1.1  # in fast rock it is 1.2 or more
 
 
 @dataclass(frozen=True)
@@ -56,16 +57,19 @@ def pick_monopole(
             np.isnan(mud), np.fmax(limits["p"][:, 1] / labelling.SHEAR_BELOW_MUD, FAST_MUD), mud
         )
         score = labelling.compressional_score(
-            head.arrivals, head.live, head.setup.geometry.centre, head.setup.window, slowest_mud
+            head.arrivals, head.live, head.setup.geometry, head.setup.window, slowest_mud
         )
         p = _track(head, score, limits["p"], well.depth)
     if scan := scans.get("stoneley"):
         score = labelling.stoneley_score(
-            scan.arrivals, scan.live, scan.setup.geometry.centre, scan.setup.window, p.slowness, mud
+            scan.arrivals, scan.live, scan.setup.geometry, scan.setup.window, p.slowness, mud
         )
         tube = _track(scan, score, limits["stoneley"], well.depth)
     if head:
         s = _track_shear(context, head, p, tube, mud, limits["s"])
+        if stoneley is monopole:
+            # Where there is no tube wave, the low end of the shear wave's band can pass for one.
+            tube = Picks.absent(len(mud)).where(tube.slowness < _STONELEY_ABOVE_SHEAR * s.slowness, tube)
         p, s = (quality.flag_timing(picks, head.setup, well) for picks in (p, s))
     faulty = np.bitwise_or.reduce(
         [np.zeros(len(well.depth), np.int64), *(scan.faulty for scan in scans.values())]
@@ -73,22 +77,20 @@ def pick_monopole(
     return MonopolePicks(p, s, tube, faulty)
 
 
-def _track(scan: Scan, score: Array, limits: Array, depth: Array) -> Picks:
+def _track(scan: Scan, score: Array, limits: Array, depth: Array, behind: Picks | None = None) -> Picks:
     slowness = scan.arrivals.slowness
-    allowed = (score > 0) & ~(slowness < limits[:, :1]) & ~(slowness > limits[:, 1:])
+    limits = np.where(np.isnan(limits), scan.setup.search.slowness[[0, -1]], limits)
+    allowed = (score > 0) & (slowness >= limits[:, :1]) & (slowness <= limits[:, 1:])
     chosen = track(slowness, np.where(allowed, score, np.nan), depth, labelling.ABSENT_SCORE)
-    return quality.picks_of(scan, chosen, choose(score, chosen), limits)
+    return quality.picks_of(scan, chosen, choose(score, chosen), limits, behind)
 
 
 def _track_shear(context: Context, scan: Scan, p: Picks, stoneley: Picks, mud: Array, limits: Array) -> Picks:
-    delays = p.time - p.slowness * scan.setup.geometry.centre
-    delay = float(np.nanmedian(delays)) if np.isfinite(delays).any() else 0.0
-
     def shear_given(mud: Array) -> Picks:
         score = labelling.shear_score(
-            scan.arrivals, scan.live, p.slowness, p.time, delay, scan.setup.window, mud
+            scan.arrivals, scan.live, p.slowness, p.time, scan.setup.geometry, scan.setup.window, mud
         )
-        return _track(scan, score, limits, context.well.depth)
+        return _track(scan, score, limits, context.well.depth, p)
 
     if np.isfinite(mud).any():
         return shear_given(np.where(np.isnan(mud), np.nanmedian(mud), mud))

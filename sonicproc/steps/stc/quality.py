@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sonicproc.methods.arrivals import Arrivals
 from sonicproc.methods.labelling import evidence
 from sonicproc.methods.tracking import choose
 from sonicproc.model import Array, Well
@@ -22,13 +23,18 @@ _STEEL, _NEAR_STEEL = 57 * US_PER_FT, 3 * US_PER_FT
 _TIMING = 0.15  # of the travel time
 
 
-def picks_of(scan: Scan, chosen: Array, score: Array, limits: Array) -> Picks:
-    """The arrivals that tracking chose, with the flags that need no other wave."""
+def picks_of(scan: Scan, chosen: Array, score: Array, limits: Array, behind: Picks | None) -> Picks:
+    """The arrivals that tracking chose, with their errors and flags. `behind` is the wave that they follow."""
     arrivals, search, geometry = scan.arrivals, scan.setup.search, scan.setup.geometry
     slowness, coherence = choose(arrivals.slowness, chosen).astype(float), choose(arrivals.coherence, chosen)
     found = chosen >= 0
     # A head wave spreads as 1 / offset. A guided wave does not spread.
     spreading = np.polyfit(geometry.offsets, np.log(geometry.offsets), 1)[0] if search.by_onset else 0
+    error = np.hypot(choose(arrivals.error, chosen), _MODEL_ERROR * slowness)
+    if behind:
+        error = np.hypot(
+            error, choose(_interference_error(arrivals, behind.slowness, geometry.aperture), chosen)
+        )
     picks = Picks(
         slowness,
         choose(arrivals.time, chosen).astype(float),
@@ -36,21 +42,37 @@ def picks_of(scan: Scan, chosen: Array, score: Array, limits: Array) -> Picks:
         choose(arrivals.frequency, chosen).astype(float),
         coherence,
         choose(arrivals.attenuation, chosen) - spreading,
-        np.hypot(choose(arrivals.error, chosen), _MODEL_ERROR * slowness),
+        error,
         np.where(found, 0, int(Flag.NOT_FOUND)),
     )
     sureness, chance = evidence(arrivals, scan.live), 1 / np.maximum(scan.live, 2)
-    low, high = np.where(np.isnan(limits), search.slowness[[0, -1]], limits).T
+    low, high = limits.T
+    far_end = picks.time + slowness * geometry.aperture / 2 + 0.75 * picks.duration
+    cut_short = far_end > scan.firing.geometry.times(scan.firing.samples)[-1]
     for condition, flag in (
         ((coherence - chance) / (1 - chance) < _TRUSTED_COHERENCE, Flag.LOW_COHERENCE),
         (np.where(found, choose(sureness, chosen), sureness.max(axis=1)) < 1, Flag.LOW_SIGNAL),
-        ((slowness < low * (1 + _EDGE)) | (slowness > high * (1 - _EDGE)), Flag.SEARCH_EDGE),
+        ((slowness < low * (1 + _EDGE)) | (slowness > high * (1 - _EDGE)) | cut_short, Flag.SEARCH_EDGE),
         (choose(scan.clipped, chosen) > _TRUSTED_CLIPPING, Flag.CLIPPED),
         ((picks.error > _TRUSTED_ERROR * slowness) | (score < _TRUSTED_SCORE), Flag.UNCERTAIN),
         (found & scan.firing.unapplied_gain, Flag.GAIN_NOT_APPLIED),
     ):
         picks = picks.flagged(condition, flag)
     return picks
+
+
+def _interference_error(arrivals: Arrivals, earlier: Array, aperture: float) -> Array:
+    """How far the tail of a wave of slowness `earlier` can tilt the phase across the array.
+
+    A tail of relative amplitude e ripples the phase by e. A line fitted through x radians of that ripple
+    tilts by at most e * min(2.6, 12 / x) over the aperture, and typically by half of that.
+    """
+    phase_per_slowness = 2 * np.pi * arrivals.frequency * aperture
+    ripple = np.maximum((arrivals.slowness - earlier[:, None]) * phase_per_slowness, 1e-6)
+    error: Array = (
+        0.5 * np.minimum(2.6, 12 / ripple) / np.sqrt(np.maximum(arrivals.rise, 1)) / phase_per_slowness
+    )
+    return error
 
 
 def flag_timing(picks: Picks, setup: Setup, well: Well) -> Picks:
