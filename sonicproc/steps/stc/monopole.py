@@ -65,6 +65,8 @@ def pick_monopole(
             scan.arrivals, scan.live, scan.setup.geometry, scan.setup.window, p.slowness, mud
         )
         tube = _track(scan, score, limits["stoneley"], well.depth)
+        if head:
+            tube = quality.flag_missed_fault(tube, scan.faulty, head.faulty)
     if head:
         s = _track_shear(context, head, p, tube, mud, limits["s"])
         if stoneley is monopole:

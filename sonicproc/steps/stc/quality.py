@@ -94,6 +94,11 @@ def flag_timing(picks: Picks, setup: Setup, well: Well) -> Picks:
     return picks.flagged(misfit > _TIMING * local + setup.window / 2, Flag.TIME_MISMATCH)
 
 
+def flag_missed_fault(picks: Picks, own: Array, monopole: Array) -> Picks:
+    """Doubt picks made with a receiver that the monopole firing found bad; road noise can hide a fault."""
+    return picks.flagged(np.isfinite(picks.slowness) & (monopole & ~own != 0), Flag.UNCERTAIN)
+
+
 def flag_casing(p: Picks, well: Well, shoe: float) -> Picks:
     return p.flagged((well.depth <= shoe) & (np.abs(p.slowness - _STEEL) < _NEAR_STEEL), Flag.CASING)
 

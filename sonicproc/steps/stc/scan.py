@@ -13,6 +13,7 @@ from sonicproc.steps.picks import receiver_mask
 from sonicproc.steps.stc.panels import block_arrivals, projections
 from sonicproc.steps.stc.parameters import StcParameters
 from sonicproc.steps.stc.search import Setup
+from sonicproc.steps.stc.waveform_track import waveform_saver
 
 _PROJECTION_STEPS = 160
 
@@ -42,7 +43,11 @@ def scan_firing(
         if context.wants_arrays:
             savers[name] = _projection_saver(parameters, context, name, setup)
 
+    save_waveform = waveform_saver(context, firing) if report else None
+
     def measure(block: Block) -> Measurements:
+        if save_waveform:
+            save_waveform(block)
         results = {"live": block.live.sum(axis=1), "faulty": receiver_mask(block.faulty)}
         for name, setup in setups.items():
             prepared = setup.prepare(block)
