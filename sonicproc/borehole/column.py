@@ -1,7 +1,6 @@
 """The rock at each frame of a simulated well."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from sonicproc.borehole.medium import Medium
 from sonicproc.borehole.specification import WellModel
 from sonicproc.errors import UsageError
-from sonicproc.model import Array
+from sonicproc.model import Array, Curve
 
 MOST_FRAMES = 1_000_000
 _DEFAULT_TOP = 1000.0
@@ -28,7 +27,7 @@ class Column:
     depth: Array
     rocks: tuple[Rock | None, ...]
     """None where the logs have a gap."""
-    labels: Mapping[str, Array]
+    labels: tuple[Curve, ...]
 
 
 def frame_depths(model: WellModel, top: float, bottom: float) -> Array:
@@ -60,14 +59,17 @@ def column_of_beds(model: WellModel) -> Column:
         )
     within = np.searchsorted(bottoms[:-1], depth)
     names = dict.fromkeys(name for bed in model.beds for name in bed.labels)
-    labels = {
-        name.upper(): np.array([bed.labels.get(name, np.nan) for bed in model.beds])[within] for name in names
-    }
-    return Column(depth, tuple(rocks[bed] for bed in within), labels)
+    labels = []
+    for name in names:
+        values = np.array([bed.labels.get(name, np.nan) for bed in model.beds])[within]
+        labels.append(
+            Curve(name.upper(), values, "", "Label given in the model", 4 if (values % 1 > 0).any() else 0)
+        )
+    return Column(depth, tuple(rocks[bed] for bed in within), tuple(labels))
 
 
 def column_of_logs(
-    model: WellModel, depth: Array, logs: Array, rounding: float, labels: Mapping[str, Array]
+    model: WellModel, depth: Array, logs: Array, rounding: float, labels: tuple[Curve, ...]
 ) -> Column:
     """`logs` holds compressional and shear slowness, density and diameter, as (frames, 4) in SI."""
     rocks: list[Rock | None] = []

@@ -33,10 +33,7 @@ class Simulation:
             np.isin(self.faults, RECEIVER_FAULTS), random.integers(1, fewest + 1, frames), 0
         )
         self.truth = self._truth()
-        labels = [
-            Curve(TRUTH_PREFIX + name, values, "", "Label given in the model")
-            for name, values in self.column.labels.items()
-        ]
+        labels = [replace(label, name=TRUTH_PREFIX + label.name) for label in self.column.labels]
         logs = {curve.name: curve for curve in (*self._ordinary_logs(), *labels, *self.truth)}
         firings = tuple(firing for given in model.firings for firing in _firings(given))
         self.well = Well("", model.well, self.column.depth, model.depth_unit, firings, logs)
