@@ -14,19 +14,23 @@ LEAST_QUIET = 12
 
 _EARLIER_LOBE = 0.6  # of the threshold: a lobe that leads into a detected one needs less proof
 _PRECURSOR = 0.04  # of the next period's peak; weaker lobes come and go with the noise
+_FAINT_LOBE = 0.2  # of the same; a wrong-signed lobe this small comes before the first, a larger one after
 _P_SHARE = 0.55  # of the S wave's time, at which P arrives for a usual Vp/Vs
 _FAINTEST_P = 0.01  # rms, of the next arrival's peak; less is the leakage that precedes any wave
 _DYNAMIC_RANGE = 2e-4  # of the trace's peak: the least noise that any recording has
 
 
 def first_breaks(
-    waveforms: Array, geometry: Geometry, period: float, threshold: float
+    waveforms: Array, geometry: Geometry, period: float, threshold: float, polarity: Array | None = None
 ) -> tuple[Array, Array]:
     """Each trace's onset time, and the ratio of its first period's peak to the noise before it.
 
     The first lobe to exceed `threshold` times the rms of all that came a period earlier marks the arrival.
     Its onset is a quarter `period` before its crest, which does not move with the wave's amplitude as a
     threshold crossing does. Both are NaN where nothing rises out of the noise.
+
+    `polarity` is the sign of each receiver's first motion, or 0. A lobe of the other sign gives way to its
+    neighbour, so that a fading wave does not lose half a cycle.
     """
     interval = geometry.sample_interval
     earliest = (np.array(geometry.offsets) * FASTEST_ROCK - geometry.start_time) / interval
@@ -34,7 +38,10 @@ def first_breaks(
     begin = np.maximum(earliest, LEAST_QUIET).astype(np.int64)
     energy = np.cumsum(np.square(waveforms, dtype=np.float64), axis=2)
     floor = _DYNAMIC_RANGE * np.abs(waveforms).max(axis=2).astype(np.float64)
-    _detect(waveforms, energy, floor, begin, max(round(period / interval), 2), threshold, crest, strength)
+    signs = np.zeros(len(begin)) if polarity is None else polarity.astype(np.float64)
+    _detect(
+        waveforms, energy, floor, begin, signs, max(round(period / interval), 2), threshold, crest, strength
+    )
     return geometry.start_time + crest * interval - period / 4, strength
 
 
@@ -44,6 +51,7 @@ def _detect(
     energy: Array,
     floor: Array,
     begin: Array,
+    polarity: Array,
     period: int,
     threshold: float,
     crest: Array,
@@ -70,10 +78,19 @@ def _detect(
                 for k in range(n - 1, max(n - 2 * period, begin[receiver]), -1):
                     if at - k > period * 3 // 4:
                         break
-                    if abs(trace[k]) > max(least, abs(trace[k - 1])) and abs(trace[k]) >= abs(trace[k + 1]):
+                    is_crest = abs(trace[k]) > abs(trace[k - 1]) and abs(trace[k]) >= abs(trace[k + 1])
+                    if is_crest and abs(trace[k]) > least and trace[k] * trace[at] < 0:
                         at = k
+                sign = polarity[receiver]
+                if sign * trace[at] < 0:
+                    step, wrong = (1 if abs(trace[at]) < _FAINT_LOBE * ahead else -1), at
+                    while 1 < at < samples - 2 and abs(at - wrong) < period * 3 // 4:
+                        if at != wrong and sign * trace[at + step] <= sign * trace[at]:
+                            break
+                        at += step
                 bend = 2 * trace[at] - trace[at - 1] - trace[at + 1]
-                crest[frame, receiver] = at + ((trace[at + 1] - trace[at - 1]) / (2 * bend) if bend else 0.0)
+                vertex = (trace[at + 1] - trace[at - 1]) / (2 * bend) if bend else 0.0
+                crest[frame, receiver] = at + min(max(vertex, -0.5), 0.5)
                 strength[frame, receiver] = ahead / noise
                 break
 
@@ -91,8 +108,16 @@ def onset_period(waveforms: Array, geometry: Geometry, onsets: Array, guess: flo
     return float(np.median(periods)) if periods else guess
 
 
+def first_motion(waveforms: Array, geometry: Geometry, onsets: Array, period: float) -> Array:
+    """For each receiver, the sign that most of its first lobes have."""
+    crests = np.nan_to_num((onsets + period / 4 - geometry.start_time) / geometry.sample_interval)
+    lobes = np.take_along_axis(waveforms, np.rint(crests).astype(int)[..., None], axis=2)[..., 0]
+    signs: Array = np.sign((np.sign(lobes) * np.isfinite(onsets)).sum(axis=0))
+    return signs
+
+
 def lead_in(waveforms: Array, geometry: Geometry, onsets: Array, period: float) -> Array:
-    """Power in the time before each onset in which P would have come, were the onset S, over that still earlier.
+    """Power in the time in which P would have come, were each onset that of S, over the power still earlier.
 
     It is near 1 before a true first arrival, and more where a P wave stayed under the threshold.
     """

@@ -113,3 +113,15 @@ def best_peak(semblance: Array, slowness: Array, guide: Array, alias: Array) -> 
     rows, best = np.arange(len(semblance)), np.where(peak, score, -np.inf).argmax(axis=1)
     found = np.where(peak.any(axis=1), 1, np.nan)
     return refined[rows, best] * found, np.minimum(height[rows, best], 1) * found
+
+
+def noise_error(semblance: Array, frequency: Array, duration: Array, positions: Array) -> Array:
+    """One-sigma slowness error of a sub-array whose loss of `semblance` is all noise.
+
+    A window holds about one independent reading of phase a period.
+    """
+    above_chance = np.maximum(semblance - 1 / len(positions), 1e-3)
+    phase = np.sqrt((1 - semblance) / above_chance / (2 * frequency * duration))
+    lever = max(float(np.std(positions)) * np.sqrt(len(positions)), 1e-3)
+    error: Array = phase / (2 * np.pi * frequency * lever)
+    return error

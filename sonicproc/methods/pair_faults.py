@@ -49,18 +49,19 @@ def amplitude_faults(in_window: Array, whole_trace: Array) -> Array:
 
 
 def phase_faults(slowness: Array, departure: Array, radians_per_slowness: Array, partner: Array) -> Array:
-    """Receivers that lengthen the delay of the pair before them and shorten that of the pair after, or the reverse.
+    """Receivers that lengthen the delay of one of their two pairs and shorten that of the other.
 
     All four are (frames, pairs). `departure` is a pair's slowness less that which other frames measured at
-    the same depth. A pair counts as wrong only if it also stands out from the other pairs of its own frame.
+    the same depth. A frame whose pairs all agree is a plane wave, and has no mistimed receiver.
     """
-    error = _lesser(departure, slowness - over_pairs(slowness)[:, None]) * radians_per_slowness
+    bent = np.abs(slowness - over_pairs(slowness)[:, None]) * radians_per_slowness > PHASE_LIMIT / 2
+    error = departure * radians_per_slowness * bent.any(axis=1, keepdims=True)
     frames, pairs = np.nonzero((partner >= 0) & np.isfinite(departure))
     ending, starting = np.full((2, len(partner), partner.shape[1] + 1), np.nan)
     ending[frames, partner[frames, pairs]] = error[frames, pairs]
     starting[frames, pairs] = -error[frames, pairs]
     lateness = _lesser(ending, starting)
-    # An end receiver has one pair, which accuses it only if the pair's other receiver is cleared by its second.
+    # An end receiver has one pair, which accuses it only if the next pair clears its neighbour.
     far = partner[frames, pairs]
     first = np.isnan(ending[frames, pairs]) & (np.abs(starting[frames, far]) < PHASE_LIMIT / 2)
     last = np.isnan(starting[frames, far]) & (np.abs(ending[frames, pairs]) < PHASE_LIMIT / 2)

@@ -10,6 +10,8 @@ _NOISE_ALLOWANCE = 3.0  # the quietest stretch of a record understates its noise
 _MIXED_SHARE = 0.04  # of the energy: what a second wave of a fifth the amplitude leaves unexplained
 _LATE = FRACTIONS > 0.6
 _TAIL_SHARE = 0.1  # of the energy; a tail with less does not move the slowness
+_SILENT_TAIL = 0.002
+_NOISE_TAIL = 0.02  # where the tail is all noise; with more, the wave itself is too faint to judge by
 _FREQUENCY_FALL = 0.3
 _PHASE_STEP = 0.5  # radians
 _PEAK_LEVEL = 0.1  # of the greatest energy; a frequency peak in a weaker part is not a wave's
@@ -45,7 +47,7 @@ def signal_power(pairs: Pairs) -> Array:
 
 
 def dispersion(pairs: Pairs) -> Array:
-    """Relative rise of S(t) from the start of the wave to its end: its trend, times sqrt(12) rms durations."""
+    """Relative rise of S(t) through the wave: its trend, times sqrt(12) rms durations."""
     time = FRACTIONS - pairs.mean(FRACTIONS)[..., None]
     rise = np.sqrt(12) * pairs.mean(time * pairs.slowness) / np.sqrt(pairs.mean(time**2))
     return over_pairs(rise / pairs.mean(pairs.slowness))
@@ -89,8 +91,8 @@ def too_wide(pairs: Pairs, noise: Array) -> Array:
     first, last = before_and_after(pairs.misfit)
     stepped = over_pairs(np.abs(last - first)) > _PHASE_STEP
     tail = over_pairs(late / (early + late))
-    other_wave = (fallen | stepped) & (tail > _TAIL_SHARE) & (over_pairs(heard_late) > 0)
-    empty = over_pairs(heard_late - _TAIL_SHARE**3 * heard_early) < 0
+    other_wave = (fallen | stepped) & (tail > _TAIL_SHARE) & (over_pairs(heard_late - floor) > 0)
+    empty = tail < np.where(over_pairs(heard_late) > 0, _SILENT_TAIL, _NOISE_TAIL)
     wide: Array = (over_pairs(heard_early - floor) > 0) & (other_wave | empty)
     return wide
 

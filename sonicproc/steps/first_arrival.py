@@ -1,4 +1,4 @@
-"""The `first_arrival` step: onset times, and a slowness log for tools with too few receivers for semblance."""
+"""The `first_arrival` step: onset times, and a slowness log for tools with one or two receivers."""
 
 from dataclasses import replace
 
@@ -22,7 +22,8 @@ _LEAD_SCATTER = 1.5  # by chance, of one receiver's power just before the arriva
 _TRUSTED_STRAY = 1.5  # periods; an onset further from the moveout belongs to another wave
 _BED_ALLOWANCE = 1.3  # a bed at the receivers can be this much slower than the rock back to the source
 _TRUSTED_STRENGTH = 2.0  # times the threshold; a fainter wave may have lost its first cycle
-_TRUSTED_SCATTER = 0.25  # periods, of the pairs' delays about one moveout
+_SKIPPED = 0.75  # periods from the other pairs' moveout, at which a pair has skipped a cycle
+_TRUSTED_SCATTER = 0.4  # periods; one skip between two pairs leaves both half a period from their median
 _NEIGHBOURS = 2  # frames on each side against which a time is checked
 _SLOWEST_HEAD_WAVE = 240 * units.US_PER_FT  # a head wave outruns the mud, and no mud is slower
 
@@ -60,8 +61,8 @@ def _plan(parameters: FirstArrivalParameters, well: Well) -> Plan:
 
 def _readable(firing: Firing) -> Firing:
     """Times need no offset, so a lone receiver's may be unknown. Zero then stands for it."""
-    firing = replace(firing, offsets=(0.0,)) if firing.offsets is None and firing.receivers == 1 else firing
-    _ = firing.geometry
+    if firing.offsets is None and firing.receivers == 1:
+        return replace(firing, offsets=(0.0,), origins={**firing.origins, "offsets": "not stated"})
     return firing
 
 
@@ -81,19 +82,19 @@ def _period(parameters: FirstArrivalParameters, context: Context, firing: Firing
     period = 1 / (dominant_frequency(traces, geometry.sample_interval) or geometry.nyquist / 4)
     onsets, _ = first_breaks(traces, geometry, period, parameters.threshold)
     period = onset_period(traces, geometry, onsets, period)
-    context.record("frequency", units.format_quantity(1 / period, "frequency", 3), "Chosen from the data")
+    context.record("frequency", f"{1 / period:.0f}Hz", "Chosen from the data")
     return period
 
 
 @np.errstate(invalid="ignore", divide="ignore")
-def _measure(block: Block, period: float, threshold: float) -> Measurements:
+def _measure(block: Block, period: float, threshold: float, polarity: Array) -> Measurements:
     from sonicproc.methods.first_arrival import first_breaks, lead_in, on_one_cycle
     from sonicproc.methods.instantaneous import Windows, measure_pairs
     from sonicproc.methods.semblance import unit_peak
     from sonicproc.methods.window_shape import over_pairs
 
     geometry, traces, each = block.geometry, unit_peak(block.waveforms), np.full(len(block.rows), period)
-    onset, strength = first_breaks(traces, geometry, period, threshold)
+    onset, strength = first_breaks(traces, geometry, period, threshold, polarity)
     lead = over_pairs(lead_in(traces, geometry, onset, period))
     measured = {"onset": onset, "strength": over_pairs(strength), "lead": lead}
     if geometry.spacing > 0:
@@ -103,8 +104,7 @@ def _measure(block: Block, period: float, threshold: float) -> Measurements:
         slowness = pairs.mean(pairs.slowness)
         typical = over_pairs(slowness)
         off = np.abs(slowness - typical[:, None]) * pairs.span / period
-        # An even number of pairs may split evenly, and then none is near their median.
-        spans = np.where((off < _TRUSTED_SCATTER) & (pairs.coherence > _LEAST_COHERENCE), pairs.span, 0)
+        spans = np.where((off < _SKIPPED) & (pairs.coherence > _LEAST_COHERENCE), pairs.span, 0)
         origin = onset - typical[:, None] * geometry.positions
         delay = np.where(pairs.coherence > _TRUSTED_COHERENCE, slowness * pairs.span, np.nan)
         measured |= {
@@ -112,13 +112,13 @@ def _measure(block: Block, period: float, threshold: float) -> Measurements:
             "slowness": np.nansum(slowness * spans, axis=1) / spans.sum(axis=1),
             "stray": np.fmax.reduce(np.abs(origin - over_pairs(origin)[:, None]), axis=1) / period,
             "coherence": over_pairs(pairs.coherence),
-            "agreeing": spans.sum(axis=1) / np.nansum(pairs.span, axis=1),
+            "agreeing": (spans * (off < _TRUSTED_SCATTER)).sum(axis=1) / np.nansum(pairs.span, axis=1),
         }
     return measured
 
 
 def _skips(time: Array, depth: Array, geometry: Geometry, period: float) -> Array:
-    """Times that jump from those of nearby frames. A time spans the whole offset, so rock changes it slowly."""
+    """Times that jump from those of nearby frames. Rock changes a time only over a whole offset."""
     from sonicproc.methods.window_shape import over_pairs
 
     def around(values: Array) -> Array:
@@ -131,12 +131,17 @@ def _skips(time: Array, depth: Array, geometry: Geometry, period: float) -> Arra
 
 
 def _run(parameters: FirstArrivalParameters, context: Context) -> list[Curve]:
-    from sonicproc.methods.first_arrival import FASTEST_ROCK
+    from sonicproc.methods.first_arrival import FASTEST_ROCK, first_breaks, first_motion
     from sonicproc.methods.window_shape import over_pairs
 
     firing = _readable(_firing(parameters, context.well))
     geometry, period = firing.geometry, _period(parameters, context, firing)
-    measured = context.map_blocks(lambda block: _measure(block, period, parameters.threshold), firing)
+    sample = context.sample(firing).waveforms
+    onsets, _ = first_breaks(sample, geometry, period, parameters.threshold)
+    polarity = first_motion(sample, geometry, onsets, period)
+    measured = context.map_blocks(
+        lambda block: _measure(block, period, parameters.threshold, polarity), firing
+    )
     onset, unknown = measured["onset"], np.full(len(context.well.depth), np.nan)
     offsets = np.where(np.array(geometry.offsets) > 0, geometry.offsets, np.nan)
     bound = np.fmin.reduce(onset / offsets, axis=1)

@@ -12,6 +12,7 @@ from sonicproc.steps.picks import Flag, bad_receiver_curve, receiver_mask
 
 _TRUSTED_COHERENCE = 0.8
 _TRUSTED_ERROR = 0.025  # of the slowness, so that two sigma is 5%
+_MODEL_ERROR = 0.005  # the guided waves behind an onset pull all pairs alike by about this share
 _TRUSTED_OUTVOTED = 1 / 3
 _FREQUENCY_DROP = 1 / 3  # below the well's median
 _INDEPENDENT_INSTANTS = 3  # in a window; S(t) changes about once a period
@@ -20,11 +21,11 @@ _INHERITED = Flag.CASING | Flag.TIME_MISMATCH | Flag.UNPHYSICAL_VPVS | Flag.SHEA
 
 
 def _error(measured: Measurements, stacked: Stacked, slowness: Array) -> Array:
-    """Standard error from the scatter between pairs, pooled with that inside them, which serves a lone pair."""
-    stack = stacked.stack
+    """From the scatter between pairs, pooled with that inside them, which is all that a lone pair has."""
+    stack, fold = stacked.stack, stacked.stack.effective_fold
     between = stack.average((measured["slowness"].ravel()[stack.member] - slowness[stack.row]) ** 2)
     within = stack.mean(measured["variance"]) / _INDEPENDENT_INSTANTS
-    error: Array = np.sqrt((between + within / stack.effective_fold) / stack.effective_fold)
+    error: Array = np.hypot(np.sqrt((between + within / fold) / fold), _MODEL_ERROR * slowness)
     return error
 
 
@@ -36,31 +37,33 @@ def _quality(measured: Measurements, stacked: Stacked, guide: Guide, uncertain: 
 
     doubts = {
         Flag.NOT_FOUND: stack.fold == 0,
-        Flag.LOW_SIGNAL: ~stacked.heard & (stack.fold > 0),
-        Flag.LOW_COHERENCE: stack.mean(measured["coherence"]) < _TRUSTED_COHERENCE,
+        Flag.LOW_SIGNAL: ~stacked.loud & ((stack.fold > 0) | np.isfinite(guide.time)),
+        Flag.LOW_COHERENCE: (stack.mean(measured["coherence"]) < _TRUSTED_COHERENCE)
+        | (stacked.loud & ~stacked.heard),
         Flag.CLIPPED: mostly(measured["clipped"]),
-        Flag.UNCERTAIN: uncertain | (stacked.outvoted > _TRUSTED_OUTVOTED) | mostly(measured["mixed"]),
+        Flag.UNCERTAIN: uncertain
+        | (stacked.outvoted > _TRUSTED_OUTVOTED)
+        | mostly(measured["mixed"] | guide.bridged),
     } | {flag: mostly(guide.flags & int(flag) > 0) for flag in _INHERITED}
     return sum((int(flag) * holds for flag, holds in doubts.items()), np.zeros(stack.rows))
 
 
-def _diagnostics(measured: Measurements, heard: Array, shear: bool) -> list[Curve]:
+def _diagnostics(measured: Measurements, stacked: Stacked, flexural: bool) -> list[Curve]:
     """What each frame's own window looks like."""
+    heard, loud = stacked.heard, stacked.loud
     frequency = np.where(heard, over_pairs(measured["frequency"]), np.nan)
     dropped = frequency < (1 - _FREQUENCY_DROP) * over_pairs(frequency[None])
 
-    def flag(name: str, holds: Array, description: str, judged: bool = True) -> Curve:
-        return Curve(
-            f"DTIFS_{name}", np.where(heard & judged, holds, np.nan), "", f"1 where {description}", 0
-        )
+    def flag(name: str, holds: Array, description: str, judged: Array) -> Curve:
+        return Curve(f"DTIFS_{name}", np.where(judged, holds, np.nan), "", f"1 where {description}", 0)
 
     dispersion = np.where(heard, measured["dispersion"], np.nan)
     return [
         Curve.from_si("DTIFS_DISP", dispersion, "%", "Rise of instantaneous slowness through the wave", 2),
-        flag("MIX", measured["mixed"], "the window holds more than one wave"),
-        flag("WIDE", measured["wide"], "the window runs past the wave"),
-        flag("FDROP", dropped, "frequency drops, as in a washout or a leaky P wave"),
-        flag("SPLIT", measured["split"], "frequency peaks twice, as in split shear", shear),
+        flag("MIX", measured["mixed"], "the window holds more than one wave", loud),
+        flag("WIDE", measured["wide"], "the window runs past the wave", loud),
+        flag("FDROP", dropped, "frequency drops, as in a washout or a leaky P wave", heard),
+        flag("SPLIT", measured["split"], "frequency peaks twice, as in split shear", loud & flexural),
     ]
 
 
@@ -84,7 +87,7 @@ def make_curves(
         Curve.from_si("DTIFS_ERR", error, "us/ft", "Slowness error, one sigma", 3),
         Curve("DTIFS_FOLD", stack.fold.astype(float), "", "Number of pairs stacked", 0),
         Curve("DTIFS_QC", quality, "", "Quality bits, 0 is trusted", 0),
-        *_diagnostics(measured, stacked.heard, parameters.wave in ("s", "flexural")),
+        *_diagnostics(measured, stacked, parameters.wave == "flexural"),
         *(
             Curve.from_si(f"DTIFS_P{near}", values, "us/ft", f"Slowness from receiver {near} to the next", 3)
             for near, values in enumerate(each_pair if parameters.pair_curves else (), 1)

@@ -26,15 +26,16 @@ class Stacked:
     """Share of the pairs at each depth that disagreed with the rest and were left out."""
     heard: Array
     """Frames whose own window holds a wave."""
+    loud: Array
+    """Frames whose window holds more than noise, be it one wave or several."""
     failing: Array
     """(frames, receivers) found to fail in amplitude or phase."""
 
 
-def _heard(measured: Measurements, vouched: Array) -> Array:
+def _coherent(measured: Measurements) -> Array:
     pairs = np.maximum(np.isfinite(measured["coherence"]).sum(axis=1), 1)
-    coherent = over_pairs(measured["coherence"]) > _LEAST_COHERENCE + _CHANCE_SPREAD / np.sqrt(pairs)
-    heard: Array = vouched | (coherent & (measured["signal_to_noise"] > _LEAST_SIGNAL_TO_NOISE))
-    return heard
+    coherent: Array = over_pairs(measured["coherence"]) > _LEAST_COHERENCE + _CHANCE_SPREAD / np.sqrt(pairs)
+    return coherent
 
 
 def _finest(stack: Stack, spans: Array) -> Stack:
@@ -48,7 +49,8 @@ def stack_pairs(measured: Measurements, vouched: Array, well: Well, geometry: Ge
     positions, partner, coherence = geometry.positions, measured["partner"], measured["coherence"]
     spans = np.where(partner >= 0, positions[partner] - positions[:-1], np.nan)
     middles = depths_of(well.depth, positions[:-1] + spans / 2, well.source_below)
-    heard = _heard(measured, vouched)
+    loud = vouched | (measured["signal_to_noise"] > _LEAST_SIGNAL_TO_NOISE)
+    heard = vouched | (loud & _coherent(measured))
     usable = heard[:, None] & (coherence > _LEAST_COHERENCE) & (measured["slowness"] > 0)
     slowness = np.where(usable, measured["slowness"], np.nan)
 
@@ -65,4 +67,7 @@ def stack_pairs(measured: Measurements, vouched: Array, well: Well, geometry: Ge
     weights = np.where(np.isfinite(slowness), 1 / (1 - coherence**2 + _SHAPE_ERROR), 0)
     every = _finest(gather(well.depth, middles, spans, weights, geometry.spacing), spans)
     stack = every.only(~outlier.ravel()[every.member])
-    return Stacked(stack, every.mean(outlier), heard, mistimed | misscaled)
+    # Its neighbours measure a lost frame's depth, but they must not carry a wave into rock that has none.
+    usual = np.median(stack.fold[heard]) if heard.any() else 0
+    stack = stack.only((heard | (stack.fold > usual / 2))[stack.row])
+    return Stacked(stack, every.mean(outlier), heard, loud, mistimed | misscaled)

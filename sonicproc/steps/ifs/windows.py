@@ -26,6 +26,8 @@ class Guide:
     slowness: Array
     vouched: Array
     """Frames in which semblance found the wave in this window."""
+    bridged: Array
+    """Frames without a pick, whose window was interpolated from their neighbours'."""
     flags: Array
     """Those of the picks."""
 
@@ -41,7 +43,7 @@ def _given(context: Context, constant: float | None, name: str | None, dimension
 
 
 def _bridged(values: Array, depth: Array, longest: float) -> Array:
-    """`values` with gaps no longer than `longest` filled. Semblance can lose a wave across a sharp contrast."""
+    """`values` with gaps no longer than `longest` filled."""
     known = np.isfinite(values)
     if not known.any():
         return values
@@ -86,7 +88,8 @@ def choose_guide(parameters: IfsParameters, context: Context, firing: Firing) ->
         picks = tracked_arrival(context, parameters.wave, firing)
 
     def picked(values: Array) -> Array:
-        return _bridged(values, depth, 2 * geometry.aperture)
+        # Semblance can lose P across a sharp contrast. A gap in shear may be real, so it is left alone.
+        return _bridged(values, depth, geometry.aperture) if parameters.wave == "p" else values
 
     time = picked(picks.time) if time is None else time
     slowness = picked(picks.slowness) if slowness is None else slowness
@@ -101,4 +104,6 @@ def choose_guide(parameters: IfsParameters, context: Context, firing: Firing) ->
         period, duration = 1 / picked(picks.frequency), picked(picks.duration)
     duration = duration if length is None else np.full(len(depth), length)
     windows = Windows.of(opens, duration, period, geometry.sample_interval)
-    return Guide(windows, time, slowness, np.isfinite(picks.slowness) & (not own_start), picks.flags)
+    found, followed = np.isfinite(picks.slowness), not own_start
+    flags = picks.flags if followed else np.zeros(len(depth), int)
+    return Guide(windows, time, slowness, found & followed, ~found & followed, flags)

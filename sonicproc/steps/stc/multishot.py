@@ -7,13 +7,15 @@ import numpy as np
 from sonicproc.errors import UsageError
 from sonicproc.methods.common_depth import Stack, depths_of, gather
 from sonicproc.methods.instantaneous import Windows
-from sonicproc.methods.multishot import TRIALS, best_peak, subarray_semblance
+from sonicproc.methods.multishot import TRIALS, best_peak, noise_error, subarray_semblance
 from sonicproc.methods.semblance import unit_peak
 from sonicproc.model import Block, Firing
 from sonicproc.steps.base import Context, Measurements
 from sonicproc.steps.picks import Flag, Picks
 
 _TRUSTED_ERROR = 0.025  # of the slowness, so that two sigma is 5%
+_TRUSTED_COHERENCE = 0.6  # on a scale where unrelated traces give 0
+_MODEL_ERROR = 0.005  # the guided waves behind an onset pull all sub-arrays alike by about this share
 
 
 def multishot(context: Context, firing: Firing, picks: Picks, receivers: int) -> Picks:
@@ -69,15 +71,16 @@ def multishot(context: Context, firing: Firing, picks: Picks, receivers: int) ->
 
     margin = int(np.abs(frame - every.row).max(initial=0))
     measured = context.map_blocks(measure, firing, margin=margin)
-    # The whole array's error stands in for one more sub-array, which is all that a lone one has to go by.
-    lone = picks.error * geometry.aperture / spans.max()
-    fold = measured["fold"]
-    error = np.sqrt((measured["scatter"] + (lone / fold) ** 2) / fold)
-    sharpened = replace(
-        picks,
-        slowness=measured["slowness"],
-        coherence=measured["coherence"],
-        error=error,
-        flags=picks.flags & ~int(Flag.UNCERTAIN),
-    ).flagged(error > _TRUSTED_ERROR * measured["slowness"], Flag.UNCERTAIN)
-    return sharpened.where(np.isfinite(measured["slowness"]), picks.flagged(found, Flag.UNCERTAIN))
+    slowness, coherence, fold = measured["slowness"], measured["coherence"], measured["fold"]
+    # What noise would do to one sub-array counts as one more scatter, which is all that a lone one has.
+    lone = noise_error(coherence, picks.frequency, picks.duration, positions[:receivers])
+    error = np.hypot(np.sqrt((measured["scatter"] + lone**2 / fold) / fold), _MODEL_ERROR * slowness)
+    # Beds blur the whole array's peak. Flags that say only that no longer hold.
+    blurred = np.where(picks.error > _TRUSTED_ERROR * picks.slowness, int(Flag.UNCERTAIN), 0)
+    flags = picks.flags & ~(blurred | int(Flag.LOW_COHERENCE))
+    sharpened = (
+        replace(picks, slowness=slowness, coherence=coherence, error=error, flags=flags)
+        .flagged(error > _TRUSTED_ERROR * slowness, Flag.UNCERTAIN)
+        .flagged((receivers * coherence - 1) / (receivers - 1) < _TRUSTED_COHERENCE, Flag.LOW_COHERENCE)
+    )
+    return sharpened.where(np.isfinite(slowness), picks.flagged(found, Flag.UNCERTAIN))
