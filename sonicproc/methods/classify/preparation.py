@@ -1,0 +1,69 @@
+"""What is done to traces and labels before learning: cutting, resampling, tapering and averaging."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sonicproc.model import Array
+
+_LOBES = 8  # of the interpolating sinc on each side
+_KAISER = 7.0  # leaves ripple near -70 dB
+_ON_GRID = 1e-4  # samples
+_AUDIBLE = 2.0  # times the noise power
+_MEDIAN_OF_SQUARES = 0.455  # of Gaussian noise of unit power
+_FEWEST_QUIET = 32  # samples from which a noise level can be told
+
+
+def resampler(first: float, step: float, count: int, samples: int) -> Callable[[Array], Array]:
+    """Band-limited values of (frames, samples) at first + step * n, in samples. Outside the trace is zero."""
+    at = first + step * np.arange(count)
+    stretch = max(step, 1.0)  # a longer step needs a lower cut-off
+    if stretch < 1 + _ON_GRID and abs(at - at.round()).max() < _ON_GRID:
+        taps, weights = at.round().astype(int)[:, None], np.ones((count, 1))
+    else:
+        reach = int(np.ceil(_LOBES * stretch))
+        taps = np.floor(at).astype(int)[:, None] + np.arange(1 - reach, reach + 1)
+        lag = taps - at[:, None]
+        weights = np.sinc(lag / stretch) * np.i0(_KAISER * np.sqrt(np.maximum(1 - (lag / reach) ** 2, 0)))
+        weights /= weights.sum(axis=1, keepdims=True)
+    weights = weights * ((taps >= 0) & (taps < samples))
+    taps = np.clip(taps, 0, samples - 1)
+    return lambda traces: np.einsum("fnk,nk->fn", traces[:, taps], weights)
+
+
+def fade_out(samples: int, ramp: int) -> Array:
+    """Weights of 1 that fall to 0 along a squared sine in the last `ramp` samples."""
+    left = samples - np.arange(samples)
+    weights: Array = np.sin(np.pi / 2 * np.minimum(left / (ramp + 1), 1)) ** 2
+    return weights
+
+
+def unit_power(traces: Array) -> Array:
+    """Each trace over its rms, so that no gain matters. Blank traces stay blank."""
+    rms = np.sqrt(np.square(traces).mean(axis=1, keepdims=True))
+    scaled: Array = traces / np.where(rms > 0, rms, 1)
+    return scaled
+
+
+def has_signal(waveforms: Array, live: Array, quiet: int) -> Array:
+    """Which of (frames, receivers, samples) are louder than their first `quiet` samples, before any arrival.
+
+    The noise is a median, so that the firing's brief crosstalk does not count.
+    """
+    heard: Array = live.any(axis=1)
+    if quiet * waveforms.shape[1] < _FEWEST_QUIET or 2 * quiet > waveforms.shape[2]:
+        return heard
+    power = np.square(waveforms, dtype=np.float64)
+    noise = np.median(power[..., :quiet], axis=2).sum(axis=1) / _MEDIAN_OF_SQUARES
+    return heard & (power[..., quiet:].mean(axis=2).sum(axis=1) > _AUDIBLE * noise)
+
+
+def span_mean(depth: Array, values: Array, above: float, below: float) -> Array:
+    """The mean of the (frames, columns) `values` from depth - above to depth + below. `depth` increases.
+
+    NaN where the span holds no frame.
+    """
+    first, last = np.searchsorted(depth, depth - above), np.searchsorted(depth, depth + below, side="right")
+    total = np.pad(values.cumsum(axis=0), ((1, 0), (0, 0)))
+    mean: Array = (total[last] - total[first]) / np.where(last > first, last - first, np.nan)[:, None]
+    return mean

@@ -1,0 +1,163 @@
+"""Labelled frames from one or more wells, prepared for learning."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from sonicproc.errors import InputError, UsageError
+from sonicproc.methods.classify.fitting import spread_over
+from sonicproc.model import Array, Firing
+from sonicproc.steps.base import Context
+from sonicproc.steps.classify.labels import (
+    FEWEST_A_CLASS,
+    Labels,
+    Target,
+    define_target,
+    joined,
+    read_labels,
+    task_of,
+)
+from sonicproc.steps.classify.layout import Layout, Viewer
+from sonicproc.steps.classify.new_layout import choose_layout
+from sonicproc.steps.classify.options import TrainingOptions
+
+MOST_FRAMES = 6000
+"""Neighbouring frames are much alike, so more than this are thinned, which bounds memory and time."""
+_READ_FRAMES = 64
+_SAME_DEPTH = 1e-3  # m
+_SELDOM_DEAD = 0.9  # of the frames that the best view has
+_BETWEEN_WELLS = 1e5  # m
+
+
+@dataclass(frozen=True)
+class LabelledWell:
+    context: Context
+    labels: Path | None = None
+    """None where the target is a curve of the well's own file."""
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """Frames in order of well and depth."""
+
+    target: Target
+    layout: Layout
+    wells: tuple[str, ...]
+    well: Array
+    """Each frame's index into `wells`."""
+    row: Array
+    """Each frame's index in its well."""
+    depth: Array
+    traces: tuple[Array, ...]
+    """For each view, (frames, samples)."""
+    live: Array
+    """Bool, (frames, views). Every frame has a live view."""
+    response: Array
+
+    def __len__(self) -> int:
+        return len(self.depth)
+
+    @property
+    def position(self) -> Array:
+        """Depth, with each well put far below the last."""
+        position: Array = self.depth + _BETWEEN_WELLS * self.well
+        return position
+
+    @property
+    def reach(self) -> float:
+        """Frames nearer to each other than this have heard some of the same rock."""
+        return max(view.offset for view in self.layout.views)
+
+    def frames(self, rows: Array) -> "Dataset":
+        return replace(
+            self,
+            well=self.well[rows],
+            row=self.row[rows],
+            depth=self.depth[rows],
+            traces=tuple(traces[rows] for traces in self.traces),
+            live=self.live[rows],
+            response=self.response[rows],
+        )
+
+    def views(self, chosen: Sequence[int]) -> "Dataset":
+        """Only these views, and the frames that are live in one of them."""
+        layout = self.layout.model_copy(update={"views": tuple(self.layout.views[view] for view in chosen)})
+        traces, live = tuple(self.traces[view] for view in chosen), self.live[:, chosen]
+        return replace(self, layout=layout, traces=traces, live=live).frames(np.flatnonzero(live.any(axis=1)))
+
+    def best_recorded(self, count: int) -> "Dataset":
+        """Up to `count` views, spread over the array, from among those that are seldom dead."""
+        heard = self.live.sum(axis=0)
+        sound = np.flatnonzero(heard >= _SELDOM_DEAD * heard.max())
+        return self.views(sound[spread_over(len(sound), count)].tolist())
+
+
+@contextmanager
+def _naming(context: Context) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, UsageError) as error:
+        raise type(error)(
+            f"{context.well.path}: {str(error).removeprefix(f'{context.well.path}: ')}"
+        ) from None
+
+
+def gather(wells: Sequence[LabelledWell], options: TrainingOptions) -> Dataset:
+    """Read the labelled frames. The first well sets the layout, and the others are brought to it."""
+    contexts, all_labels = [well.context for well in wells], []
+    for well in wells:
+        with _naming(well.context):
+            all_labels.append(read_labels(well.context, options.target, well.labels))
+    task = task_of(joined(all_labels), options.task)
+    with _naming(contexts[0]):
+        layout = choose_layout(contexts[0], options)
+    share = min(MOST_FRAMES / sum(int(labels.present.sum()) for labels in all_labels), 1)
+    kept, columns = [], []
+    for number, (context, labels) in enumerate(zip(contexts, all_labels, strict=True)):
+        with _naming(context):
+            firing = layout.firing_of(context.well, options.firing)
+            if options.average_labels:
+                labels = _averaged(labels, context, firing, layout, task == "classification")
+            rows = np.flatnonzero(labels.present)
+            if share < 1:
+                context.warn(f"{share:.0%} of the {len(rows):,} labelled frames are used, evenly spread")
+                rows = rows[spread_over(len(rows), max(int(share * len(rows)), 1))]
+            rows, live, traces = _read(context, firing, layout, rows)
+        kept.append(replace(labels, values=labels.values[rows]))
+        columns.append((np.full(len(rows), number), rows, context.well.depth[rows], live, *traces))
+    labels = joined(kept)
+    target = define_target(labels, task)
+    well_of, rows, depth, live, *traces = map(np.concatenate, zip(*columns, strict=True))
+    response = target.response(labels)
+    for category, count in zip(target.classes, response.sum(axis=0), strict=False):
+        if count < FEWEST_A_CLASS:
+            contexts[0].warn(f"class '{category.name}' has only {count:.0f} frames, too few to be learnt")
+    names = tuple(context.well.name or Path(context.well.path).stem for context in contexts)
+    return Dataset(target, layout, names, well_of, rows, depth, tuple(traces), live, response)
+
+
+def _averaged(labels: Labels, context: Context, firing: Firing, layout: Layout, as_classes: bool) -> Labels:
+    """Over the rock between the source and the middle of the receivers in use."""
+    to_source = firing.geometry.centre
+    to_receivers = float(np.mean([view.offset for view in layout.views])) - to_source + _SAME_DEPTH
+    above, below = (to_receivers, to_source) if context.well.source_below else (to_source, to_receivers)
+    labels = labels.averaged(context.well.depth, above, below, as_classes)
+    if not labels.present.any():
+        raise InputError("no label lies between the source and the receivers. Leave out --average-labels.")
+    return labels
+
+
+def _read(context: Context, firing: Firing, layout: Layout, rows: Array) -> tuple[Array, Array, list[Array]]:
+    """Those of `rows` that hold a signal, which of their views are live, and the traces of each view."""
+    viewer = Viewer(layout, firing, context)
+    starts = range(0, len(rows), _READ_FRAMES)
+    parts = [viewer(context.read(firing, rows[start : start + _READ_FRAMES], ())) for start in starts]
+    live = np.concatenate([part.live for part in parts])
+    heard = live.any(axis=1)
+    if not heard.all():
+        context.warn(f"{(~heard).sum():,} labelled frames hold no signal and are left out")
+    traces = [np.concatenate(view)[heard] for view in zip(*(part.traces for part in parts), strict=True)]
+    return rows[heard], live[heard], traces

@@ -1,0 +1,176 @@
+"""Which parts of which traces a model looks at, and how another well's frames are brought to that form."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal, Self, cast
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from sonicproc.errors import UsageError
+from sonicproc.methods.classify.preparation import fade_out, has_signal, resampler, unit_power
+from sonicproc.methods.classify.stored import MOST_SAMPLES, Stored, require
+from sonicproc.model import Array, Block, Firing, Geometry, Source, Well
+from sonicproc.steps.base import Conditioner, Context, Transform
+from sonicproc.steps.conditioning.bandpass import band_filter
+from sonicproc.steps.registry import find_step
+from sonicproc.units import MICROSECOND, US_PER_FT
+
+MOST_VIEWS = 64
+_FASTEST_ROCK = 40 * US_PER_FT
+_NEEDED_BAND = 2.0  # times the dominant frequency: a well sampled too coarsely for this is refused
+SHORTEST_VIEW = 8
+_OFFSET_TOLERANCE = 0.03  # stretching time by more would shift the frequencies by a good part of a band
+_SAME_OFFSET = 1e-3
+
+
+class View(Stored):
+    """A stretch of the trace at one offset (m), from `start` (s), with its last `ramp` samples faded out."""
+
+    offset: float = Field(gt=1e-3, lt=1e3)
+    start: float = Field(gt=-1, lt=1)
+    samples: int = Field(ge=SHORTEST_VIEW, le=MOST_SAMPLES)
+    ramp: int = Field(ge=0, le=MOST_SAMPLES)
+
+
+class Layout(Stored):
+    """The firing that a model was trained on, its conditioning, and the views of it. All in SI."""
+
+    source: Source
+    firing: str = Field(max_length=200)
+    sample_interval: float = Field(gt=1e-8, lt=1)
+    dominant: float = Field(gt=1)
+    conditioning: tuple[Literal["despike", "dc", "bandpass", "mend"], ...] = Field(
+        ("despike", "dc", "bandpass", "mend"), max_length=4
+    )
+    band: tuple[float, float]
+    views: tuple[View, ...] = Field(min_length=1, max_length=MOST_VIEWS)
+
+    @model_validator(mode="after")
+    def _is_a_band(self) -> Self:
+        require(0 < self.band[0] < self.band[1], "the band is empty")
+        require(self.dominant * self.sample_interval <= 0.5, "the frequency is too high for the sampling")
+        return self
+
+    def firing_of(self, well: Well, choice: str | None) -> Firing:
+        """The firing that the user chose, or else the one most like the model's."""
+        alike = [firing for firing in well.firings_like(self.firing) if firing.source == self.source]
+        firing = alike[0] if alike and not choice else well.firing(choice, (self.source,))
+        if firing.source != self.source:
+            raise UsageError(
+                f"the model was trained on a {self.source} firing, and '{firing.name}' is a {firing.source}. "
+                "Choose another with --firing."
+            )
+        return firing
+
+    def receivers_of(self, firing: Firing) -> list[int | None]:
+        """For each view, the receiver that recorded it, if any. Raises UsageError if there are none."""
+        geometry = firing.geometry
+        needed = max(
+            min(_NEEDED_BAND * self.dominant, self.band[1], 0.5 / self.sample_interval), self.band[0]
+        )
+        if geometry.nyquist < needed * (1 - 1e-6):
+            raise UsageError(
+                f"a sample interval of {geometry.sample_interval / MICROSECOND:g}us is too long for a model that "
+                f"listens up to {needed:.0f} Hz. Train with a lower --band, or on a well that was sampled alike."
+            )
+        offsets = np.array(geometry.offsets)
+        nearest = [int(abs(offsets - view.offset).argmin()) for view in self.views]
+        stretches = [
+            offsets[receiver] / view.offset for receiver, view in zip(nearest, self.views, strict=True)
+        ]
+        placed = [abs(stretch - 1) <= _OFFSET_TOLERANCE for stretch in stretches]
+        if not any(placed):
+            raise UsageError(
+                f"the model needs a receiver within {_OFFSET_TOLERANCE:.0%} of an offset of "
+                f"{_span([view.offset for view in self.views])} m, and this well's are at {_span(offsets)} m. "
+                "Train on a well that was logged with the same tool."
+            )
+        first, last = geometry.times(firing.samples)[[0, -1]]
+        slack = 1 / self.dominant
+        found = [
+            receiver if near and first - slack <= view.start * stretch and self.end(view) * stretch <= last + slack
+            else None
+            for view, receiver, stretch, near in zip(self.views, nearest, stretches, placed, strict=True)
+        ]  # fmt: skip
+        if all(receiver is None for receiver in found):
+            view = min((view for view, near in zip(self.views, placed, strict=True) if near), key=self.end)
+            raise UsageError(
+                f"the record runs from {first / MICROSECOND:.0f} to {last / MICROSECOND:.0f}us, and the model needs "
+                f"{view.start / MICROSECOND:.0f} to {self.end(view) / MICROSECOND:.0f}us at least. "
+                "Check --start-time, or train with --taper."
+            )
+        return found
+
+    def end(self, view: View) -> float:
+        return view.start + (view.samples - 1) * self.sample_interval
+
+
+def _span(values: Array | list[float]) -> str:
+    return " to ".join(dict.fromkeys(f"{value:.2f}" for value in (min(values), max(values))))
+
+
+@dataclass(frozen=True)
+class Viewed:
+    """Frames as a model sees them."""
+
+    traces: list[Array]
+    """For each view, (frames, samples) of unit power."""
+    live: Array
+    """Bool, (frames, views)."""
+    clipped: Array
+    """Bool, (frames,)."""
+
+
+class Viewer:
+    """Turns one well's raw blocks into a layout's views. Nothing in it depends on that well's data."""
+
+    def __init__(self, layout: Layout, firing: Firing, context: Context) -> None:
+        geometry, sample = firing.geometry, context.sample(firing, ())
+        self._layout, self.receivers = layout, layout.receivers_of(firing)
+        self._quiet = max(first_audible(geometry, geometry.offsets[0]), 0)
+        self._transforms = [
+            band_filter(*layout.band, geometry) if name == "bandpass" else _standard(name, firing, sample)
+            for name in layout.conditioning
+        ]
+        self._cutters: dict[int, tuple[int, Callable[[Array], Array]]] = {}
+        for number, (view, receiver) in enumerate(zip(layout.views, self.receivers, strict=True)):
+            if receiver is None:
+                continue
+            stretch = geometry.offsets[receiver] / view.offset
+            if abs(stretch - 1) > _SAME_OFFSET:
+                context.assume("arrival times grow in proportion to offset, where the model's offsets differ")
+            first = (view.start * stretch - geometry.start_time) / geometry.sample_interval
+            step = layout.sample_interval * stretch / geometry.sample_interval
+            self._cutters[number] = receiver, resampler(first, step, view.samples, firing.samples)
+        if len(self._cutters) < len(layout.views):
+            context.warn(
+                f"only {len(self._cutters)} of the model's {len(layout.views)} views fit this well's offsets and "
+                "record length, so errors will be larger than in training"
+            )
+
+    def __call__(self, block: Block) -> Viewed:
+        for transform in self._transforms:
+            block = transform(block)
+        heard = has_signal(block.waveforms, block.live, self._quiet)
+        traces = [np.zeros((len(heard), view.samples), np.float32) for view in self._layout.views]
+        live, clipped = np.zeros((len(heard), len(traces)), bool), np.zeros(len(heard), bool)
+        for number, (receiver, cut) in self._cutters.items():
+            view = self._layout.views[number]
+            traces[number][:] = unit_power(
+                cut(block.waveforms[:, receiver]) * fade_out(view.samples, view.ramp)
+            )
+            live[:, number] = heard & block.live[:, receiver] & traces[number].any(axis=1)
+            if block.clipped is not None:
+                clipped |= live[:, number] & block.clipped[:, receiver].any(axis=1)
+        return Viewed(traces, live, clipped)
+
+
+def _standard(name: str, firing: Firing, sample: Block) -> Transform:
+    conditioner = cast(Conditioner[Any], find_step(name))
+    return conditioner.prepare(conditioner.parameters(), firing, sample).transform
+
+
+def first_audible(geometry: Geometry, offset: float) -> int:
+    """The sample before which nothing can have come through the rock."""
+    return int((_FASTEST_ROCK * offset - geometry.start_time) / geometry.sample_interval + 1e-6)

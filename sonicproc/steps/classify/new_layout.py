@@ -1,0 +1,91 @@
+"""Chooses a new model's layout from the geometry and spectrum of its first training well."""
+
+import numpy as np
+
+from sonicproc.errors import InputError, UsageError
+from sonicproc.methods.classify.fitting import spread_over
+from sonicproc.methods.classify.stored import MOST_SAMPLES
+from sonicproc.methods.spectrum import dominant_frequency
+from sonicproc.model import Block, Firing
+from sonicproc.steps.base import Context
+from sonicproc.steps.classify.layout import MOST_VIEWS, SHORTEST_VIEW, Layout, View, first_audible
+from sonicproc.steps.classify.options import TrainingOptions
+from sonicproc.steps.conditioning.bandpass import band_filter
+
+_USUAL_VIEWS = 8
+_BAND = (1 / 8, 3.0)  # times the dominant frequency
+_SAMPLES_PER_PERIOD = 12  # finer sampling adds only cost
+_RAMP_PERIODS = 2
+_HEARD = 0.995  # share of a trace's energy after which the rest is left out
+_MOST_FRAMES = 0.9  # the rest may be noise, which never falls silent
+
+
+def choose_layout(context: Context, options: TrainingOptions) -> Layout:
+    """The layout that suits the well's geometry and spectrum."""
+    firing = context.well.firing(options.firing)
+    geometry, sample = firing.geometry, context.sample(firing, ("despike", "dc"))
+    if options.band and options.band[1] > geometry.nyquist:
+        raise UsageError(f"--band reaches above the Nyquist frequency, {geometry.nyquist:g} Hz. Lower it.")
+    if options.band:
+        sample = band_filter(*options.band, geometry)(sample)
+    dominant = dominant_frequency(sample.waveforms, geometry.sample_interval)
+    if not dominant:
+        raise InputError(
+            f"the traces of firing '{firing.name}' are blank. Choose other depths or another --firing."
+        )
+    band = options.band or (_BAND[0] * dominant, min(_BAND[1] * dominant, geometry.nyquist))
+    sample = band_filter(*band, geometry)(sample)
+    every = max(int(1 / (dominant * geometry.sample_interval * _SAMPLES_PER_PERIOD)), 1)
+    interval, views = every * geometry.sample_interval, []
+    for receiver, tapered in _receivers_and_tapers(firing, options):
+        offset = geometry.offsets[receiver]
+        first = max(first_audible(geometry, offset), 0)
+        start = geometry.start_time + first * geometry.sample_interval
+        samples, ramp = (_last_heard(sample, receiver, dominant) - first) // every, 0
+        early = min(
+            int((options.taper_slowness * offset - start) / interval), (firing.samples - first) // every
+        )
+        if tapered and (early >= SHORTEST_VIEW or options.taper):
+            samples, ramp = early, min(round(_RAMP_PERIODS / (dominant * interval)), early // 3)
+        if samples < SHORTEST_VIEW:
+            raise UsageError(
+                f"next to nothing of receiver {receiver + 1} is left between the earliest possible arrival and the "
+                "end of the record or the taper. Check --start-time, the offsets and --taper-slowness."
+            )
+        views.append(View(offset=offset, start=start, samples=min(samples, MOST_SAMPLES), ramp=ramp))
+    return Layout(
+        source=firing.source,
+        firing=firing.name[:200],
+        sample_interval=interval,
+        dominant=dominant,
+        band=band,
+        views=tuple(views),
+    )
+
+
+def _receivers_and_tapers(firing: Firing, options: TrainingOptions) -> list[tuple[int, bool]]:
+    """Whole traces say the most, and tapered ones depend the least on mud and hole. By default, use both."""
+    if max(options.receivers, default=0) > firing.receivers:
+        raise UsageError(
+            f"firing '{firing.name}' has no receiver {max(options.receivers)}. Use 1 to {firing.receivers}."
+        )
+    as_in_paper = options.features not in (None, "energy")
+    receivers = sorted({number - 1 for number in options.receivers})[:MOST_VIEWS] or [
+        int(receiver) for receiver in spread_over(firing.receivers, 1 if as_in_paper else _USUAL_VIEWS)
+    ]
+    if options.taper is not None or as_in_paper or firing.source != "monopole":
+        tapered = firing.source == "monopole" if options.taper is None else options.taper
+        return [(receiver, tapered) for receiver in receivers]
+    if 2 * len(receivers) <= _USUAL_VIEWS:
+        return [(receiver, tapered) for receiver in receivers for tapered in (False, True)]
+    return [(receiver, place % 2 == 1) for place, receiver in enumerate(receivers)]
+
+
+def _last_heard(sample: Block, receiver: int, dominant: float) -> int:
+    """The sample by which nearly all frames have fallen silent at this receiver."""
+    energy = np.square(sample.waveforms[sample.live[:, receiver], receiver], dtype=np.float64).cumsum(axis=1)
+    if not len(energy):
+        return int(sample.waveforms.shape[2])
+    ends = (energy < _HEARD * energy[:, -1:]).sum(axis=1)
+    margin = _RAMP_PERIODS / (dominant * sample.geometry.sample_interval)
+    return int(min(np.quantile(ends, _MOST_FRAMES) + margin, energy.shape[1]))

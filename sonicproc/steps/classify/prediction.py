@@ -1,0 +1,189 @@
+"""Streams a well through a model, and writes what it predicts."""
+
+from collections.abc import Callable
+from dataclasses import astuple
+from enum import IntFlag
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+
+from sonicproc.methods.classify.validation import error_of, probabilities
+from sonicproc.model import Array, Block, Curve, Well
+from sonicproc.steps.base import Axis, Context, Measurements, Plan
+from sonicproc.steps.classify import ClassifyParameters
+from sonicproc.steps.classify.labels import Target, read_labels
+from sonicproc.steps.classify.layout import Viewed, Viewer
+from sonicproc.steps.classify.model import Model
+from sonicproc.steps.classify.model_file import load_model
+from sonicproc.units import MICROSECOND
+
+_SURE = 2 / 3  # odds of two to one
+_STRANGE_WELL = 0.1  # share of flagged frames above which the whole well is called into question
+_DIGITS = 4
+_SAVED_WAVELETS = 20
+
+
+class Quality(IntFlag):
+    """Bits of the prediction's `_QC` curve. Their values are part of the output format."""
+
+    UNFAMILIAR = 1
+    NO_SIGNAL = 2
+    UNSURE = 4
+    FEW_VIEWS = 8
+    CLIPPED = 16
+
+
+@runtime_checkable
+class _InChain(Protocol):
+    stated_conditioning: tuple[Any, ...]
+
+
+def plan(parameters: ClassifyParameters, well: Well) -> Plan:
+    model = load_model(parameters.model)
+    firing = model.layout.firing_of(well, parameters.firing)
+    model.layout.receivers_of(firing)
+    endings = ("", "_PROB" if model.target.classes else "_ERR", "_NOVELTY", "_QC")
+    endings += ("_LABEL",) if parameters.labels else ()
+    return Plan((firing,), tuple(model.target.mnemonic + ending for ending in endings))
+
+
+def run(parameters: ClassifyParameters, context: Context) -> list[Curve]:
+    model = load_model(parameters.model)
+    target, firing = model.target, model.layout.firing_of(context.well, parameters.firing)
+    labels = (
+        target.encode(read_labels(context, target.name, parameters.labels)) if parameters.labels else None
+    )
+    _set_aside_conditioning(context)
+    viewer = Viewer(model.layout, firing, context)
+    save = _array_saver(model, context)
+
+    def measure(block: Block) -> Measurements:
+        seen = viewer(block)
+        with np.errstate(all="ignore"):  # an overflow ends as NULL
+            outputs, novelty = model.outputs(seen.traces, seen.live), model.novelty(seen.traces, seen.live)
+        save(block.rows, seen, outputs)
+        return {
+            "outputs": outputs,
+            "novelty": novelty,
+            "views": seen.live.mean(axis=1),
+            "clipped": seen.clipped,
+        }
+
+    found = context.map_blocks(measure, firing, conditioning=())
+    curves = _curves(model, found)
+    _describe(model, context, found["novelty"])
+    if labels is not None:
+        _record_error(target, curves[0].values, labels, context)
+        about = f"{target.name} as labelled"
+        curves.append(Curve(f"{target.mnemonic}_LABEL", labels, target.unit, about, curves[0].decimals))
+    return curves
+
+
+def _set_aside_conditioning(context: Context) -> None:
+    """A model knows waveforms only as it conditions them itself. Of the chain's steps, `receivers` stays."""
+    if isinstance(context, _InChain):
+        stated = context.stated_conditioning
+        context.stated_conditioning = tuple(link for link in stated if link.name == "receivers")
+        if len(context.stated_conditioning) < len(stated):
+            context.assume("classify conditions waveforms as in training, whatever the chain states")
+
+
+def _curves(model: Model, found: Measurements) -> list[Curve]:
+    target, name, novelty = model.target, model.target.mnemonic, found["novelty"]
+    heard = np.isfinite(found["outputs"]).all(axis=1) & np.isfinite(novelty)
+    outputs = np.where(heard[:, None], found["outputs"], 0)
+    confidence = model.calibration.confidence(target, outputs)
+    doubts = {
+        Quality.UNFAMILIAR: novelty > 1,
+        Quality.UNSURE: (bool(target.classes) & (confidence < _SURE)) | (not model.training.useful),
+        Quality.FEW_VIEWS: found["views"] < 0.5,
+        Quality.CLIPPED: found["clipped"],
+    }
+    flags = np.where(heard, sum(int(flag) * holds for flag, holds in doubts.items()), int(Quality.NO_SIGNAL))
+    values, confidence, novelty = (
+        np.where(heard, curve, np.nan) for curve in (target.values(outputs), confidence, novelty)
+    )
+    if target.classes:
+        key = ", ".join(
+            f"{kind.code:.15g} {kind.name}" for kind in target.classes if kind.name != f"{kind.code:.15g}"
+        )
+        decimals = _DIGITS if (target.codes % 1).any() else 0
+        predicted = Curve(name, values, "", key or f"{target.name} predicted from the waveforms", decimals)
+        beside = Curve(f"{name}_PROB", confidence, "", "Probability of the predicted class", 3)
+    else:
+        decimals = int(np.clip(_DIGITS - 1 - np.floor(np.log10(target.highest - target.lowest)), 1, 20))
+        predicted = Curve(name, values, target.unit, f"{target.name} predicted from the waveforms", decimals)
+        beside = Curve(
+            f"{name}_ERR", confidence, target.unit, "Rms error of such values in validation", decimals
+        )
+    return [
+        predicted,
+        beside,
+        Curve(
+            f"{name}_NOVELTY", novelty, "", "Distance from the training waveforms, above 1 is unlike any", 2
+        ),
+        Curve(f"{name}_QC", flags.astype(float), "", "Prediction quality bits, 0 is trusted", 0),
+    ]
+
+
+def _describe(model: Model, context: Context, novelty: Array) -> None:
+    layout, training = model.layout, model.training
+    band = f"bandpass {layout.band[0]:.0f}Hz to {layout.band[1]:.0f}Hz"
+    context.record("method", str(training.method), "The model's predictor and features")
+    context.record("trained_on", ", ".join(training.wells), f"Wells that gave its {training.frames} frames")
+    context.record(
+        "validation_error", f"{training.error:.4f}", f"{_measure(model.target)} in held-out depths"
+    )
+    context.record(
+        "model_conditioning", ",".join(layout.conditioning).replace("bandpass", band), "Applied by the model"
+    )
+    if not training.useful:
+        context.warn(f"the model of {model.target.name} was no better than a constant guess in validation")
+    if (novelty > 1).sum() > _STRANGE_WELL * np.isfinite(novelty).sum():
+        context.warn(
+            f"{(novelty > 1).sum():,} frames are unlike any that the model of {model.target.name} was trained on. "
+            "The rock, hole, mud or tool differs; add labels from a well like this one"
+        )
+
+
+def _measure(target: Target) -> str:
+    return "Share of frames wrong" if target.classes else "Relative l2 error"
+
+
+def _record_error(target: Target, predicted: Array, labels: Array, context: Context) -> None:
+    both = np.isfinite(predicted) & np.isfinite(labels)
+    if both.any():
+        ours, theirs = predicted[both, None], labels[both, None]
+        error = np.mean(ours != theirs) if target.classes else error_of(ours, theirs)
+        context.record("label_error", f"{error:.4f}", f"{_measure(target)} against {both.sum()} labels")
+
+
+def _array_saver(model: Model, context: Context) -> Callable[[Array, Viewed, Array], None]:
+    if not context.wants_arrays:
+        return lambda rows, seen, outputs: None
+    target, layout, wavelets = model.target, model.layout, model.wavelets(_SAVED_WAVELETS)
+    view = layout.views[0]
+    time = Axis("time", (view.start + layout.sample_interval * np.arange(view.samples)) / MICROSECOND, "us")
+    save_trace = context.array("trace", "", f"The trace at {view.offset:.3f} m as the model sees it", time)
+    table = np.array([astuple(wavelet) for wavelet in wavelets]).reshape(-1, 6)
+    table[:, 1:3] /= MICROSECOND
+    # The same at every depth, unless a zone has a model of its own.
+    save_wavelets = wavelets and context.array(
+        "wavelets",
+        "",
+        "Offset (m), start and end (us), lowest and highest frequency (Hz) and weight of the main wavelets",
+        Axis("rank", np.arange(1, len(table) + 1)),
+        Axis("property", np.arange(table.shape[1])),
+    )
+    save_shares = target.classes and context.array(
+        "probability", "", "Probability of each class", Axis("class", target.codes)
+    )
+
+    def save(rows: Array, seen: Viewed, outputs: Array) -> None:
+        save_trace(rows, np.where(seen.live[:, :1], seen.traces[0], np.nan))
+        if save_wavelets:
+            save_wavelets(rows, np.broadcast_to(table, (len(rows), *table.shape)))
+        if save_shares:
+            save_shares(rows, probabilities(outputs, model.calibration.exponent))
+
+    return save

@@ -1,0 +1,181 @@
+"""Chooses a method by validation on blocks of depth, and fits a model with it."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+
+from sonicproc.errors import InputError, UsageError, suggest
+from sonicproc.methods.classify import validation
+from sonicproc.methods.classify.dictionaries import orthogonal_wavelets
+from sonicproc.methods.classify.fitting import spread_over
+from sonicproc.methods.classify.learning import Features, Learner, Lesson, Method, PredictorName, Settings
+from sonicproc.methods.classify.novelty import Familiar, remember
+from sonicproc.model import Array
+from sonicproc.steps.classify.dataset import Dataset
+from sonicproc.steps.classify.labels import FEWEST_LABELS, Target
+from sonicproc.steps.classify.model import Calibration, Model, Training, Trial, committee
+from sonicproc.steps.classify.options import TrainingOptions
+
+_TREES = 160  # in all views together
+TRIAL_TREES = 32
+_TRIAL_FOLDS, _TRIAL_VIEWS, _TRIAL_FRAMES = 5, 4, 1500
+_FEWEST_FRAMES = 4  # from which a view can learn anything
+_TRIAL_COORDINATES = (20, 5, 10, 40, 80)
+_USUAL_NOVELTY = 0.99  # share of held-out training frames that are not flagged
+_LEAST_NOVELTY_LIMIT = 1.5  # times the usual distance
+_FOR_CLASSES, _FOR_QUANTITIES = ("ldb-energy", "ldb-ash", "lda"), ("lrb-tree", "lrb-stepwise", "stepwise")
+
+
+def candidates(target: Target, options: TrainingOptions) -> list[Method]:
+    """The methods that the options leave open. The first is kept unless another is clearly better."""
+    for flag, name in (("features", options.features), ("predictor", options.predictor)):
+        if name in (_FOR_QUANTITIES if target.classes else _FOR_CLASSES):
+            kinds = get_args(Features if flag == "features" else PredictorName)
+            fitting = [
+                kind for kind in kinds if kind not in (_FOR_QUANTITIES if target.classes else _FOR_CLASSES)
+            ]
+            raise UsageError(
+                f"--{flag} {name} is not for {target.task}, which {target.name} calls for. "
+                f"Choose from {', '.join(fitting)}, or give --task."
+            )
+    if options.dictionary == "packets" and options.wavelet not in orthogonal_wavelets():
+        usual = ("haar", "db4", "sym8", "coif2")
+        raise UsageError(
+            f"'{options.wavelet}' is not an orthogonal wavelet. {suggest(options.wavelet, usual)}"
+        )
+    linear: PredictorName = "lda" if target.classes else "stepwise"
+    signed: Features = "ldb-ash" if target.classes else "lrb-stepwise"
+    methods = []
+    for features in (options.features,) if options.features else ("energy", signed):
+        predictors: tuple[PredictorName, ...]
+        if options.predictor:
+            predictors = (options.predictor,)
+        elif features == "energy":
+            predictors = ("blend", "forest", "kernel", linear)
+        else:
+            predictors = ("lda", "tree") if target.classes else ("tree", "stepwise")
+        for predictor in predictors:
+            # The other predictors choose among the coordinates themselves, or are content with many.
+            needs_few = features.startswith("ldb") or (features, predictor) == ("energy", "lda")
+            counts = _TRIAL_COORDINATES if needs_few and not options.coordinates else (options.coordinates,)
+            counts = counts if options.features or options.predictor else counts[:1]
+            methods += [Method(features=features, predictor=predictor, coordinates=count) for count in counts]
+    return methods
+
+
+@dataclass(frozen=True)
+class Teacher:
+    """Fits learners to each view of a data set, on `jobs` threads. The result does not depend on their number."""
+
+    options: TrainingOptions
+    jobs: int = 1
+
+    def learn(
+        self, data: Dataset, methods: Sequence[Method], trees: int = _TREES
+    ) -> list[list[Learner | None]]:
+        """For each method, a learner for each view; None for a view that is nearly always dead."""
+        options, layout = self.options, data.layout
+
+        def learn_view(view: int) -> list[Learner | None]:
+            live = data.live[:, view]
+            if live.sum() < _FEWEST_FRAMES:
+                return [None] * len(methods)
+            settings = Settings(
+                dominant=layout.dominant * layout.sample_interval,
+                family=options.dictionary,
+                wavelet=options.wavelet if options.dictionary == "packets" else Settings.wavelet,
+                symmetric=options.divergence == "symmetric",
+                seed=int(np.random.SeedSequence([options.seed, view]).generate_state(1)[0]),
+                trees=-(-trees // len(layout.views)),
+            )
+            lesson = Lesson(data.traces[view][live], data.response[live], settings)
+            return [lesson.learn(method) for method in methods]
+
+        with ThreadPoolExecutor(self.jobs) as pool:
+            by_view = list(pool.map(learn_view, range(len(layout.views))))
+        return [list(learners) for learners in zip(*by_view, strict=True)]
+
+    def try_out(self, data: Dataset, methods: Sequence[Method]) -> "Trials":
+        """Each method's predictions for held-out blocks of depth, from a part of the data to save time."""
+        data = data.best_recorded(_TRIAL_VIEWS)
+        data = data.frames(spread_over(len(data), _TRIAL_FRAMES))
+        folds = validation.blocked_folds(data.position, _TRIAL_FOLDS, data.reach)
+        outputs = np.empty((len(methods), *data.response.shape))
+        for fold in folds:
+            known, unknown = data.frames(fold.train), data.frames(fold.test)
+            for number, learners in enumerate(self.learn(known, methods, TRIAL_TREES)):
+                outputs[number, fold.test] = predict(learners, known, unknown)
+        losses = [validation.losses(held_out, data.response) for held_out in outputs]
+        best = validation.clearly_best(
+            np.array([[loss[fold.test].mean() for fold in folds] for loss in losses])
+        )
+        return Trials(outputs, data.response, best)
+
+
+@dataclass(frozen=True)
+class Trials:
+    outputs: Array
+    """(methods, frames, outputs)."""
+    response: Array
+    best: int
+
+
+def predict(learners: Sequence[Learner | None], known: Dataset, unknown: Dataset) -> Array:
+    """What learners that were fitted to `known` make of `unknown`. Where none can say, the mean response."""
+    outputs = committee(learners, unknown.traces, unknown.live)
+    outputs = np.where(np.isnan(outputs), known.response.mean(axis=0), outputs)
+    held: Array = np.clip(outputs, known.response.min(), known.response.max())
+    return held
+
+
+def train(data: Dataset, options: TrainingOptions, jobs: int = 1) -> Model:
+    usable = np.flatnonzero(data.live.sum(axis=0) >= FEWEST_LABELS)
+    if not len(usable):
+        raise InputError(f"no receiver is live in {FEWEST_LABELS} labelled frames. Label more depths.")
+    data = data.views(usable.tolist())
+    target, teacher, methods = data.target, Teacher(options, jobs), candidates(data.target, options)
+    trials = teacher.try_out(data, methods)
+    method, held_out = methods[trials.best], trials.outputs[trials.best]
+    familiar, novelty_limit = _remembered(data)
+    errors = [validation.error_of(outputs, trials.response) for outputs in trials.outputs]
+    guess = np.broadcast_to(trials.response.mean(axis=0), trials.response.shape)
+    stated = options.model_dump(mode="json", exclude_defaults=True)
+    return Model(
+        target=target,
+        training=Training(
+            wells=data.wells,
+            frames=len(data),
+            method=method,
+            error=errors[trials.best],
+            guess_error=validation.error_of(guess, trials.response),
+            trials=tuple(
+                Trial(method=tried, error=error) for tried, error in zip(methods, errors, strict=True)
+            ),
+            options={key: ",".join(map(str, np.atleast_1d(value))) for key, value in stated.items()},
+        ),
+        layout=data.layout,
+        calibration=Calibration(
+            exponent=validation.fit_exponent(held_out, trials.response) if target.classes else 1.0,
+            spread=validation.fit_spread(
+                held_out.ravel(), trials.response.ravel(), target.lowest, target.highest
+            ),
+            novelty_limit=novelty_limit,
+        ),
+        learners=tuple(filter(None, teacher.learn(data, [method])[0])),
+        familiar=familiar,
+    )
+
+
+def _remembered(data: Dataset) -> tuple[tuple[Familiar, ...], float]:
+    """Examples of each view, and the distance from them that few held-out frames exceed."""
+    familiar, distances = [], np.zeros(data.live.shape)
+    for view, (traces, live) in enumerate(zip(data.traces, data.live.T, strict=True)):
+        examples, distances[live, view] = remember(
+            traces[live], data.layout.dominant * data.layout.sample_interval
+        )
+        familiar.append(examples)
+    limit = np.quantile(distances.sum(axis=1) / data.live.sum(axis=1), _USUAL_NOVELTY)
+    return tuple(familiar), max(float(limit), _LEAST_NOVELTY_LIMIT)
