@@ -80,8 +80,7 @@ def _first_visits(depth: Array) -> Array:
 
 def _depth_column(table: Pass, options: InputOptions) -> tuple[str, float]:
     """The name of the column of depths, and the size of its unit."""
-    name = (options.depth_channel or table.index).upper().rpartition("/")[2]
-    name = table.index if options.depth_channel is None else name
+    name = options.depth_channel.upper().rpartition("/")[2] if options.depth_channel else table.index
     if name not in table.columns:
         raise UsageError(
             f"there is no depth channel '{options.depth_channel}'. {suggest(name, table.columns)}"
@@ -102,7 +101,8 @@ def _depth_column(table: Pass, options: InputOptions) -> tuple[str, float]:
     if known is None or known[0] != "length":
         problem = f"is in '{column.unit}', which is no length" if column.unit else "has no unit, or two"
         raise UsageError(
-            f"the depth index {name} {problem}. Give --depth-unit m or ft, or name another with --depth-channel."
+            f"the depth index {name} {problem}. "
+            "Give --depth-unit m or ft, or name another with --depth-channel."
         )
     return name, known[1]
 

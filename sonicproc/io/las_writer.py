@@ -1,23 +1,74 @@
-"""Logs as LAS 2.0."""
+"""Logs as LAS 2.0, with all that is needed to make them again."""
 
+from contextlib import ExitStack
+from pathlib import Path
 from typing import TextIO
 
 import numpy as np
 
-from sonicproc.model import Log
+from sonicproc.io import las_text
+from sonicproc.io.absent import NULL
+from sonicproc.io.formats.registry import naming
+from sonicproc.io.formats.text_stream import TextStream
+from sonicproc.model import HeaderItem, Log
 
-NULL = -999.25
+__all__ = ["NULL", "read_recorded_config", "write_las"]
+
+# It keeps the indentation from readers that strip lines, and any line from opening a section.
+_CONFIG_MARK = "CHAIN|"
+_ROWS_AT_ONCE = 4096
+
+
+def _other(log: Log) -> list[str]:
+    config = log.config
+    if not config.replace("\n", "").isprintable() or not config.isascii():
+        import yaml
+
+        config = yaml.safe_dump(yaml.safe_load(config), sort_keys=False)
+    lines = [
+        *(f"Assumed: {las_text.printable(text)}" for text in log.assumptions),
+        *(f"Warning: {las_text.printable(text)}" for text in log.warnings),
+        *(f"{_CONFIG_MARK} {line}".rstrip() for line in config.splitlines()),
+    ]
+    return ["~Other", *lines] if lines else []
 
 
 def write_las(log: Log, stream: TextIO) -> None:
-    unit = log.well.depth_unit.upper()
-    lines = ["~Version", "VERS. 2.0 : LAS version", "WRAP. NO : One line a depth", "~Well"]
-    lines += [f"NULL. {NULL} : Null value", f"WELL. {log.well.name} : Well", "~Curve", f"DEPT.{unit} : Depth"]
-    lines += [f"{curve.name}.{curve.unit} : {curve.description}" for curve in log.curves.values()]
-    lines += [
-        "~Parameter",
-        *(f"{item.name}.{item.unit} {item.value} : {item.description}" for item in log.parameters),
+    curves = list(log.curves.values())
+    names = las_text.distinct((las_text.mnemonic(curve.name) for curve in curves), taken=["DEPT"])
+    described = [
+        HeaderItem("DEPT", "", log.well.depth_unit.upper(), "Depth of the middle of the array"),
+        *(
+            HeaderItem(name, "", curve.unit, curve.description)
+            for name, curve in zip(names, curves, strict=True)
+        ),
     ]
-    stream.write("\n".join([*lines, "~ASCII", ""]))
-    table = np.column_stack([log.depth, *(curve.values for curve in log.curves.values())])
-    np.savetxt(stream, np.where(np.isfinite(table), table, NULL), fmt="%.4f")
+    lines = [
+        *las_text.opening(log.well),
+        *las_text.section("~Curve", described),
+        *(las_text.section("~Parameter", log.parameters) if log.parameters else ()),
+        *_other(log),
+        "~ASCII",
+    ]
+    stream.write("\n".join(lines) + "\n")
+    columns = [
+        las_text.fixed_point(log.depth, las_text.DEPTH_DECIMALS),
+        *(las_text.fixed_point(curve.values, curve.decimals) for curve in curves),
+        np.full((len(log.depth), 1), ord("\n"), np.uint8),
+    ]
+    for start in range(0, len(log.depth), _ROWS_AT_ONCE):
+        rows = np.concatenate([column[start : start + _ROWS_AT_ONCE] for column in columns], axis=1)
+        stream.write(rows.tobytes().decode("ascii"))
+
+
+def read_recorded_config(path: str | Path) -> str | None:
+    """The YAML of the chain that made a LAS file, or None if it records none."""
+    lines, section = [], ""
+    with naming(path), ExitStack() as stack:
+        stream = TextStream(Path(path), stack)
+        while section != "A" and (line := stream.line()) is not None:
+            if line.startswith("~"):
+                section = line[1:2].upper()
+            elif section == "O" and line.startswith(_CONFIG_MARK):
+                lines.append(line[len(_CONFIG_MARK) + 1 :] + "\n")
+    return "".join(lines) or None

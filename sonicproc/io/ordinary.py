@@ -43,6 +43,14 @@ class OrdinaryLog:
         present = self.values[np.isfinite(self.values)]
         return bool((present == present.round()).all())
 
+    @property
+    def _decimals(self) -> int:
+        """Four, or enough for four digits of a typical value."""
+        if self.is_code:
+            return 0
+        typical = np.median(abs(self.values[np.isfinite(self.values) & (self.values != 0)]))
+        return int(np.clip(3 - np.floor(np.log10(typical)), 4, 12))
+
     def resample(self, depth: Array, well_unit: str = "m") -> Array:
         """The values at `depth` (metres). A log without a depth unit is taken to be in `well_unit`.
 
@@ -80,7 +88,7 @@ class OrdinaryLog:
         """The resampled log as numbers. Text becomes codes from 1, with their key as the description."""
         values = self.resample(depth, well_unit)
         if not self.is_text:
-            return Curve(self.name, values, self.unit, self.description, 0 if self.is_code else 4)
+            return Curve(self.name, values, self.unit, self.description, self._decimals)
         labels = np.unique(self.values[self.values != ""])
         codes = np.where(values == "", np.nan, np.searchsorted(labels, values) + 1)
         key = ", ".join(f"{number} {label}" for number, label in enumerate(labels, 1))

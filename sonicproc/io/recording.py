@@ -1,24 +1,24 @@
 """An open waveform file."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from sonicproc import units
-from sonicproc.errors import SonicError, UsageError
+from sonicproc.errors import UsageError
 from sonicproc.io.absent import absent_traces
-from sonicproc.io.depths import Depths, order_depths
+from sonicproc.io.depths import Depths
 from sonicproc.io.firings import Layout
 from sonicproc.io.formats.registry import STANDARD_INPUT, display_name, naming
-from sonicproc.io.logs import logs_of, read_logs
+from sonicproc.io.logs import read_logs
 from sonicproc.io.options import InputOptions
 from sonicproc.io.ordinary import SAME_DEPTH, OrdinaryLog
 from sonicproc.io.stated import says_yes
 from sonicproc.io.survey import Candidate, Survey, survey
-from sonicproc.io.well_logs import WellLogs, header_constants
+from sonicproc.io.well_logs import WellLogs, header_constants, own_logs
 from sonicproc.model import Array, Block, Curve, Firing, Well
 
 _WHOLE_SAMPLE = 1e-3
@@ -71,7 +71,7 @@ class Recording:
         return traces if np.array_equal(in_file, wanted) else traces[back]
 
     def read(self, firing: Firing, rows: Array) -> Block:
-        """The frames at `rows`, which increase, on one time axis. A trace with an absent sample is not live."""
+        """The frames at `rows`, which increase, on one time axis. Traces with absent samples are not live."""
         geometry, layout = firing.geometry, self._layouts[firing.name]
         traces = self.recorded(firing, rows)
         with np.errstate(over="ignore", invalid="ignore"):
@@ -129,18 +129,6 @@ def _in_range(depths: Depths, options: InputOptions) -> Array:
     return inside
 
 
-def _own_logs(
-    found: Survey, chosen: Candidate, depths: Depths, options: InputOptions
-) -> dict[str, OrdinaryLog]:
-    tables = [(chosen.table, depths)]
-    for table in found.contents.passes:
-        if table.run == chosen.table.run and table is not chosen.table:
-            # Time-indexed tables beside the waveforms hold no logs by depth.
-            with suppress(SonicError):
-                tables.append((table, order_depths(table, InputOptions())))
-    return logs_of(tables)
-
-
 def _side_logs(depths: Depths, options: InputOptions, warnings: list[str]) -> list[dict[str, OrdinaryLog]]:
     sources = []
     for path in options.logs:
@@ -166,7 +154,7 @@ def _side_logs(depths: Depths, options: InputOptions, warnings: list[str]) -> li
     return sources
 
 
-def file_warnings(found: Survey, chosen: Candidate, depths: Depths) -> list[str]:
+def _file_warnings(found: Survey, chosen: Candidate, depths: Depths) -> list[str]:
     warnings = []
     if damage := found.contents.damage:
         reached = depths.text(depths.metres[0 if depths.logged_upwards else -1])
@@ -190,13 +178,13 @@ def open_recording(path: str | Path, options: InputOptions) -> Iterator[Recordin
             shift = _to_array_centre(firings, source_below, options) + (options.depth_shift or 0)
             depths = replace(chosen.depths, metres=chosen.depths.metres + shift)
             inside = _in_range(depths, options)
-        warnings = file_warnings(found, chosen, chosen.depths)
+        warnings = _file_warnings(found, chosen, chosen.depths)
         if options.pass_ is None and (count := sum(bool(each.layouts) for each in found.candidates)) > 1:
             warnings.append(
                 f"the file has {count} passes; the longest, pass {chosen.number} ({depths.extent}), is used. "
                 "Choose another with --pass."
             )
-        sources = [header_constants(table.parameters), _own_logs(found, chosen, chosen.depths, options)]
+        sources = [header_constants(table.parameters), own_logs(found.contents, table, chosen.depths)]
         sources += _side_logs(depths, options, warnings)
         well = Well(
             display_name(path),

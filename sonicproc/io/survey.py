@@ -1,7 +1,7 @@
 """The passes of a file that hold waveforms, and the choice of one."""
 
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sonicproc.errors import InputError, SonicError, UsageError
@@ -9,7 +9,7 @@ from sonicproc.io.depths import Depths, order_depths
 from sonicproc.io.firings import ASSUMED, Layout, lay_out
 from sonicproc.io.formats.base import MIN_SAMPLES, Contents, Pass
 from sonicproc.io.formats.registry import naming, scan, seekable
-from sonicproc.io.options import InputOptions
+from sonicproc.io.options import COMPONENTS, InputOptions
 from sonicproc.io.presets import Tool, named_tool
 from sonicproc.io.traces import find_traces
 
@@ -44,6 +44,18 @@ def _overriding(layouts: list[Layout], options: InputOptions) -> list[str]:
     ]
 
 
+def _with_dipole_names(layouts: list[Layout]) -> list[Layout]:
+    """A pass's one cross-dipole set is `dipole_xx` to `dipole_yy`, whatever its channel is called."""
+    if sum(layout.firing.component is not None for layout in layouts) != len(COMPONENTS):
+        return layouts
+    return [
+        replace(each, firing=replace(each.firing, name=f"dipole_{each.firing.component}"))
+        if each.traces.parts > 1
+        else each
+        for each in layouts
+    ]
+
+
 def _candidate(number: int, table: Pass, options: InputOptions, tool: Tool | None) -> Candidate:
     layouts: list[Layout] = []
     warnings: list[str] = []
@@ -52,6 +64,7 @@ def _candidate(number: int, table: Pass, options: InputOptions, tool: Tool | Non
         sets = find_traces(table, options, tool)
         for traces in sets:
             layouts += lay_out(table, traces, len(sets) == 1, tool, options, warnings)
+        layouts = _with_dipole_names(layouts)
         depths = order_depths(table, options)
         unnamed = [
             each.firing.name for each in layouts if each.firing.origins["source"] in (ASSUMED, "--source")
@@ -90,16 +103,23 @@ class Survey:
         with_waveforms = [candidate for candidate in self.candidates if candidate.layouts]
         return max(with_waveforms, key=lambda candidate: candidate.length, default=None)
 
+    def numbered(self, number: int) -> Candidate:
+        if not self.candidates:
+            raise self._no_waveforms()
+        if number > len(self.candidates):
+            raise UsageError(
+                f"there is no pass {number}; the file has {len(self.candidates)}. See 'sonicproc info'."
+            )
+        return self.candidates[number - 1]
+
+    def without_arrays(self, options: InputOptions) -> list[Candidate]:
+        """The tables of a file that has only ordinary logs, to be shown."""
+        return [_candidate(n, table, options, None) for n, table in enumerate(self.contents.passes, 1)]
+
     def choose(self, number: int | None) -> Candidate:
         """Raises the reason why the pass cannot be processed, if there is one."""
-        if number is not None and self.candidates:
-            if number > len(self.candidates):
-                raise UsageError(
-                    f"there is no pass {number}, only {len(self.candidates)}. See 'sonicproc info'."
-                )
-            chosen: Candidate | None = self.candidates[number - 1]
-        else:
-            chosen = self.default() or next((each for each in self.candidates if each.problem), None)
+        chosen = self.numbered(number) if number else self.default()
+        chosen = chosen or next((each for each in self.candidates if each.problem), None)
         if chosen and chosen.problem:
             raise chosen.problem
         if not chosen or not chosen.layouts:

@@ -1,13 +1,19 @@
 """A well's ordinary logs at its frames, with the ones that steps need under their standard names."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from sonicproc import units
+from sonicproc.errors import SonicError
 from sonicproc.io.absent import without_nulls
+from sonicproc.io.depths import Depths, order_depths
+from sonicproc.io.formats.base import Contents, Pass
 from sonicproc.io.formats.las_header import number
+from sonicproc.io.logs import logs_of
+from sonicproc.io.options import InputOptions
 from sonicproc.io.ordinary import OrdinaryLog
 from sonicproc.model import Array, Curve, HeaderItem
 
@@ -56,6 +62,17 @@ def header_constants(parameters: Mapping[str, HeaderItem]) -> dict[str, Ordinary
                 )
                 break
     return found
+
+
+def own_logs(contents: Contents, table: Pass, depths: Depths) -> dict[str, OrdinaryLog]:
+    """The logs of a pass, and of the tables that were recorded with it."""
+    tables = [(table, depths)]
+    for other in contents.passes:
+        if other.run == table.run and other is not table:
+            # A time-indexed table holds no logs by depth.
+            with suppress(SonicError):
+                tables.append((other, order_depths(other, InputOptions())))
+    return logs_of(tables)
 
 
 class WellLogs(Mapping[str, Curve]):

@@ -17,6 +17,8 @@ FORMAT_VERSION = 1
 VERSION_PARAMETER = "SONICPROC_FORMAT"
 MIN_SAMPLES = 32
 """A shorter array holds gains or a finely sampled log, not a trace."""
+SHORT_BY = 0.9
+"""Steps by which frames must miss their declared range to count as cut. Real headers are off by less."""
 DEPTH_NAME = re.compile(r"(MEASURED_?)?(DEPTHS?|DEPT|MD|TDEP)(_?MD)?", re.IGNORECASE)
 
 Read = Callable[[Array], Array]

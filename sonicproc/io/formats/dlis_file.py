@@ -14,7 +14,7 @@ from dlisio import common, dlis
 from sonicproc import units
 from sonicproc.errors import InputError
 from sonicproc.io.absent import without_nulls
-from sonicproc.io.formats.base import Channel, Column, Contents, Pass
+from sonicproc.io.formats.base import SHORT_BY, Channel, Column, Contents, Pass
 from sonicproc.io.formats.dlis_frames import FrameSet
 from sonicproc.io.formats.dlis_repair import repair
 from sonicproc.io.text import as_text
@@ -132,7 +132,7 @@ def _stops_short(frame: Any, index: Column) -> bool:
         return False
     span = abs(frame.index_max - frame.index_min) * declared[1] / own[1]
     step = np.median(abs(np.diff(depths))) if len(depths) > 1 else 0
-    return bool(own[0] == declared[0] == "length" and np.ptp(depths) < span * (1 - 1e-6) - step / 2)
+    return bool(own[0] == declared[0] == "length" and np.ptp(depths) < span * (1 - 1e-6) - SHORT_BY * step)
 
 
 def _table(frame: Any, frames: FrameSet, template: Pass) -> Pass | None:

@@ -54,7 +54,7 @@ def scan(path: Path, options: InputOptions, stack: ExitStack) -> Contents:
         tree = Tree(file)
         if as_text(file.attrs.get("content")) == "arrays":
             raise InputError("this holds results saved with --arrays, not waveforms. Name the well's file.")
-        firings = [name for name in tree.groups if "/" not in name and f"{name}/waveforms" in tree.datasets]
+        firings = [name for name in map(as_text, file) if f"{name}/waveforms" in tree.datasets]
         stated = any({"source", "offsets_m"} & set(tree.groups[name].attrs) for name in firings)
         if stated or "depth" in tree.datasets:
             check_version(as_text(file.attrs.get("format_version", 1)))

@@ -11,7 +11,7 @@ import numpy as np
 from sonicproc import units
 from sonicproc.errors import InputError
 from sonicproc.io import limits
-from sonicproc.io.formats.base import Channel, Column, Contents, Pass, Read
+from sonicproc.io.formats.base import SHORT_BY, Channel, Column, Contents, Pass, Read
 from sonicproc.io.formats.las_header import (
     ArrayColumns,
     find_arrays,
@@ -115,7 +115,8 @@ def _stops_short(depth: Array, header: _Header) -> bool:
         return False
     step = np.median(abs(np.diff(depth))) if len(depth) > 1 else 0.0
     return bool(
-        abs(depth[0] - start) <= step / 2 + 1e-3 and abs(stop - start) - np.ptp(depth) > step / 2 + 1e-3
+        abs(depth[0] - start) <= step / 2 + 1e-3
+        and abs(stop - start) - np.ptp(depth) > SHORT_BY * step + 1e-3
     )
 
 
@@ -129,9 +130,9 @@ def _read_data(
     ordinary = sorted(set(range(len(curves))) - set(sampled))
     delimiter = _DELIMITERS.get(header.word("DLM"), "")
     wrapped = header.word("WRAP").startswith("Y")
-    table = read_table(
-        stream, Shape(len(curves), ordinary, sampled, wrapped, delimiter, number(header.item("NULL"))), stack
-    )
+    single = any(item.name == "SAMPLE_TYPE" and item.value == "float32" for item in header.parameters)
+    shape = Shape(len(curves), ordinary, sampled, wrapped, delimiter, number(header.item("NULL")), single)
+    table = read_table(stream, shape, stack)
     damage = table.damage
     if not name and _stops_short(table.ordinary[0], header):
         damage = (*damage, f"the data end before STOP, {header.word('STOP')}, as if the file were cut")

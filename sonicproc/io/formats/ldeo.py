@@ -22,8 +22,9 @@ from sonicproc.model import Array, HeaderItem
 _LAYOUT = "5i3f"
 _WORD = 4
 _TOOLS = (
-    "DSI", "sonicVISION", "SonicScope", "Sonic Scanner", "XBAT", "MCS", "SDT", "LSS", "SST", "BHC", "QL40", "2PSA",
-)  # fmt: skip
+    *("DSI", "sonicVISION", "SonicScope", "Sonic Scanner", "XBAT", "MCS"),
+    *("SDT", "LSS", "SST", "BHC", "QL40", "2PSA"),
+)
 _MODES = {1: "dipole", 2: "dipole", 3: "stoneley", 4: "monopole"}
 # A count under this in one byte order is a multiple of it in the other, which tells the orders apart.
 _SMALL = 2**16

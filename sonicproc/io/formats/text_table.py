@@ -35,6 +35,8 @@ class Shape:
     wrapped: bool = False
     delimiter: str = ""
     null: float = math.nan
+    single: bool = False
+    """The samples were single-precision numbers before they were printed."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,7 @@ class _Rows:
         self.ends_mid_line = False
 
     def _wrapped_starts(self, tokens: Tokens, final: bool) -> tuple[list[int], int, int, bool]:
-        """The first tokens of whole rows, how many rows broke, the lines used up, and if one is still broken."""
+        """The first token of each whole row, the rows broken, the lines used, and if the last row broke."""
         firsts, lines = tokens.firsts, len(tokens.firsts) - 1
         counts = np.diff(firsts)
         # A row's last line may hold one value too, but then so does the line after it.
@@ -167,7 +169,7 @@ def read_table(stream: TextStream, shape: Shape, stack: ExitStack) -> Table:
         part[part == shape.null] = np.nan
         samples[samples == shape.null] = np.nan
         present |= ~np.isnan(samples).all(axis=0)
-        spool.append(samples)
+        spool.append(samples.astype(np.float32) if shape.single else samples)
         parts.append(part)
         count += len(part)
         limits.check(count, limits.FRAMES, "or more frames")

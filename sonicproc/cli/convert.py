@@ -1,0 +1,100 @@
+"""`sonicproc convert`."""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from sonicproc.cli.chain_flags import PATH, input_flags
+from sonicproc.cli.options import Flag, GroupedCommand, from_flags
+from sonicproc.cli.terminal import say, start_run
+from sonicproc.errors import PARTLY_DONE, UsageError
+from sonicproc.io.atomic import STANDARD_STREAM, check_writable, refuse_overwriting
+from sonicproc.io.options import InputOptions
+from sonicproc.model import Array, Firing, Well
+
+if TYPE_CHECKING:
+    from sonicproc.io.convert import WaveformFormat
+
+
+def _with_firings(well: Well, choices: tuple[str, ...]) -> Well:
+    wanted = [name.strip() for choice in choices for name in choice.split(",")]
+    kept = [firing for name in wanted for firing in well.firings_like(name) or (well.firing(name),)]
+    return replace(well, firings=tuple(firing for firing in well.firings if firing in kept)) if kept else well
+
+
+def _convert(
+    file: str,
+    output: Path,
+    format: "WaveformFormat | None",
+    firing: tuple[str, ...],
+    quiet: bool,
+    **flags: Any,
+) -> None:
+    from sonicproc.io.convert import format_of, write_waveforms
+    from sonicproc.io.recording import open_recording
+
+    if output == STANDARD_STREAM:
+        raise UsageError("convert writes a file. Name it with -o, as in -o well.h5.")
+    format = format or format_of(output)
+    check_writable(output)
+    with open_recording(file, from_flags(InputOptions, flags)) as recording:
+        refuse_overwriting(output, recording.files)
+        well = _with_firings(recording.as_recorded(), firing)
+        with start_run(quiet)("convert", len(well.depth)) as advance:
+
+            def read(wanted: Firing, rows: Array) -> Array:
+                advance(len(rows) if wanted is well.firings[0] else 0)
+                return recording.recorded(wanted, rows)
+
+            write_waveforms(output, well, read, format)
+    warnings = list(well.warnings)
+    if unknown := [
+        each.name for each in well.firings if each.sample_interval is None or each.offsets is None
+    ]:
+        warnings.append(
+            f"the geometry of {', '.join(unknown)} is not stated. Give --sample-interval, --offset and "
+            "--spacing here to store it."
+        )
+    for warning in warnings:
+        say(f"sonicproc: {well.path}: warning: {warning}")
+    if not quiet:
+        say(f"{output}: {len(well.depth)} frames of {', '.join(each.name for each in well.firings)}")
+    if well.damaged:
+        sys.exit(PARTLY_DONE)
+
+
+command = GroupedCommand(
+    "convert",
+    callback=_convert,
+    help="Write the waveforms of FILE, with their geometry and ordinary logs, as HDF5, LAS or DLIS.\n\n"
+    "No sample is changed, unless you ask for gains to be applied. The result needs no geometry options.",
+    params=[
+        click.Argument(["file"], type=click.Path(readable=False, allow_dash=True)),
+        Flag(
+            ["-o", "--output"],
+            "Output",
+            type=PATH,
+            required=True,
+            metavar="FILE",
+            help="The .h5, .las or .dlis file.",
+        ),
+        Flag(
+            ["--format"],
+            "Output",
+            type=click.Choice(["hdf5", "las", "dlis"]),
+            help="Format [by the extension].",
+        ),
+        Flag(
+            ["--firing"],
+            "Output",
+            multiple=True,
+            metavar="NAME,...",
+            help="Firings or kinds of source to keep [all].",
+        ),
+        Flag(["-q", "--quiet"], "Output", is_flag=True, help="Say nothing unless something goes wrong."),
+        *input_flags(),
+    ],
+)

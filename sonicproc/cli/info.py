@@ -1,0 +1,123 @@
+"""`sonicproc info`."""
+
+import json
+import re
+import sys
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from sonicproc import units
+from sonicproc.cli.chain_flags import input_flags
+from sonicproc.cli.options import Flag, GroupedCommand, from_flags
+from sonicproc.errors import PARTLY_DONE
+from sonicproc.io.options import InputOptions
+
+_WIDTH = 100
+_LISTED = 60
+# These act on the frames after they are read, and `info` shows a file as it is.
+_NOT_FOR_INFO = ("top", "bottom", "logs", "depth_reference", "depth_shift", "source_above")
+
+
+def _offsets(metres: list[float]) -> str:
+    def in_both(length: float) -> str:
+        return f"{length:.5g} m ({length / units.FOOT:.4g} ft)"
+
+    gaps = {round(far - near, 5) for near, far in zip(metres, metres[1:], strict=False)}  # noqa: RUF007
+    if len(gaps) == 1:
+        return f"{in_both(metres[0])}, then every {in_both(gaps.pop())}"
+    return ", ".join(map(in_both, metres))
+
+
+def _firing_lines(firing: dict[str, Any]) -> Iterator[str]:
+    interval, offsets, count = firing["sample_interval_us"], firing["offsets_m"], firing["receivers"]
+    yield f"  Firing {firing['name']}: {count} receiver{'s' * (count > 1)} x {firing['samples']} samples"
+    offset_flags = "--offset" if count == 1 else "--offset and --spacing, or --offsets"
+    for key, value in {
+        "source": f"{firing['source']} {firing['component'] or ''}".strip(),
+        "sample_interval": f"{interval:g} us" if interval else "not stated: give --sample-interval",
+        "start_time": f"{firing['start_time_us']:g} us",
+        "offsets": _offsets(offsets) if offsets else f"not stated: give {offset_flags}",
+    }.items():
+        origin = f"  [{firing['origins'][key]}]" if key in firing["origins"] else ""
+        yield f"    {key.replace('_', ' '):<16} {value}{origin}"
+    if len(firing["channels"]) > 1:
+        yield from _listing("    channels         ", firing["channels"])
+    if firing["unapplied_gain"]:
+        yield f"    {'gains':<16} in the file, not applied: see --multiply-by and --divide-by"
+
+
+def _listing(label: str, names: list[str]) -> list[str]:
+    more = [f"and {len(names) - _LISTED} more (see --json)"] if len(names) > _LISTED else []
+    text = ", ".join(name.replace(" ", "\0") for name in (*names[:_LISTED], *more))
+    lines = textwrap.wrap(
+        text, _WIDTH, initial_indent=label, subsequent_indent=" " * len(label), break_on_hyphens=False
+    )
+    return [line.replace("\0", " ") for line in lines]
+
+
+def _pass_lines(found: dict[str, Any], is_alone: bool) -> Iterator[str]:
+    title = f"Pass {found['pass']}" + (f" ({found['name']})" if found["name"] else "")
+    title += ", the default" if found["default"] and not is_alone else ""
+    if depth := found["depth"]:
+        step = f"{'every' if depth['even'] else 'uneven, mostly every'} {depth['step']:g} {depth['unit']}"
+        extent = f"{depth['top']:.10g} to {depth['bottom']:.10g} {depth['unit']}"
+        title += f": {depth['frames']} frames, {extent}, {step}, logged {depth['logged']}"
+    yield title
+    for firing in found["firings"]:
+        yield from _firing_lines(firing)
+    if not found["firings"]:
+        yield "  No waveforms."
+    arrays = [f"{name} ({' x '.join(map(str, shape))})" for name, shape in found["other_arrays"].items()]
+    yield from _listing("  Other arrays: ", arrays)
+    yield from _listing(
+        "  Logs: ", [f"{name} ({unit})" if unit else name for name, unit in found["logs"].items()]
+    )
+    yield from (f"  Warning: {warning}" for warning in found["warnings"])
+    if found["problem"]:
+        yield f"  Cannot be processed as it is: {found['problem']}"
+
+
+def _lines(described: dict[str, Any]) -> Iterator[str]:
+    yield f"{described['file']}: {described['format']}" + (
+        f", well {described['well']}" if described["well"] else ""
+    )
+    yield from _listing("With: ", described["other_files"])
+    yield from (f"Warning: {warning}" for warning in described["warnings"])
+    for found in described["passes"]:
+        yield ""
+        yield from _pass_lines(found, len(described["passes"]) == 1)
+    if not described["passes"]:
+        yield "No frames."
+
+
+def _info(file: str, as_json: bool, **flags: Any) -> None:
+    from sonicproc.io.description import describe
+
+    described = describe(file, from_flags(InputOptions, flags))
+    if as_json:
+        click.echo(json.dumps(described, indent=2))
+    else:
+        # Control characters in a file's names must not drive the terminal.
+        text = "\n".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", line) for line in _lines(described))
+        click.echo(
+            text.encode(sys.stdout.encoding or "ascii", "backslashreplace").decode(
+                sys.stdout.encoding or "ascii"
+            )
+        )
+    if described["damaged"]:
+        sys.exit(PARTLY_DONE)
+
+
+command = GroupedCommand(
+    "info",
+    callback=_info,
+    help="Show the passes, firings, depths and geometry of FILE, and where each number came from.",
+    params=[
+        click.Argument(["file"], type=click.Path(readable=False, allow_dash=True)),
+        Flag(["--json", "as_json"], "Output", is_flag=True, help="Print JSON, for scripts."),
+        *(flag for flag in input_flags() if flag.name not in _NOT_FOR_INFO),
+    ],
+)
