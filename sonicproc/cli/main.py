@@ -2,7 +2,6 @@
 
 import gc
 import logging
-import os
 import signal
 import sys
 import warnings
@@ -13,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from sonicproc.cli.signals import Stopped, die_of, stop_on_signals
+from sonicproc.cli.tuning import tune_process
 from sonicproc.errors import SonicError, suggest
 from sonicproc.version import VERSION
 
@@ -41,7 +41,6 @@ _OTHERS = {
     "completion": "Print the script that makes a shell complete these commands.",
 }
 _COMMANDS = _PRESETS | _OTHERS
-_THREAD_POOLS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 class _LazyGroup(click.Group):
@@ -106,6 +105,9 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except SonicError as error:
         click.echo(f"sonicproc: {error}", err=True)
         return error.exit_status
+    except OSError as error:  # readers and writers explain their own; this is mostly standard output
+        click.echo(f"sonicproc: {error}. Check the file or device, and its free space.", err=True)
+        return 1
     except MemoryError:
         click.echo("sonicproc: out of memory. Use fewer --jobs, or a range of depth.", err=True)
         return 1
@@ -114,9 +116,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 
 def main() -> None:
-    # --jobs is the only parallelism; pools inside numpy would multiply it. They read these on import.
-    for name in _THREAD_POOLS:
-        os.environ.setdefault(name, "1")
+    tune_process()
     if not sys.warnoptions:
         warnings.simplefilter("ignore")  # libraries' warnings are for developers, who can set PYTHONWARNINGS
     try:

@@ -41,7 +41,7 @@ def run_job(job: Job, jobs: int = 1, progress: Progress = no_progress) -> Finish
         if arrays is None and (outputs.plot or outputs.report):
             arrays = stack.enter_context(scratch_file("arrays.h5"))
         with open_recording(job.input, job.chain.input) as recording:
-            files = tuple(map(Path, getattr(recording, "files", ())))
+            files = recording.files
             refuse_collisions([(path, job.input) for path in outputs.files], (*job.inputs, *files))
             log = run_chain(job.chain, recording, jobs, arrays, progress)
         summary = summarise(log)

@@ -43,7 +43,11 @@ def _recorded_chain(path: Path) -> str | None:
     if lines and lines[0].upper().startswith("~V"):
         from sonicproc.io.las_writer import read_recorded_config
 
-        return read_recorded_config(path)
+        if (recorded := read_recorded_config(path)) is None:
+            raise UsageError(
+                f"{path}: this LAS file records no chain. Give a YAML chain or a sonicproc result."
+            )
+        return recorded
     if "".join(lines).replace(" ", "").startswith('{"content":"log"'):
         return _chain_in_json(path)
     return None
