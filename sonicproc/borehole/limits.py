@@ -35,6 +35,10 @@ class Limits:
             raise ValueError(f"a {self.name} of {shown:.4g}{self.unit} is not physical; give {self}")
         return value
 
+    def clip(self, value: float) -> float:
+        size = units.size_of(self.unit, self.dimension)
+        return float(np.clip(value, self.low * size, self.high * size))
+
     def __str__(self) -> str:
         return f"{self.low:g} to {self.high:g}{self.unit}"
 

@@ -1,0 +1,97 @@
+"""Choosing among the flexural candidates, and the error and QC bits of the choice."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sonicproc.borehole.flexural_table import DENSITY_RATIO, MUD, SHEAR
+from sonicproc.methods.flexural.fit import merit
+from sonicproc.methods.tracking import track
+from sonicproc.model import Array, Curve
+from sonicproc.steps.base import Measurements
+from sonicproc.steps.picks import Flag, Picks
+from sonicproc.steps.stc.dipole_prior import sound
+from sonicproc.steps.stc.dipole_scan import FlexuralScan
+
+_ABSENT_SCORE = 0.2
+_MODEL_ERROR = 0.003  # rock with loss is faster at higher frequencies, by about this much across the band
+_TRUSTED_COHERENCE = 0.7
+_TRUSTED_PROMINENCE = 30.0
+_TRUSTED_OCTAVES = 0.5
+_TRUSTED_ERROR = 0.025  # so that 5% is two sigma
+_TRUSTED_LATENESS = 0.3
+_TRUSTED_CLIPPING = 0.25  # share of the wave's samples
+_TRUSTED_MISFIT = 12.0
+_RIVAL = (0.75, 0.1)  # a share of the pick's merit, and a relative distance from it
+_EDGE = 0.01
+_STONELEY_SLACK = 1.3  # permeable rock slows the Stoneley wave, but not by this much
+
+
+@dataclass(frozen=True)
+class Shear:
+    picks: Picks
+    chosen: Measurements
+    """The chosen candidate of each frame."""
+
+    def curves(self) -> list[Curve]:
+        correction = self.chosen["apparent"] - self.picks.slowness
+        return [
+            Curve.from_si(
+                "DTSM_DIP_CORR", correction, "us/ft", "Flexural slowness less dipole shear slowness", 2
+            ),
+            Curve("DTSM_DIP_FREQ", self.picks.frequency, "Hz", "Mean frequency of the flexural wave", 0),
+        ]
+
+
+def choose_shear(
+    found: Measurements, scan: FlexuralScan, depth: Array, stoneley: Picks, unapplied_gain: bool
+) -> Shear:
+    models = found["model"].astype(float)
+    candidates = np.exp(models[..., SHEAR])
+    low, high = scan.prior.limits.T[..., None]
+    merits = np.where((candidates >= low) & (candidates <= high), merit(found), np.nan)
+    # The Stoneley wave is never much slower than both the tube wave and shear. The leaky P wave fails this.
+    tube = np.sqrt(np.exp(2 * models[..., MUD]) + np.exp(models[..., DENSITY_RATIO]) * candidates**2)
+    too_fast = sound(stoneley)[:, None] > _STONELEY_SLACK * np.maximum(tube, candidates)
+    merits = np.where(too_fast, merits / 2, merits)
+    slot = track(candidates, merits / np.fmax.reduce(merits, axis=1, keepdims=True), depth, _ABSENT_SCORE)
+    present, rows = slot >= 0, np.arange(len(slot))
+
+    def take(values: Array) -> Array:
+        taken: Array = values[rows, slot].astype(float)
+        taken[~present] = np.nan
+        return taken
+
+    chosen = {name: take(values) for name, values in found.items()}
+    slowness = take(candidates)
+    variance = chosen["covariance"][:, SHEAR, SHEAR] * np.maximum(chosen["misfit"], 1)
+    # A fit that had not settled is out by at least its last step.
+    error = np.sqrt(variance + chosen["step"] ** 2 + _MODEL_ERROR**2)
+    measured = {name: chosen[name] for name in ("time", "duration", "frequency", "coherence", "attenuation")}
+    picks = Picks(
+        slowness, **measured, error=error * slowness, flags=np.where(present, 0, int(Flag.NOT_FOUND))
+    )
+    rival = (merits > _RIVAL[0] * take(merits)[:, None]) & (
+        np.abs(candidates / slowness[:, None] - 1) > _RIVAL[1]
+    )
+    doubtful = (
+        (error > _TRUSTED_ERROR)
+        | (chosen["misfit"] > _TRUSTED_MISFIT)
+        | rival.any(axis=1)
+        | (take(too_fast) > 0)
+    )
+    prominence = np.where(
+        present, chosen["prominence"], np.fmax.reduce(found["prominence"], axis=1, initial=0)
+    )
+    fastest, slowest = np.fmax(low[:, 0], scan.trials.shear[0]), np.fmin(high[:, 0], scan.trials.shear[-1])
+    for condition, flag in (
+        (chosen["coherence"] < _TRUSTED_COHERENCE, Flag.LOW_COHERENCE),
+        ((prominence < _TRUSTED_PROMINENCE) | (chosen["octaves"] < _TRUSTED_OCTAVES), Flag.LOW_SIGNAL),
+        (chosen["lateness"] > _TRUSTED_LATENESS, Flag.TIME_MISMATCH),
+        ((slowness < fastest * (1 + _EDGE)) | (slowness > slowest * (1 - _EDGE)), Flag.SEARCH_EDGE),
+        (chosen["clipped"] > _TRUSTED_CLIPPING, Flag.CLIPPED),
+        (doubtful, Flag.UNCERTAIN),
+        (present & unapplied_gain, Flag.GAIN_NOT_APPLIED),
+    ):
+        picks = picks.flagged(condition, flag)
+    return Shear(picks, chosen)
