@@ -43,7 +43,10 @@ def output_flags() -> list[click.Parameter]:
 
 
 def conditioning_flags() -> list[click.Parameter]:
-    band = "Pass band of the filter, as in 5kHz:15kHz, for every firing that is read [from the spectrum]."
+    band = (
+        "Pass band, as in 5kHz:15kHz [from the spectrum]. It holds for every firing that is read, unless you "
+        "add --set bandpass.firing=monopole."
+    )
     receivers = "Use only these receivers, counted from 1 at the nearest, as in 1,2,3,4 [all]."
     return [
         Flag(["--band"], "Conditioning", metavar="LOW:HIGH", help=band),

@@ -9,6 +9,7 @@ import numpy as np
 
 from sonicproc.engine.cache import BlockCache
 from sonicproc.engine.chain import STANDARD, Link, parameters_of
+from sonicproc.engine.fields import is_default
 from sonicproc.engine.notes import Notes, described
 from sonicproc.io.recording import Recording
 from sonicproc.model import Array, Block, Firing, Well
@@ -33,9 +34,7 @@ def conditioning_for(
         changed = {
             name: given
             for name, given in changes or ()
-            if isinstance(given, Parameters)
-            and applies_to(given, firing, well)
-            and given.model_dump() != type(given)().model_dump()
+            if isinstance(given, Parameters) and applies_to(given, firing, well) and not is_default(given)
         }
         names = list(standard)
         # A member that the user has set is wanted, even by a step that would have done without it.

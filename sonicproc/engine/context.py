@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from sonicproc.engine.chain import Link
-from sonicproc.engine.conditioning import Pipeline, Waveforms, conditioning_for, spread_rows
+from sonicproc.engine.conditioning import Pipeline, Waveforms, conditioning_for
 from sonicproc.engine.finishing import in_slowness_unit
 from sonicproc.engine.notes import Notes
 from sonicproc.engine.workers import Progress, for_each, no_progress
@@ -44,15 +44,14 @@ class WellContext:
         self._jobs, self._arrays, self._progress, self._slowness_unit = jobs, arrays, progress, slowness_unit
         self._waveforms = Waveforms(recording, self.notes)
         self._well = recording.well
-        everything = range(len(self._well.depth))
-        self._stretch = Stretch("", everything, everything)
+        self._stretch = Stretch("", range(len(self._well.depth)), np.arange(len(self._well.depth)))
         self._shared: dict[str, Any] = {}
         self._this_thread = threading.local()
 
     def within(self, stretch: Stretch) -> "WellContext":
         """A fresh context in which steps see only a zone and its surroundings, as if they were the well."""
         zone = copy.copy(self)
-        zone._stretch, zone._well = stretch, part_of(self._well, stretch.padded)
+        zone._stretch, zone._well = stretch, part_of(self._well, stretch.seen)
         zone.notes, zone.stated_conditioning, zone.curves, zone._shared = Notes(), (), {}, {}
         return zone
 
@@ -77,13 +76,12 @@ class WellContext:
         return list(self.notes.warnings)
 
     def sample(self, firing: Firing, conditioning: Sequence[str] = STANDARD_CONDITIONING) -> Block:
-        if self._stretch.name:
-            return self.read(firing, spread_rows(len(self.well.depth)), conditioning)
-        return self._pipeline(firing, conditioning).sample
+        sample = self._pipeline(firing, conditioning).sample
+        return replace(sample, rows=np.searchsorted(self._stretch.seen, sample.rows))
 
     def read(self, firing: Firing, rows: Array, conditioning: Sequence[str] = STANDARD_CONDITIONING) -> Block:
-        in_well = np.asarray(rows) + self._stretch.padded.start
-        return replace(self._waveforms.read(self._pipeline(firing, conditioning), in_well), rows=rows)
+        block = self._waveforms.read(self._pipeline(firing, conditioning), self._stretch.seen[rows])
+        return replace(block, rows=rows)
 
     def map_blocks(
         self,
@@ -92,7 +90,7 @@ class WellContext:
         conditioning: Sequence[str] = STANDARD_CONDITIONING,
         margin: int = 0,
     ) -> Measurements:
-        frames, first = len(self.well.depth), self._stretch.padded.start
+        frames, seen = len(self.well.depth), self._stretch.seen
         frame_samples = sum(firing.receivers * firing.samples for firing in firings)
         size = max(1, _FRAMES_PER_MARGIN * margin, BLOCK_SAMPLES // frame_samples)
         pipelines = [self._pipeline(firing, conditioning) for firing in firings]
@@ -107,9 +105,9 @@ class WellContext:
         def measure(start: int) -> None:
             end = min(start + size, frames)
             rows = np.arange(max(start - margin, 0), min(end + margin, frames))
-            blocks = [self._waveforms.read(pipeline, rows + first) for pipeline in pipelines]
+            blocks = [self._waveforms.read(pipeline, seen[rows]) for pipeline in pipelines]
             for pipeline, block in zip(pipelines, blocks, strict=True):
-                self._waveforms.cache.keep(pipeline, block, np.arange(start, end) + first)
+                self._waveforms.cache.keep(pipeline, block, seen[start:end])
             self._this_thread.rows = range(start, end)
             try:
                 results = function(*(replace(block, rows=rows) for block in blocks))
@@ -143,7 +141,7 @@ class WellContext:
         def save(rows: Array, values: Array) -> None:
             # Frames in the margin of a block or of a zone belong to its neighbour.
             own = getattr(self._this_thread, "rows", range(len(self.well.depth)))
-            in_well = np.asarray(rows) + stretch.padded.start
+            in_well = stretch.seen[rows]
             keep = _among(np.asarray(rows), own) & _among(in_well, stretch.rows)
             write(in_well[keep], np.asarray(values)[keep] * scale)
 

@@ -21,6 +21,11 @@ def is_model(part: Any) -> bool:
     return isinstance(part, type) and issubclass(part, Parameters)
 
 
+def is_default(parameters: Parameters) -> bool:
+    """Compared as they are written, since a quantity that was read back may differ in its last bit."""
+    return parameters.model_dump() == type(parameters)().model_dump()
+
+
 def is_several(field: FieldInfo) -> bool:
     return Ellipsis in types_in(field.annotation)
 

@@ -5,7 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, cast
 
-from sonicproc.engine.chain import Chain, Link, Zone
+from sonicproc.engine.chain import STANDARD, Chain, Link, Zone
+from sonicproc.engine.fields import is_default
 from sonicproc.engine.finishing import kept_logs
 from sonicproc.engine.summary import BAD_RECEIVERS
 from sonicproc.engine.zones import Stretch, stretches
@@ -85,6 +86,12 @@ def _plan_steps(links: Sequence[Link], well: Well) -> tuple[PlannedStep, ...]:
         if any(earlier.label == label for earlier in planned):
             label += f"_{len(planned) + 1}"
         conditioning = tuple(earlier for earlier in links[:position] if earlier.conditions)
+        if (
+            len(conditioning) == 1
+            and conditioning[0].name == STANDARD
+            and is_default(conditioning[0].parameters)
+        ):
+            conditioning = ()
         curves = tuple(name + link.suffix for name in plan.curves)
         planned.append(PlannedStep(link, label, conditioning, plan.firings, curves))
     return tuple(planned)

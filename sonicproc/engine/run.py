@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from sonicproc.engine.chain import Chain
 from sonicproc.engine.context import WellContext
 from sonicproc.engine.finishing import add_curves, kept_logs, with_slowness_unit
@@ -83,12 +85,19 @@ def _run_zone(zone: PlannedZone, plan: WellPlan, context: WellContext, by_step: 
     first = _first_difference(plan.steps, zone.steps)
     if first is None:
         return
-    inside = context.within(zone.stretch)
+    stretch, frames = zone.stretch, len(plan.well.depth)
+    # A step that names its curves from the data would name them differently from a part of the well.
+    if any(
+        set(written) - set(step.curves)
+        for step, written in zip(plan.steps[first:], by_step[first:], strict=True)
+    ):
+        stretch = replace(stretch, seen=np.arange(frames))
+    inside = context.within(stretch)
     for position, step in enumerate(zone.steps):
         inside.saves_arrays = context.saves_arrays and position >= first
         written = _run_step(step, inside)
         if position >= first:
-            by_step[position] = spliced(by_step[position], written, zone.stretch, len(plan.well.depth))
+            by_step[position] = spliced(by_step[position], written, stretch, frames)
     _merge_notes(zone, inside.notes, context.notes)
 
 

@@ -7,21 +7,23 @@ from itertools import combinations
 import numpy as np
 
 from sonicproc.engine.chain import Zone
+from sonicproc.engine.conditioning import spread_rows
 from sonicproc.errors import UsageError
-from sonicproc.model import Curve, Well
+from sonicproc.model import Array, Curve, Well
 
 PADDING_FRAMES = 64
 """Processed on each side of a zone and then dropped, so that tracking and stacking do not see an edge."""
 _DEPTH_TOLERANCE = 5e-5  # metres; half the last digit of a depth as it is written
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stretch:
-    """The frames of a zone, and those with its padding. The whole well has no name."""
+    """The frames of a zone. The whole well has no name."""
 
     name: str
     rows: range
-    padded: range
+    seen: Array
+    """What steps are shown: the zone, its padding, and the sample from which defaults are chosen."""
 
 
 def stretches(zones: Sequence[Zone], well: Well) -> list[Stretch]:
@@ -44,15 +46,16 @@ def stretches(zones: Sequence[Zone], well: Well) -> list[Stretch]:
         start, stop = map(
             int, np.searchsorted(well.depth, [top - _DEPTH_TOLERANCE, bottom + _DEPTH_TOLERANCE])
         )
-        padded = range(max(start - PADDING_FRAMES, 0), min(stop + PADDING_FRAMES, len(well.depth)))
-        found.append(Stretch(f"zone{number}", range(start, stop), padded))
+        padded = np.arange(max(start - PADDING_FRAMES, 0), min(stop + PADDING_FRAMES, len(well.depth)))
+        found.append(
+            Stretch(f"zone{number}", range(start, stop), np.union1d(padded, spread_rows(len(well.depth))))
+        )
     return found
 
 
-def part_of(well: Well, rows: range) -> Well:
-    part = slice(rows.start, rows.stop)
-    logs = {name: replace(curve, values=curve.values[part]) for name, curve in well.logs.items()}
-    return replace(well, depth=well.depth[part], logs=logs)
+def part_of(well: Well, rows: Array) -> Well:
+    logs = {name: replace(curve, values=curve.values[rows]) for name, curve in well.logs.items()}
+    return replace(well, depth=well.depth[rows], logs=logs)
 
 
 def spliced(
@@ -62,6 +65,6 @@ def spliced(
     rows, result = np.array(stretch.rows), {}
     for name, curve in {**whole, **zone}.items():
         values = np.array(whole[name].values, float) if name in whole else np.full(frames, np.nan)
-        values[rows] = zone[name].values[rows - stretch.padded.start] if name in zone else np.nan
+        values[rows] = zone[name].values[np.searchsorted(stretch.seen, rows)] if name in zone else np.nan
         result[name] = replace(whole.get(name, curve), values=values)
     return result

@@ -3,7 +3,6 @@ from pathlib import Path
 import pytest
 
 from sonicproc.cli.chain_flags import config_from
-from sonicproc.engine.chain import parameters_of
 from sonicproc.engine.config import Config
 from sonicproc.engine.record import chain_text
 from sonicproc.errors import UsageError
@@ -66,17 +65,11 @@ def test_the_recorded_chain_loads_as_the_same_chain(well):
     assert Config.of(parse_yaml(chain_text(chain), "record")).chain_for("other.h5") == chain
 
 
-def test_every_real_step_survives_being_recorded():
-    for name in STEPS:
-        required = {
-            key: "x" for key, field in parameters_of(name).model_fields.items() if field.is_required()
-        }
-        try:
-            chain = chain_of(f"steps: [{{{name}: {required}}}, level]")
-        except UsageError:
-            assert required, name
-        else:
-            assert chain_of(chain_text(chain)) == chain, name
+@pytest.mark.parametrize("name", STEPS)
+def test_every_real_step_survives_being_recorded(name):
+    needed = {"fk": {"keep": "-10us/ft:140us/ft"}, "classify": {"model": "facies.model"}}.get(name, {})
+    chain = chain_of(f"steps: [{{{name}: {needed}}}, level]")
+    assert chain_of(chain_text(chain)) == chain
 
 
 @pytest.mark.parametrize(

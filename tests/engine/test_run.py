@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import h5py
@@ -11,6 +12,7 @@ from sonicproc.engine.finishing import add_curves
 from sonicproc.engine.summary import BadReceiver, CurveShare
 from sonicproc.io.yaml_file import parse_yaml
 from sonicproc.version import VERSION
+from tests import toys
 from tests.toys import toy_well
 
 pytestmark = pytest.mark.usefixtures("toy_steps")
@@ -137,6 +139,7 @@ def test_the_summary_counts_picks_that_are_present_and_unflagged(well):
 @pytest.mark.parametrize("padding", [2, 64])
 def test_zones_change_their_own_frames_for_every_step_from_there_on(well, monkeypatch, padding):
     monkeypatch.setattr("sonicproc.engine.zones.PADDING_FRAMES", padding)
+    monkeypatch.setattr("sonicproc.engine.conditioning.SAMPLE_FRAMES", 4)
     zones = [
         {"top": 1011, "bottom": "1020m", "set": {"level.gain": 10}},
         {"top": f"{1031 / 0.3048}ft", "set": {"amplify.by": 3}},
@@ -171,3 +174,27 @@ def test_a_zone_outside_the_well_is_a_warning(well):
     log = process(well, {"steps": ["level"], "zones": [{"top": 3000, "set": {"level.gain": 2}}]})
     np.testing.assert_array_equal(log["LEVEL"], RAMP)
     assert log.warnings == ("the zone from 3000 to the bottom holds no frame of this well",)
+
+
+def test_curves_that_are_named_from_the_data_keep_their_names_in_a_zone(well, monkeypatch):
+    def run(parameters, context):
+        return [Curve(f"OF_{len(context.well.depth)}", np.full(len(context.well.depth), parameters.gain))]
+
+    monkeypatch.setattr("tests.toys.LEVEL", replace(toys.LEVEL, run=run))
+    monkeypatch.setattr("sonicproc.engine.zones.PADDING_FRAMES", 2)
+    monkeypatch.setattr("sonicproc.engine.conditioning.SAMPLE_FRAMES", 4)
+    log = process(well, {"steps": ["level"], "zones": [{"top": 1031, "set": {"level.gain": 2}}]})
+    assert {name: log[name].tolist() for name in log.curves} == {"OF_40": [1] * 30 + [2] * 10}
+
+
+def test_a_zone_takes_its_defaults_from_the_whole_wells_sample(monkeypatch):
+    def run(parameters, context):
+        sample = context.sample(context.well.firings[0], ("dc",))
+        levels, depth = sample.waveforms.max(axis=(1, 2)), context.well.depth
+        np.testing.assert_array_equal(depth[sample.rows], levels)
+        return [Curve("LEVEL", np.full(len(depth), parameters.gain * levels.mean()))]
+
+    monkeypatch.setattr("tests.toys.LEVEL", replace(toys.LEVEL, run=run))
+    long_well = toy_well("long.h5", frames=471, depth=np.arange(1.0, 472))
+    log = process(long_well, {"steps": ["level"], "zones": [{"top": 462, "set": {"level.gain": 2}}]})
+    assert log["LEVEL"].tolist() == [236] * 461 + [2 * 236] * 10
