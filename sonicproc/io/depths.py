@@ -54,7 +54,8 @@ def _evened(values: Array, single: Array) -> Array:
         low, high = (values - ramp).min(), (values - ramp).max()
         if high - low <= 1.01 * error:
             starts = (round((low + high) / 2, decimals) for decimals in range(12))
-            evened: Array = ramp + next(s for s in starts if abs(values - ramp - s).max() <= 0.51 * error)
+            fitting = (start for start in starts if abs(values - ramp - start).max() <= 0.51 * error)
+            evened: Array = ramp + next(fitting, (low + high) / 2)
             return evened
     return values
 

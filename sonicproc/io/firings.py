@@ -227,7 +227,7 @@ def lay_out(
         "source": source,
         "sample_interval": interval,
         "offsets": offsets,
-        "start_time": start or Known(0, ASSUMED),
+        "start_time": start or Known(0.0, ASSUMED),
     }
     name = traces.name.lower() if traces.name.lower().partition("_")[0] in SOURCES else traces.name
     layouts = []

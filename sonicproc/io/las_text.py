@@ -16,35 +16,12 @@ NULL_TEXT = str(NULL)
 _STEP_DECIMALS = 8
 _EXACT_DIGITS = 15
 # Letters that do not come apart into a plain one and an accent.
-_PLAIN_LETTERS = str.maketrans(
-    dict(
-        zip(
-            "ØøÆæŒœßÐðÞþŁłµμ°\u2013\u2014\u2019",
-            [
-                "O",
-                "o",
-                "AE",
-                "ae",
-                "OE",
-                "oe",
-                "ss",
-                "D",
-                "d",
-                "Th",
-                "th",
-                "L",
-                "l",
-                "u",
-                "u",
-                "deg",
-                "-",
-                "-",
-                "'",
-            ],
-            strict=True,
-        )
-    )
-)
+_PLAIN_LETTERS = {
+    **str.maketrans("ØøÐðŁłµμ\u2013\u2014\u2019", "OoDdLluu--'"),
+    **str.maketrans(
+        {"Æ": "AE", "æ": "ae", "Œ": "OE", "œ": "oe", "ß": "ss", "Þ": "Th", "þ": "th", "°": "deg"}
+    ),
+}
 _REQUIRED = {
     "COMP": "Company",
     "WELL": "Well",

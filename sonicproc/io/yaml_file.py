@@ -137,7 +137,7 @@ def parse_yaml(text: str, name: str) -> Document:
         if root is None:
             return Document(name, None, {})
         lines = _line_numbers(root)
-        return Document(name, loader.construct_document(root), lines)  # type: ignore[no-untyped-call]
+        return Document(name, loader.construct_document(root), lines)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         remedy = (

@@ -2,7 +2,6 @@
 
 import importlib.util
 import logging
-import re
 import tempfile
 from datetime import datetime
 from pathlib import Path
@@ -67,13 +66,13 @@ def _describe(logical: Any, well: Well, waveforms: list[str]) -> None:
         "SONICPROC", 1, creation_time=datetime(1970, 1, 1), well_name=_text(well.name), **origin
     )
     for name, item in (*lines.items(), *((item.name, item) for item in parameters(well))):
-        is_numeric = name not in lines and re.fullmatch(r"[-+\d.,e]+", item.value)
-        values = [float(part) for part in item.value.split(",")] if is_numeric else [_text(item.value)]
-        logical.add_parameter(
-            name,
-            long_name=_text(item.description) or None,
-            values={"value": [values] if len(values) > 1 else values, "units": _text(item.unit) or None},
-        )
+        # dliswriter allows one number a parameter, so a list of offsets is text.
+        is_number = name not in lines and item.unit and "," not in item.value
+        values = {
+            "value": [float(item.value) if is_number else _text(item.value)],
+            "units": _text(item.unit) or None,
+        }
+        logical.add_parameter(name, long_name=_text(item.description) or None, values=values)
     channels = [
         logical.add_channel("DEPT", units=well.depth_unit, long_name="Depth of the middle of the array")
     ]

@@ -130,7 +130,7 @@ def _stops_short(frame: Any, index: Column) -> bool:
     depths = depths[np.isfinite(depths)]
     if frame.index_min is None or frame.index_max is None or not own or not declared or not len(depths):
         return False
-    span = abs(frame.index_max - frame.index_min) * declared[1] / own[1]
+    span = np.ptp(without_nulls(np.array([frame.index_min, frame.index_max]))) * declared[1] / own[1]
     step = np.median(abs(np.diff(depths))) if len(depths) > 1 else 0
     return bool(own[0] == declared[0] == "length" and np.ptp(depths) < span * (1 - 1e-6) - SHORT_BY * step)
 

@@ -20,7 +20,8 @@ def _segments(data: bytes) -> tuple[list[bytes], int]:
     """The whole segments of the visible record that starts `data`, and its length, or 0 if it is broken."""
     if data[2:_HEADER] != _MARK:
         return [], 0
-    length, at, segments = int.from_bytes(data[:2]), _HEADER, []
+    length, at = int.from_bytes(data[:2]), _HEADER
+    segments: list[bytes] = []
     while at < length:
         size = int.from_bytes(data[at : at + 2])
         if size < _SHORTEST_SEGMENT or at + size > min(length, len(data)):

@@ -60,8 +60,9 @@ class _Header:
     def section(self, title: str) -> list[HeaderItem] | None:
         """Where the lines under `title` go."""
         if "_DEFINITION" in title or (title.startswith("C") and "_PARAMETER" not in title):
-            self.definitions[title if "_DEFINITION" in title else "LOG_DEFINITION"] = lines = []
-            return lines
+            name = title if "_DEFINITION" in title else "LOG_DEFINITION"
+            self.definitions[name] = []
+            return self.definitions[name]
         if "_PARAMETER" in title or title.startswith("P"):
             return self.parameters
         return {"V": self.version, "W": self.well}.get(title[:1])
@@ -95,7 +96,7 @@ def _channels(arrays: list[ArrayColumns], curves: list[HeaderItem], table: "Tabl
     families = [(re.sub(r"\d+(?=\D*$)", "", array.name), array.shape) for array in arrays]
     for array, start, family in zip(arrays, starts, families, strict=False):
         present = table.present[start : start + len(array.columns)].reshape(-1, array.shape[-1]).any(axis=0)
-        used[family] = max(used.get(family, 0), len(np.trim_zeros(present, "b")))
+        used[family] = max(used.get(family, 0), int(np.flatnonzero(present).max(initial=-1)) + 1)
     return {
         array.name: _channel(array, curves, table, start, used[family] or array.shape[-1])
         for array, start, family in zip(arrays, starts, families, strict=False)

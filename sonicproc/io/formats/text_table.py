@@ -100,7 +100,9 @@ class _Rows:
             elif whole and after < lines:
                 whole = abs(tokens.values[firsts[after]] - tokens.values[firsts[line]]) < _WRAPPED_JUMP
             if whole:
-                starts.append(int(firsts[line]))
+                # After a break, such a last line may be standing in for a lost depth.
+                if not (searching and counts[after - 1] == 1):
+                    starts.append(int(firsts[line]))
                 line, searching = after, False
                 continue
             broken, searching = broken + (not searching), True
