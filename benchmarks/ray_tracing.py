@@ -34,7 +34,7 @@ def alternating_beds(top, bottom, thickness, fast=60, slow=100, seed=0):
 
 
 def record(beds, depth, geometry, samples=384, frequency=12e3, noise=0.0, source_below=True, seed=0):
-    """(frames, receivers, samples) of a P wave and a stronger S wave. `noise` is rms over the P wave's peak."""
+    """(frames, receivers, samples) of P and a stronger S. `noise` is rms over the peak of P."""
     away = -1 if source_below else 1
     source = depth[:, None] - away * geometry.centre
     travel = np.abs(beds.time_to(depth[:, None] + away * geometry.positions) - beds.time_to(source))

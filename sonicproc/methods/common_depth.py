@@ -88,6 +88,17 @@ def gather(depth: Array, middles: Array, spans: Array, weights: Array, spacing: 
     return Stack(row, usable[at], closeness * weights.ravel()[usable[at]], len(depth))
 
 
+def bridge(values: Array, depth: Array, longest: float) -> Array:
+    """`values` with gaps no longer than `longest` interpolated."""
+    known = np.isfinite(values)
+    if not known.any():
+        return values
+    after = np.searchsorted(depth[known], depth)
+    edges = np.concatenate([[-np.inf], depth[known], [np.inf]])
+    short = edges[after + 1] - edges[after] <= longest
+    return np.where(~known & short, np.interp(depth, depth[known], values[known]), values)
+
+
 def _group_medians(group: Array, values: Array, counts: Array) -> Array:
     ordered = values[np.lexsort((values, group))]
     first = np.cumsum(counts) - counts

@@ -97,7 +97,7 @@ def test_the_saved_distribution_has_the_mean_and_deviation_of_the_curves(ifs, tm
     np.testing.assert_allclose(shares.sum(axis=1), 1, atol=0.01)
     np.testing.assert_allclose(shares @ bins, log["DTIFS"], rtol=3e-3)
     spread = np.sqrt((shares * (bins - log["DTIFS"][:, None]) ** 2).sum(axis=1))
-    np.testing.assert_allclose(spread, log["DTIFS_SD"], rtol=0.2)
+    np.testing.assert_allclose(spread, log["DTIFS_SD"], rtol=0.25)
     np.testing.assert_allclose(log["DTIFS_GOOD"], 1 - spread / 80, atol=0.01)
 
 

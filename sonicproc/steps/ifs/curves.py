@@ -13,7 +13,7 @@ from sonicproc.steps.picks import Flag, bad_receiver_curve, receiver_mask
 _TRUSTED_COHERENCE = 0.8
 _TRUSTED_ERROR = 0.025  # of the slowness, so that two sigma is 5%
 _MODEL_ERROR = 0.005  # the guided waves behind an onset pull all pairs alike by about this share
-_TRUSTED_OUTVOTED = 1 / 3
+_TRUSTED_MINORITY = 0.4  # of a stack's pairs, that are outvoted or rest on a mended receiver
 _FREQUENCY_DROP = 1 / 3  # below the well's median
 _INDEPENDENT_INSTANTS = 3  # in a window; S(t) changes about once a period
 _INHERITED = Flag.CASING | Flag.TIME_MISMATCH | Flag.UNPHYSICAL_VPVS | Flag.SHEAR_MISMATCH
@@ -35,15 +35,16 @@ def _quality(measured: Measurements, stacked: Stacked, guide: Guide, uncertain: 
     def mostly(in_frame: Array) -> Array:
         return stack.average(in_frame[stack.member // pairs]) >= 0.5
 
+    faulty = measured["faulty"]
+    mended = stack.mean(faulty[:, :-1] | np.take_along_axis(faulty, measured["partner"], axis=1))
+    uncertain = uncertain | (np.maximum(stacked.outvoted, mended) > _TRUSTED_MINORITY)
     doubts = {
         Flag.NOT_FOUND: stack.fold == 0,
         Flag.LOW_SIGNAL: ~stacked.loud & ((stack.fold > 0) | np.isfinite(guide.time)),
         Flag.LOW_COHERENCE: (stack.mean(measured["coherence"]) < _TRUSTED_COHERENCE)
         | (stacked.loud & ~stacked.heard),
         Flag.CLIPPED: mostly(measured["clipped"]),
-        Flag.UNCERTAIN: uncertain
-        | (stacked.outvoted > _TRUSTED_OUTVOTED)
-        | mostly(measured["mixed"] | guide.bridged),
+        Flag.UNCERTAIN: uncertain | mostly(measured["mixed"] | guide.bridged),
     } | {flag: mostly(guide.flags & int(flag) > 0) for flag in _INHERITED}
     return sum((int(flag) * holds for flag, holds in doubts.items()), np.zeros(stack.rows))
 

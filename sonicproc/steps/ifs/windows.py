@@ -6,6 +6,7 @@ import numpy as np
 
 from sonicproc import units
 from sonicproc.errors import UsageError, suggest
+from sonicproc.methods.common_depth import bridge
 from sonicproc.methods.instantaneous import Windows, measure_pairs
 from sonicproc.model import Array, Block, Firing
 from sonicproc.steps.base import Context
@@ -40,17 +41,6 @@ def _given(context: Context, constant: float | None, name: str | None, dimension
         raise UsageError(f"there is no curve '{name}' for ifs to follow. {suggest(name, context.well.logs)}")
     values = curve.si(dimension)
     return np.where(np.isfinite(values) & (values > 0), values, np.nan)
-
-
-def _bridged(values: Array, depth: Array, longest: float) -> Array:
-    """`values` with gaps no longer than `longest` filled."""
-    known = np.isfinite(values)
-    if not known.any():
-        return values
-    after = np.searchsorted(depth[known], depth)
-    edges = np.concatenate([[-np.inf], depth[known], [np.inf]])
-    short = edges[after + 1] - edges[after] <= longest
-    return np.where(~known & short, np.interp(depth, depth[known], values[known]), values)
 
 
 def _typical_period(sample: Block, opens: Array, length: float | None) -> float:
@@ -89,7 +79,7 @@ def choose_guide(parameters: IfsParameters, context: Context, firing: Firing) ->
 
     def picked(values: Array) -> Array:
         # Semblance can lose P across a sharp contrast. A gap in shear may be real, so it is left alone.
-        return _bridged(values, depth, geometry.aperture) if parameters.wave == "p" else values
+        return bridge(values, depth, geometry.aperture) if parameters.wave == "p" else values
 
     time = picked(picks.time) if time is None else time
     slowness = picked(picks.slowness) if slowness is None else slowness

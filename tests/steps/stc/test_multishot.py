@@ -25,9 +25,9 @@ def whole_array_picks(geometry, source_above):
 
 @pytest.fixture
 def sharpen(tmp_path):
-    def run(receivers, geometry=ARRAY, noise=0.02, source_above=False, dead=(), keep=True, jobs=1):
+    def run(receivers, geometry=ARRAY, noise=0.02, source_above=False, dead=(), blank=(), keep=True, jobs=1):
         waveforms = record(BEDS, DEPTH, geometry, noise=noise, source_below=not source_above)
-        waveforms[:, list(dead)] = 0
+        waveforms[:, list(dead)] = waveforms[list(blank)] = 0
         picks = whole_array_picks(geometry, source_above).where(keep, Picks.absent(len(DEPTH)))
         path = write_well(tmp_path / "well.h5", {"monopole": (waveforms, geometry)})
         with open_well(path, source_above=source_above) as recording:
@@ -56,12 +56,14 @@ def test_the_stated_error_is_the_scatter_that_noise_causes(sharpen):
     assert 0.5 < np.std((picks.slowness - BEDS.mean_slowness(DEPTH, 0.1524)) / picks.error) < 1.4
 
 
-def test_absent_picks_stay_absent_and_a_dead_receiver_does_no_harm(sharpen):
-    keep = np.arange(len(DEPTH)) != 20
-    picks = sharpen(2, dead=[3], keep=keep)
-    truth = np.where(keep, BEDS.mean_slowness(DEPTH, 0.1524), np.nan)
+def test_only_a_short_gap_with_signal_is_filled_and_a_dead_receiver_does_no_harm(sharpen):
+    short, blank, long = [10, 11], [18], list(range(28, 38))
+    picks = sharpen(2, dead=[1], blank=blank, keep=~np.isin(np.arange(len(DEPTH)), short + blank + long))
+    truth = BEDS.mean_slowness(DEPTH, 0.1524)
+    truth[blank + long] = np.nan
     np.testing.assert_allclose(picks.slowness / US_PER_FT, truth / US_PER_FT, atol=1.5)
-    assert picks.flags[20] == Flag.NOT_FOUND
+    assert (picks.flags[short] == Flag.UNCERTAIN).all()
+    assert (picks.flags[blank + long] == Flag.NOT_FOUND).all()
     assert np.isnan(sharpen(3, keep=np.zeros(len(DEPTH), bool)).slowness).all()
 
 
