@@ -56,6 +56,7 @@ Duration = Annotated[float, Quantity("time"), _TEXT_OR_NUMBER]
 Time = Annotated[float, Quantity("time", positive=False), _TEXT_OR_NUMBER]
 Frequency = Annotated[float, Quantity("frequency"), _TEXT_OR_NUMBER]
 Slowness = Annotated[float, Quantity("slowness"), _TEXT_OR_NUMBER]
+SignedSlowness = Annotated[float, Quantity("slowness", positive=False), _TEXT_OR_NUMBER]
 Density = Annotated[float, Quantity("density"), _TEXT_OR_NUMBER]
 Angle = Annotated[float, Quantity("angle", positive=False), _TEXT_OR_NUMBER]
 

@@ -9,7 +9,7 @@ import scipy.fft
 from sonicproc.model import Array, Geometry
 
 _TINY = 1e-30
-_NMF_ROUNDS = 40
+_NMF_ROUNDS = 15
 
 
 def aligned_traces(frame: Array, geometry: Geometry, slowness: Array, reach: int, dip_filter: bool) -> Array:
@@ -63,9 +63,9 @@ def window_svd(aligned: Array, live: int, window: int, rank: int) -> Array:
     """Semblance (5) whose numerator uses only the `rank` leading eigenimages of each data window (11).
 
     The denominator keeps the whole window's energy, or noise would look coherent. Windows are taken every
-    eighth of their length, and the panel is interpolated between them.
+    quarter of their length, and the panel is interpolated between them.
     """
-    hop, samples = max(window // 8, 1), aligned.shape[-1] - window
+    hop, samples = max(window // 4, 1), aligned.shape[-1] - window
     windows = np.lib.stride_tricks.sliding_window_view(aligned.real, window, axis=2)[:, :, ::hop]
     data = np.ascontiguousarray(windows.transpose(0, 2, 1, 3))
     power, vectors = np.linalg.eigh(data @ data.transpose(0, 1, 3, 2))

@@ -4,6 +4,8 @@ from sonicproc.errors import UsageError
 from sonicproc.model import Curve, Well
 from sonicproc.steps.base import Context, Plan, Step
 from sonicproc.steps.picks import PICK_SUFFIXES
+from sonicproc.steps.stc.crossdipole import crossdipole_curves
+from sonicproc.steps.stc.dipole import DIPOLE_CURVES
 from sonicproc.steps.stc.firings import choose_firings
 from sonicproc.steps.stc.parameters import StcParameters
 
@@ -26,7 +28,8 @@ def _plan(parameters: StcParameters, well: Well) -> Plan:
     curves = [name + suffix for name, firing in slownesses.items() if firing for suffix in PICK_SUFFIXES]
     curves += ["DTSM_SOURCE"] if slownesses["DTSM"] else []
     curves += ["VPVS", "PR"] if firings.monopole else []
-    # DIPOLE
+    if firings.dipole:
+        curves += crossdipole_curves(parameters, well) if firings.components else DIPOLE_CURVES
     return Plan(firings.all, (*curves, "BADRX"))
 
 

@@ -7,6 +7,8 @@ from sonicproc.steps.base import Context
 from sonicproc.steps.picks import Flag, Picks, bad_receiver_curve
 from sonicproc.steps.stc import quality
 from sonicproc.steps.stc.arrivals import share_picks
+from sonicproc.steps.stc.crossdipole import cross_dipole
+from sonicproc.steps.stc.dipole import dipole_shear
 from sonicproc.steps.stc.firings import choose_firings
 from sonicproc.steps.stc.monopole import pick_monopole
 from sonicproc.steps.stc.parameters import StcParameters
@@ -23,7 +25,17 @@ def slowness_logs(parameters: StcParameters, context: Context) -> list[Curve]:
         p = quality.flag_casing(p, well, parameters.casing_depth.metres(well.depth_unit))
 
     dipole, dipole_curves = Picks.absent(len(well.depth)), []
-    # DIPOLE
+    if firings.dipole:
+        known = (p, stoneley, parameters.limits("s", well))
+        if firings.components:
+            flexural = cross_dipole(parameters, context, firings.components, *known)
+        else:
+            flexural = dipole_shear(parameters, context, firings.dipole, *known)
+        dipole, dipole_curves = (
+            quality.flag_missed_fault(flexural.picks, flexural.faulty, faulty),
+            flexural.curves,
+        )
+        faulty = faulty | flexural.faulty
     for wave, firing, picks in (
         ("p", firings.monopole, p),
         ("s", firings.monopole, monopole),

@@ -18,7 +18,7 @@ def is_plain(parameters: StcParameters) -> bool:
 
 def panel_components(parameters: StcParameters, setup: Setup, frame: Array, slowness: Array) -> Array:
     """One prepared frame's panel as (components, slownesses, samples); a single one without a panel filter."""
-    window, live = setup.search.window, max(int(frame.any(axis=1).sum()), 1)
+    window, live = setup.search.window, _live(frame)
     if parameters.semblance == "windowed" and not parameters.dip_filter:
         panel = semblance(frame, setup.geometry, slowness, window)
     else:
@@ -35,7 +35,8 @@ def panel_components(parameters: StcParameters, setup: Setup, frame: Array, slow
         return panel[None]
     split = panel_filters.svd_components if parameters.panel_filter == "svd" else panel_filters.nmf_components
     # The level that unrelated traces reach would otherwise use up the first component.
-    components = split(np.maximum(panel - 1 / live, 0), parameters.panel_rank)
+    above_chance = np.maximum(panel - 1 / live, 0) * _possible(setup, slowness, frame.shape[1])
+    components = split(above_chance, parameters.panel_rank)
     return components + 1 / live / len(components)
 
 
@@ -43,24 +44,43 @@ def block_arrivals(parameters: StcParameters, setup: Setup, block: Block) -> Arr
     """The arrivals in a prepared block. With `components`, those of each component stand side by side."""
     if is_plain(parameters):
         return find_arrivals(block.waveforms, block.gain, block.geometry, setup.search)
-    frames = []
-    for frame, gain in zip(block.waveforms, block.gain, strict=True):
-        parts = panel_components(parameters, setup, frame, setup.search.slowness)
-        search = setup.search
-        if parameters.components:
-            # Each gets the whole of the chance level back, and yields one arrival.
-            parts += (1 - 1 / len(parts)) / max(int(frame.any(axis=1).sum()), 1)
-            search = search._replace(keep=1)
-        else:
-            parts = parts.sum(axis=0, keepdims=True)
-        copies = np.repeat(frame[None], len(parts), axis=0), np.repeat(gain[None], len(parts), axis=0)
-        frames.append(
-            np.reshape(
-                find_arrivals(*copies, block.geometry, search, np.clip(parts, 0, 1)),
-                (len(Arrivals._fields), -1),
-            )
-        )
-    return Arrivals(*np.stack(frames, axis=1))
+    frames = zip(block.waveforms, block.gain, strict=True)
+    filtered = np.stack(
+        [_filtered_arrivals(parameters, setup, frame, gain) for frame, gain in frames], axis=1
+    )
+    if parameters.panel_filter == "none":
+        return Arrivals(*filtered)
+    # Low rank can erase a faint P wave, and shear would then be the first arrival. So the arrivals of the
+    # plain panel stay on as rivals, without any support.
+    plain = find_arrivals(block.waveforms, block.gain, block.geometry, setup.search)
+    return Arrivals(*np.concatenate([filtered, plain._replace(support=0 * plain.support)], axis=2))
+
+
+def _filtered_arrivals(parameters: StcParameters, setup: Setup, frame: Array, gain: Array) -> Array:
+    search = setup.search
+    parts = panel_components(parameters, setup, frame, search.slowness)
+    if parameters.components:
+        # Each gets the whole of the chance level back, and yields one arrival.
+        parts += (1 - 1 / len(parts)) / _live(frame)
+        search = search._replace(keep=1)
+    else:
+        parts = parts.sum(axis=0, keepdims=True)
+    frames, gains = (np.repeat(each[None], len(parts), axis=0) for each in (frame, gain))
+    found = find_arrivals(frames, gains, setup.geometry, search, np.clip(parts, 0, 1))
+    return np.reshape(found, (len(Arrivals._fields), -1))
+
+
+def _live(frame: Array) -> int:
+    return max(int(frame.any(axis=1).sum()), 1)
+
+
+def _possible(setup: Setup, slowness: Array, samples: int) -> Array:
+    """(slownesses, samples): where a wave of that slowness could arrive."""
+    search, times = setup.search, setup.geometry.times(samples)
+    earliest, latest = (
+        np.interp(slowness, search.slowness, edge) for edge in (search.earliest, search.latest)
+    )
+    return (times >= earliest[:, None]) & (times <= latest[:, None])
 
 
 def projections(
@@ -70,16 +90,11 @@ def projections(
 
     Returns (frames, slownesses), and the same for each component (14) as (frames, components, slownesses).
     """
-    search = setup.search
-    times = block.geometry.times(block.waveforms.shape[2])
-    earliest, latest = (
-        np.interp(slowness, search.slowness, edge)[:, None] for edge in (search.earliest, search.latest)
-    )
-    possible = (times >= earliest) & (times <= latest)
+    possible = _possible(setup, slowness, block.waveforms.shape[2]).astype(np.float32)
     whole, by_component = [], []
     for frame in block.waveforms:
         parts = panel_components(parameters, setup, frame, slowness) * possible
-        whole.append(parts.sum(axis=0).max(axis=1))
         by_component.append(parts.max(axis=2))
+        whole.append(parts.sum(axis=0).max(axis=1) if len(parts) > 1 else by_component[-1][0])
     blank = np.where(block.live.sum(axis=1) < 2, np.nan, 1)[:, None]
     return np.clip(whole, 0, 1) * blank, np.clip(by_component, 0, 1) * blank[..., None]

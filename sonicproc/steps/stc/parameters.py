@@ -8,7 +8,7 @@ from pydantic import Field
 from sonicproc.model import Array, Well
 from sonicproc.parameters import Depth, Duration, Frequency, Parameters, Range, Slowness
 from sonicproc.steps.base import StepParameters
-from sonicproc.steps.hole import HoleParameters as DipoleParameters
+from sonicproc.steps.stc.dipole import DipoleParameters
 
 
 class Bounds(Parameters):
@@ -43,7 +43,7 @@ class StcParameters(DipoleParameters, StepParameters):
     window_rank: int = Field(1, ge=1, le=16, description="Rank that `svd` semblance keeps.")
     dip_filter: bool = Field(False, description="Leave out the frequencies at which a slowness is aliased.")
     panel_filter: Literal["none", "svd", "nmf"] = Field("none", description="Cut each panel to low rank.")
-    panel_rank: int = Field(3, ge=1, le=16, description="Components that the panel filter keeps.")
+    panel_rank: int = Field(5, ge=1, le=16, description="Components that the panel filter keeps.")
     components: bool = Field(False, description="Track each wave on its own component of the filtered panel.")
     multishot: int | None = Field(
         None, ge=2, description="Sharpen P and monopole shear with sub-arrays of this many receivers."
