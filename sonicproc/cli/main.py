@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import os
 import signal
 import sys
 import warnings
@@ -124,5 +125,16 @@ def main() -> None:
         status = run()
     except Stopped as stopped:
         die_of(stopped.number)
+    if status:
+        _drop_unwritten_output()
     gc.freeze()  # spares the interpreter a search through all that was imported before it can exit
     sys.exit(status)
+
+
+def _drop_unwritten_output() -> None:
+    """Otherwise Python would try it again on exit, and report the failure a second time with status 120."""
+    try:
+        if sys.stdout:
+            sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

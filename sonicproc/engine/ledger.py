@@ -5,14 +5,14 @@ Both are in the folder `.sonicproc` beside the result, which can be deleted at t
 
 import errno
 import hashlib
+import json
 import logging
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from urllib.parse import quote, unquote_to_bytes
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
 from sonicproc.engine.job import Finished, Job
 from sonicproc.engine.record import chain_text
@@ -70,7 +70,7 @@ class Ledger:
         self._record_path = result.parent / FOLDER / f"{result.name}.json"
         self._lock_path = result.parent / FOLDER / f"{result.name}.lock"
         recipe = "\n".join([VERSION, _key(job.input), chain_text(job.chain)])
-        self._recipe = hashlib.sha256(recipe.encode()).hexdigest()
+        self._recipe = hashlib.sha256(os.fsencode(recipe)).hexdigest()
 
     @contextmanager
     def lock(self, wait: bool) -> Iterator[bool]:
@@ -110,7 +110,7 @@ class Ledger:
             return None
         now = {}
         for key, earlier in record.files.items():
-            if (found := stamp(_path(key), earlier)) is None or found.sha256 != earlier.sha256:
+            if (found := stamp(Path(key), earlier)) is None or found.sha256 != earlier.sha256:
                 return None
             now[key] = found
         if refresh and now != record.files:
@@ -128,24 +128,20 @@ class Ledger:
 
     def _read(self) -> _Record | None:
         try:
-            text = self._record_path.read_bytes()
-            if _Versioned.model_validate_json(text).format_version > FORMAT_VERSION:
+            stored = json.loads(self._record_path.read_bytes())
+            if _Versioned.model_validate(stored).format_version > FORMAT_VERSION:
                 raise OutputError(
                     f"{self._job.outputs.log}: made by a newer sonicproc. Upgrade, or redo it with --force."
                 )
-            return _Record.model_validate_json(text)
-        except (OSError, ValidationError):
+            return _Record.model_validate(stored)
+        except (OSError, ValueError):
             return None
 
     def _write(self, record: _Record) -> None:
         with replacing(self._record_path) as temporary:
-            temporary.write_text(record.model_dump_json(indent=1), encoding="utf-8")
+            # Unlike pydantic, json can store a path that is not valid UTF-8.
+            temporary.write_text(json.dumps(record.model_dump(), indent=1), encoding="ascii")
 
 
 def _key(path: Path) -> str:
-    """A name for a file that is valid text, whatever bytes the path holds."""
-    return quote(os.fsencode(path.absolute()))
-
-
-def _path(key: str) -> Path:
-    return Path(os.fsdecode(unquote_to_bytes(key)))
+    return str(path.absolute())

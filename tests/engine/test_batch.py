@@ -1,6 +1,7 @@
 import gc
 import json
 import os
+import sys
 import tracemalloc
 from dataclasses import replace
 from pathlib import Path
@@ -144,6 +145,14 @@ def test_a_batch_that_cannot_be_right_is_refused_before_any_work(cli, words, mes
     status, _, err = cli("run", "chain.yaml", *words, "--out-dir", "out")
     assert status == 2 and message in err
     assert not Path("out").exists()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
+def test_a_file_name_that_is_not_utf8_is_done_and_remembered(cli):
+    name = Path("a.h5").rename(os.fsdecode(b"br\xf8nn.h5"))
+    for expected in ("done", "skipped"):
+        assert cli("run", "chain.yaml", name, "--out-dir", "out")[0] == 0
+        assert statuses() == [expected]
 
 
 def test_a_well_named_twice_is_done_once(cli):

@@ -139,7 +139,7 @@ def test_a_full_standard_output_is_one_clear_error():
     environment = {"PYTHONUNBUFFERED": ""}
     with (
         Path("/dev/full").open("w") as full,
-        started("run", "chain.yaml", "a.h5", stdout=full, env=environment) as run,
+        started("run", "chain.yaml", "a.h5", "--format", "csv", stdout=full, env=environment) as run,
     ):
         (error,) = run.communicate(timeout=PATIENCE)[1].splitlines()
     assert run.returncode == 1 and error.startswith("sonicproc: standard output: cannot write (No space")
