@@ -1,0 +1,114 @@
+"""`sonicproc plot`: a well's log plot, or the figure of one frame."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+from pydantic import Field
+
+from sonicproc.cli import chain_flags
+from sonicproc.cli.options import Flag, GroupedCommand, flags_for, from_flags, given_flags
+from sonicproc.cli.process import process_one
+from sonicproc.engine.chain import OutputOptions, parameters_of
+from sonicproc.errors import PARTLY_DONE, UsageError
+from sonicproc.io.atomic import STANDARD_STREAM
+from sonicproc.parameters import Depth, DepthMark, Parameters
+
+_STC = parameters_of("stc")
+
+
+class _Where(Parameters):
+    depth: Depth | None = Field(None, description="Draw the frame nearest to this depth [the whole log].")
+
+
+def viewing_flags(metavar: str, output_help: str) -> list[click.Parameter]:
+    """The flags of a command that shows a chain's result, and writes no log."""
+    return [
+        click.Argument(["file"], type=chain_flags.PATH),
+        Flag(
+            ["-o", "--output", "target"], "Output", type=chain_flags.PATH, metavar=metavar, help=output_help
+        ),
+        *flags_for(OutputOptions, "Output", ["keep", "slowness_unit"]),
+        *flags_for(_STC, "Method (stc)"),
+        *chain_flags.conditioning_flags(),
+        *chain_flags.input_flags(_STC.model_fields),
+        chain_flags.config_flag(),
+        *chain_flags.running_flags(),
+    ]
+
+
+def target_of(file: Path, flags: Mapping[str, Any], ending: str) -> Path:
+    if flags["target"] is None and file == STANDARD_STREAM:
+        raise UsageError("standard input has no name to give the output. Give -o.")
+    return Path(flags["target"] or file.stem + ending)
+
+
+def show_chain(file: Path, flags: Mapping[str, Any], kind: str, target: Path) -> None:
+    """`kind` is `plot` or `report`. `stc` joins a stated chain only if one of its flags is given."""
+    step = "stc" if flags["config"] is None or given_flags(_STC, flags) else None
+    if step is None:
+        flags = {name.removeprefix("input_"): flags[name] for name in flags if name not in _STC.model_fields}
+    process_one(file, flags, step, **{kind: target})
+    _announce(target, flags)
+
+
+def _announce(target: Path, flags: Mapping[str, Any]) -> None:
+    from sonicproc.cli.terminal import say
+
+    if not (flags["quiet"] or flags["dry_run"]):
+        say(f"wrote {target}")
+
+
+def _plot(file: Path, **flags: Any) -> None:
+    """Draw the log of the waveforms in FILE or, with --depth, one frame of them.
+
+    The log is that of stc, or of the chain or earlier result given with -c.
+
+    A frame is shown as waveforms, spectrum, raw and filtered semblance with the picks that stc writes at
+    that depth, and Prony and EPRT dispersion over the modelled curves.
+    """
+    depth = from_flags(_Where, flags).depth
+    target = target_of(file, flags, ".png" if depth is None else f"_{depth}.png")
+    if depth is None:
+        show_chain(file, flags, "plot", target)
+    elif flags["dry_run"]:
+        process_one(file, flags, "stc", plot=target)
+    else:
+        _plot_frame(file, flags, depth, target)
+
+
+def _plot_frame(file: Path, flags: Mapping[str, Any], depth: DepthMark, target: Path) -> None:
+    from sonicproc.cli.terminal import say, start_run
+    from sonicproc.engine.outputs import Outputs, refuse_collisions
+    from sonicproc.engine.workers import available_cores
+    from sonicproc.io.recording import open_recording
+    from sonicproc.plots.canvas import drawing, save_figure
+    from sonicproc.plots.frame.figure import describe, frame_figure
+    from sonicproc.plots.frame.gather import gather_frame
+
+    chain, quiet = chain_flags.config_from(flags, "stc").chain_for(file), flags["quiet"]
+    Outputs(plot=target).check()
+    with open_recording(file, chain.input) as recording:
+        inputs = (*recording.files, *chain.side_files(), *filter(None, [flags["config"]]))
+        refuse_collisions([(target, file)], inputs)
+        frame = gather_frame(chain, recording, depth, flags["jobs"] or available_cores(), start_run(quiet))
+    with drawing():
+        save_figure(frame_figure(frame), target)
+    well = frame.log.well
+    if not quiet or well.damaged:
+        lines = [describe(pick, frame) for view in frame.views for pick in view.picks]
+        lines += [f"warning: {text}" for text in frame.log.warnings]
+        say("\n  ".join([f"{file}: the frame at {frame.log.depth[frame.row]:.3f} {well.depth_unit}", *lines]))
+    _announce(target, flags)
+    if well.damaged:
+        raise click.exceptions.Exit(PARTLY_DONE)
+
+
+_file, _output, *_others = viewing_flags("OUT.png", "PNG, PDF or SVG [FILE's stem and the depth, with .png].")
+command = GroupedCommand(
+    "plot",
+    callback=_plot,
+    help=_plot.__doc__,
+    params=[_file, _output, *flags_for(_Where, "Output"), *_others],
+)

@@ -1,0 +1,26 @@
+"""`sonicproc report`: one HTML file on a well."""
+
+from pathlib import Path
+from typing import Any
+
+from sonicproc.cli.options import GroupedCommand
+from sonicproc.cli.plot import show_chain, target_of, viewing_flags
+
+
+def _report(file: Path, **flags: Any) -> None:
+    """Write a report on the waveforms in FILE, as one HTML file that needs no other.
+
+    It holds the plots, the summary, warnings, assumptions and parameters, and the difference from the
+    vendor's picks. It is on stc, or on the chain or earlier result given with -c.
+
+    For many wells and an index of them, use: sonicproc run CONFIG FILE... --out-dir DIR --report
+    """
+    show_chain(file, flags, "report", target_of(file, flags, ".html"))
+
+
+command = GroupedCommand(
+    "report",
+    callback=_report,
+    help=_report.__doc__,
+    params=viewing_flags("OUT.html", "The report [FILE's stem with .html]."),
+)

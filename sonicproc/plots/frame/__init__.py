@@ -1,0 +1,1 @@
+"""The figure of one frame, which shows why its picks are what they are."""

@@ -1,0 +1,67 @@
+"""Lays out the frame figure: a row of panels for each family of waves, under its picks in words."""
+
+import numpy as np
+from matplotlib.figure import Figure, SubFigure
+
+from sonicproc import units
+from sonicproc.plots.canvas import GREY, SMALL, printable, well_title
+from sonicproc.plots.flags import flag_words
+from sonicproc.plots.frame.gather import Frame, Pick, View
+from sonicproc.plots.frame.panels import Panels
+from sonicproc.plots.header import fitted
+
+_WIDTH, _ROW, _TITLE = 16.0, 3.5, 0.65  # inches
+_WIDTHS = (1.25, 0.7, 1, 1, 1)
+_FAMILIES = {"monopole": "Head waves", "dipole": "Flexural wave", "stoneley": "Stoneley wave"}
+_KEY = (
+    "Rings are trusted picks, crosses flagged ones, and white dots the candidates that tracking chose from. "
+    "Shading is each pick's window."
+)
+
+
+def frame_figure(frame: Frame) -> Figure:
+    figure = Figure((_WIDTH, _TITLE + _ROW * len(frame.views)), layout="constrained")
+    heights = [_TITLE, *[_ROW] * len(frame.views)]
+    top, *rows = np.ravel(figure.subfigures(len(heights), 1, height_ratios=heights))
+    well = frame.log.well
+    title = f"{well_title(well)} at {frame.log.depth[frame.row]:.3f} {well.depth_unit}"
+    top.text(0.005, 0.66, title, size=11, weight="bold")
+    top.text(0.005, 0.38, _KEY, size=SMALL + 0.5, color=GREY)
+    refusals = dict.fromkeys(text for view in frame.views if view.modes for text in view.modes.refusals)
+    notes = fitted(" ".join([frame.rock.note, *refusals]), _WIDTH - 0.2, SMALL + 0.5)
+    top.text(0.005, 0.14, notes, size=SMALL + 0.5, color=GREY)
+    for row, view in zip(rows, frame.views, strict=True):
+        _draw_row(row, view, frame)
+    return figure
+
+
+def describe(pick: Pick, frame: Frame) -> str:
+    name, reasons = pick.curve + frame.suffix, ", ".join(flag_words(pick.flags))
+    if np.isnan(pick.slowness):
+        return f"{name} is NULL: {reasons}."
+    size = units.size_of(frame.slowness_unit, "slowness")
+    value = f"{pick.slowness / size:.1f} \N{PLUS-MINUS SIGN} {pick.error / size:.1f} {frame.slowness_unit}"
+    verdict = f"flagged: {reasons}" if pick.flags else "trusted"
+    time = pick.time / units.MICROSECOND
+    return f"{name} {value} at {time:.0f} us, coherence {pick.coherence:.2f}, {verdict}."
+
+
+def _draw_row(row: SubFigure, view: View, frame: Frame) -> None:
+    family, panels = view.family, Panels(view, frame.slowness_unit)
+    heading = f"{_FAMILIES[family.kind]}, firing {printable(family.firing.name, 30)}, {family.treatment}."
+    if family.kind == "dipole":
+        heading += " It is dispersive, so shear is faster than the peak of semblance."
+    picks = "    ".join(describe(pick, frame) for pick in view.picks)
+    row.suptitle(f"{heading}\n{picks}", x=0.005, ha="left", size=9, linespacing=1.5)
+    if not view.raw.live.any():
+        row.text(0.5, 0.5, "This frame is blank.", ha="center", color=GREY)
+        return
+    modes = view.modes if view.modes and (view.modes.measured or view.modes.modelled) else None
+    widths = _WIDTHS if modes else _WIDTHS[:-1]
+    waveforms, spectrum, raw, filtered, *last = np.ravel(row.subplots(1, len(widths), width_ratios=widths))
+    panels.waveforms(waveforms)
+    panels.spectrum(spectrum)
+    panels.semblance(raw, raw=True)
+    row.colorbar(panels.semblance(filtered, raw=False), ax=filtered, pad=0.01, aspect=30)
+    if modes:
+        panels.dispersion(last[0], modes)

@@ -1,0 +1,116 @@
+"""One frame's dispersion as Prony and EPRT measure it, and as its picks predict it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sonicproc import units
+from sonicproc.borehole import modes
+from sonicproc.borehole.medium import Medium
+from sonicproc.engine.context import WellContext
+from sonicproc.engine.plan import PlannedStep
+from sonicproc.errors import UsageError
+from sonicproc.io.recording import Recording
+from sonicproc.model import Array, Firing, Log
+from sonicproc.steps import eprt, prony
+from sonicproc.steps.base import Context
+from sonicproc.steps.dispersion.analysis import Band
+from sonicproc.steps.dispersion.parameters import conditioning
+from sonicproc.steps.hole import hole_properties
+from sonicproc.steps.stc.parameters import StcParameters
+
+_METHODS: dict[str, Any] = {"Prony": prony, "EPRT": eprt}
+_MODES: dict[str, tuple[modes.Mode, ...]] = {
+    "monopole": ("stoneley", "pseudo_rayleigh"),
+    "stoneley": ("stoneley",),
+    "dipole": ("flexural",),
+}
+# Field of Medium: what it is called, its unit, and its value where nothing states it.
+_HOLE = {
+    "hole_diameter": ("hole", "in", 8.5 * units.INCH),
+    "mud_slowness": ("mud", "us/ft", 200 * units.US_PER_FT),
+    "mud_density": ("mud", "g/cm3", 1100.0),
+    "density": ("rock", "g/cm3", 2400.0),
+}
+_USUAL_VPVS = 1.8
+_MODEL_POINTS = 60
+
+Points = tuple[Array, Array]
+"""Frequency and phase slowness, in SI."""
+
+
+@dataclass(frozen=True)
+class Rock:
+    medium: Medium | None
+    note: str
+    """What the modelled curves rest on, or why there are none."""
+
+
+@dataclass(frozen=True)
+class Modes:
+    measured: dict[str, Points]
+    """By method."""
+    modelled: dict[str, Points]
+    """By mode."""
+    refusals: tuple[str, ...]
+
+
+def rock_at(log: Log, label: str, parameters: StcParameters, context: Context, row: int) -> Rock:
+    compressional, shear = (
+        float(curve.si("slowness")[row]) if (curve := log.curves.get(name + parameters.suffix)) else np.nan
+        for name in ("DTCO", "DTSM")
+    )
+    if np.isnan(shear):
+        return Rock(None, "There is no shear pick, so no mode is modelled.")
+    parts = [f"DTSM and a Vp/Vs of {_USUAL_VPVS} (assumed)" if np.isnan(compressional) else "DTCO and DTSM"]
+    hole, recorded = hole_properties(parameters, context), {item.name: item.value for item in log.parameters}
+    values = {}
+    for field, (name, unit, usual) in _HOLE.items():
+        value = stated = float(getattr(hole, "rock_density" if field == "density" else field)[row])
+        dimension, size = units.identify(unit) or ("", 1)
+        if np.isnan(stated):
+            fitted = recorded.get(f"{label}_dipole_{field}".upper())
+            value = units.parse_quantity(fitted, dimension) if fitted else usual
+        values[field] = value
+        parts.append(f"{name} {value / size:.3g} {unit}{' (assumed)' * bool(np.isnan(stated))}")
+    try:
+        medium = Medium(shear / _USUAL_VPVS if np.isnan(compressional) else compressional, shear, **values)
+    except UsageError as error:
+        return Rock(None, f"No mode is modelled, since {error}")
+    return Rock(medium, f"Modelled for an open hole from {', '.join(parts)}.")
+
+
+def frame_modes(
+    recording: Recording, steps: Sequence[PlannedStep], stc: PlannedStep, firing: Firing, row: int, rock: Rock
+) -> Modes:
+    """A method that the chain runs on `firing` keeps its settings."""
+    context, measured, refusals = WellContext(recording), {}, []
+    for title, method in _METHODS.items():
+        own = next(
+            (step for step in steps if step.link.name == title.lower() and firing in step.firings), None
+        )
+        parameters = own.link.parameters if own else method.STEP.parameters()
+        if rock.medium and not own:
+            hole = {"mud_slowness": rock.medium.mud_slowness, "hole_diameter": rock.medium.hole_diameter}
+            parameters = parameters.model_copy(update=hole)
+        context.stated_conditioning = (own or stc).conditioning
+        block = context.read(firing, np.array([row]), conditioning(firing.source))
+        try:
+            found = method.frame_dispersion(block, firing.source, parameters).points().values()
+        except UsageError as error:
+            refusals.append(f"No {title}: {str(error).partition('. ')[0]}.")
+            continue
+        if found:
+            frequency, slowness = (
+                np.concatenate([mode[key] for mode in found]) for key in ("frequency", "slowness")
+            )
+            measured[title] = frequency, slowness
+    band, modelled = Band.of(block), {}
+    frequencies = np.linspace(max(band.low / 2, band.high / _MODEL_POINTS), band.high, _MODEL_POINTS)
+    for mode in _MODES[firing.source] if rock.medium and block.live.any() else ():
+        assert rock.medium
+        if np.isfinite(curve := modes.phase_slowness(mode, frequencies, rock.medium)).any():
+            modelled[str(mode)] = frequencies, curve
+    return Modes(measured, modelled, tuple(refusals))

@@ -1,0 +1,96 @@
+"""Draws the body of one track."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.patheffects import withStroke
+
+from sonicproc.model import Array
+from sonicproc.plots.canvas import DPI
+from sonicproc.plots.depth import DepthGrid
+from sonicproc.plots.tracks import Columns, Image, Line, Scale, Track
+
+BAND_SIGMAS = 2
+BAND_OPACITY = 0.25
+DASHES = (0, (3, 1.5))
+_OUTLYING_COLOURS = 1.0  # percent
+_DENSE = 2000  # frames, above which lines and marks are made finer
+
+
+def draw_track(axes: Axes, track: Track, grid: DepthGrid) -> Scale | None:
+    """Returns the scale of the image's colours, if there is an image."""
+    colours = _draw_image(axes, track.image, track, grid) if track.image else None
+    if track.columns:
+        _draw_columns(axes, track.columns, grid)
+    else:
+        axes.set_xlim(track.scale.low, track.scale.high)
+    for line in track.lines:
+        _draw_line(axes, line, track, grid)
+    axes.set_ylim(grid.bottom, grid.top)
+    return colours
+
+
+def _draw_image(axes: Axes, image: Image, track: Track, grid: DepthGrid) -> Scale:
+    edges = np.linspace(track.scale.low, track.scale.high, int(track.width * DPI))
+    stated = image.scale
+    blank = 2 * stated.low - stated.high if stated else 0.0
+    pixels = grid.image(lambda frames: image.read(frames, edges), blank)
+    scale = stated or Scale.around([pixels], outliers=_OUTLYING_COLOURS)
+    axes.imshow(
+        pixels,
+        image.colour_map,
+        vmin=scale.low,
+        vmax=scale.high,
+        extent=(edges[0], edges[-1], grid.bottom, grid.top),
+        aspect="auto",
+        interpolation="nearest",
+        label=image.name,
+    )
+    return scale
+
+
+def _draw_columns(axes: Axes, columns: Columns, grid: DepthGrid) -> None:
+    count = len(columns.names)
+    axes.imshow(
+        grid.worst(columns.codes),
+        ListedColormap([colour for _, colour in columns.key]),
+        vmin=-0.5,
+        vmax=len(columns.key) - 0.5,
+        extent=(0, count, grid.bottom, grid.top),
+        aspect="auto",
+        interpolation="nearest",
+    )
+    axes.vlines(range(1, count), grid.top, grid.bottom, color="white", linewidth=0.6)
+    axes.set_xlim(0, count)
+
+
+def _draw_line(axes: Axes, line: Line, track: Track, grid: DepthGrid) -> None:
+    """A value beyond the scale stays at the edge of the track."""
+    values = np.clip(line.values, track.scale.low, track.scale.high)
+    flagged = np.zeros(len(values), bool) if line.flagged is None else line.flagged
+    trusted, size = np.where(flagged, np.nan, values), 0.6 if len(values) > _DENSE else 1.0
+    frames = grid.extremes(trusted)
+    across, depth = grid.broken(frames, trusted)
+
+    def plot(label: str, x: Array, y: Array, weight: float, **style: object) -> None:
+        halo = [withStroke(linewidth=weight + 0.7 * size, foreground="white")] if track.image else []
+        axes.plot(x, y, label=label, color=line.colour, path_effects=halo, **style)  # type: ignore[arg-type]
+
+    if line.error is not None:
+        error = BAND_SIGMAS * grid.broken(frames, line.error)[0]
+        axes.fill_betweenx(
+            depth, across - error, across + error, color=line.colour, alpha=BAND_OPACITY, linewidth=0
+        )
+    dots = np.isfinite(across)
+    if line.style != "dots":
+        dashes = DASHES if line.style == "dashed" else "solid"
+        plot(line.name, across, depth, size, linewidth=size, linestyle=dashes)
+        beside = np.pad(dots, 1)
+        dots &= ~beside[:-2] & ~beside[2:]
+    if dots.any():
+        style = {"linestyle": "", "marker": "o", "markersize": 2.6 * size, "markeredgewidth": 0}
+        plot(f"{line.name} points", across[dots], depth[dots], 0, **style)
+    doubted = np.where(flagged, values, np.nan)
+    if (frames := (kept := grid.extremes(doubted))[np.isfinite(doubted[kept])]).size:
+        style = {"linestyle": "", "marker": "x", "markersize": 4 * size, "markeredgewidth": 0.8 * size}
+        plot(f"{line.name} flagged", doubted[frames], grid.depth[frames], 0.8 * size, **style)

@@ -1,0 +1,50 @@
+"""The log plot of a chain: each step's tracks beside a shared depth axis."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import h5py
+import yaml
+from matplotlib.figure import Figure
+
+from sonicproc.model import Log
+from sonicproc.plots.canvas import drawing, save_figure, well_title
+from sonicproc.plots.results import StepResult, step_results
+from sonicproc.plots.sheet import draw_sheet
+from sonicproc.plots.steps.classify import classify_groups
+from sonicproc.plots.steps.dispersion import dispersion_groups
+from sonicproc.plots.steps.ifs import first_arrival_groups, ifs_groups
+from sonicproc.plots.steps.plain import plain_groups, reference_group
+from sonicproc.plots.steps.stc import stc_groups
+from sonicproc.plots.tracks import Group
+
+_LAYOUTS: dict[str, Callable[[StepResult], list[Group]]] = {
+    "stc": stc_groups,
+    "prony": dispersion_groups,
+    "eprt": dispersion_groups,
+    "ifs": ifs_groups,
+    "first_arrival": first_arrival_groups,
+    "classify": classify_groups,
+}
+
+
+@contextmanager
+def opened(log: Log, arrays: Path) -> Iterator[list[StepResult]]:
+    """The log's steps, to be drawn within the block."""
+    with drawing(), h5py.File(arrays, "r", locking=False) as file:
+        yield list(step_results(log, file))
+
+
+def log_figure(log: Log, results: list[StepResult]) -> Figure:
+    kept = [name.upper() for name in (yaml.safe_load(log.config) or {}).get("output", {}).get("keep", ())]
+    groups = [group for result in results for group in _LAYOUTS.get(result.name, plain_groups)(result)]
+    return draw_sheet(
+        well_title(log.well), log.depth, log.well.depth_unit, [reference_group(log, kept), *groups]
+    )
+
+
+def save_log_plot(log: Log, arrays: Path, path: Path) -> None:
+    """Draw `log`, with the 2-D results in the file `arrays`, as PNG, PDF or SVG."""
+    with opened(log, arrays) as results:
+        save_figure(log_figure(log, results), path)

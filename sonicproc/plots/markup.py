@@ -1,0 +1,96 @@
+"""Builds a page that needs no other file. A plain `str` is always escaped; only `Markup` is not."""
+
+from base64 import b64encode
+from collections.abc import Iterable, Sequence
+from html import escape
+from pathlib import Path
+
+from sonicproc.io.atomic import replacing
+from sonicproc.version import VERSION
+
+# A second line of defence: the browser itself refuses scripts, and anything from the network.
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; background: white; margin: 1.5em 2em; }
+h1 { margin-bottom: 0.1em; } h1, p, li, td { overflow-wrap: anywhere; }
+h2 { margin-top: 1.4em; border-bottom: 1px solid #ccc; font-size: 1.2em; }
+table { border-collapse: collapse; margin: 0.5em 0; }
+th, td { padding: 0.2em 0.8em; border-bottom: 1px solid #e4e4e4; text-align: left; vertical-align: top; }
+.number { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }
+.quiet, footer { color: #666; } footer { margin-top: 2em; font-size: 0.85em; }
+.alert { background: #fdf0d5; border-left: 4px solid #e69f00; padding: 0.5em 1em; }
+ul.alert { padding-left: 2em; } meter { width: 7em; margin-right: 0.5em; }
+figure { margin: 1em 0; overflow-x: auto; } img { max-width: max(100%, 1100px); }
+pre { background: #f5f5f5; padding: 1em; overflow-x: auto; } summary { cursor: pointer; }
+@media print { img { max-width: 100%; } }
+"""
+
+
+class Markup(str):
+    """Text that is HTML already."""
+
+
+def _text(content: str) -> str:
+    if isinstance(content, Markup):
+        return content
+    return escape("".join(mark if mark.isprintable() or mark == "\n" else "?" for mark in content))
+
+
+def _opening(name: str, attributes: dict[str, str]) -> Markup:
+    pairs = "".join(
+        f' {key.rstrip("_").replace("_", "-")}="{_text(value)}"' for key, value in attributes.items()
+    )
+    return Markup(f"<{name}{pairs}>")
+
+
+def tag(name: str, /, *content: str, **attributes: str) -> Markup:
+    return Markup(f"{_opening(name, attributes)}{''.join(map(_text, content))}</{name}>")
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[str]], numbers: Sequence[int] = ()) -> Markup:
+    """The columns at the places in `numbers` are aligned right."""
+
+    def line(kind: str, cells: Sequence[str]) -> Markup:
+        return tag(
+            "tr",
+            *(
+                tag(kind, cell, **({"class_": "number"} if at in numbers else {}))
+                for at, cell in enumerate(cells)
+            ),
+        )
+
+    return tag("table", tag("thead", line("th", headings)), tag("tbody", *(line("td", row) for row in rows)))
+
+
+def bullets(items: Iterable[str], **attributes: str) -> Markup:
+    return tag("ul", *(tag("li", item) for item in items), **attributes)
+
+
+def picture(png: bytes, description: str) -> Markup:
+    source = Markup(f"data:image/png;base64,{b64encode(png).decode()}")
+    return tag("figure", _opening("img", {"alt": description, "src": source}))
+
+
+def save_page(title: str, body: Iterable[str], path: Path) -> None:
+    head = tag(
+        "head",
+        _opening("meta", {"charset": "utf-8"}),
+        _opening("meta", {"http_equiv": "Content-Security-Policy", "content": _POLICY}),
+        _opening("meta", {"name": "viewport", "content": "width=device-width, initial-scale=1"}),
+        tag("title", title),
+        tag("style", Markup(_STYLE)),
+    )
+    parts = (tag("h1", title), *body, tag("footer", f"Made by sonicproc {VERSION}."))
+    page = tag("html", head, tag("body", *(Markup(f"{_text(part)}\n") for part in parts)), lang="en")
+    with replacing(path) as temporary:
+        temporary.write_text(f"<!DOCTYPE html>\n{page}\n", encoding="utf-8")
+
+
+def percent(share: float) -> str:
+    """Only none is 0% and only all is 100%."""
+    return f"{round(100 * share) if share in (0, 1) else min(max(round(100 * share), 1), 99)}%"
+
+
+def gauge(share: float) -> Markup:
+    meter = tag("meter", value=f"{share:.3f}", low="0.5", high="0.9", optimum="1")
+    return tag("span", meter, percent(share))

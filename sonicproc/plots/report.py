@@ -1,0 +1,101 @@
+"""The report of a well: one HTML file with its plots, and with all that bears on trusting them."""
+
+from collections.abc import Iterator, Sequence
+from enum import IntFlag
+from pathlib import Path
+
+import numpy as np
+
+from sonicproc.engine.summary import WellSummary
+from sonicproc.model import Log
+from sonicproc.plots.canvas import png_bytes, well_title
+from sonicproc.plots.flags import flag_words
+from sonicproc.plots.index import save_index
+from sonicproc.plots.logs import log_figure, opened
+from sonicproc.plots.markup import Markup, bullets, gauge, percent, picture, save_page, table, tag
+from sonicproc.plots.results import StepResult
+from sonicproc.plots.vendor import AGREEMENT, VENDOR_NAMES, compare, vendor_curve
+from sonicproc.steps.picks import Flag
+
+__all__ = ["save_index", "save_report"]
+
+
+def save_report(log: Log, summary: WellSummary, arrays: Path, path: Path) -> None:
+    with opened(log, arrays) as results:
+        body = [*_overview(log, summary), *_vendor(results), tag("h2", "Logs")]
+        for result in results:
+            body.append(picture(png_bytes(log_figure(log, [result])), f"The tracks of {result.label}"))
+    save_page(well_title(log.well), [*body, *_settings(log)], path)
+
+
+def _overview(log: Log, summary: WellSummary) -> Iterator[Markup]:
+    span = f"{summary.top:.2f} to {summary.bottom:.2f} {summary.depth_unit}"
+    yield tag("p", f"{summary.frames:,} frame{'s' * (summary.frames != 1)}, {span}", class_="quiet")
+    if summary.damaged:
+        yield tag("p", "The file is damaged, and was only partly read.", class_="alert")
+    yield tag("h2", "Summary")
+    if summary.curves:
+        headings = ("Curve", "Picked", "Trusted", "Median of the trusted", "Frames by flag")
+        rows = (
+            [share.name, percent(share.picked), gauge(share.trusted), *_curve_facts(log, share.name)]
+            for share in summary.curves
+        )
+        yield table(headings, rows, numbers=[1, 3])
+    else:
+        rows = (
+            [name, percent(float(np.isfinite(log[name]).mean())), log.curves[name].description]
+            for name in log.curves
+        )
+        yield table(("Curve", "Has a value", "Description"), rows, numbers=[1])
+    if summary.bad_receivers:
+        bad = ", ".join(f"{one.receiver} in {one.frames:,}" for one in summary.bad_receivers)
+        yield tag("p", f"Bad receivers, and in how many frames: {bad}.")
+    yield tag("h2", "Warnings")
+    yield bullets(summary.warnings, class_="alert") if summary.warnings else tag("p", "None.")
+    yield tag("h2", "Assumptions")
+    yield bullets(summary.assumptions) if summary.assumptions else tag("p", "None.")
+
+
+def _curve_facts(log: Log, name: str) -> tuple[str, str]:
+    curve = log.curves[name]
+    quality = next(other for other in log.curves if other != name and other.replace("_QC", "", 1) == name)
+    bits = np.nan_to_num(log[quality]).astype(int)
+    kind: type[IntFlag] = Flag
+    if quality.replace("_QC", "_NOVELTY", 1) in log.curves:
+        from sonicproc.steps.classify.prediction import Quality
+
+        kind = Quality
+    counts = {flag_words(flag, kind)[0]: np.count_nonzero(bits & flag) for flag in kind}
+    trusted = curve.values[(bits == 0) & np.isfinite(curve.values)]
+    # Codes, such as those of facies, have no median.
+    median = f"{np.median(trusted):.4g} {curve.unit}".rstrip() if trusted.size and curve.decimals else ""
+    return median, ", ".join(f"{words} {count:,}" for words, count in counts.items() if count)
+
+
+def _vendor(results: Sequence[StepResult]) -> Iterator[Markup]:
+    rows = []
+    for result in results:
+        for name in VENDOR_NAMES if result.name == "stc" else ():
+            ours, quality = result.curve(name), result.curve(f"{name}_QC")
+            if ours and quality and (theirs := vendor_curve(result.log, name, ours.unit)):
+                found = compare(ours, quality.values == 0, theirs)
+                figures = ["", "", ""]
+                if found.frames:
+                    sizes = f"{found.median:+.2f} {ours.unit}", f"{found.spread:.2f} {ours.unit}"
+                    figures = [*sizes, percent(found.agreeing)]
+                counts = [f"{count:,}" for count in (found.frames, found.only_ours, found.only_theirs)]
+                rows.append([ours.name, theirs.name, *counts, *figures])
+    if rows:
+        yield tag("h2", "Difference from the vendor's picks")
+        yield tag("p", "Our trusted values less the curves that came with the input.", class_="quiet")
+        counted = ("Frames with both", "Only ours", "Only theirs")
+        measured = ("Median difference", "90% are within", f"Within {AGREEMENT:.0%}")
+        yield table(("Ours", "Theirs", *counted, *measured), rows, numbers=range(2, 8))
+
+
+def _settings(log: Log) -> Iterator[Markup]:
+    yield tag("h2", "Parameters")
+    rows = ([item.name, f"{item.value} {item.unit}".rstrip(), item.description] for item in log.parameters)
+    values = table(("Name", "Value", "Meaning"), rows)
+    yield tag("details", tag("summary", "Every value that was used, the automatic ones included"), values)
+    yield tag("details", tag("summary", "The chain, to run it again"), tag("pre", log.config))

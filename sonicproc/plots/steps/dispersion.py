@@ -1,0 +1,67 @@
+"""The tracks of `prony` and `eprt`."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from sonicproc.plots.canvas import BLUE, COHERENCE_MAP, GREEN, PURPLE, QUANTITY_MAP, RED
+from sonicproc.plots.results import StepResult, flag_track
+from sonicproc.plots.tracks import Group, Line, Scale, Track, line_track, present
+
+_COLOURS = (RED, PURPLE, GREEN, BLUE)  # from the lowest frequency up
+_AROUND_CURVES = (0.6, 1.3)
+_KILO = 1e3
+_OUTLIERS = 1.0  # percent
+
+
+def dispersion_groups(result: StepResult) -> list[Group]:
+    mode, frequencies = result.recorded("mode"), _frequencies(result)
+
+    def lines(start: str) -> list[Line | None]:
+        pairs = zip(frequencies, _COLOURS, strict=False)
+        return [result.line(f"{start}_{frequency}", colour, "DISP") for frequency, colour in pairs]
+
+    phase, unit = lines("DTPH"), result.unit(*(f"DTPH_{frequency}" for frequency in frequencies))
+    group = Group.of(
+        f"{result.label}: {mode.replace('_', ' ')} wave of firing {result.recorded('firing')}",
+        _projection(result, present(phase)),
+        _by_frequency(result, f"{mode}_slowness", "Phase slowness"),
+        line_track("Group slowness", 1.5, lines("DTGR"), unit),
+        _by_frequency(result, f"{mode}_attenuation", "Attenuation"),
+        line_track("Attenuation", 1.5, lines("ATTN"), "dB/m", outliers=_OUTLIERS),
+        line_track("Fit", 1.1, lines("FIT"), Scale(float(result.given.get("min_fit", 0)), 1.005)),
+        flag_track(phase),
+    )
+    return [group]
+
+
+def _frequencies(result: StepResult) -> list[str]:
+    """A few, spread over those at which the mode was found, or over all if it never was."""
+    written = {
+        at[1]: np.isfinite(curve.values).any()
+        for name, curve in result.log.curves.items()
+        if (at := re.search(r"at (\d+) Hz", curve.description)) and name == f"DTPH_{at[1]}{result.suffix}"
+    }
+    choice = [frequency for frequency, found in written.items() if found] or list(written)
+    places = np.linspace(0, len(choice) - 1, min(len(choice), len(_COLOURS)))
+    return [choice[round(place)] for place in places]
+
+
+def _projection(result: StepResult, lines: tuple[Line, ...]) -> Track | None:
+    if (saved := result.saved("projection")) is None:
+        return None
+    scale = saved.extent
+    if lines:
+        values = np.concatenate([line.values for line in lines])
+        low, high = _AROUND_CURVES[0] * np.nanmin(values), _AROUND_CURVES[1] * np.nanmax(values)
+        scale = replace(scale, low=max(scale.low, low), high=min(scale.high, high))
+    image = saved.image("Fit at any frequency", COHERENCE_MAP, Scale(0, 1))
+    return Track("Slowness-frequency projection", 2.8, scale, lines, image)
+
+
+def _by_frequency(result: StepResult, name: str, title: str) -> Track | None:
+    if (saved := result.saved(name)) is None:
+        return None
+    scale = Scale(saved.extent.low / _KILO, saved.extent.high / _KILO, "kHz")
+    return Track(title, 1.7, scale, image=saved.image(saved.unit, QUANTITY_MAP, axis_unit=_KILO))
