@@ -4,7 +4,7 @@ Phase grows with time, so frequency is positive, and so is the delay of a wave t
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
@@ -21,6 +21,7 @@ than this by skipping a cycle and so chooses for itself; a ringing one loses les
 
 _SLACK_PERIODS = 0.5  # kept whole on each side of a window, for the delay to move in
 _RAMP_PERIODS = 1.0  # a shorter taper would spread the spectrum down to zero frequency
+_LOW_PASS = 1.5  # times the wave's frequency
 _SLOWEST_TURN = 0.25  # of the mean frequency; where phase all but stalls, it gives no time
 
 
@@ -34,6 +35,8 @@ class Windows:
     period: Array
     samples: int
     """Length of a cut that holds any of the well's windows, so that no result depends on the block."""
+    low_pass: bool = False
+    """Remove what lies well above the frequency of each window's `period`."""
 
     @classmethod
     def of(cls, opens: Array, duration: Array, period: Array, sample_interval: float) -> "Windows":
@@ -42,7 +45,7 @@ class Windows:
         return cls(opens, duration, period, fft.next_fast_len(math.ceil(longest / sample_interval) + 2, True))
 
     def __getitem__(self, rows: Array) -> "Windows":
-        return Windows(self.opens[rows], self.duration[rows], self.period[rows], self.samples)
+        return replace(self, opens=self.opens[rows], duration=self.duration[rows], period=self.period[rows])
 
     @property
     def exists(self) -> Array:
@@ -100,6 +103,9 @@ def analytic_cuts(
     _cut(waveforms, exists, first, opens, windows.duration / interval, period / interval, cuts)
     spectrum = fft.rfft(cuts)
     spectrum[..., 1 : (windows.samples + 1) // 2] *= 2
+    if windows.low_pass:
+        relative = fft.rfftfreq(windows.samples, interval) * period[:, None, None] / _LOW_PASS
+        spectrum *= np.exp(-(relative**4)).astype(np.float32)
     signal = fft.ifft(spectrum * np.float32(oversampling), oversampling * windows.samples)
     return signal, geometry.start_time + first * interval
 

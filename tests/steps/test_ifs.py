@@ -206,3 +206,11 @@ def test_wrong_settings_are_explained(ifs, given, message):
 def test_one_receiver_is_sent_to_first_arrival(ifs):
     with pytest.raises(UsageError, match="first-arrival"):
         ifs(np.ones((2, 1, 64)), geometry=Geometry(4e-6, (1.0,)))
+
+
+def test_the_stoneley_wave_of_a_monopole_is_read_below_the_waves_that_arrive_with_it(tmp_path):
+    tube = plane_wave(220 * US_PER_FT, 2.5e3, delay=5e-4)
+    guided = plane_wave(150 * US_PER_FT, 12e3, delay=5e-4 + 70 * US_PER_FT * ARRAY.centre)
+    traces = plane_wave(P, 12e3) + 2 * tube + 3 * guided
+    path = write_well(tmp_path / "w.h5", {"monopole": (frames_of(traces), ARRAY)})
+    np.testing.assert_allclose(process(path, [{"ifs": {"wave": "stoneley"}}])["DTIFS"], 220, rtol=0.02)

@@ -1,6 +1,6 @@
 """Where `ifs` looks in each frame: at the semblance picks, or where the user says."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -94,6 +94,9 @@ def choose_guide(parameters: IfsParameters, context: Context, firing: Firing) ->
         period, duration = 1 / picked(picks.frequency), picked(picks.duration)
     duration = duration if length is None else np.full(len(depth), length)
     windows = Windows.of(opens, duration, period, geometry.sample_interval)
+    if parameters.wave == "stoneley" and firing.source == "monopole" and not own_start:
+        # At a monopole's own frequencies the pseudo-Rayleigh wave arrives with the Stoneley wave.
+        windows = replace(windows, low_pass=True)
     found, followed = np.isfinite(picks.slowness), not own_start
     flags = picks.flags if followed else np.zeros(len(depth), int)
     return Guide(windows, time, slowness, found & followed, ~found & followed, flags)
