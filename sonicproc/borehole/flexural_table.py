@@ -65,7 +65,7 @@ def _table() -> Array:
 
 
 def flexural_slowness(models: Array, frequencies: Array) -> Array:
-    """Float32 (..., frequencies) phase slowness in s/m, for finite (..., 5) `models` and `frequencies` in Hz."""
+    """Float32 (..., frequencies) phase slowness in s/m, of finite (..., 5) `models`. Frequencies are Hz."""
     rows = np.ascontiguousarray(models, np.float64).reshape(-1, 5)
     slowness = np.empty((len(rows), len(frequencies)), np.float32)
     _look_up(_table(), rows, np.asarray(frequencies, np.float32), slowness)

@@ -32,7 +32,7 @@ RECEIVER_FAULTS = (Fault.DEAD, Fault.REVERSED, Fault.NOISY)
 def band_noise(
     random: np.random.Generator, shape: tuple[int, ...], interval: float, low: float, high: float
 ) -> Array:
-    """Gaussian noise of unit rms between the corner frequencies. It is cut from a longer run, so it does not repeat."""
+    """Gaussian noise of unit rms between the corners. It is cut from a longer run, so it does not repeat."""
     length = 2 * shape[-1]
     frequencies = np.fft.rfftfreq(length, interval)
     response = (frequencies / low) ** 2 / np.sqrt(
@@ -55,7 +55,7 @@ def record(
 ) -> Array:
     """One frame of (components, receivers, samples) as int16, all at one gain.
 
-    `level` is the amplitude to which `noise` refers, and `receiver` (from 0) has the fault if it is a receiver's.
+    `level` is the amplitude to which `noise` refers. A receiver's fault goes to `receiver`, from 0.
     """
     peak, low, high = np.abs(exact).max(), _NOISE_BAND[0] * frequency, _NOISE_BAND[1] * frequency
     hiss = band_noise(random, exact.shape, interval, low, high)

@@ -86,7 +86,8 @@ class FiringModel(Parameters):
             raise ValueError(f"offsets must be from {_OFFSETS[0]:g} to {_OFFSETS[1]:g}m")
         if geometry.sample_interval * self.peak_frequency * _SAMPLES_PER_PERIOD > 1:
             raise ValueError(
-                f"the sample_interval is too long for the frequency; give {_SAMPLES_PER_PERIOD} or more samples a period"
+                f"the sample_interval is too long for the frequency; "
+                f"give {_SAMPLES_PER_PERIOD} or more samples a period"
             )
         if (
             not 1
@@ -94,7 +95,8 @@ class FiringModel(Parameters):
             <= _LONGEST_RECORD
         ):
             raise ValueError(
-                f"a record must last 1 to {_LONGEST_RECORD} periods of the source; change samples, sample_interval or frequency"
+                f"a record must last 1 to {_LONGEST_RECORD} periods of the source; "
+                "change samples, sample_interval or frequency"
             )
         return self
 

@@ -19,6 +19,7 @@ from sonicproc.methods.flexural.spectra import power, smooth
 from sonicproc.model import Array
 
 _ABOVE_NOISE = 4.0  # power over the noise floor at which a sample has half its full weight
+_ALIKE = 0.7  # correlation of the two waves, under which no one phase lies between them
 _RANGE = 0.01  # of the peak power; what is weaker counts little, however quiet the record
 
 
@@ -33,6 +34,8 @@ class Rotation:
     least: Array
     greatest: Array
     """Off-diagonal energy, as shares of the energy in all four components."""
+    lag: Array
+    """Phase (radians) by which the wave across that direction trails; NaN where the two are unlike."""
 
 
 def rotate(components: Array, angle: Array) -> tuple[Array, Array]:
@@ -68,9 +71,14 @@ def principal_direction(components: Array, period: float) -> Rotation:
     least, greatest = np.maximum(middle - swing, 0), middle + swing
     independent = 2 * np.square(band).sum(axis=1) * np.square(gate).sum(axis=(1, 2)) / samples
     total = power(weighted).sum(axis=(0, 2, 3), dtype=np.float64)
+    angle = np.arctan2(2 * dc, dd - cc) / 4
+    along, across = rotate(weighted, angle)
+    product = (along * across.conj()).sum(axis=(1, 2))
+    alike = np.abs(product) ** 2 > _ALIKE**2 * inner(along, along) * inner(across, across)
+    lag = np.where(alike, np.angle(product), np.nan)
     with np.errstate(divide="ignore", invalid="ignore"):
         error = np.sqrt(least * greatest / independent) / (4 * swing)
-        return Rotation(np.arctan2(2 * dc, dd - cc) / 4, error, 2 * least / total, 2 * greatest / total)
+        return Rotation(angle, error, 2 * least / total, 2 * greatest / total, lag)
 
 
 def _weight(energy: Array) -> Array:

@@ -1,13 +1,12 @@
 """From dipole frames to a few measured candidates for the flexural wave in each."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from sonicproc.borehole.flexural_table import COMPRESSIONAL, SHEAR, flexural_slowness
+from sonicproc.borehole.flexural_table import COMPRESSIONAL, SHEAR
 from sonicproc.methods.flexural.inversion import Solution, improve
 from sonicproc.methods.flexural.matching import SOURCE_PERIODS, Misfit, Pulse, isolate, misfit
-from sonicproc.methods.flexural.scan import Trials, dispersive_semblance, peaks, with_shear
+from sonicproc.methods.flexural.prior import Prior, curves
+from sonicproc.methods.flexural.scan import Trials, dispersive_semblance, peaks
 from sonicproc.methods.flexural.spectra import Band, Spectra
 from sonicproc.model import Array
 
@@ -15,6 +14,8 @@ CANDIDATES = 3
 _PASSES = 5
 _SETTLED = 0.004  # a step in log slowness after which another would change nothing
 _RIVAL = 0.4  # of the best candidate's octaves, below which one is not worth refining
+_UNCERTAIN = 0.03
+_RESTARTS = (0.72, 1.35)
 _CARRIES_ENERGY = 0.05  # of the wave's peak power
 _LEAST_OCTAVES = 0.15
 _LEAST_PROMINENCE = 16.0  # noise exceeds x with a chance of exp(-x), in some ten thousand tries a frame
@@ -35,20 +36,6 @@ _SCALARS = (
 )
 
 
-@dataclass(frozen=True)
-class Prior:
-    """What is known before the waveforms are seen, by frame."""
-
-    mean: Array
-    """(frames, 5) logarithms, as in `flexural_table`. The shear is not used; the compressional may be NaN."""
-    sigma: Array
-    limits: Array
-    """(frames, 2): the range of shear slowness to search."""
-
-    def __getitem__(self, rows: Array) -> "Prior":
-        return Prior(self.mean[rows], self.sigma[rows], self.limits[rows])
-
-
 def fit_flexural(
     spectra: Spectra, gain: Array, band: Band, trials: Trials, prior: Prior
 ) -> tuple[dict[str, Array], Array]:
@@ -61,21 +48,48 @@ def fit_flexural(
     apparent: its mean phase slowness, which is what plain semblance reads.
     coherence, frequency, attenuation, time, duration: as in a pick.
     """
-    semblance = dispersive_semblance(spectra, band, trials, prior.mean)
-    start = peaks(semblance, trials, prior.limits, CANDIDATES)
+    semblance = dispersive_semblance(spectra, band, trials, prior)
+    start = peaks(semblance, trials, prior.limits, spectra.live.sum(axis=1), CANDIDATES)
     positions = np.where(spectra.live, band.geometry.positions, np.nan)
     start[~(np.fmax.reduce(positions, axis=1) > np.fmin.reduce(positions, axis=1))] = np.nan
     shapes = dict.fromkeys(_SCALARS, ()) | {"model": (5,), "covariance": (5, 5)}
     found = {name: np.full((*start.shape, *shape), np.nan, np.float32) for name, shape in shapes.items()}
+    _refine(found, start, spectra, gain, band, prior)
+    _refine(found, _restarts(found, prior), spectra, gain, band, prior)
+    return found, semblance
+
+
+def _restarts(found: dict[str, Array], prior: Prior) -> Array:
+    """Starts on both sides of an uncertain best candidate, in the slots of those that are no rivals.
+
+    In fast rock the loud part of the wave says more about the mud than about shear, and a slightly wrong
+    mud can put the scan's peak beyond reach of the truth.
+    """
+    merits = np.nan_to_num(merit(found))
+    order, rows = np.argsort(-merits, axis=1, kind="stable"), np.arange(len(merits))
+    best = rows, order[:, 0]
+    variance = found["covariance"][best][:, SHEAR, SHEAR] * np.maximum(found["misfit"][best], 1)
+    uncertain = variance + found["step"][best] ** 2 > _UNCERTAIN**2
+    start = np.full(merits.shape, np.nan)
+    for slot, factor in zip(order.T[:0:-1], _RESTARTS, strict=True):
+        shear = np.clip(factor * np.exp(found["model"][best][:, SHEAR]), *prior.limits.T)
+        start[rows, slot] = np.where(uncertain & (merits[rows, slot] < _RIVAL * merits[best]), shear, np.nan)
+    return start
+
+
+def _refine(
+    found: dict[str, Array], start: Array, spectra: Spectra, gain: Array, band: Band, prior: Prior
+) -> None:
+    """Fill the slots of `found` that have a `start`."""
     frame, slot = np.nonzero(np.isfinite(start))
-    models = with_shear(prior.mean[frame], start[frame, slot, None])[:, 0]
-    for number in range(_PASSES):
+    models = prior[frame].models(start[frame, slot, None])[:, 0]
+    for _ in range(_PASSES):
         if not len(frame):
             break
-        slowness = flexural_slowness(models, band.frequencies)
+        slowness = curves(models, band.frequencies)
         pulse = isolate(spectra.whitened[frame], band, slowness)
         measured = misfit(pulse, band, spectra.live[frame])
-        expected = with_shear(prior.mean[frame], np.exp(models[:, SHEAR, None]))[:, 0]
+        expected = prior[frame].models(np.exp(models[:, SHEAR, None]))[:, 0]
         solution = improve(models, slowness, measured, pulse.oversampling, band, expected, prior.sigma[frame])
         described = _describe(solution, pulse, measured, slowness, spectra.colour[frame], band)
         described["attenuation"] = _attenuation(
@@ -84,10 +98,9 @@ def fit_flexural(
         for name, values in described.items():
             found[name][frame, slot] = values
         rival = described["octaves"] > _RIVAL * np.fmax.reduce(found["octaves"][frame], axis=1)
-        again = rival & ((solution.step > _SETTLED) | (number == 0))
+        again = rival & (solution.step > _SETTLED)
         frame, slot, models = frame[again], slot[again], solution.models[again]
         models[:, COMPRESSIONAL] = np.minimum(models[:, COMPRESSIONAL], models[:, SHEAR])
-    return found, semblance
 
 
 def merit(found: dict[str, Array]) -> Array:

@@ -9,13 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sonicproc.borehole.flexural_table import SHEAR, flexural_slowness
+from sonicproc.borehole.flexural_table import SHEAR
 from sonicproc.methods.flexural.matching import Misfit
+from sonicproc.methods.flexural.prior import curves, head_wave_pull
 from sonicproc.methods.flexural.spectra import Band
 from sonicproc.model import Array
 
 _NUDGE = 0.01
-_MODEL_FLOOR = 0.004  # of the wavenumber: body waves beside the mode, and the rock's own dispersion
+_MODEL_FLOOR = 0.003  # of the wavenumber: the remains of other waves, and a Q that is not the usual one
+_HEAD_WAVE_DOUBT = 0.5  # of its pull
 _OUTLIER = 3.0  # sigmas at which a frequency has half its weight
 _LONGEST_STEP = 0.12  # in any logarithm; the curve is far from linear beyond it
 
@@ -42,10 +44,12 @@ def improve(
     sigma: Array,
 ) -> Solution:
     """`slowness` holds the curves of `models`. `prior` and its `sigma` are (rows, 5) logarithms."""
-    nudged = flexural_slowness(models[:, None] + _NUDGE * np.eye(5), band.frequencies)
+    nudged = curves(models[:, None] + _NUDGE * np.eye(5), band.frequencies)
     jacobian = ((nudged - slowness[:, None]) * (band.omega / _NUDGE)).astype(np.float64)
-    variance = measured.variance + (_MODEL_FLOOR * slowness * band.omega) ** 2 + 1e-12
-    residual = np.where(measured.presence > 0, measured.wavenumber, 0)
+    head_wave = head_wave_pull(models, slowness, band.frequencies, band.geometry.centre)
+    unmodelled = (_MODEL_FLOOR * slowness * band.omega) ** 2 + (_HEAD_WAVE_DOUBT * head_wave) ** 2
+    variance = measured.variance + unmodelled + 1e-12
+    residual = np.where(measured.presence > 0, measured.wavenumber - head_wave, 0)
     cells = measured.presence / oversampling[:, None]
     weight = cells / variance
     for _ in range(2):
@@ -62,7 +66,7 @@ def improve(
 
 
 def shared_hole(models: Array, covariance: Array, misfit: Array) -> tuple[Array, Array]:
-    """Log shear slownesses (2, frames) of two waves that crossed the same hole, and the error of their difference.
+    """Log shear slownesses (2, frames) of two waves in one hole, and the error of their difference.
 
     The arguments are two Solutions' arrays stacked. Each wave was fitted with a hole
     and a mud of its own. Giving both the mean of the two leaves that uncertainty out of the difference.

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sonicproc.borehole.flexural_table import COMPRESSIONAL, SHEAR, flexural_slowness
 from sonicproc.compiled import kernel
+from sonicproc.methods.flexural.prior import Prior, curves
 from sonicproc.methods.flexural.spectra import Band, Spectra, power
 from sonicproc.model import Array, Geometry
 from sonicproc.units import US_PER_FT
@@ -19,7 +19,7 @@ _RANGE = (60 * US_PER_FT, 1500 * US_PER_FT)  # faster than any rock, to sea-floo
 _STEP = 0.035
 _BEAM_POINTS = 8  # wavenumbers to a beam width
 _FINEST_LATTICE = 16  # parts of the spacing
-LEAST_VPVS = 1.3  # a little under a Poisson's ratio of zero, to allow for the errors of both picks
+_LEAST_PEAK = 0.2  # of the highest, both counted from what unrelated traces give
 
 
 @dataclass(frozen=True)
@@ -53,24 +53,11 @@ def _lattice(geometry: Geometry) -> tuple[float, Array]:
     return pitch, places
 
 
-def with_shear(prior: Array, shear: Array) -> Array:
-    """Models (frames, trials, 5) from the (frames, 5) `prior` and (frames or 1, trials) shear slownesses.
-
-    An unknown (NaN) compressional slowness comes from the mudrock line, Vp = 1.16 Vs + 1360 m/s.
-    """
-    models = np.repeat(prior[:, None], shear.shape[1], axis=1)
-    models[..., SHEAR] = np.log(shear)
-    typical = -np.log(np.maximum(1.75 / shear, 1.16 / shear + 1360))
-    known = np.minimum(models[..., COMPRESSIONAL], np.log(shear / LEAST_VPVS))
-    models[..., COMPRESSIONAL] = np.where(np.isnan(known), typical, known)
-    return models
-
-
-def dispersive_semblance(spectra: Spectra, band: Band, trials: Trials, prior: Array) -> Array:
-    """(frames, trials), from 0 to 1. The weights w lean to low frequencies, where only the flexural wave is."""
+def dispersive_semblance(spectra: Spectra, band: Band, trials: Trials, prior: Prior) -> Array:
+    """(frames, trials), from 0 to 1. Weights lean to low frequencies, where the flexural wave is alone."""
     weights = np.sqrt(band.octaves)
     beams = power(spectra.whitened.transpose(0, 2, 1) @ trials.steering)
-    slowness = flexural_slowness(with_shear(prior, trials.shear[None]), band.frequencies)
+    slowness = curves(prior.models(trials.shear[None]), band.frequencies)
     stacked = np.zeros(slowness.shape[:2], np.float32)
     _stack(beams, slowness, band.omega / np.float32(trials.wavenumber_step), weights, stacked)
     total = (power(spectra.whitened).sum(axis=1) * weights).sum(axis=1) * spectra.live.sum(axis=1)
@@ -78,13 +65,15 @@ def dispersive_semblance(spectra: Spectra, band: Band, trials: Trials, prior: Ar
     return semblance
 
 
-def peaks(semblance: Array, trials: Trials, limits: Array, count: int) -> Array:
+def peaks(semblance: Array, trials: Trials, limits: Array, receivers: Array, count: int) -> Array:
     """The slownesses (frames, count) of the highest peaks within (frames, 2) `limits`; NaN in spare slots."""
     slack = np.exp(_STEP)
     inside = (trials.shear * slack >= limits[:, :1]) & (trials.shear / slack <= limits[:, 1:])
     padded = np.pad(np.where(inside, semblance, 0), ((0, 0), (1, 1)))
     before, here, after = padded[:, :-2], padded[:, 1:-1], padded[:, 2:]
     height = np.where((here > before) & (here >= after), here, 0)
+    excess = height - 1 / np.maximum(receivers, 1)[:, None]
+    height[excess < _LEAST_PEAK * excess.max(axis=1, keepdims=True)] = 0
     curvature = np.minimum(before - 2 * here + after, -1e-12)
     shift = np.where((before > 0) & (after > 0), np.clip((before - after) / (2 * curvature), -1, 1), 0)
     best = np.argsort(-height, axis=1, kind="stable")[:, :count]

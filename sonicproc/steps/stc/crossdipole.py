@@ -24,7 +24,8 @@ def _bearing_name(parameters: DipoleParameters, well: Well) -> str | None:
         return name
     if parameters.bearing_curve.upper() not in well.logs:
         raise UsageError(
-            f"there is no bearing curve '{parameters.bearing_curve}'. {suggest(parameters.bearing_curve, well.logs)}"
+            f"there is no bearing curve '{parameters.bearing_curve}'. "
+            f"{suggest(parameters.bearing_curve, well.logs)}"
         )
     return parameters.bearing_curve.upper()
 
@@ -48,8 +49,8 @@ def cross_dipole(
     firings = [components[pair] for pair in ("xx", "xy", "yx", "yy")]
     if len({(firing.samples, firing.geometry) for firing in firings}) > 1:
         raise UsageError(
-            f"firings {', '.join(firing.name for firing in firings)} differ in geometry or length, so they cannot "
-            f"be rotated. Use one of them, as in --firing {firings[0].name}."
+            f"firings {', '.join(firing.name for firing in firings)} differ in geometry or length, "
+            f"so they cannot be rotated. Use one of them, as in --firing {firings[0].name}."
         )
     shear, angle = split_shear(parameters, context, firings, compressional, stoneley, bounds)
     if name := _bearing_name(parameters, context.well):

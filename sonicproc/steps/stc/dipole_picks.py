@@ -14,7 +14,8 @@ from sonicproc.steps.stc.dipole_prior import sound
 from sonicproc.steps.stc.dipole_scan import FlexuralScan
 
 _ABSENT_SCORE = 0.2
-_MODEL_ERROR = 0.003  # rock with loss is faster at higher frequencies, by about this much across the band
+_MODEL_ERROR = 0.002  # common to all frequencies, so no fit can see it: mainly the rock's own dispersion
+_CORRECTION_ERROR = 0.015  # of the correction, for what the model lacks; it matters where that is large
 _TRUSTED_COHERENCE = 0.7
 _TRUSTED_PROMINENCE = 30.0
 _TRUSTED_OCTAVES = 0.5
@@ -66,7 +67,10 @@ def choose_shear(
     slowness = take(candidates)
     variance = chosen["covariance"][:, SHEAR, SHEAR] * np.maximum(chosen["misfit"], 1)
     # A fit that had not settled is out by at least its last step.
-    error = np.sqrt(variance + chosen["step"] ** 2 + _MODEL_ERROR**2)
+    variance += chosen["step"] ** 2
+    error = np.sqrt(
+        variance + _MODEL_ERROR**2 + (_CORRECTION_ERROR * (chosen["apparent"] / slowness - 1)) ** 2
+    )
     measured = {name: chosen[name] for name in ("time", "duration", "frequency", "coherence", "attenuation")}
     picks = Picks(
         slowness, **measured, error=error * slowness, flags=np.where(present, 0, int(Flag.NOT_FOUND))

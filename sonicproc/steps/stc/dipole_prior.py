@@ -8,8 +8,7 @@ from sonicproc import units
 from sonicproc.borehole import limits
 from sonicproc.borehole.flexural_table import COMPRESSIONAL, DENSITY_RATIO, DIAMETER, MUD, SHEAR
 from sonicproc.methods.flexural.calibration import Hole, calibrate
-from sonicproc.methods.flexural.fit import Prior
-from sonicproc.methods.flexural.scan import LEAST_VPVS
+from sonicproc.methods.flexural.prior import LEAST_VPVS, Prior
 from sonicproc.model import Array
 from sonicproc.steps.base import Context
 from sonicproc.steps.hole import HoleParameters, hole_properties, physical_curve
@@ -22,8 +21,6 @@ _SIGMA_DIAMETER = (0.02, 0.1)  # a hole of unknown size may also be washed out f
 _SIGMA_MUD = (0.02, 0.07)
 _SIGMA_MUD_DENSITY = (0.03, 0.2)
 _SIGMA_ROCK_DENSITY = (0.02, 0.1)
-_USUAL_ROCK_DENSITY = 2350.0
-_GARDNER = 310.0  # density = 310 Vp^(1/4), in SI
 
 
 def sound(picks: Picks) -> Array:
@@ -44,11 +41,7 @@ def flexural_prior(
     """`fit` measures the sample frames at `rows`. It is used to find what no curve or option gives."""
     given = hole_properties(parameters, context)
     p = _compressional(context, compressional)
-    guessed_density = np.where(np.isnan(p), _USUAL_ROCK_DENSITY, _GARDNER * p**-0.25)
-    density = np.where(np.isnan(given.rock_density), guessed_density, given.rock_density)
-    _report_gaps(
-        context, given.rock_density, "the rock density is taken from DTCO (Gardner), or else as 2.35 g/cm3"
-    )
+    _report_gaps(context, given.rock_density, "the rock density follows Gardner's relation")
     known = Hole(given.hole_diameter, given.mud_slowness, given.mud_density)
     for values, name in zip(known, ("hole diameter", "mud slowness", "mud density"), strict=True):
         if np.isfinite(values).any():
@@ -66,11 +59,11 @@ def flexural_prior(
         mean[:, COMPRESSIONAL], sigma[:, COMPRESSIONAL] = np.log(p), _sigma(p, _SIGMA_COMPRESSIONAL)
         mean[:, MUD], sigma[:, MUD] = np.log(mud), _sigma(known.mud_slowness, _SIGMA_MUD)
         mean[:, DIAMETER], sigma[:, DIAMETER] = np.log(diameter), _sigma(known.diameter, _SIGMA_DIAMETER)
-        mean[:, DENSITY_RATIO] = np.log(mud_density / density)
+        mean[:, DENSITY_RATIO] = np.log(mud_density / given.rock_density)
         sigma[:, DENSITY_RATIO] = np.hypot(
             _sigma(known.mud_density, _SIGMA_MUD_DENSITY), _sigma(given.rock_density, _SIGMA_ROCK_DENSITY)
         )
-        return Prior(mean, sigma, search)
+        return Prior(mean, sigma, mud_density, search)
 
     medians = Hole(
         *(np.median(values[np.isfinite(values)]) if np.isfinite(values).any() else np.nan for values in known)
@@ -78,9 +71,12 @@ def flexural_prior(
     if np.isfinite(medians).all():
         return prior_given(medians)
     tube = np.column_stack([sound(stoneley), stoneley.frequency])[rows]
-    typical, sources = calibrate(medians, lambda hole: prior_given(hole)[rows], fit, tube)
-    _report_choices(context, typical, sources)
-    return prior_given(typical)
+    fitted = calibrate(medians, lambda hole: prior_given(hole)[rows], fit, tube)
+    _report_choices(context, fitted.hole, fitted.sources)
+    prior = prior_given(fitted.hole)
+    if np.isnan(medians.diameter):
+        prior.sigma[:, DIAMETER] = np.hypot(_SIGMA_DIAMETER[1], fitted.diameter_sigma)
+    return prior
 
 
 def _sigma(values: Array, sigmas: tuple[float, float]) -> Array:
@@ -114,6 +110,5 @@ def _report_choices(context: Context, typical: Hole, sources: dict[str, str]) ->
         if field in sources:
             value = f"{getattr(typical, field) / units.size_of(unit, dimension):.{digits}f}{unit}"
             context.record(f"dipole_{name.replace(' ', '_')}", value, sources[field].capitalize())
-            context.assume(
-                f"for dipole shear the {name} is {value} ({sources[field]}); --{name.replace(' ', '-')} states it"
-            )
+            flag = f"--{name.replace(' ', '-')}"
+            context.assume(f"for dipole shear the {name} is {value} ({sources[field]}); {flag} states it")

@@ -1,8 +1,11 @@
 """The flexural fit, set up for one firing of one well."""
 
+from typing import Any
+
 import numpy as np
 
-from sonicproc.methods.flexural.fit import Prior, fit_flexural
+from sonicproc.methods.flexural.fit import fit_flexural
+from sonicproc.methods.flexural.prior import Prior
 from sonicproc.methods.flexural.scan import plan_trials
 from sonicproc.methods.flexural.spectra import Band, whiten
 from sonicproc.methods.spectrum import dominant_frequency
@@ -58,6 +61,8 @@ class FlexuralScan:
         return found, semblance
 
     def _fit(self, block: Block, prior: Prior) -> tuple[Measurements, Array]:
-        clipped = np.zeros(len(block.rows), bool) if block.clipped is None else block.clipped.any(axis=(1, 2))
+        clipped: Any = (
+            np.zeros(len(block.rows), bool) if block.clipped is None else block.clipped.any(axis=(1, 2))
+        )
         spectra = whiten(block.waveforms, block.live, self.band, clipped)
         return fit_flexural(spectra, block.gain, self.band, self.trials, prior)

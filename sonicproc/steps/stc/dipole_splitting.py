@@ -54,6 +54,7 @@ def split_shear(
         swap = _best_shear(second) < _best_shear(first)
         scan.save_projection(template.rows, _either(swap, along, across)[0])
         results = {"angle": rotation.angle + swap * np.pi / 2, "error": rotation.error}
+        results["lag"] = np.where(swap, -rotation.lag, rotation.lag)
         results |= {
             "least": rotation.least,
             "greatest": rotation.greatest,
@@ -75,7 +76,7 @@ def split_shear(
         )
         for wave in ("fast ", "slow ")
     )
-    return _anisotropy(fast, slow, results)
+    return _anisotropy(fast, slow, results, sample.geometry.centre)
 
 
 def _mended(blocks: Sequence[Block], mend: Transform) -> tuple[Block, Array]:
@@ -114,20 +115,42 @@ def _either(swap: Array, first: Array, second: Array) -> tuple[Array, Array]:
     return np.where(swap, second, first), np.where(swap, first, second)
 
 
-def _anisotropy(first: Shear, second: Shear, rotation: Measurements) -> tuple[DipoleShear, Array]:
+def _order(across_array: Array, error: Array, from_source: Array, cycle: Array) -> tuple[Array, Array]:
+    """Where the second wave is the faster, and where that is sure.
+
+    `across_array` and `from_source` are how much slower the second is, relatively. The lag from the source is
+    far more precise, but repeats every `cycle`, and includes other beds. So it decides only where the array
+    cannot, and rules out the cycle that would give the other sign.
+    """
+    margin = _SIGNIFICANT * error
+    by_array = np.abs(across_array) > np.maximum(_LEAST_ANISOTROPY, margin)
+    other_cycle = from_source - np.sign(from_source) * cycle
+    by_lag = (
+        ~by_array
+        & (np.abs(from_source) > _LEAST_ANISOTROPY)
+        & (np.abs(across_array - from_source) < margin)
+        & ((across_array - other_cycle) ** 2 - (across_array - from_source) ** 2 > margin**2)
+    )
+    return np.where(by_lag, from_source, across_array) < 0, by_array | by_lag
+
+
+def _anisotropy(
+    first: Shear, second: Shear, rotation: Measurements, offset: float
+) -> tuple[DipoleShear, Array]:
     logs, error = shared_hole(
         *(np.array([first.chosen[name], second.chosen[name]]) for name in ("model", "covariance", "misfit"))
     )
     one, other = (
         replace(wave.picks, slowness=np.exp(log)) for wave, log in zip((first, second), logs, strict=True)
     )
-    swap = logs[1] < logs[0]
+    turns = first.picks.frequency * first.chosen["apparent"] * offset
+    swap, distinct = _order(logs[1] - logs[0], error, rotation["lag"] / (2 * np.pi * turns), 1 / turns)
     fast, slow = other.where(swap, one), one.where(swap, other)
     anisotropy = 2 * (slow.slowness - fast.slowness) / (slow.slowness + fast.slowness)
     split = (
         (rotation["greatest"] > _ENERGY_CONTRAST * rotation["least"])
         & (rotation["error"] < _WIDEST_ANGLE_ERROR)
-        & (anisotropy > np.maximum(_LEAST_ANISOTROPY, _SIGNIFICANT * error))
+        & distinct
     )
     angle = np.where(split, (rotation["angle"] + swap * np.pi / 2 + np.pi / 2) % np.pi - np.pi / 2, np.nan)
     heard = np.isfinite(fast.slowness)
