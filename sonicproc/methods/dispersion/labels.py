@@ -1,0 +1,236 @@
+"""Names for the tracks of a frame, from what each kind of mode can and cannot do."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sonicproc.methods.dispersion.tracks import MOST_STONELEY_DISPERSION, Tracks, trend
+from sonicproc.model import Array, Geometry
+from sonicproc.units import US_PER_FT
+
+MONOPOLE_MODES = (
+    "stoneley",
+    "pseudo_rayleigh_1",
+    "pseudo_rayleigh_2",
+    "pseudo_rayleigh_3",
+    "leaky_p",
+    "other",
+)
+DIPOLE_MODES = ("flexural", "leaky_p", "other")
+TYPICAL_MUD = 200 * US_PER_FT
+
+_MUD_DOUBT = 0.93  # a Stoneley wave is slower than the mud, whose slowness is known to a few percent
+_WATER = 189 * US_PER_FT  # few muds are faster, so this rarely overstates a radial wavenumber
+_FASTEST_MUD = 165 * US_PER_FT
+_TRAPPED_GROUP = (
+    0.7  # of the mud's slowness, which a pseudo-Rayleigh wave's energy passes soon after its cut-off
+)
+_SLOPE_REACH = 3  # points on each side
+_SLOW_ROCK_STONELEY = 1.19  # over the mud's slowness, where Vs is the mud's speed; nearly so at any frequency
+_LEAST_VPVS = 1.3  # a little under the least of any rock
+_SLOW_ROCK_FASTEST_P = 0.45  # of the mud's slowness
+_BELOW_SHEAR = 0.85  # a mode this much faster than shear radiates into the rock
+# Zeros of J1' and J1: the radial wavenumbers, times the radius, that modes would have in a rigid pipe.
+_RIGID_FLEXURAL, _RIGID_MONOPOLE = 1.841, (3.832, 7.016, 10.173)
+_CALIPER_DOUBT = 1.12
+_SAME = 1.08  # slownesses nearer than this ratio may be of one mode
+_SAME_GROUP = 1.25  # the same, for group slownesses
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Slownesses (s/m) and the hole's diameter (m) at each frame, from elsewhere. NaN where unknown."""
+
+    mud: Array
+    diameter: Array
+    compressional: Array
+    shear: Array
+
+    @classmethod
+    def unknown(cls, frames: int, mud: float | None = None, diameter: float | None = None) -> "Setting":
+        return cls(
+            np.full(frames, mud or np.nan), np.full(frames, diameter or np.nan), *np.full((2, frames), np.nan)
+        )
+
+    def at(self, rows: Array) -> "Setting":
+        return Setting(self.mud[rows], self.diameter[rows], self.compressional[rows], self.shear[rows])
+
+
+class _Track(NamedTuple):
+    place: int
+    energy: float
+    frequencies: Array
+    slowness: Array
+    phase: float
+    group: float
+    """The least group slowness that the points allow."""
+    travel: float
+    """Arrival time over offset, which the source's delay makes a little more than the group slowness."""
+
+    def radial_number(self, mud: float, diameter: float) -> float:
+        """The typical radial wavenumber in the mud, times the radius. A wall that yields only lowers it."""
+        across = self.frequencies * np.sqrt(np.maximum(mud**2 - self.slowness**2, 0))
+        return float(np.pi * diameter * np.median(across))
+
+    def near(self, frequency: float) -> float:
+        return float(np.interp(frequency, self.frequencies, self.slowness))
+
+
+def mode_names(dipole: bool) -> tuple[str, ...]:
+    return DIPOLE_MODES if dipole else MONOPOLE_MODES
+
+
+def label_modes(tracks: Tracks, dipole: bool, setting: Setting, geometry: Geometry) -> Tracks:
+    """The tracks rearranged so that their second axis is `mode_names(dipole)`.
+
+    Where two tracks of one name share a frequency, the stronger is kept.
+    """
+    if not dipole:
+        tracks = _cut_at_crossings(tracks, np.nan_to_num(setting.mud, nan=TYPICAL_MUD), geometry.spacing)
+    names, present, slowness = mode_names(dipole), tracks.present, tracks.slowness
+    _, phase, group, error = trend(tracks, present)
+    energy = np.nansum(tracks.amplitude**2 * np.gradient(tracks.frequencies), axis=2)
+    source = np.full((len(present), len(names), len(tracks.frequencies)), -1)
+    for frame in range(len(present)):
+        found = [
+            _Track(
+                int(place),
+                energy[frame, place],
+                tracks.frequencies[present[frame, place]],
+                slowness[frame, place, present[frame, place]],
+                phase[frame, place],
+                group[frame, place] - 2 * error[frame, place],
+                tracks.time[frame, place, present[frame, place]].mean() / geometry.centre,
+            )
+            for place in np.argsort(-energy[frame])
+            if np.isfinite(group[frame, place])
+        ]
+        known = (
+            setting.mud[frame],
+            setting.diameter[frame],
+            setting.compressional[frame],
+            setting.shear[frame],
+        )
+        labels = _label_dipole(found, *known) if dipole else _label_monopole(found, *known)
+        slowest = np.inf if dipole else _SAME * np.nan_to_num(setting.mud[frame], nan=np.inf)
+        # Only a Stoneley wave is slower than the mud, so any other such monopole track is a wrong alias.
+        for track in reversed([track for track in found if track.place in labels or track.phase < slowest]):
+            mode = names.index(labels.get(track.place, "other"))
+            source[frame, mode, present[frame, track.place]] = track.place
+    return tracks.map(lambda values: np.take_along_axis(values, source, axis=1)).where(source >= 0)
+
+
+def _cut_at_crossings(tracks: Tracks, mud: Array, spacing: float) -> Tracks:
+    """End a track that starts as a Stoneley wave and turns off along the alias of a pseudo-Rayleigh wave."""
+    cycles = tracks.wavenumber / (2 * np.pi)
+    keep = tracks.present
+    aliased = (cycles * spacing > 1) & (tracks.slowness > mud[:, None, None])
+    for track in zip(*np.nonzero(aliased.any(axis=2)), strict=True):
+        at, reach = np.flatnonzero(keep[track]), 2 * _SLOPE_REACH
+        low, middle, high = at[:-reach], at[_SLOPE_REACH:-_SLOPE_REACH], at[reach:]
+        doubt = np.nan_to_num(tracks.error[track][low] + tracks.error[track][high]) / np.pi
+        group = (cycles[track][high] - cycles[track][low] - doubt) / (
+            tracks.frequencies[high] - tracks.frequencies[low]
+        )
+        turned = aliased[track][middle] & (group > MOST_STONELEY_DISPERSION * tracks.slowness[track][middle])
+        if turned.any():
+            keep[track][low[turned.argmax()] :] = False
+    return tracks.where(keep)
+
+
+def _faster_than_shear(track: _Track, compressional: float, shear: float) -> bool:
+    limit = _BELOW_SHEAR * shear if np.isfinite(shear) else _LEAST_VPVS * compressional
+    return bool(np.median(track.slowness[:3]) < limit)
+
+
+def _label_dipole(
+    found: list[_Track], mud: float, diameter: float, compressional: float, shear: float
+) -> dict[int, str]:
+    """`found` has the strongest first. The flexural wave is the slowest mode, and slows with frequency."""
+    labels = {track.place: "leaky_p" for track in found if _faster_than_shear(track, compressional, shear)}
+    rest, mud = [track for track in found if track.place not in labels], mud if np.isfinite(mud) else _WATER
+    candidates = [
+        track for track in rest if not track.radial_number(mud, diameter) > _CALIPER_DOUBT * _RIGID_FLEXURAL
+    ]
+    if not candidates:
+        return labels
+    flexural = candidates[0]
+    for track in candidates[1:]:
+        lowest = track.frequencies[0]
+        slower = track.near(flexural.frequencies[0]) > _SAME * flexural.near(lowest)
+        if slower and lowest < flexural.frequencies[0]:
+            flexural = track
+    for track in rest:
+        if track is flexural or _continues(flexural, track) or _continues(track, flexural):
+            labels[track.place] = "flexural"
+        elif track.slowness.min() < _BELOW_SHEAR * flexural.slowness.min():
+            labels[track.place] = "leaky_p"
+    return labels
+
+
+def _continues(lower: _Track, upper: _Track) -> bool:
+    """Whether `upper` can be the same normally dispersive mode as `lower`, beyond a gap."""
+    gap = upper.frequencies[0] - lower.frequencies[-1]
+    if gap <= 0 or upper.slowness[0] * _SAME < lower.slowness[-1]:
+        return False
+    rise = upper.slowness[0] * upper.frequencies[0] - lower.slowness[-1] * lower.frequencies[-1]
+    allowed = _SAME_GROUP * max(lower.group, upper.group) * gap
+    return bool(rise <= allowed + (_SAME - 1) * lower.slowness[-1] * lower.frequencies[-1])
+
+
+def _label_monopole(
+    found: list[_Track], mud: float, diameter: float, compressional: float, shear: float
+) -> dict[int, str]:
+    """`found` has the strongest first."""
+    least = _MUD_DOUBT * mud if np.isfinite(mud) else _FASTEST_MUD
+    mud = mud if np.isfinite(mud) else TYPICAL_MUD
+    tube = [
+        track
+        for track in found
+        if np.median(track.slowness[:5]) > least and track.group < MOST_STONELEY_DISPERSION * track.phase
+    ]
+    # Leaky P closes on the mud's slowness from below, and can pass for a Stoneley wave beside the real one.
+    stoneley = min(tube, key=lambda track: track.frequencies[0], default=None)
+    labels = {
+        track.place: "stoneley"
+        for track in tube
+        if stoneley and 1 / _SAME < track.phase / stoneley.phase < _SAME
+    }
+    rest = [track for track in found if track.place not in labels and track.slowness.min() < mud]
+    if np.isfinite(shear):
+        fast_rock = shear < mud
+    elif stoneley:
+        fast_rock = stoneley.phase < _SLOW_ROCK_STONELEY * mud
+    elif np.isfinite(compressional) or any(
+        track.slowness.min() < _SLOW_ROCK_FASTEST_P * mud for track in rest
+    ):
+        fast_rock = True
+    else:
+        return labels
+    trapped = []
+    for track in sorted(rest, key=lambda track: track.frequencies[0]):
+        if not fast_rock or _faster_than_shear(track, compressional, shear):
+            labels[track.place] = "leaky_p"
+        elif min(track.group, track.travel) > _TRAPPED_GROUP * mud:
+            trapped.append(track)
+    cut_off = min((track.slowness.min() for track in trapped), default=0)
+    labels |= {track.place: "leaky_p" for track in rest if _LEAST_VPVS * track.phase < cut_off}
+    return labels | _number_orders(trapped, mud, diameter)
+
+
+def _number_orders(trapped: list[_Track], mud: float, diameter: float) -> dict[int, str]:
+    """Pseudo-Rayleigh tracks, given in order of their lowest frequency, which is that of their cut-offs.
+
+    With a diameter the order is read from the radial wavenumber, so it holds even if a lower one is missing.
+    """
+    ends: list[_Track] = []
+    labels = {}
+    for track in trapped:
+        order = next((order for order, end in enumerate(ends) if _continues(end, track)), len(ends))
+        ends[order : order + 1] = [track]
+        if np.isfinite(diameter):
+            order = int(np.searchsorted(_RIGID_MONOPOLE, track.radial_number(mud, diameter)))
+        if (name := f"pseudo_rayleigh_{order + 1}") in MONOPOLE_MODES:
+            labels[track.place] = name
+    return labels

@@ -1,0 +1,67 @@
+"""The continuous Morlet transform, kept at baseband so that each scale needs few samples."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from sonicproc.model import Array
+
+SAMPLES_PER_SPREAD = 3
+"""Enough for cubic interpolation to be good to 3 parts in 10,000 within the wavelet's band."""
+_SCALES_PER_BANDWIDTH = 2
+_PADDING_SPREADS = 7
+
+
+@dataclass(frozen=True)
+class Scalogram:
+    """The coefficient at scale s and time t = m * steps[s] is B exp(i 2 pi carriers[s] t), where
+
+        B = series[frame, receiver, bounds[s] + m].
+
+    Time runs from the first sample, and wraps round through enough padding to keep the two ends apart.
+    """
+
+    series: Array
+    bounds: Array
+    steps: Array
+    carriers: Array
+
+
+def scale_frequencies(low: float, high: float, omega0: float) -> Array:
+    """Centre frequencies (Hz) that cover a band, half a wavelet's bandwidth apart."""
+    return np.geomspace(low, high, max(int(np.log(high / low) * omega0 * _SCALES_PER_BANDWIDTH) + 2, 3))
+
+
+def time_spread(centres: Array, omega0: float) -> Array:
+    """The standard deviation (s) of the wavelet's envelope."""
+    return omega0 / (2 * np.pi * centres)
+
+
+def morlet_transform(waveforms: Array, interval: float, centres: Array, omega0: float) -> Scalogram:
+    """Filter (frames, receivers, samples) by G(f) = c exp(-(omega0 (f / centre - 1))^2 / 2), for f > 0.
+
+    c makes the integral of G^2 one, so that a scale's energy is the mean of |X(f)|^2 over its band.
+    """
+    spreads = time_spread(centres, omega0)
+    length = fft.next_fast_len(
+        waveforms.shape[2] + int(_PADDING_SPREADS * spreads.max() / interval), real=True
+    )
+    duration = length * interval
+    spectrum = fft.rfft(waveforms, length)
+    counts = np.array(
+        [fft.next_fast_len(int(SAMPLES_PER_SPREAD * duration / spread) + 1) for spread in spreads]
+    )
+    bounds = np.concatenate([[0], np.cumsum(counts)])
+    middles = np.rint(centres * duration).astype(np.int64)
+    series = np.empty((*waveforms.shape[:2], bounds[-1]), spectrum.dtype)
+    for scale, (centre, middle, count) in enumerate(zip(centres, middles, counts, strict=True)):
+        low, high = max(middle - count // 2, 1), min(middle + count // 2, spectrum.shape[2])
+        gain = np.exp(-0.5 * (omega0 * (np.arange(low, high) / duration / centre - 1)) ** 2)
+        gain *= count / length * np.sqrt(omega0 / centre / np.sqrt(np.pi))
+        band = spectrum[..., low:high] * gain.astype(waveforms.dtype)
+        shifted = np.zeros((*waveforms.shape[:2], count), spectrum.dtype)
+        shifted[..., : high - middle] = band[..., middle - low :]
+        shifted[..., count - (middle - low) :] = band[..., : middle - low]
+        series[..., bounds[scale] : bounds[scale + 1]] = fft.ifft(shifted, overwrite_x=True)
+    return Scalogram(series, bounds, duration / counts, middles / duration)

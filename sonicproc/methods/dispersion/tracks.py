@@ -1,0 +1,169 @@
+"""Dispersion curves as both methods deliver them, and what is done to them afterwards."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from sonicproc.model import Array, Geometry
+
+MOST_PHASE_OVER_GROUP = 1.1
+"""No borehole mode's phase slowness exceeds its group slowness by more than a few percent."""
+MOST_STONELEY_DISPERSION, MOST_SLOW_FLEXURAL_DISPERSION = 1.15, 1.3
+"""Group over phase slowness. Modes that are slower than the mud are only weakly dispersive."""
+_SIGMAS = 5  # errors are judged from few degrees of freedom, and neighbouring points share their noise
+_LATTICE_TOLERANCE = 0.02  # of the spacing
+_PROJECTION_WIDTH = 0.01  # of the slowness
+_LEAST_ERROR = 1e-3  # rad/m, so that an exact fit does not take all the weight
+
+
+@dataclass(frozen=True)
+class Tracks:
+    """Modes followed along frequency. All is SI and (frames, tracks, frequencies), NaN where absent."""
+
+    frequencies: Array
+    """(frequencies,), increasing."""
+    wavenumber: Array
+    attenuation: Array
+    error: Array
+    """One sigma of the wavenumber (rad/m), which is also that of the attenuation (Np/m)."""
+    fit: Array
+    """The mode's energy over itself plus what no mode explains: 0 to 1."""
+    amplitude: Array
+    """Of the mode's spectrum, in waveform units times seconds."""
+    phase: Array
+    """Of the mode's spectrum. Prony only."""
+    group_slowness: Array
+    """EPRT only."""
+    time: Array
+    """When the mode's energy passes the middle of the array."""
+
+    @classmethod
+    def absent(cls, frames: int, tracks: int, frequencies: Array) -> "Tracks":
+        shape = (frames, tracks, len(frequencies))
+        return cls(frequencies, *(np.full(shape, np.nan) for _ in fields(cls)[1:]))
+
+    def measured(self) -> dict[str, Array]:
+        return {item.name: getattr(self, item.name) for item in fields(self)[1:]}
+
+    def map(self, function: Callable[[Array], Array]) -> "Tracks":
+        return Tracks(self.frequencies, **{name: function(held) for name, held in self.measured().items()})
+
+    def where(self, keep: Array) -> "Tracks":
+        return self.map(lambda values: np.where(keep, values, np.nan))
+
+    @property
+    def present(self) -> Array:
+        present: Array = np.isfinite(self.wavenumber)
+        return present
+
+    @property
+    def slowness(self) -> Array:
+        """Phase slowness, k / (2 pi f)."""
+        slowness: Array = self.wavenumber / (2 * np.pi * self.frequencies)
+        return slowness
+
+    @property
+    def slowness_error(self) -> Array:
+        error: Array = self.error / (2 * np.pi * self.frequencies)
+        return error
+
+    @property
+    def quality(self) -> Array:
+        """The spatial quality factor k / (2 alpha). NaN unless alpha is two sigmas above zero."""
+        return self.wavenumber / np.where(self.attenuation > 2 * self.error, 2 * self.attenuation, np.nan)
+
+
+def lattice_spacing(offsets: Array) -> float:
+    """The largest distance of which every gap is a multiple, or 0 if there is no such distance.
+
+    Wavenumbers that differ by 2 pi over it cannot be told apart.
+    """
+    gaps = np.diff(np.unique(np.round(offsets, 6)))
+    if not len(gaps):
+        return 0.0
+    for parts in (1, 2, 3, 4):
+        spacing = gaps.sum() / np.rint(gaps / gaps.min() * parts).sum()
+        places = np.cumsum(gaps) / spacing
+        if np.abs(places - np.rint(places)).max() < _LATTICE_TOLERANCE:
+            return float(spacing)
+    return 0.0
+
+
+def trend(tracks: Tracks, use: Array) -> tuple[Array, Array, Array, Array]:
+    """A straight line through the wavenumbers in `use`, as (frames, tracks) arrays.
+
+    They are the mean frequency, the phase slowness there, the group slowness, and one sigma of that.
+    """
+    weight = np.where(use, np.fmax(tracks.error, _LEAST_ERROR) ** -2.0, 0)
+    cycles = np.where(use, tracks.wavenumber, 0) / (2 * np.pi)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        middle = (weight * tracks.frequencies).sum(axis=2) / weight.sum(axis=2)
+        phase = (weight * cycles).sum(axis=2) / weight.sum(axis=2) / middle
+        lever = tracks.frequencies - middle[..., None]
+        spread = (weight * lever**2).sum(axis=2)
+        spread[use.sum(axis=2) < 2] = np.nan
+        return middle, phase, (weight * lever * cycles).sum(axis=2) / spread, spread**-0.5 / (2 * np.pi)
+
+
+def unwrap_aliases(
+    tracks: Tracks, spacing: Array, limits: tuple[float, float], mud: Array, dipole: bool
+) -> Tracks:
+    """Add to each track the multiple of 2 pi / spacing that makes it a possible mode, or else drop it.
+
+    The slope of a track is its group slowness whatever the alias. The alias taken is the slowest one within
+    `limits` (s/m) that the group slowness allows, over the whole track and over its lowest third. It may be
+    slower than the mud only if it hardly disperses. `spacing` (m, 0 for no aliasing) and `mud` (s/m) have one
+    value a frame.
+    """
+    present = tracks.present
+    lowest = present & (present.cumsum(axis=2) <= np.maximum(present.sum(axis=2, keepdims=True) / 3, 3))
+    period = 1 / np.where(spacing > 0, spacing, 1e-6)[:, None]
+    trends = [trend(tracks, use) for use in (lowest, present)]
+    turns = np.full(present.shape[:2], np.inf)
+    for middle, phase, group, error in trends:
+        slowest = np.minimum(MOST_PHASE_OVER_GROUP * group + _SIGMAS * error, limits[1])
+        turns = np.minimum(turns, np.floor((slowest - phase) * middle / period))
+    most = MOST_SLOW_FLEXURAL_DISPERSION if dipole else MOST_STONELEY_DISPERSION
+    for middle, phase, group, error in trends:
+        slowness = phase + turns * period / middle
+        too_dispersive = (slowness > mud[:, None]) & (group - _SIGMAS * error > most * slowness)
+        under_mud = np.floor((mud[:, None] - phase) * middle / period)
+        turns = np.where(too_dispersive & (phase + under_mud * period / middle > limits[0]), under_mud, turns)
+    unwrapped = replace(tracks, wavenumber=tracks.wavenumber + 2 * np.pi * (turns * period)[..., None])
+    return unwrapped.where((unwrapped.slowness >= limits[0]) & (unwrapped.slowness <= limits[1]))
+
+
+def within_record(tracks: Tracks, geometry: Geometry, samples: int, margin: float) -> Tracks:
+    """Only the points whose energy passes the farthest receiver `margin` seconds before the record ends."""
+    passing = tracks.time + np.fmax(tracks.slowness, tracks.group_slowness) * geometry.aperture / 2
+    return tracks.where(passing + margin < geometry.times(samples)[-1])
+
+
+def within_band(tracks: Tracks, dynamic_range: float, most_error: float) -> Tracks:
+    """Only the points within `dynamic_range` (dB) of their track's peak, and known to `most_error` (0 to 1).
+
+    A track goes altogether if its own peak is more than that range below the strongest of its frame.
+    """
+    floor = 10 ** (-dynamic_range / 20)
+    peak = np.nan_to_num(tracks.amplitude).max(axis=2, keepdims=True)
+    strong = (tracks.amplitude >= floor * peak) & (peak >= floor * peak.max(axis=1, keepdims=True))
+    return tracks.where(strong & ~(tracks.error > most_error * tracks.wavenumber))
+
+
+def projection(tracks: Tracks, axis: Array) -> Array:
+    """(frames, slownesses): the best fit of any curve that passes through each slowness of `axis` (s/m).
+
+    Neighbouring points of a track are joined, so a steep curve leaves no gaps, and ends are blurred by 1%.
+    """
+    slowness = np.log(tracks.slowness)
+    following = np.concatenate([slowness[..., 1:], slowness[..., -1:]], axis=2)
+    low, high = np.fmin(slowness, following), np.fmax(slowness, following)
+    projected = np.zeros((len(slowness), len(axis)))
+    for frame, present in enumerate(tracks.present):
+        outside = np.maximum(
+            low[frame, present, None] - np.log(axis), np.log(axis) - high[frame, present, None]
+        )
+        blurred = np.exp(-0.5 * (np.maximum(outside, 0) / _PROJECTION_WIDTH) ** 2)
+        projected[frame] = (tracks.fit[frame, present, None] * blurred).max(axis=0, initial=0)
+    return projected

@@ -1,0 +1,1 @@
+"""What the `prony` and `eprt` steps share."""

@@ -1,0 +1,113 @@
+"""Either dispersion method run over a whole well."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from sonicproc.borehole import limits
+from sonicproc.methods.dispersion.labels import Setting, mode_names
+from sonicproc.methods.dispersion.tracks import projection
+from sonicproc.model import Array, Block, Curve, Firing
+from sonicproc.steps.base import Axis, Context, Measurements
+from sonicproc.steps.dispersion.analysis import Band, Dispersion, Method, analyse, default_frequencies
+from sonicproc.steps.dispersion.output import QC, Output, frequency_curves
+from sonicproc.steps.dispersion.parameters import DispersionParameters, choose_firing, conditioning
+from sonicproc.steps.hole import BIT_SIZE_NAMES, CALIPER_NAMES, MUD_SLOWNESS_NAMES, physical_curve
+from sonicproc.steps.picks import Flag
+from sonicproc.units import US_PER_FT
+
+_PROJECTION_STEP = 0.005  # of the slowness
+
+
+def run_well(
+    method: Method, outputs: Sequence[Output], parameters: DispersionParameters, context: Context
+) -> list[Curve]:
+    firing = choose_firing(parameters, context.well)
+    mode, setting = parameters.mode_for(firing), _setting(parameters, firing, context)
+    sample, wanted = context.sample(firing, conditioning(firing.source)), parameters.frequencies
+    if not wanted:
+        survey = analyse(method, sample, firing.source, parameters, None, setting.at(sample.rows))
+        wanted = default_frequencies(survey, mode)
+        context.record(
+            "frequencies", ",".join(f"{each:.0f}" for each in wanted), "Frequencies of the curves, in Hz"
+        )
+    band = Band.of(sample, wanted)
+    context.record("firing", firing.name, "Firing analysed")
+    context.record("mode", mode, "Mode that the curves follow")
+    context.record("band", f"{band.low:.0f}Hz to {band.high:.0f}Hz", "Where the firing has energy")
+    written = [output for output in outputs if output.curve]
+    columns, place = np.searchsorted(band.grid, wanted), mode_names(firing.source == "dipole").index(mode)
+    save = _array_saver(outputs, parameters, firing, band, context) if context.wants_arrays else None
+
+    def measure(block: Block) -> Measurements:
+        found = analyse(method, block, firing.source, parameters, band, setting.at(block.rows))
+        if save:
+            save(block.rows, found)
+        values = {output.field: getattr(found.tracks, output.field)[:, place, columns] for output in written}
+        return values | {QC: _flags(block, firing, found.has_signal, found.tracks.present[:, place])}
+
+    measured = context.map_blocks(measure, firing, conditioning=conditioning(firing.source))
+    if np.isnan(measured["slowness"]).all():
+        context.warn(
+            f"no {mode} wave was found in firing '{firing.name}' at the frequencies of the curves; "
+            f"the firing has energy from about {band.low:.0f} to {band.high:.0f} Hz"
+        )
+    curves = [
+        curve for each in written for curve in frequency_curves(each, mode, wanted, measured[each.field])
+    ]
+    return [*curves, Curve(QC, measured[QC].astype(float), "", "Dispersion quality bits, 0 is trusted", 0)]
+
+
+def _setting(parameters: DispersionParameters, firing: Firing, context: Context) -> Setting:
+    mud = np.full(len(context.well.depth), parameters.mud_slowness or np.nan)
+    if parameters.mud_slowness is None:
+        mud = physical_curve(context, MUD_SLOWNESS_NAMES, limits.MUD_SLOWNESS)
+    if firing.source != "dipole" and np.isnan(mud).all():
+        context.assume("the mud's slowness is not known, so modes are named as if it were near 200 us/ft")
+    diameter = np.full(len(mud), parameters.hole_diameter or np.nan)
+    if parameters.hole_diameter is None:
+        diameter = physical_curve(context, CALIPER_NAMES + BIT_SIZE_NAMES, limits.HOLE_DIAMETER)
+    compressional = physical_curve(context, ("DTCO",), limits.COMPRESSIONAL_SLOWNESS)
+    # DTSM is what a flexural curve is there to check, so it has no say in which curve that is.
+    shear = physical_curve(context, () if firing.source == "dipole" else ("DTSM",), limits.SHEAR_SLOWNESS)
+    if firing.source == "dipole" and np.isnan(diameter).all() and np.isnan(compressional).all():
+        context.assume(
+            "there is no hole diameter and no DTCO, so the slowest dipole mode is taken to be flexural"
+        )
+    return Setting(mud, diameter, compressional, shear)
+
+
+def _flags(block: Block, firing: Firing, has_signal: Array, present: Array) -> Array:
+    flags = np.where(has_signal, 0, Flag.LOW_SIGNAL) | np.where(present.any(axis=1), 0, Flag.NOT_FOUND)
+    if block.clipped is not None:
+        flags |= np.where((block.clipped.any(axis=2) & block.live).any(axis=1), Flag.CLIPPED, 0)
+    marked: Array = flags | int(Flag.GAIN_NOT_APPLIED if firing.unapplied_gain else 0)
+    return marked
+
+
+def _array_saver(
+    outputs: Sequence[Output], parameters: DispersionParameters, firing: Firing, band: Band, context: Context
+) -> Callable[[Array, Dispersion], None]:
+    frequency = Axis("frequency", band.grid, "Hz")
+    savers = [
+        (
+            place,
+            output,
+            context.array(
+                f"{mode}_{output.field}", output.unit, f"{mode} {output.description}".rstrip(","), frequency
+            ),
+        )
+        for place, mode in enumerate(mode_names(firing.source == "dipole"))
+        for output in outputs
+    ]
+    axis = np.exp(np.arange(np.log(parameters.slowness[0]), np.log(parameters.slowness[1]), _PROJECTION_STEP))
+    described = "Best fit of any dispersion curve at each slowness"
+    save_projection = context.array("projection", "", described, Axis("slowness", axis / US_PER_FT, "us/ft"))
+
+    def save(rows: Array, found: Dispersion) -> None:
+        values = {output: output.scaled(getattr(found.tracks, output.field)) for output in outputs}
+        for place, output, save_one in savers:
+            save_one(rows, values[output][:, place])
+        save_projection(rows, projection(found.tracks, axis))
+
+    return save
