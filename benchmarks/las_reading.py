@@ -66,9 +66,8 @@ def main() -> None:
         for name, style in STYLES.items():
             write_arrays(path, frames, *style)
             megabytes = path.stat().st_size / 1e6
-            print(
-                f"read {name:<18} {megabytes:4.0f} MB  {megabytes / cpu_seconds(partial(read_all, path)):4.0f} MB/s"
-            )
+            rate = megabytes / cpu_seconds(partial(read_all, path))
+            print(f"read {name:<18} {megabytes:4.0f} MB  {rate:4.0f} MB/s")
     values = np.random.default_rng(0).uniform(40, 240, (45, 20_000))
     curves = {f"C{number}": Curve(f"C{number}", row) for number, row in enumerate(values)}
     log = Log(Well("", "", 1500 + 0.1524 * np.arange(20_000), "m", ()), curves)

@@ -58,6 +58,11 @@ def _convert(
             f"the geometry of {', '.join(unknown)} is not stated. Give --sample-interval, --offset and "
             "--spacing here to store it."
         )
+    if ungained := [each.name for each in well.firings if each.unapplied_gain]:
+        warnings.append(
+            f"the receiver gains of {', '.join(ungained)} are not applied or copied, only noted. "
+            "Apply them here with --multiply-by or --divide-by."
+        )
     for warning in warnings:
         say(f"sonicproc: {well.path}: warning: {warning}")
     if not quiet:

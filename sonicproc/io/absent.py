@@ -19,11 +19,11 @@ _WHOLE_NULL, _WHOLE_NULL_RUN = -999, 4
 def without_nulls(values: Array) -> Array:
     """An ordinary log as floats, with NaN in place of the customary null values."""
     with np.errstate(invalid="ignore"):
-        floats = values.astype(np.float64)
-    absent = ~np.isfinite(floats)
+        floats: Array = values.astype(np.float64)
+    floats[~np.isfinite(floats)] = np.nan
     for null in _NULL_NUMBERS:
-        absent |= abs(floats - null) < 1e-3
-    return np.where(absent, np.nan, floats)
+        floats[abs(floats - null) < 1e-3] = np.nan
+    return floats
 
 
 def text_or_numbers(numbers: Array, words: Mapping[int, str]) -> Array:

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -129,7 +130,7 @@ def _depths(cells: Sequence[str], unit: str, lines: Sequence[int], mark: str) ->
 
 def parse_table(text: str, path: str) -> LogTable:
     """The logs of a delimited table. Errors do not name the file."""
-    headings, rows, delimiter = _table(text)
+    headings, rows, delimiter = _table(unicodedata.normalize("NFC", text))
     width, located = len(headings), _depth_columns(headings)
     for line, cells in rows:
         if any(cells[width:]):

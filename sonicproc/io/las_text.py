@@ -16,7 +16,7 @@ NULL_TEXT = str(NULL)
 _STEP_DECIMALS = 8
 _EXACT_DIGITS = 15
 # Letters that do not come apart into a plain one and an accent.
-_PLAIN_LETTERS = {
+_PLAIN_LETTERS: dict[int, int | str] = {
     **str.maketrans("ØøÐðŁłµμ\u2013\u2014\u2019", "OoDdLluu--'"),
     **str.maketrans(
         {"Æ": "AE", "æ": "ae", "Œ": "OE", "œ": "oe", "ß": "ss", "Þ": "Th", "þ": "th", "°": "deg"}

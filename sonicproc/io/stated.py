@@ -27,6 +27,11 @@ _NAMES = {
     "offset": ("OFFSET", "FIRST_OFFSET", "TRSP"),
     "spacing": ("SPACING", "RECEIVER_SPACING", "RRSP"),
 }
+# A DSI has one of these for each mode, so only one that stands alone can be meant for other channels.
+_MODE_NAMES = {
+    key: [stem + mode for mode in "1234X"]
+    for key, stem in (("sample_interval", "DSI"), ("start_time", "DDE"))
+}
 _ANY_RECEIVER = ParameterNames.model_construct(transmitter="MTXG", receiver="RX{n}G")
 
 
@@ -45,12 +50,18 @@ class Header:
         self._units = {"time": tool.time_unit, "length": tool.length_unit} if tool else {}
 
     def _item(self, key: str) -> HeaderItem | None:
-        own = self._table.parameters.get(getattr(self.names, key, "").upper())
-        general = {**self._table.parameters, **self._traces.channels[0].parameters}
+        parameters, attributes = self._table.parameters, self._traces.channels[0].parameters
+        if particular := self._traces.stated(self._table, _NAMES[key][0]):
+            return particular
+        if own := getattr(self.names, key, "").upper():
+            # The names of other tools may be in the file too, for their own waveforms.
+            return parameters.get(own) or parameters.get(_NAMES[key][0])
+        general = {**parameters, **attributes}
+        found = [general[name] for name in _NAMES[key] if name in general]
+        by_mode = [parameters[name] for name in _MODE_NAMES.get(key, ()) if name in parameters]
         # In a LAS file DT is a slowness; as an attribute of the waveforms it is their interval.
-        interval = self._traces.channels[0].parameters.get("DT") if key == "sample_interval" else None
-        named = next((general[name] for name in _NAMES[key] if name in general), interval)
-        return self._traces.stated(self._table, _NAMES[key][0]) or own or named
+        interval = attributes.get("DT") if key == "sample_interval" else None
+        return found[0] if found else by_mode[0] if len(by_mode) == 1 else interval
 
     def _parse(
         self, item: HeaderItem, dimension: str, count: int, positive: bool

@@ -21,6 +21,7 @@ _WAVEFORM_NAME = re.compile(r"WF|FW|WAV|SONIC|MONO|DIPOLE|STONEL", re.IGNORECASE
 _PROJECTION_NAME = re.compile(r"(SPR|SPJ|STPR|SFA|STC)[\dX_]\w*", re.IGNORECASE)
 _FLATTENED_SAMPLES = 128
 """A channel is taken to be flattened only if that leaves traces this long, unless the user says so."""
+_SEVERAL_TRACES = 1024
 
 
 @dataclass(frozen=True)
@@ -123,7 +124,7 @@ def _numbered_runs(channels: Sequence[Channel]) -> Iterator[tuple[str, list[Chan
 
 
 def _unclaimed_sets(channels: Sequence[Channel], options: InputOptions) -> list[TraceSet]:
-    count = options.receiver_count or len(options.offsets or ()) or 1
+    count = options.receiver_count or 1
     sets = [_arrange(channel.name, [channel]) for channel in channels if len(channel.shape) > 1]
     for name, run in _numbered_runs([channel for channel in channels if len(channel.shape) == 1]):
         if len(run) == 1:
@@ -201,6 +202,12 @@ def find_traces(table: Pass, options: InputOptions, tool: Tool | None) -> list[T
         limits.check(
             traces.receivers * traces.samples, limits.FRAME_VALUES, f"values a frame in {traces.name}"
         )
+        expects_array = not options.receiver_count and (options.spacing or len(options.offsets or ()) > 1)
+        if expects_array and len(sets) == traces.receivers == 1 and traces.samples >= _SEVERAL_TRACES:
+            raise UsageError(
+                f"{traces.name} is one row of {traces.samples} values. "
+                "Say how many traces it holds end to end, as in --receiver-count 8."
+            )
         if traces.samples < 2:
             raise InputError(f"the traces of {traces.name} hold no waveforms. Export the file again.")
     return sets

@@ -54,6 +54,15 @@ def test_tools_are_recognised_by_channels_and_parameters(tmp_path, receivers, pa
     assert_array_equal(samples, traces[:, order])
 
 
+@pytest.mark.parametrize(
+    ("channel", "names", "interval"),
+    [("WF", ["DSI4"], 5e-6), ("WF", ["DSI4", "DSI2"], None), ("PWF2", ["DSI0"], None)],
+)
+def test_an_interval_that_may_be_another_firing_s_is_not_used(tmp_path, channel, names, interval):
+    path = with_channels(tmp_path / "well", {channel: TRACES}, dict.fromkeys(names, (5.0, "us")))
+    assert load(path)[0].firings[0].sample_interval == pytest.approx(interval)
+
+
 def test_a_named_tool_fits_channels_of_any_name(tmp_path):
     path = dlis(tmp_path / "well")
     assert_allclose(load(path, tool="slim-60-20")[0].firings[0].offsets, [0.6, 0.8, 1])

@@ -46,6 +46,11 @@ def test_doubtful_tables_are_refused(tmp_path, text, message):
         read_logs(saved(tmp_path / "logs", text))
 
 
+def test_one_label_is_one_label_however_its_accent_is_stored(tmp_path):
+    (tmp_path / "logs").write_bytes(b"DEPT,ROCK\n1,gr\xc3\xa8s\n2,gre\xcc\x80s\n3,gr\xe8s\n")
+    assert read_logs(tmp_path / "logs").logs["ROCK"].values.tolist() == ["grès"] * 3
+
+
 def test_intervals_without_a_unit_take_the_well_s(tmp_path):
     log = read_logs(saved(tmp_path / "logs", "Top,Base,Rock\n10,20,sand\n20,30,shale\n12,13,coal\n")).logs[
         "ROCK"

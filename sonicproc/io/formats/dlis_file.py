@@ -17,6 +17,7 @@ from sonicproc.io.absent import without_nulls
 from sonicproc.io.formats.base import SHORT_BY, Channel, Column, Contents, Pass
 from sonicproc.io.formats.dlis_frames import FrameSet
 from sonicproc.io.formats.dlis_repair import repair
+from sonicproc.io.formats.dlis_sets import only_sound_sets
 from sonicproc.io.text import as_text
 from sonicproc.model import HeaderItem
 
@@ -38,16 +39,21 @@ _PARAMETER_LINES = {
     **{name: name for name in ("STAT", "PROV", "DATE", "UWI", "LATI", "LONG", "EKB", "EGL", "EDF", "LIC")},
 }  # fmt: skip
 _MAX_PARAMETER_VALUES = 256
+_RECORDS_IN_USE = range(6)
+"""The types of record for the file header, origins, axes, channels, frames and parameters."""
 
 
 def _load(path: Path, stack: ExitStack) -> tuple[list[Any], list[str]]:
     """The logical files, and the faults that stopped dlisio on the way."""
     faults: list[str] = []
     handler = common.ErrorHandler(major=common.Actions.SWALLOW, critical=faults.append)
+    unsound: list[int] = []
     try:
-        return list(stack.enter_context(dlis.load(path, error_handler=handler))), faults
+        with only_sound_sets(unsound):
+            files = list(stack.enter_context(dlis.load(path, error_handler=handler)))
     except _FAULTS as error:
         return [], [str(error)]
+    return files, faults + ["unsound header record" for kind in unsound if kind in _RECORDS_IN_USE]
 
 
 def _salvage(path: Path, stack: ExitStack) -> tuple[list[Any], bool]:
@@ -75,7 +81,7 @@ def _unit(item: Any, attribute: str) -> str:
 def _number_text(value: Any) -> str:
     if (
         isinstance(value, float)
-        and abs(value) < np.finfo(np.float32).max
+        and abs(value) < float(np.finfo(np.float32).max)
         and float(np.float32(value)) == value
     ):
         return str(np.float32(value))

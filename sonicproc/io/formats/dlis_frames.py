@@ -42,6 +42,8 @@ class FrameSet:
             self.dtype = np.dtype(
                 [(n, code, kind.shape) for (n, kind), code in zip(fields, codes, strict=True)]
             )
+        if not self.dtype.itemsize:
+            raise ValueError("a frame without values")
         self._records: list[int] = logical_file.fdata_index.get(frame.fingerprint, [])
         limits.check(len(self._records), limits.FRAMES, "frames")
         self._first_rows = np.zeros(1, int)
@@ -49,7 +51,7 @@ class FrameSet:
         self._read = remembering(self._frames)
 
     def _decode(self, records: Sequence[int]) -> tuple[Array, list[int]]:
-        """The frames in `records`, and how many each holds. The only user of dlisio's private `core`."""
+        """The frames in `records`, and how many each holds. This uses dlisio's private `core`."""
         stream, handler = self._file.file, self._file.error_handler
         pieces = []
         with self._lock:

@@ -17,6 +17,7 @@ from sonicproc.io.text import as_text
 from sonicproc.model import Array, HeaderItem
 
 _UNIT_KEYS = ("units", "unit", "uom")
+_CACHE_SLOTS, _CACHE_BYTES = 10_007, 2**26
 _WELL_KEYS = ("well", "well_name", "wellname")
 
 
@@ -25,7 +26,16 @@ def library_errors() -> Iterator[None]:
     """h5py reports a damaged file through any of these."""
     try:
         yield
-    except (OSError, RuntimeError, KeyError, ValueError, TypeError, IndexError, OverflowError) as error:
+    except (
+        OSError,
+        RuntimeError,
+        KeyError,
+        ValueError,
+        TypeError,
+        IndexError,
+        OverflowError,
+        SystemError,
+    ) as error:
         if "unable to lock" in str(error):
             raise InputError("another program is writing this HDF5 file. Wait, or close it there.") from None
         raise InputError(f"damaged or cut HDF5 file ({error}). Fetch or export it again.") from None
@@ -121,9 +131,25 @@ class Tree:
             columns[name.upper()] = Column(values, self.unit(paths[name]), description)
         return columns
 
+    def _with_cache(self, path: str, depth_axis: int) -> Any:
+        """The dataset, with room for every chunk of two stretches of depth, so that each is unpacked once."""
+        dataset = self._checked(path)
+        if not dataset.chunks or not dataset.size:
+            return dataset
+        counts = [-(-length // chunk) for length, chunk in zip(dataset.shape, dataset.chunks, strict=True)]
+        chunks = 2 * math.prod(counts) // counts[depth_axis]
+        size = chunks * math.prod(dataset.chunks) * dataset.dtype.itemsize
+        access = h5py.h5p.create(h5py.h5p.DATASET_ACCESS)
+        access.set_chunk_cache(_CACHE_SLOTS, min(size, _CACHE_BYTES), 0)
+        name = h5py.h5i.get_name(dataset.id)
+        # The cache is set when a dataset is first opened.
+        dataset.id.close()
+        self.datasets[path] = h5py.Dataset(h5py.h5d.open(self.groups[""].id, name, access), readonly=True)
+        return self.datasets[path]
+
     def reader(self, path: str, order: tuple[int, ...]) -> Read:
         """Reads frames of a dataset with its axes put in `order`, which starts with that of depth."""
-        dataset = self._checked(path)
+        dataset = self._with_cache(path, order[0])
         if dataset.dtype.kind not in "iuf":
             raise InputError(f"/{path} does not hold plain numbers. Save waveforms as integers or floats.")
         leading = (slice(None),) * order[0]

@@ -71,7 +71,13 @@ class _Rows:
         self._stream, self._width = stream, shape.width
         self._data = stream.stretch()
         self._delimiter = _delimiter(self._data, shape)
-        counts = np.diff(tokenise(self._data, self._delimiter, shape.width).firsts)[:2].tolist() or [0]
+        counts, by_blanks = (
+            np.diff(tokenise(self._data, delimiter, shape.width).firsts)[:2].tolist() or [0]
+            for delimiter in (self._delimiter, BLANKS)
+        )
+        # What looked like a delimiter may be part of a text column.
+        if shape.width in by_blanks and shape.width not in counts:
+            self._delimiter, counts = BLANKS, by_blanks
         self.first_count = counts[0]
         self._depth_alone = counts[0] == 1 and counts[-1] > 1
         self._wrapped = max(counts) < shape.width and (shape.wrapped or self._depth_alone)

@@ -16,22 +16,22 @@ from sonicproc.io.options import InputOptions
 from sonicproc.io.text import decode, unreadable
 from sonicproc.model import Array
 
-_OPENING = re.compile(r'\s*"?depth"?\s*?([,;\t])\s*"?-?[\d.,]+ ?[uµμm]?s', re.IGNORECASE)
+_OPENING = re.compile(r'^ *"?depth"? *([,;\t]) *"?-?[\d.,]+ ?[uµμm]?s', re.IGNORECASE | re.MULTILINE)
 _RECEIVER_NUMBER = re.compile(r"(.*(?:rx|receiver)[ _-]?)(\d+)(\D.*|)", re.IGNORECASE)
 _DEPTH_DECIMALS = 3
 
 
 def recognises(head: bytes) -> bool:
-    return _OPENING.match(decode(head)) is not None
+    return _OPENING.search(decode(head)) is not None
 
 
 def _receiver(path: Path, stack: ExitStack) -> tuple[Column, Channel, tuple[str, ...]]:
     from sonicproc.io.formats.text_table import Shape, read_table
 
     stream = TextStream(path, stack)
-    while (headings := stream.line()) == "":
-        pass
-    opening = _OPENING.match(headings or "")
+    opening = None
+    while opening is None and (headings := stream.line()) is not None:
+        opening = _OPENING.match(headings)
     if headings is None or opening is None:
         raise InputError("not a WellCAD .waf export. Check that it is the right file.")
     delimiter = opening[1]

@@ -63,6 +63,8 @@ def test_flattened_array_and_word_count(dsi):
 def test_unknown_flattened_array_needs_its_receiver_count(dsi):
     path = dsi(("WAVE", WIDE.reshape(6, -1), None))
     assert load(path)[0].firings[0].receivers == 1
+    with pytest.raises(UsageError, match="--receiver-count"):
+        load(path, **FLAGS)
     assert_array_equal(load(path, receiver_count=8)[1], WIDE[::-1])
 
 
@@ -176,6 +178,15 @@ def test_cut_between_records_and_zero_padding(tmp_path, lost, padding):
     )
     assert well.damaged == (lost > 0)
     assert_array_equal(traces, TRACES[: 12 - lost])
+
+
+def test_a_count_that_runs_out_of_its_record_is_damage(tmp_path):
+    """dlisio would crash on it."""
+    path = dlis(tmp_path / "well", parameters={"BS": (8.5, "in")})
+    path.write_bytes(path.read_bytes().replace(b"BS\x2f\x01\x07\x02in", b"BS\x2f\xcf\xff\xff\xff\x07"))
+    well, traces = load(path)
+    assert well.damaged
+    assert_array_equal(traces, TRACES)
 
 
 def test_an_absurd_dimension_is_refused(tmp_path):

@@ -60,6 +60,13 @@ def test_a_dataset_a_receiver_with_geometry_beside_it(written):
     assert_allclose([firing.sample_interval, firing.start_time, firing.offsets[1]], [40e-6, 1e-3, 3.6576])
 
 
+def test_compressed_chunks(written):
+    path = written({"depth_m": DEPTH})
+    with h5py.File(path, "a") as file:
+        file.create_dataset("x", data=TRACES.T, chunks=(16, 2, 5), compression="gzip")
+    assert_array_equal(load(path, top="1001")[1], TRACES[4:])
+
+
 def test_each_run_is_a_pass(written):
     path = written({"a/depth_m": DEPTH[:5], "a/x": TRACES[:5], "b/depth_m": DEPTH, "b/x": -TRACES})
     assert_array_equal(load(path)[1], -TRACES)

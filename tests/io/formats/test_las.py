@@ -95,7 +95,7 @@ def test_null_padding_shortens_the_traces(tmp_path):
 
 
 def test_text_columns(tmp_path):
-    logs = [("LITH. :", ['"fine sand"'] * 5 + ["shale"] * 7), ("DAY. :", ["2020-01-05"] * 12)]
+    logs = [("LITH. :", ['"fine sand"'] * 5 + ["shale"] * 7), ("DAY. :", ["2020-01-05;a,b"] * 12)]
     well, traces = load(las(tmp_path / "well", logs=logs))
     assert_array_equal(traces, TRACES)
     assert well.logs["LITH"].values.tolist() == [1] * 5 + [2] * 7

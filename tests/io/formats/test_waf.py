@@ -2,17 +2,22 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from sonicproc.errors import InputError
+from sonicproc.errors import InputError, UsageError
 from tests.io.builders import DEPTH, TRACES, load, saved, waf, waf_text
 
 
 def test_one_receiver_needs_no_spacing(tmp_path):
     text = waf_text(DEPTH, TRACES[:, 0] / 4).replace(",", ";").replace(".", ",").replace("us", "µs")
     saved(tmp_path / "well2.waf", text)
-    well, traces = load(saved(tmp_path / "well1.waf", text, "cp1252"), offset="60cm")
+    well, traces = load(saved(tmp_path / "well1.waf", "Well 1\n\n" + text, "cp1252"), offset="60cm")
     geometry = well.firings[0].geometry
     assert (geometry.offsets, geometry.sample_interval) == ((0.6,), pytest.approx(10e-6))
     assert_array_equal(traces, TRACES[:, :1] / 4)
+
+
+def test_a_trace_is_not_cut_up_to_fit_the_offsets(tmp_path):
+    with pytest.raises(UsageError, match="2 values"):
+        load(saved(tmp_path / "one.waf", waf_text(DEPTH, TRACES[:, 0])), offsets="3ft,5ft")
 
 
 def test_listed_files_are_matched_by_depth(tmp_path):
