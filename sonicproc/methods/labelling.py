@@ -4,6 +4,7 @@ import numpy as np
 
 from sonicproc.methods.arrivals import Arrivals
 from sonicproc.model import Array, Geometry
+from sonicproc.units import US_PER_FT
 
 ABSENT_SCORE = 0.25
 """What an arrival must beat to be named."""
@@ -19,7 +20,8 @@ _CHANCE, _CERTAIN = (
 _ALIAS_WIDTH = 0.15
 _NEW_ENERGY = 6.0
 _MUD_PATH = 450e-6  # twice across the mud of a very large hole
-_TYPICAL_DENSITY_RATIO = 0.48  # mud to rock
+FASTEST_SHEAR = 72 * US_PER_FT
+_SHEAR_MARGIN = 1.2  # midway between being shear and being P at the lowest Vp/Vs
 
 
 def evidence(arrivals: Arrivals, live: Array) -> Array:
@@ -118,7 +120,16 @@ def stoneley_score(
     return score
 
 
-def mud_from_stoneley(stoneley: Array, shear: Array) -> Array:
-    """Mud slowness by the tube-wave relation St^2 = mud^2 + (mud density / rock density) shear^2."""
-    squared = stoneley**2 - _TYPICAL_DENSITY_RATIO * shear**2
-    return np.sqrt(np.where(squared > 0, squared, np.nan))
+def mud_from_stoneley(stoneley: Array, shear: Array, density_ratio: Array) -> Array:
+    """Mud slowness by the tube-wave relation, St^2 = mud^2 + `density_ratio` * shear^2."""
+    return np.sqrt(np.maximum(stoneley**2 - density_ratio * shear**2, 0))
+
+
+def could_be_shear(first: Array, stoneley: Array, mud: Array, density_ratio: Array) -> Array:
+    """Whether the same relation puts the rock's shear at about the slowness of its `first` arrival.
+
+    Where noise drowns P, that is what the first arrival is.
+    """
+    shear = np.sqrt(np.maximum(stoneley**2 - mud**2, 0) / density_ratio)
+    suspect: Array = (first > FASTEST_SHEAR) & (shear < _SHEAR_MARGIN * first)
+    return suspect

@@ -14,6 +14,7 @@ from sonicproc.steps.stc.monopole import pick_monopole
 from sonicproc.steps.stc.parameters import StcParameters
 
 _FROM_MONOPOLE, _FROM_DIPOLE = 1, 2
+_SAME_WAVE = 1.15
 
 
 def slowness_logs(parameters: StcParameters, context: Context) -> list[Curve]:
@@ -36,6 +37,11 @@ def slowness_logs(parameters: StcParameters, context: Context) -> list[Curve]:
             flexural.curves,
         )
         faulty = faulty | flexural.faulty
+        # An arrival as slow as the dipole's shear is shear: noise has drowned the P wave.
+        is_shear = (
+            (dipole.flags == 0) & (dipole.slowness < _SAME_WAVE * p.slowness) & np.isnan(monopole.slowness)
+        )
+        p = Picks.absent(len(faulty)).where(is_shear, p).flagged(is_shear, Flag.UNPHYSICAL_VPVS)
     for wave, firing, picks in (
         ("p", firings.monopole, p),
         ("s", firings.monopole, monopole),

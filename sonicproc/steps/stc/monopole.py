@@ -1,21 +1,27 @@
 """Naming and tracking the P, shear and Stoneley waves of the monopole and Stoneley firings."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from sonicproc import units
 from sonicproc.methods import labelling
+from sonicproc.methods.arrivals import Arrivals
 from sonicproc.methods.tracking import choose, track
 from sonicproc.model import Array, Firing
 from sonicproc.steps.base import Context
-from sonicproc.steps.hole import hole_properties
-from sonicproc.steps.picks import Picks
+from sonicproc.steps.hole import HoleProperties, hole_properties
+from sonicproc.steps.picks import Flag, Picks
 from sonicproc.steps.stc import quality
 from sonicproc.steps.stc.parameters import StcParameters
 from sonicproc.steps.stc.scan import Scan, scan_firing
 from sonicproc.steps.stc.search import FAST_MUD, HEAD_WAVE_RANGE, head_wave_setup, stoneley_setup
+from sonicproc.units import US_PER_FT
 
+_USUAL_MUD = 200 * US_PER_FT
+_USUAL_DENSITY_RATIO = 0.46  # mud to rock
+_NEAR_MUD = 0.85  # a lone arrival this slow may be shear or the mud wave
+_HIGH_VPVS = 2.1  # for fast rock; if even this puts shear ahead of the mud, a lone first arrival is suspect
 _WELL_BELOW_STONELEY = 0.7  # shear this much faster is surely real, and says how slow the mud is
 _FEWEST_FOR_MUD = 5
 _STONELEY_ABOVE_SHEAR = 1.1  # in fast rock it is 1.2 or more
@@ -39,6 +45,46 @@ def pick_monopole(
     """`stoneley` may be the monopole firing itself. Waves without a firing come back absent."""
     well = context.well
     limits = {wave: parameters.limits(wave, well) for wave in ("p", "s", "stoneley")}
+    scans = _scans(parameters, context, monopole, stoneley, limits, report)
+    hole = hole_properties(parameters, context)
+    p = s = tube = absent = Picks.absent(len(well.depth))
+    if head := scans.get("monopole"):
+        # A user who allows a very slow P wave knows that the mud is slower still.
+        assumed = np.fmax(limits["p"][:, 1] / labelling.SHEAR_BELOW_MUD, FAST_MUD)
+        mud = np.where(np.isnan(hole.mud_slowness), assumed, hole.mud_slowness)
+        score = labelling.compressional_score(
+            _within(head, limits["p"]), head.live, head.setup.geometry, head.setup.window, mud
+        )
+        p = _track(head, score, limits["p"], well.depth)
+    if scan := scans.get("stoneley"):
+        score = labelling.stoneley_score(
+            _within(scan, limits["stoneley"]),
+            scan.live,
+            scan.setup.geometry,
+            scan.setup.window,
+            p.slowness,
+            hole.mud_slowness,
+        )
+        tube = _track(scan, score, limits["stoneley"], well.depth)
+        if head:
+            tube = quality.flag_missed_fault(tube, scan.faulty, head.faulty)
+    if head:
+        p, s = _head_waves(context, head, p, tube, hole, limits)
+        if stoneley is monopole:
+            # Where there is no tube wave, the low end of the shear wave's band can pass for one.
+            tube = absent.where(tube.slowness < _STONELEY_ABOVE_SHEAR * s.slowness, tube)
+    masks = [np.zeros(len(well.depth), np.int64), *(scan.faulty for scan in scans.values())]
+    return MonopolePicks(p, s, tube, np.bitwise_or.reduce(masks))
+
+
+def _scans(
+    parameters: StcParameters,
+    context: Context,
+    monopole: Firing | None,
+    stoneley: Firing | None,
+    limits: Mapping[str, Array],
+    report: bool,
+) -> dict[str, Scan]:
     scans: dict[str, Scan] = {}
     for firing in filter(None, [monopole, None if stoneley is monopole else stoneley]):
         sample, setups = context.sample(firing), {}
@@ -49,34 +95,13 @@ def pick_monopole(
         if firing is stoneley:
             setups["stoneley"] = stoneley_setup(sample, limits["stoneley"], own_firing=firing is not monopole)
         scans |= scan_firing(parameters, context, firing, setups, report)
+    return scans
 
-    mud = hole_properties(parameters, context).mud_slowness
-    p = s = tube = Picks.absent(len(well.depth))
-    if head := scans.get("monopole"):
-        slowest_mud = np.where(
-            np.isnan(mud), np.fmax(limits["p"][:, 1] / labelling.SHEAR_BELOW_MUD, FAST_MUD), mud
-        )
-        score = labelling.compressional_score(
-            head.arrivals, head.live, head.setup.geometry, head.setup.window, slowest_mud
-        )
-        p = _track(head, score, limits["p"], well.depth)
-    if scan := scans.get("stoneley"):
-        score = labelling.stoneley_score(
-            scan.arrivals, scan.live, scan.setup.geometry, scan.setup.window, p.slowness, mud
-        )
-        tube = _track(scan, score, limits["stoneley"], well.depth)
-        if head:
-            tube = quality.flag_missed_fault(tube, scan.faulty, head.faulty)
-    if head:
-        s = _track_shear(context, head, p, tube, mud, limits["s"])
-        if stoneley is monopole:
-            # Where there is no tube wave, the low end of the shear wave's band can pass for one.
-            tube = Picks.absent(len(mud)).where(tube.slowness < _STONELEY_ABOVE_SHEAR * s.slowness, tube)
-        p, s = (quality.flag_timing(picks, head.setup, well) for picks in (p, s))
-    faulty = np.bitwise_or.reduce(
-        [np.zeros(len(well.depth), np.int64), *(scan.faulty for scan in scans.values())]
-    )
-    return MonopolePicks(p, s, tube, faulty)
+
+def _within(scan: Scan, limits: Array) -> Arrivals:
+    """Arrivals outside the user's limits lose their coherence, and so any claim to come first."""
+    outside = (scan.arrivals.slowness < limits[:, :1]) | (scan.arrivals.slowness > limits[:, 1:])
+    return scan.arrivals._replace(coherence=np.where(outside, np.nan, scan.arrivals.coherence))
 
 
 def _track(scan: Scan, score: Array, limits: Array, depth: Array, behind: Picks | None = None) -> Picks:
@@ -87,26 +112,54 @@ def _track(scan: Scan, score: Array, limits: Array, depth: Array, behind: Picks 
     return quality.picks_of(scan, chosen, choose(score, chosen), limits, behind)
 
 
-def _track_shear(context: Context, scan: Scan, p: Picks, stoneley: Picks, mud: Array, limits: Array) -> Picks:
-    def shear_given(mud: Array) -> Picks:
-        score = labelling.shear_score(
-            scan.arrivals, scan.live, p.slowness, p.time, scan.setup.geometry, scan.setup.window, mud
-        )
-        return _track(scan, score, limits, context.well.depth, p)
+def _head_waves(
+    context: Context, scan: Scan, p: Picks, stoneley: Picks, hole: HoleProperties, limits: Mapping[str, Array]
+) -> tuple[Picks, Picks]:
+    """The shear that follows `p`, and `p` without the picks that are really shear."""
 
-    if np.isfinite(mud).any():
-        return shear_given(np.where(np.isnan(mud), np.nanmedian(mud), mud))
-    cautious = shear_given(np.full(len(mud), FAST_MUD))
-    sure = (cautious.flags == 0) & (stoneley.flags == 0)
-    sure &= cautious.slowness < _WELL_BELOW_STONELEY * stoneley.slowness
-    if sure.sum() < _FEWEST_FOR_MUD:
-        fitted, source = FAST_MUD, "the fastest that is usual"
-    else:
-        fitted = float(
-            np.median(labelling.mud_from_stoneley(stoneley.slowness[sure], cautious.slowness[sure]))
+    def shear_given(mud: Array | float) -> Picks:
+        setup, everywhere = scan.setup, np.broadcast_to(mud, p.slowness.shape)
+        score = labelling.shear_score(
+            _within(scan, limits["s"]),
+            scan.live,
+            p.slowness,
+            p.time,
+            setup.geometry,
+            setup.window,
+            everywhere,
         )
-        source = "from the Stoneley wave"
-    context.assume(
-        f"monopole shear must be faster than a mud of {fitted / units.US_PER_FT:.0f} us/ft ({source})"
+        return _track(scan, score, limits["s"], context.well.depth, p)
+
+    density_ratio = np.nan_to_num(hole.mud_density / hole.rock_density, nan=_USUAL_DENSITY_RATIO)
+    mud = hole.mud_slowness
+    if np.isfinite(mud).any():
+        mud = np.where(np.isnan(mud), np.nanmedian(mud), mud)
+    else:
+        mud = np.full(len(mud), _fit_mud(context, shear_given(FAST_MUD), stoneley, density_ratio))
+    unknown = np.isnan(mud)
+    s = shear_given(np.where(unknown, FAST_MUD, mud))
+
+    mud = np.where(unknown, _USUAL_MUD, mud)
+    alone = np.isnan(s.slowness) & (p.slowness > labelling.FASTEST_SHEAR)
+    suspect = alone & labelling.could_be_shear(p.slowness, stoneley.slowness, mud, density_ratio)
+    p = p.flagged(alone & (p.slowness * _HIGH_VPVS < labelling.SHEAR_BELOW_MUD * mud), Flag.UNCERTAIN)
+    p = p.flagged(alone & (p.slowness > _NEAR_MUD * mud) & np.isnan(stoneley.slowness), Flag.UNCERTAIN)
+    p = Picks.absent(len(mud)).where(suspect & ~unknown & (stoneley.flags == 0), p)
+    p = p.flagged(suspect, Flag.UNPHYSICAL_VPVS)
+    return quality.flag_timing(p, scan.setup, context.well), quality.flag_timing(s, scan.setup, context.well)
+
+
+def _fit_mud(context: Context, shear: Picks, stoneley: Picks, density_ratio: Array) -> float:
+    """The mud's slowness from the frames whose shear is beyond doubt; NaN if they are too few."""
+    sure = (
+        (shear.flags == 0)
+        & (stoneley.flags == 0)
+        & (shear.slowness < _WELL_BELOW_STONELEY * stoneley.slowness)
     )
-    return shear_given(np.full(len(mud), fitted))
+    fitted, shown, source = np.nan, FAST_MUD, "the fastest that is usual"
+    if sure.sum() >= _FEWEST_FOR_MUD:
+        muds = labelling.mud_from_stoneley(stoneley.slowness, shear.slowness, density_ratio)
+        fitted = shown = float(np.median(muds[sure]))
+        source = "from the Stoneley wave"
+    context.assume(f"monopole shear must be faster than a mud of {shown / US_PER_FT:.0f} us/ft ({source})")
+    return fitted
