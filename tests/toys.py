@@ -91,6 +91,16 @@ def _run_double(parameters, context):
     return [Curve("DOUBLE", 2 * context.shared("level", lambda: np.full(len(context.well.depth), np.nan)))]
 
 
+class TotalParameters(StepParameters):
+    """The running sum of the LEVEL curve."""
+
+    plus: float = Field(0, description="Added to the sum.")
+
+
+def _run_total(parameters, context):
+    return [Curve("TOTAL", np.cumsum(context.curve("LEVEL").values) + parameters.plus)]
+
+
 class AmplifyParameters(ConditionerParameters):
     """Multiply the waveforms."""
 
@@ -102,14 +112,15 @@ def _prepare_amplify(parameters, firing, sample):
 
 
 LEVEL = Step(LevelParameters, _plan_level, _run_level)
-DOUBLE = Step(DoubleParameters, lambda parameters, well: Plan((), ("DOUBLE",)), _run_double)
+DOUBLE = Step(DoubleParameters, lambda parameters, well: Plan(well.firings[:1], ("DOUBLE",)), _run_double)
+TOTAL = Step(TotalParameters, lambda parameters, well: Plan((), ("TOTAL",)), _run_total)
 AMPLIFY = Conditioner(AmplifyParameters, _prepare_amplify)
 
 
 def install(put=dict.__setitem__):
     """Register the steps, through `monkeypatch.setitem` where that must be undone."""
     put(sys.modules, "sonicproc.steps.toys", sys.modules[__name__])
-    for name in ("level", "double", "amplify"):
+    for name in ("level", "double", "total", "amplify"):
         put(registry.STEPS, name, f"toys:{name.upper()}")
 
 

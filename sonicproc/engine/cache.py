@@ -83,4 +83,5 @@ def _joined(blocks: list[Block]) -> Block | None:
     parts = [_arrays(block) for block in blocks]
     if any(part.keys() != parts[0].keys() for part in parts):
         return None
-    return replace(blocks[0], **{name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+    joined: dict[str, Any] = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    return replace(blocks[0], **joined)

@@ -48,11 +48,11 @@ class WellContext:
         self._shared: dict[str, Any] = {}
         self._this_thread = threading.local()
 
-    def within(self, stretch: Stretch) -> "WellContext":
+    def within(self, stretch: Stretch, notes: Notes) -> "WellContext":
         """A fresh context in which steps see only a zone and its surroundings, as if they were the well."""
         zone = copy.copy(self)
         zone._stretch, zone._well = stretch, part_of(self._well, stretch.seen)
-        zone.notes, zone.stated_conditioning, zone.curves, zone._shared = Notes(), (), {}, {}
+        zone.notes, zone.stated_conditioning, zone.curves, zone._shared = notes, (), {}, {}
         return zone
 
     @property

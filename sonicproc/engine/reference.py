@@ -94,7 +94,7 @@ class _AsWritten(GenerateJsonSchema):
 
 def json_schema() -> dict[str, Any]:
     steps = {name: parameters_of(name) for name in step_names()}
-    models = (ChainFile, *SECTIONS.values(), *steps.values())
+    models: list[type[Parameters]] = [ChainFile, *SECTIONS.values(), *steps.values()]
     references, schema = models_json_schema([(m, "validation") for m in models], schema_generator=_AsWritten)
 
     def pointer(model: type[Parameters]) -> str:

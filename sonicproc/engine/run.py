@@ -1,6 +1,6 @@
 """Runs a chain over one well."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -11,10 +11,10 @@ from sonicproc.engine.chain import Chain
 from sonicproc.engine.context import WellContext
 from sonicproc.engine.finishing import add_curves, kept_logs, with_slowness_unit
 from sonicproc.engine.notes import Notes
-from sonicproc.engine.plan import PlannedStep, PlannedZone, WellPlan, naming, plan_chain
+from sonicproc.engine.plan import PlannedStep, PlannedZone, naming, plan_chain
 from sonicproc.engine.record import chain_text, record_setup
 from sonicproc.engine.workers import Progress, no_progress
-from sonicproc.engine.zones import spliced
+from sonicproc.engine.zones import curves_at, spliced
 from sonicproc.io.arrays import ArrayWriter
 from sonicproc.io.atomic import replacing
 from sonicproc.io.recording import Recording
@@ -35,13 +35,17 @@ def run_chain(
     with naming(plan.well), _array_writer(arrays, plan.well) as writer:
         context = WellContext(recording, jobs, writer, progress, chain.output.slowness_unit)
         record_setup(context.notes, chain, plan)
-        by_step = [_run_step(step, context) for step in plan.steps]
-        for zone in plan.zones:
-            _run_zone(zone, plan, context, by_step)
-        curves: StepCurves = {}
-        for written in by_step:
-            add_curves(curves, written)
-        curves |= kept_logs(chain.output.keep, plan.well, curves)
+        zones = [_ZoneRun(zone, context) for zone in plan.zones]
+        for position, step in enumerate(plan.steps):
+            written = _run_step(step, context)
+            # Such a step may sum along the well or name its curves from the data, which a part cannot do.
+            needs_whole_well = not step.firings or not set(written) <= set(step.curves)
+            for zone in zones:
+                written = zone.revise(written, step, position, needs_whole_well)
+            add_curves(context.curves, written)
+        for zone in zones:
+            zone.merge_notes()
+        curves = context.curves | kept_logs(chain.output.keep, plan.well, context.curves)
     well, notes = recording.well, context.notes
     return Log(
         well,
@@ -72,47 +76,44 @@ def _run_step(planned: PlannedStep, context: WellContext) -> StepCurves:
     link = planned.link
     context.label, context.stated_conditioning = planned.label, planned.conditioning
     context.notes.record_all(planned.label, link.parameters)
-    curves = [
-        replace(curve, name=curve.name + link.suffix) for curve in planned.step.run(link.parameters, context)
-    ]
-    written = {curve.name: curve for curve in curves}
-    add_curves(context.curves, written)
-    return written
+    curves = planned.step.run(link.parameters, context)
+    return {curve.name + link.suffix: replace(curve, name=curve.name + link.suffix) for curve in curves}
 
 
-def _run_zone(zone: PlannedZone, plan: WellPlan, context: WellContext, by_step: list[StepCurves]) -> None:
-    """From the first step that the zone changes, its results replace those of the whole well."""
-    first = _first_difference(plan.steps, zone.steps)
-    if first is None:
-        return
-    stretch, frames = zone.stretch, len(plan.well.depth)
-    # A step that names its curves from the data would name them differently from a part of the well.
-    if any(
-        set(written) - set(step.curves)
-        for step, written in zip(plan.steps[first:], by_step[first:], strict=True)
-    ):
-        stretch = replace(stretch, seen=np.arange(frames))
-    inside = context.within(stretch)
-    for position, step in enumerate(zone.steps):
-        inside.saves_arrays = context.saves_arrays and position >= first
-        written = _run_step(step, inside)
-        if position >= first:
-            by_step[position] = spliced(by_step[position], written, stretch, frames)
-    _merge_notes(zone, inside.notes, context.notes)
+class _ZoneRun:
+    """Follows the chain step by step within a zone. Its results count from the first step that it changes."""
 
+    def __init__(self, planned: PlannedZone, context: WellContext) -> None:
+        self._planned, self._context = planned, context
+        self._notes = Notes()
+        self._inside = context.within(planned.stretch, self._notes)
+        self._diverged = False
 
-def _first_difference(usual: Sequence[PlannedStep], special: Sequence[PlannedStep]) -> int | None:
-    for position, (one, other) in enumerate(zip(usual, special, strict=True)):
-        if (one.link, one.conditioning) != (other.link, other.conditioning):
-            return position
-    return None
+    def revise(self, written: StepCurves, usual: PlannedStep, position: int, whole_well: bool) -> StepCurves:
+        """What the `usual` step wrote for the well, with the zone's own results in the zone."""
+        special, frames = self._planned.steps[position], len(self._context.well.depth)
+        changed = (special.link, special.conditioning) != (usual.link, usual.conditioning)
+        self._diverged |= changed
+        stretch, inside = self._planned.stretch, self._inside
+        if whole_well:
+            if not changed:
+                return written
+            stretch = replace(stretch, seen=np.arange(frames))
+            inside = self._context.within(stretch, self._notes)
+        inside.curves = curves_at(self._context.curves, stretch.seen)
+        inside.saves_arrays = self._context.saves_arrays and self._diverged
+        own = _run_step(special, inside)
+        return spliced(written, own, stretch, frames) if self._diverged else written
 
-
-def _merge_notes(zone: PlannedZone, inside: Notes, notes: Notes) -> None:
-    """Adds what was different in the zone, under the zone's name."""
-    notes.record(zone.stretch.name, str(zone.zone), "Depth zone with parameters of its own")
-    for item in inside.items.values():
-        if notes.items.get(item.name) != item:
-            notes.record(f"{zone.stretch.name}_{item.name}", item.value, item.description)
-    for ours, theirs in ((notes.assumptions, inside.assumptions), (notes.warnings, inside.warnings)):
-        ours.update(dict.fromkeys([f"from {zone.zone}: {text}" for text in theirs if text not in ours]))
+    def merge_notes(self) -> None:
+        """Add what was different in the zone to the well's notes, under the zone's name."""
+        notes, name, zone = self._context.notes, self._planned.stretch.name, self._planned.zone
+        notes.record(name, str(zone), "Depth zone with parameters of its own")
+        for item in self._notes.items.values():
+            if notes.items.get(item.name) != item:
+                notes.record(f"{name}_{item.name}", item.value, item.description)
+        for ours, theirs in (
+            (notes.assumptions, self._notes.assumptions),
+            (notes.warnings, self._notes.warnings),
+        ):
+            ours.update(dict.fromkeys([f"from {zone}: {text}" for text in theirs if text not in ours]))

@@ -53,9 +53,12 @@ def stretches(zones: Sequence[Zone], well: Well) -> list[Stretch]:
     return found
 
 
+def curves_at(curves: Mapping[str, Curve], rows: Array) -> dict[str, Curve]:
+    return {name: replace(curve, values=curve.values[rows]) for name, curve in curves.items()}
+
+
 def part_of(well: Well, rows: Array) -> Well:
-    logs = {name: replace(curve, values=curve.values[rows]) for name, curve in well.logs.items()}
-    return replace(well, depth=well.depth[rows], logs=logs)
+    return replace(well, depth=well.depth[rows], logs=curves_at(well.logs, rows))
 
 
 def spliced(

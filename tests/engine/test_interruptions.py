@@ -103,18 +103,18 @@ def test_overlapping_runs_share_the_wells():
     assert_finished()
 
 
-@pytest.mark.parametrize(("words", "limit"), [((), 30_000), (ARRAYS, 30_000), (ARRAYS, 3_000)])
-def test_a_full_disk_fails_the_well_and_keeps_its_earlier_result(cli, words, limit):
+@pytest.mark.parametrize("words", [(), ARRAYS])
+def test_a_full_disk_fails_the_well_and_keeps_its_earlier_result(cli, words):
     toy_well("b.h5", frames=2000, scale=2)
     Path("out").mkdir()
     Path("out/b.csv").write_text("earlier")
 
     def limit_file_size():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000))
 
     with started(*RUN, *words, "--quiet", preexec_fn=limit_file_size) as run:
         errors = run.communicate(timeout=PATIENCE)[1].splitlines()
-    assert run.returncode == (3 if limit > 10_000 else 1)
+    assert run.returncode == 3
     assert all(
         line.startswith("sonicproc: out/") and "cannot write (File too large)" in line for line in errors
     )

@@ -198,3 +198,15 @@ def test_a_zone_takes_its_defaults_from_the_whole_wells_sample(monkeypatch):
     long_well = toy_well("long.h5", frames=471, depth=np.arange(1.0, 472))
     log = process(long_well, {"steps": ["level"], "zones": [{"top": 462, "set": {"level.gain": 2}}]})
     assert log["LEVEL"].tolist() == [236] * 461 + [2 * 236] * 10
+
+
+def test_a_sum_along_the_well_runs_through_the_zones_results(well, monkeypatch):
+    monkeypatch.setattr("sonicproc.engine.zones.PADDING_FRAMES", 2)
+    monkeypatch.setattr("sonicproc.engine.conditioning.SAMPLE_FRAMES", 4)
+    zones = [
+        {"top": 1011, "bottom": 1020, "set": {"level.gain": 2}},
+        {"top": 1031, "set": {"total.plus": 0.5}},
+    ]
+    log = process(well, {"steps": ["level", "total"], "zones": zones})
+    expected = np.cumsum(RAMP * np.repeat([1, 2, 1], [10, 10, 20])) + np.repeat([0, 0.5], [30, 10])
+    np.testing.assert_array_equal(log["TOTAL"], expected)
