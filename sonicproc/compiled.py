@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 from sonicproc.version import VERSION
@@ -22,6 +23,12 @@ F = TypeVar("F", bound=Callable[..., Any])
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 _OTHERS_WRITE = stat.S_IWGRP | stat.S_IWOTH
 _CONFIG_LOCK = threading.Lock()
+
+index: Any = np.uint64
+"""An unsigned index spares numba the check for negatives, which would stop a loop from vectorising."""
+integer: Any = np.int64
+"""Passing `integer(0)` rather than `0` keeps numba from compiling a kernel again for that literal."""
+single: Any = np.float32
 
 
 def kernel(function: F) -> F:

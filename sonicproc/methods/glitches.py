@@ -7,12 +7,13 @@ from sonicproc.model import Array
 
 _REACH = 10  # samples on each side that tell how rough a trace is there
 _OUTSTANDING = 14.0  # a spike against the mean roughness around it, which is itself a noisy figure
-_CLIPPED_RUN = 3  # a smooth peak can give two equal samples, but hardly three
+_FEWEST_CLIPPED = 3  # a smooth peak can give two equal samples, but hardly three
+_LEAST_REACH = 0.1  # of a trace's range
 _COARSEST_STEP = 1 / 200  # of the peak; in a coarser recording, equal samples are mere rounding
 
 
 def remove_spikes(waveforms: Array) -> Array:
-    """Replace lone samples that stand far out of their neighbourhood by the cubic through their neighbours."""
+    """Replace each lone sample that stands far out by the cubic through its neighbours."""
     traces = np.array(waveforms, np.float32, order="C").reshape(-1, waveforms.shape[-1])
     _remove_spikes(traces, np.zeros(traces.shape[1] + 2 * _REACH, np.float32))
     return traces.reshape(waveforms.shape)
@@ -20,17 +21,34 @@ def remove_spikes(waveforms: Array) -> Array:
 
 def find_clipping(waveforms: Array) -> Array:
     """Which samples of (frames, receivers, samples) sit on a limit of the recorder."""
-    clipped = np.zeros(waveforms.shape, bool)
-    for limit in (waveforms.max(axis=2, keepdims=True), waveforms.min(axis=2, keepdims=True)):
-        on_limit = waveforms == limit
-        suspects = np.count_nonzero(on_limit, axis=2) >= _CLIPPED_RUN
-        traces, flat = waveforms[suspects], on_limit[suspects]
-        changes = np.abs(np.diff(traces, axis=1))
-        step = np.where(changes > 0, changes, np.inf).min(axis=1, initial=np.inf)
-        # A limit in the middle of the range is the silence around a one-sided pulse.
-        extreme = np.abs(limit[suspects][:, 0] - np.median(traces, axis=1)) * _COARSEST_STEP > step
-        clipped[suspects] |= flat & (extreme & (flat[:, 1:] & flat[:, :-1]).any(axis=1))[:, None]
-    return clipped
+    traces = np.ascontiguousarray(waveforms, np.float32).reshape(-1, waveforms.shape[-1])
+    clipped = np.zeros(traces.shape, bool)
+    _mark_clipping(traces, clipped)
+    return clipped.reshape(waveforms.shape)
+
+
+@kernel
+def _mark_clipping(traces: Array, clipped: Array) -> None:
+    samples = traces.shape[1]
+    for number in range(len(traces)):
+        x, repeats = traces[number], 0
+        for n in range(samples - 1):
+            repeats += x[n] == x[n + 1]
+        if repeats == 0:
+            continue
+        highest, lowest, mean, step = x[0], x[0], 0.0, np.inf
+        for n in range(samples - 1):
+            highest, lowest, mean = max(highest, x[n + 1]), min(lowest, x[n + 1]), mean + x[n] / samples
+            step = min(step, abs(x[n + 1] - x[n])) if x[n + 1] != x[n] else step
+        for limit in (highest, lowest):
+            count = flat = 0
+            for n in range(samples - 1):
+                count += x[n] == limit
+                flat += (x[n] == limit) & (x[n + 1] == limit)
+            # A limit near the mean is the silence around a one-sided pulse.
+            far_out = abs(limit - mean) > max(step / _COARSEST_STEP, _LEAST_REACH * (highest - lowest))
+            for n in range(samples if count >= _FEWEST_CLIPPED and flat and far_out else 0):
+                clipped[number, n] |= x[n] == limit
 
 
 @kernel

@@ -10,6 +10,7 @@ import numpy as np
 import scipy.fft
 
 from sonicproc.compiled import kernel
+from sonicproc.methods.extremes import largest_magnitude
 from sonicproc.model import Array, Geometry
 from sonicproc.units import US_PER_FT
 
@@ -97,8 +98,6 @@ def _judge_polarity(spectra: Array, weight: Array, plane_waves: Array, work: Arr
     power, chosen = np.zeros(bins, np.float32), np.zeros(_BANDS, np.int64)
     fit, in_band = np.zeros(receivers + 1), np.zeros((receivers + 1, _BANDS))
     beam, trial = work[receivers], work[receivers + 1, 0]
-    # Positive floats order as their bits do, and only the integer maximum vectorises.
-    trial_bits = trial.view(np.int32)
     for frame in range(frames):
         live, whole = 0, 0.0
         for k in range(bins):
@@ -140,11 +139,7 @@ def _judge_polarity(spectra: Array, weight: Array, plane_waves: Array, work: Arr
                     for n in range(beam.shape[1]):
                         re, im = beam[0, n] - flip * work[m, 0, n], beam[1, n] - flip * work[m, 1, n]
                         trial[n] = re * re + im * im
-                    most = np.int32(0)
-                    for n in range(len(trial_bits)):
-                        most = max(most, trial_bits[n])
-                    trial_bits[0] = most
-                    in_band[m, band] = trial[0] / (live * power[k])
+                    in_band[m, band] = largest_magnitude(trial) / (live * power[k])
                     fit[m] += in_band[m, band] / taken
             worst = 0
             for m in range(receivers):

@@ -1,4 +1,4 @@
-"""Scoring each arrival of a frame as P, shear or Stoneley, from 0 to 1, by what physics demands of that wave."""
+"""Scoring each arrival as P, shear or Stoneley, from 0 to 1, by what physics demands of that wave."""
 
 import numpy as np
 
@@ -33,13 +33,19 @@ def evidence(arrivals: Arrivals, live: Array) -> Array:
     receivers, rise = live[:, None], np.maximum(arrivals.rise, 1)
     significance = -(receivers - 1) * np.log(1.001 - arrivals.coherence)
     significance += receivers * np.log((1 + rise) ** 2 / (4 * rise))
-    return np.nan_to_num(np.clip((significance - _CHANCE) / (_CERTAIN - _CHANCE), 0, 1))
+    return _share((significance - _CHANCE) / (_CERTAIN - _CHANCE))
+
+
+def _share(values: Array) -> Array:
+    """Clipped to between 0 and 1, with 0 for NaN."""
+    share: Array = np.minimum(np.fmax(values, 0), 1)
+    return share
 
 
 def _quality(arrivals: Arrivals, live: Array) -> Array:
     chance = 1 / np.maximum(live[:, None], 2)
     coherence = (arrivals.coherence + arrivals.support) / 2
-    return np.nan_to_num(evidence(arrivals, live) * np.clip((coherence - chance) / (1 - chance), 0, 1))
+    return _share(evidence(arrivals, live) * (coherence - chance) / (1 - chance))
 
 
 def _being_first(arrivals: Arrivals, claim: Array, geometry: Geometry, window: float) -> Array:
@@ -47,16 +53,18 @@ def _being_first(arrivals: Arrivals, claim: Array, geometry: Geometry, window: f
 
     Order is judged at the far receiver, where waves are furthest apart and a slow alias cannot be ahead.
     """
-    far = arrivals.time + arrivals.slowness * geometry.aperture / 2
-    following = np.clip(2 * np.nan_to_num(far[:, :, None] - far[:, None, :]) / window - 1, 0, 1)
-    first: Array = np.prod(1 - following * np.clip(1.5 * claim[:, None, :], 0, 0.9), axis=2)
+    far = (arrivals.time + arrivals.slowness * geometry.aperture / 2) / window
+    first = np.ones_like(far)
+    for rival in range(far.shape[1]):
+        following = _share(2 * (far - far[:, rival, None]) - 1)
+        first *= 1 - following * np.minimum(1.5 * claim[:, rival, None], 0.9)
     return first
 
 
 def _fit(value: Array, low: Array | float, high: Array | float, softness: Array | float) -> Array:
     """1 between `low` and `high`, falling off outside with heavy tails."""
     outside = np.maximum(np.maximum(low - value, value - high), 0) / softness
-    return np.nan_to_num(1 / (1 + outside**2))
+    return _share(1 / (1 + outside**2))
 
 
 def compressional_score(
@@ -122,7 +130,8 @@ def stoneley_score(
 
 def mud_from_stoneley(stoneley: Array, shear: Array, density_ratio: Array) -> Array:
     """Mud slowness by the tube-wave relation, St^2 = mud^2 + `density_ratio` * shear^2."""
-    return np.sqrt(np.maximum(stoneley**2 - density_ratio * shear**2, 0))
+    mud: Array = np.sqrt(np.maximum(stoneley**2 - density_ratio * shear**2, 0))
+    return mud
 
 
 def could_be_shear(first: Array, stoneley: Array, mud: Array, density_ratio: Array) -> Array:

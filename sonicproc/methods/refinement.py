@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonicproc.compiled import kernel
-from sonicproc.methods.semblance import PHASES, Shifts, index
+from sonicproc.compiled import index, kernel, single
+from sonicproc.methods.semblance import PHASES, Shifts
 from sonicproc.model import Array
 
-SLOWNESS, COHERENCE, FREQUENCY, ATTENUATION, ERROR, ENERGY = range(6)
-"""What `refine` writes, in order."""
+SLOWNESS, COHERENCE, FREQUENCY, ATTENUATION, ERROR, ENERGY, MEASURES = range(7)
+"""What `refine` writes, in order, and their number."""
 _ROUNDS = 4
 _SETTLED = 0.02  # radians across the array
 _LARGEST_STEP = 1.0  # radians at any receiver; beyond it the fit is no longer linear
@@ -71,7 +71,7 @@ def refine(
     work: Workspace,
     out: Array,
 ) -> bool:
-    """Write moveout (samples/m), coherence, frequency (cycles/sample), attenuation, error and energy to `out`.
+    """Measure the arrival whose window opens at sample `first`. Times in `out` are in samples.
 
     Receivers with zero `gain` are left out. Returns whether the fit settled within `bounds`.
     """
@@ -85,7 +85,10 @@ def refine(
         for m in range(receivers):
             steps = int(np.rint(moveout * positions[m] * PHASES))
             delay[m] = steps / PHASES
-            starts[m] = (m * PHASES + steps % PHASES) * shifts.length + shifts.pad + steps // PHASES + first
+            opens = shifts.pad + steps // PHASES + first
+            if opens < 2 or opens + len(stack) > shifts.length:
+                return False
+            starts[m] = (m * PHASES + steps % PHASES) * shifts.length + opens
             before = index(starts[m] - 2)
             for at in range(index(len(stack))):
                 stack[at] += copies[before + at]
@@ -100,7 +103,7 @@ def refine(
             return False
         omega, live, coherence = np.sqrt(dd / bb), 0.0, 0.0
         for m in range(receivers):
-            yb = yd = yy = np.float32(0)
+            yb = yd = yy = single(0)
             start = index(starts[m])
             for at in range(window):
                 weighted = taper[at] * copies[start + at]

@@ -8,11 +8,12 @@ slices, and the energies are taken from the very same slices, so S never exceeds
 """
 
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from sonicproc.compiled import kernel
+from sonicproc.compiled import index, integer, kernel
+from sonicproc.methods.extremes import largest_magnitude
 from sonicproc.model import Array, Geometry
 
 PHASES = 8
@@ -22,8 +23,6 @@ _GROUP = 4  # receivers summed in one sweep
 WORK_ROWS = 6
 COHERENT, TOTAL = 0, 1
 """Rows of the work array in which `window_energies` leaves its results."""
-index: Any = np.uint64
-"""An unsigned index spares numba the check for negatives, which would stop a loop from vectorising."""
 
 
 @cache
@@ -48,7 +47,7 @@ class Shifts(NamedTuple):
 
 
 def plan_shifts(geometry: Geometry, samples: int, slowness: Array, reach: int) -> Shifts:
-    """Shifts for the `slowness` grid (s/m), which may be read `reach` samples beyond either end of a trace."""
+    """Shifts for the `slowness` grid (s/m), readable `reach` samples beyond either end of a trace."""
     receivers = len(geometry.offsets)
     steps = np.rint(np.outer(slowness, geometry.positions) / geometry.sample_interval * PHASES).astype(
         np.int64
@@ -73,27 +72,40 @@ def unit_peak(waveforms: Array) -> Array:
 def semblance(waveforms: Array, geometry: Geometry, slowness: Array, window: int) -> Array:
     """The (..., slownesses, samples) panels of (..., receivers, samples), for a window of `window` samples.
 
-    Traces that are all zeros do not count towards M.
+    `slowness` is in s/m. Traces that are all zeros do not count towards M.
     """
+    if waveforms.ndim < 2 or waveforms.shape[-2] != len(geometry.offsets):
+        raise ValueError(
+            f"waveforms must be (..., {len(geometry.offsets)} receivers, samples), not {waveforms.shape}"
+        )
+    if window < 1 or not len(slowness) or not np.isfinite(slowness).all():
+        raise ValueError("semblance needs a window of at least one sample, and finite slownesses")
     samples = waveforms.shape[-1]
-    frames = unit_peak(waveforms).reshape(-1, *waveforms.shape[-2:])
+    frames = np.ascontiguousarray(waveforms, np.float32).reshape(-1, *waveforms.shape[-2:])
     shifts = plan_shifts(geometry, samples, slowness, window)
-    live = frames.any(axis=2).sum(axis=1, dtype=np.float32)
     panels = np.empty((len(frames), len(slowness), samples), np.float32)
     work = np.zeros((WORK_ROWS, samples + window), np.float32)
-    _panels(frames, shifts, window, live, np.zeros(shifts.size, np.float32), work, panels)
+    _panels(frames, shifts, int(window), np.zeros(shifts.size, np.float32), work, panels)
     return panels.reshape(*waveforms.shape[:-2], len(slowness), samples)
 
 
 @kernel
-def interpolate(frame: Array, shifts: Shifts, copies: Array) -> None:
-    """Fill `copies` with each trace at every fraction of a sample."""
+def interpolate(frame: Array, shifts: Shifts, copies: Array, peaks: Array) -> None:
+    """Fill `copies` with each trace at every fraction of a sample, the frame scaled to a peak of 1.
+
+    Each trace's own peak is left in `peaks`.
+    """
     receivers, samples = frame.shape
+    highest = 1e-30
+    for m in range(receivers):
+        peaks[m] = largest_magnitude(frame[m])
+        highest = max(highest, peaks[m])
+    scale = np.float32(1 / highest)
     for m in range(receivers):
         origin = m * PHASES * shifts.length + shifts.pad
         trace, plain = frame[m], copies[origin:]
         for n in range(index(samples)):
-            plain[n] = trace[n]
+            plain[n] = scale * trace[n]
         plain = copies[origin - TAPS + 1 :]
         for phase in range(1, PHASES):
             shifted = copies[origin + phase * shifts.length - TAPS // 2 :]
@@ -141,16 +153,17 @@ def window_energies(copies: Array, starts: Array, first: int, count: int, window
 
 
 @kernel
-def _panels(
-    frames: Array, shifts: Shifts, window: int, live: Array, copies: Array, work: Array, panels: Array
-) -> None:
-    samples = frames.shape[2]
+def _panels(frames: Array, shifts: Shifts, window: int, copies: Array, work: Array, panels: Array) -> None:
+    samples, peaks = frames.shape[2], np.zeros(frames.shape[1])
     tiny, one = np.float32(1e-30), np.float32(1)
     for frame in range(len(frames)):
-        interpolate(frames[frame], shifts, copies)
+        interpolate(frames[frame], shifts, copies, peaks)
+        live = np.float32(0)
+        for m in range(len(peaks)):
+            live += np.float32(peaks[m] > 0)
         for row in range(len(shifts.starts)):
-            window_energies(copies, shifts.starts[row], np.int64(0), samples, window, work)
-            out, receivers = panels[frame, row], live[frame]
+            window_energies(copies, shifts.starts[row], integer(0), samples, window, work)
+            out = panels[frame, row]
             for n in range(index(samples)):
-                ratio = work[COHERENT, n] / (receivers * work[TOTAL, n] + tiny)
+                ratio = work[COHERENT, n] / (live * work[TOTAL, n] + tiny)
                 out[n] = ratio if ratio < one else one

@@ -72,7 +72,7 @@ def strongest_arrival(frame: Array, geometry: Geometry, low: float, high: float)
 
 
 def _lobe(envelope: Array) -> Array:
-    """Weights that are 1 around the envelope's peak and fade for good once it has died down on either side."""
+    """Weights of 1 around the envelope's peak, which fade for good where it dies down on either side."""
     peak = int(np.argmax(envelope))
     level = np.minimum(envelope / (_REACH * envelope[peak] + 1e-300), 1) ** 2
     return np.concatenate(

@@ -23,7 +23,7 @@ class Spectrum:
 
     @property
     def dominant(self) -> float:
-        """The centroid of f * P(f). The factor f keeps a loud tube wave from hiding the higher frequencies."""
+        """The centroid of f * P(f). The factor f keeps a loud tube wave from hiding the rest."""
         weight = (self.signal - 2 * np.quantile(self.signal, 0.25)) * self.frequencies
         if weight.max() <= 0:
             weight = self.signal
@@ -68,7 +68,8 @@ def _burst_gate(spectra: Array) -> Array:
     envelope = np.sort(np.abs(scipy.fft.ifft(banded, scipy.fft.next_fast_len(len(bins)))), axis=2)
     burst = np.median(envelope[..., -1] / (envelope[..., len(bins) // 4] + 1e-20), axis=0)
     steady, clear = min(_STEADY_BURST, 0.7 * burst.max()), min(_CLEAR_BURST, burst.max())
-    return np.interp(bins, centres, np.clip((burst - steady) / (clear - steady + 1e-20), 0, 1) ** 2)
+    gate: Array = np.interp(bins, centres, np.clip((burst - steady) / (clear - steady + 1e-20), 0, 1) ** 2)
+    return gate
 
 
 def dominant_frequency(waveforms: Array, sample_interval: float) -> float | None:

@@ -19,13 +19,13 @@ _FEWEST_RECEIVERS = 3
 def _require_array(step: str, firing: Firing, sample: Block) -> None:
     if len(set(sample.geometry.offsets)) < _FEWEST_RECEIVERS:
         raise UsageError(
-            f"{step} needs receivers at {_FEWEST_RECEIVERS} or more offsets, which firing '{firing.name}' lacks. "
+            f"{step} needs {_FEWEST_RECEIVERS} or more offsets, which firing '{firing.name}' lacks. "
             "Remove the step, or give it a 'firing'."
         )
 
 
 class FkParameters(ConditionerParameters):
-    """Keep or reject a fan of slownesses (an f-k filter). Waves coming back towards the source are negative."""
+    """Keep or reject a fan of slownesses (an f-k filter). Waves that come back are negative."""
 
     keep: Range[SignedSlowness] | None = Field(None, description="Keep only these, as in 40us/ft:140us/ft.")
     reject: Range[SignedSlowness] | None = Field(None, description="Remove these.")

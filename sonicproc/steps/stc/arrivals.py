@@ -13,8 +13,9 @@ SOURCES_OF: dict[Wave, tuple[Source, ...]] = {
 }
 
 
-def share_picks(context: Context, wave: Wave, firing: Firing, picks: Picks) -> None:
-    context.share(f"picks/{wave}/{firing.name}", picks)
+def share_picks(context: Context, wave: Wave, firing: Firing | None, picks: Picks) -> None:
+    if firing:
+        context.share(f"picks/{wave}/{firing.name}", picks)
 
 
 def tracked_arrival(context: Context, wave: Wave, firing: Firing | None = None) -> Picks:

@@ -42,14 +42,10 @@ def slowness_logs(parameters: StcParameters, context: Context) -> list[Curve]:
             (dipole.flags == 0) & (dipole.slowness < _SAME_WAVE * p.slowness) & np.isnan(monopole.slowness)
         )
         p = Picks.absent(len(faulty)).where(is_shear, p).flagged(is_shear, Flag.UNPHYSICAL_VPVS)
-    for wave, firing, picks in (
-        ("p", firings.monopole, p),
-        ("s", firings.monopole, monopole),
-        ("stoneley", firings.stoneley, stoneley),
-        ("flexural", firings.dipole, dipole),
-    ):
-        if firing:
-            share_picks(context, wave, firing, picks)
+    share_picks(context, "p", firings.monopole, p)
+    share_picks(context, "s", firings.monopole, monopole)
+    share_picks(context, "stoneley", firings.stoneley, stoneley)
+    share_picks(context, "flexural", firings.dipole, dipole)
     if parameters.multishot and firings.monopole:
         from sonicproc.steps.stc.multishot import multishot
 

@@ -17,7 +17,7 @@ def is_plain(parameters: StcParameters) -> bool:
 
 
 def panel_components(parameters: StcParameters, setup: Setup, frame: Array, slowness: Array) -> Array:
-    """One prepared frame's panel as (components, slownesses, samples); a single one without a panel filter."""
+    """One prepared frame's panel as (components, slownesses, samples); only one without a panel filter."""
     window, live = setup.search.window, _live(frame)
     if parameters.semblance == "windowed" and not parameters.dip_filter:
         panel = semblance(frame, setup.geometry, slowness, window)

@@ -24,7 +24,7 @@ _TIMING = 0.15  # of the travel time
 
 
 def picks_of(scan: Scan, chosen: Array, score: Array, limits: Array, behind: Picks | None) -> Picks:
-    """The arrivals that tracking chose, with their errors and flags. `behind` is the wave that they follow."""
+    """The arrivals that tracking chose, with their errors and flags. They follow the wave `behind`."""
     arrivals, search, geometry = scan.arrivals, scan.setup.search, scan.setup.geometry
     slowness, coherence = choose(arrivals.slowness, chosen).astype(float), choose(arrivals.coherence, chosen)
     found = chosen >= 0
@@ -117,10 +117,11 @@ def disagreement(monopole: Picks, dipole: Picks) -> Array:
 
 
 def prefer_first(first: Picks, second: Picks) -> Array:
-    """Where `first` is the better pick: the trusted one or, between equals, the one with the smaller error."""
+    """Where `first` is the better pick: the trusted one or, between equals, the more precise."""
 
     def rank(picks: Picks) -> Array:
         doubted = picks.flags & ~int(Flag.GAIN_NOT_APPLIED) != 0
-        return np.nan_to_num(picks.error / picks.slowness + doubted, nan=np.inf)
+        badness: Array = np.nan_to_num(picks.error / picks.slowness + doubted, nan=np.inf)
+        return badness
 
     return rank(first) <= rank(second)

@@ -36,7 +36,7 @@ class Scan:
 def scan_firing(
     parameters: StcParameters, context: Context, firing: Firing, setups: Mapping[str, Setup], report: bool
 ) -> dict[str, Scan]:
-    """Search `firing` with each of `setups`. With `report`, record their settings and save their projections."""
+    """Search `firing` with each of `setups`. With `report`, record the settings and save the arrays."""
     savers = {}
     for name, setup in setups.items() if report else ():
         _record(context, name, firing, setup)
