@@ -1,6 +1,6 @@
 """The keys of a model file for `sonicproc synth`."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, NonNegativeInt, model_validator
 
@@ -22,7 +22,17 @@ from sonicproc.parameters import (
 )
 
 VERSION = 1
+_TRUE_LOGS = ("DTCO", "DTSM", "DTST", "DTSS", "FAST_ANGLE", "FAULT", "BAD_RECEIVER")
+
+
+def _not_a_true_log(name: str) -> str:
+    if name.upper() in _TRUE_LOGS:
+        raise ValueError(f"the label '{name}' would hide a true log; give it another name")
+    return name
+
+
 Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$", max_length=40)]
+Label = Annotated[Name, AfterValidator(_not_a_true_log)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Quality = Annotated[float, Field(ge=limits.LEAST_Q)]
 Diameter = Annotated[Length, AfterValidator(limits.HOLE_DIAMETER.check)]
@@ -117,7 +127,7 @@ class Bed(Parameters):
     hole_diameter: Diameter | None = Field(None, description="This bed's own hole diameter.")
     q_compressional: Quality | None = Field(None, description="This bed's own compressional Q.")
     q_shear: Quality | None = Field(None, description="This bed's own shear Q.")
-    labels: dict[Name, float] = Field({}, description="Numbers to carry along, such as a facies code.")
+    labels: dict[Label, float] = Field({}, description="Numbers to carry along, such as a facies code.")
 
     @model_validator(mode="after")
     def _is_a_solid(self) -> Self:
@@ -135,7 +145,7 @@ class LogSource(Parameters):
     dtsm: str = Field("DTSM", description="Its shear slowness curve.")
     density: str = Field("RHOB", description="Its density curve.")
     caliper: str | None = Field(None, description="Its hole diameter curve [none: use hole_diameter].")
-    labels: Several[Name] = Field((), description="Curves to carry along as labels.")
+    labels: Several[Label] = Field((), description="Curves to carry along as labels.")
     rounding: float = Field(
         0.005,
         ge=0,
@@ -176,20 +186,10 @@ class Faults(Parameters):
         return self
 
 
-def _known_version(version: int) -> int:
-    if version > VERSION:
-        raise ValueError(
-            f"this model is version {version}, and this program reads up to {VERSION}; upgrade sonicproc"
-        )
-    return version
-
-
 class WellModel(Parameters):
     """A well to simulate."""
 
-    version: Annotated[int, Field(ge=1), AfterValidator(_known_version)] = Field(
-        VERSION, description="Version of this format."
-    )
+    version: int = Field(VERSION, ge=1, le=VERSION, description="Version of this format.")
     well: str = Field("SYNTHETIC", description="Name of the well.")
     top: Depth | None = Field(None, description="Depth of the first frame [1000m, or the top of the logs].")
     bottom: Depth | None = Field(None, description="Stop at this depth [the end of the beds or the logs].")
@@ -228,6 +228,16 @@ class WellModel(Parameters):
 
     def metres(self, depth: DepthMark | None, otherwise: float) -> float:
         return otherwise if depth is None else depth.metres(self.depth_unit)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_not_newer(cls, keys: Any) -> Any:
+        version = keys.get("version") if isinstance(keys, dict) else None
+        if isinstance(version, int) and version > VERSION:
+            raise ValueError(
+                f"the model is version {version}, but only {VERSION} is known; upgrade sonicproc"
+            )
+        return keys
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

@@ -24,9 +24,9 @@ from sonicproc.model import Array, Geometry, Source
 
 SOURCE_DELAY = 1.2
 """Periods from time zero to the peak of the Ricker source."""
-_BANDWIDTH = 4.2  # times the peak frequency; the source is down by 120 dB there
-_WRAP_DAMPING = 6.0  # nepers over one period of the transform
-_EVANESCENT_LIMIT = 9.0  # nepers across the radius, beyond which the wall returns nothing
+_BANDWIDTH = 4.5  # times the peak frequency; the source is down by 140 dB there
+_WRAP_DAMPING = 9.0  # nepers over one period of the transform
+_EVANESCENT_LIMIT = 11.0  # nepers across the radius, beyond which the wall returns nothing
 _SLOWEST_ENERGY = 1.8  # group slowness of the last arrival, over the tube or shear slowness
 _RINGING = 2.6  # the same, for the end of its coda
 _SILENT = 2e-4  # of the peak

@@ -86,5 +86,7 @@ def _read_column(model: WellModel, source: LogSource, path: Path) -> tuple[Colum
     column = column_of_logs(model, depth, logs, source.rounding, labels)
     warnings = [f"{path}: {warning}" for warning in table.warnings]
     if gaps := column.rocks.count(None):
-        warnings.append(f"{gaps} frames are blank, where a slowness or the density is absent.")
+        warnings.append(
+            f"{gaps} of {len(depth)} frames are blank, where a slowness or the density is absent."
+        )
     return column, warnings

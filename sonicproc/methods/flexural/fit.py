@@ -18,7 +18,8 @@ _UNCERTAIN = 0.03
 _RESTARTS = (0.72, 1.35)
 _CARRIES_ENERGY = 0.05  # of the wave's peak power
 _LEAST_OCTAVES = 0.15
-_LEAST_PROMINENCE = 16.0  # noise exceeds x with a chance of exp(-x), in some ten thousand tries a frame
+_LEAST_PROMINENCE = 25.0  # noise exceeds x with a chance near exp(-x), and has ten thousand tries a frame
+_CLEAR_COHERENCE = 0.7  # under this, something louder shares the candidate's window
 _LATE = 0.3  # travel times, at which merit halves
 _MISFITTING = 10.0
 _SCALARS = (
@@ -111,7 +112,8 @@ def merit(found: dict[str, Array]) -> Array:
     """
     real = (found["octaves"] > _LEAST_OCTAVES) & (found["prominence"] > _LEAST_PROMINENCE)
     penalty = (1 + (found["lateness"] / _LATE) ** 2) * (1 + found["misfit"] / _MISFITTING) ** 0.5
-    return np.where(real, found["octaves"] / penalty, np.nan)
+    clarity = np.minimum(found["coherence"] / _CLEAR_COHERENCE, 1)
+    return np.where(real, found["octaves"] * clarity / penalty, np.nan)
 
 
 def _describe(

@@ -11,8 +11,9 @@ LEAST_VPVS = 1.3  # a little under a Poisson's ratio of zero, to allow for the e
 # Whatever absorbs is faster at higher frequencies, so a shear slowness belongs to a frequency.
 _REFERENCE_FREQUENCY = 2500.0
 _USUAL_Q = 70.0
-_LAG = (0.01, 0.03, 0.1, 0.3, 0.6, 1.0, 1.5, 2.0, 2.4)
-_PULL = (0.11, 0.149, 0.203, 0.242, 0.234, 0.188, 0.117, 0.047, 0.0)
+_UNBOUND = 0.003  # the lag under which the wave is that of a force in boundless rock
+_LAG = (0.0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 0.6, 1.0, 1.5, 2.0, 2.4)
+_PULL = (0.0, 0.06, 0.079, 0.11, 0.149, 0.203, 0.242, 0.234, 0.188, 0.117, 0.047, 0.0)
 
 
 @dataclass(frozen=True)
@@ -67,8 +68,10 @@ def head_wave_pull(models: Array, slowness: Array, frequencies: Array, offset: f
     so weakly bound to a line has, with its head wave, the form of Volterra's function,
     integral (i w)^t / Gamma(t) dt from 0 to infinity. _PULL is the rate at which its phase turns with
     log(offset), less w. Past the first zero the head wave is weak, and the window shuts it out.
+    Far below the knee the force's near field, 1 + i / (k offset), turns the phase the other way.
     """
     shear = np.exp(models[:, SHEAR, None]) * _drift(frequencies)
     lag = (slowness - shear) * (2 * np.pi * offset * frequencies)
-    pull: Array = np.interp(lag, _LAG, _PULL) / offset
+    near_field = np.clip(1 - lag / _UNBOUND, 0, 1) / np.maximum(shear * (2 * np.pi * offset * frequencies), 1)
+    pull: Array = (np.interp(lag, _LAG, _PULL) - near_field) / offset
     return pull

@@ -11,11 +11,11 @@ import numpy as np
 
 from sonicproc.compiled import kernel
 from sonicproc.methods.flexural.prior import Prior, curves
-from sonicproc.methods.flexural.spectra import Band, Spectra, power
+from sonicproc.methods.flexural.spectra import FASTEST_SHEAR, Band, Spectra, power
 from sonicproc.model import Array, Geometry
 from sonicproc.units import US_PER_FT
 
-_RANGE = (60 * US_PER_FT, 1500 * US_PER_FT)  # faster than any rock, to sea-floor sediment
+_RANGE = (FASTEST_SHEAR, 1500 * US_PER_FT)  # faster than any rock, to sea-floor sediment
 _STEP = 0.035
 _BEAM_POINTS = 8  # wavenumbers to a beam width
 _FINEST_LATTICE = 16  # parts of the spacing

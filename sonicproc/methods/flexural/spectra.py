@@ -7,11 +7,13 @@ import scipy.fft
 
 from sonicproc.methods.semblance import unit_peak
 from sonicproc.model import Array, Geometry
+from sonicproc.units import US_PER_FT
 
 _LOWEST, _HIGHEST = 0.1, 2.5  # times the dominant frequency
 _FEWEST_BINS = 16
 _SMOOTHING = 1 / 25  # half-width, in dominant frequencies
 _TAPER = 1 / 32  # of the record
+FASTEST_SHEAR = 60 * US_PER_FT
 _ABOVE_NOISE = 4.0  # power over the noise floor at which a frequency has half its full weight
 _RANGE = 1e-3  # power under the peak to which whitening reaches
 _CLIPPED_RANGE = 0.05  # clipping mixes the strong frequencies into the weak ones at about this level
@@ -80,7 +82,12 @@ def power(values: Array) -> Array:
 
 def whiten(waveforms: Array, live: Array, band: Band, clipped: Array) -> Spectra:
     """One zero-phase filter a frame, common to its receivers. `clipped` marks the frames that are."""
-    ramp = np.arange(band.samples)[::-1] / max(_TAPER * band.samples, 1)
+    # Whitening would lift what a cut end or a filter's start-up leaks, and it would pass for a pulse.
+    places, length = np.arange(band.samples), max(_TAPER * band.samples, 1)
+    quiet = (
+        FASTEST_SHEAR * band.geometry.offsets[0] - band.geometry.start_time
+    ) / band.geometry.sample_interval
+    ramp = np.minimum(places / max(quiet, length / 2), places[::-1] / length)
     taper = np.sin(np.pi / 2 * np.minimum(ramp, 1), dtype=np.float32) ** 2
     spectra = scipy.fft.rfft(unit_peak(waveforms) * taper)[..., : len(band.frequencies)]
     usable = band.octaves > 0

@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+
+from sonicproc.api import process
+from sonicproc.errors import UsageError
+from sonicproc.methods.elastic import travel_time
+from sonicproc.steps.picks import Flag
+from tests.support import ARRAY, write_well
+
+# Lame's constants are both 22.5 GPa: Vs is 3000 m/s and Poisson's ratio a quarter.
+DTSM = 304800 / 3000
+DTCO = DTSM / np.sqrt(3)
+SLOWNESSES = {"DTCO": ([DTCO] * 4, "us/ft"), "DTSM": ([DTSM, np.nan, DTSM, DTCO], "us/ft")}
+
+
+def run(tmp_path, curves, **keys):
+    path = write_well(tmp_path / "well.h5", {"monopole": (np.zeros((4, 8, 16)), ARRAY)}, curves=curves)
+    return process(path, [{"moduli": keys}])
+
+
+def test_a_poisson_solid(tmp_path):
+    log = run(tmp_path, SLOWNESSES | {"RHOZ": ([2500] * 4, "kg/m3"), "DTCO_QC": ([0, 0, 64, 0], "")})
+    for name, value in (("GMOD", 22.5), ("KMOD", 37.5), ("EMOD", 56.25)):
+        assert log[name] == pytest.approx([value, np.nan, value, np.nan], nan_ok=True)
+    assert list(log["MOD_QC"]) == [0, Flag.NOT_FOUND, 64, Flag.NOT_FOUND | Flag.UNPHYSICAL_VPVS]
+    assert log["ITT"] == pytest.approx(DTCO * 0.5e-3 * np.arange(4))
+    assert any("gaps in DTSM" in text for text in log.assumptions)
+
+
+def test_density_is_never_guessed(tmp_path):
+    log = run(tmp_path, SLOWNESSES)
+    assert np.isnan(log["GMOD"]).all() and any("no density" in text for text in log.warnings)
+    assert run(tmp_path, SLOWNESSES, density="2.5g/cm3")["GMOD"][0] == pytest.approx(22.5)
+
+
+def test_odd_density_curves(tmp_path):
+    log = run(tmp_path, SLOWNESSES | {"RHOB": ([2.5, 2.5, 0, 2.5], "")})
+    assert log["GMOD"][[0, 2]] == pytest.approx([22.5, np.nan], nan_ok=True)
+    assert any("RHOB has no unit" in text for text in log.assumptions)
+    assert any("RHOB was ignored in 1 frames" in text for text in log.warnings)
+    assert any(
+        "not a unit of density" in text
+        for text in run(tmp_path, SLOWNESSES | {"RHOB": ([2.5] * 4, "in")}).warnings
+    )
+
+
+@pytest.mark.parametrize(
+    ("curves", "keys", "words"), [({}, {}, "Put stc before"), (SLOWNESSES, {"shear": "DTS"}, "'DTS'")]
+)
+def test_missing_curves_are_named(tmp_path, curves, keys, words):
+    with pytest.raises(UsageError, match=words):
+        run(tmp_path, curves, **keys)
+
+
+def test_travel_time_is_exact_for_a_gradient_with_gaps():
+    depth = np.array([0, 1, 1.5, 4, 7, 8, 9.0])
+    slowness = np.where([0, 1, 1, 0, 1, 1, 0], 2 + depth, np.nan)
+    expected = 2 * (depth - 1) + (depth**2 - 1) / 2 + 0 * slowness
+    assert travel_time(depth, slowness) == pytest.approx(expected, nan_ok=True)
