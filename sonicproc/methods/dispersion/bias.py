@@ -16,6 +16,7 @@ import numpy as np
 from sonicproc.model import Array
 
 Correction = Literal["both", "frequency", "slowness", "none"]
+_SHARED_NOISE = 7  # scales that see the same noise: 2 sqrt(pi) bandwidths, at two scales a bandwidth
 _SMOOTHING = 0.7  # of the wavelet's bandwidth
 
 
@@ -57,13 +58,16 @@ def spectral_moments(windows: Array, steps: Array) -> Moments:
 
 
 def correct_bias(
-    raw: Estimates, moments: Moments, bandwidths: Array, correction: Correction, iterations: int
+    raw: Estimates, moments: Moments, noise: Array, bandwidths: Array, correction: Correction, iterations: int
 ) -> Estimates:
     """`raw` holds the uncorrected values at the wavelets' centres, and `moments` are in true frequency.
 
     `frequency` declares them to hold at the centroid. `slowness` leaves them at the centres and subtracts
     the bias, with derivatives from a smooth curve that is refitted `iterations` times. `both` moves them to
     the centroid and subtracts the terms that are left.
+
+    `noise` is the variance of the moveout. A derivative of the group slowness is shrunk towards zero as it
+    sinks into that noise, or the correction would add more error than it removes.
     """
     if correction == "none":
         return raw
@@ -74,8 +78,10 @@ def correct_bias(
     derivatives = _differentiator(at, np.isfinite(raw.group_slowness), bandwidths)
     shift, lever = moments.centroid - at, moments.centroid - at + moments.skew / 2
     group, attenuation = raw.group_slowness, raw.attenuation
+    doubt = _SHARED_NOISE * (derivatives**2 @ np.nan_to_num(noise)[:, None, :, None])[..., 0]
     for _ in range(iterations):
-        slope, curvature = np.moveaxis((derivatives @ np.nan_to_num(group)[:, None, :, None])[..., 0], 2, 0)
+        found = (derivatives @ np.nan_to_num(group)[:, None, :, None])[..., 0]
+        slope, curvature = np.moveaxis(found**3 / (found**2 + doubt + 1e-300), 2, 0)
         group = raw.group_slowness - slope * lever - curvature * (moments.variance + shift**2) / 2
         loss_slope = (derivatives[:, :, 0] @ np.nan_to_num(attenuation)[..., None])[..., 0]
         attenuation = raw.attenuation - loss_slope * shift

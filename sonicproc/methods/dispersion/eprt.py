@@ -77,15 +77,17 @@ def _along_scales(
     raw = Estimates(
         np.broadcast_to(options.centres, moveout.shape), wavenumber, moveout, ridges.attenuation[found]
     )
-    best = correct_bias(raw, moments, bandwidths, options.correction, options.iterations)
+    variance = _wavenumber_variance(semblance, live[frames], positions, options.window)
+    noise = variance / (2 * np.pi**2 * bandwidths**2)
+    best = correct_bias(raw, moments, noise, bandwidths, options.correction, options.iterations)
 
-    receivers = live[frames].sum(axis=1, keepdims=True)
-    power = (np.abs(stacks) ** 2).sum(axis=2) * scalogram.steps / receivers
+    envelope = np.abs(stacks) ** 2
+    energy = envelope.sum(axis=2)
+    off_centre = (envelope * np.arange(-reach, reach + 1)).sum(axis=2) / np.maximum(energy, 1e-300)
+    time = geometry.start_time + ridges.time[found] + off_centre * scalogram.steps
+    power = energy * scalogram.steps / live[frames].sum(axis=1, keepdims=True)
     # On a sloping spectrum, the power at the centroid exceeds the mean over the band by exp(shift^2).
     power *= np.exp(np.minimum((shift * (best.frequency != options.centres)) ** 2, _MOST_SHIFT**2))
-    independent = max(options.window / np.sqrt(2 * np.pi), 1)
-    spread = np.array([positions[used].var() for used in live[frames]]).reshape(-1, 1)
-    variance = np.maximum(1 / semblance - 1, 0) / (2 * independent * (receivers - 1) * spread)
     values = {
         "wavenumber": best.wavenumber,
         "group_slowness": best.group_slowness,
@@ -93,6 +95,14 @@ def _along_scales(
         "error": np.sqrt(variance),
         "fit": np.minimum(semblance, 1),
         "amplitude": np.sqrt(power) * size[frames, None],
-        "time": ridges.time[found] + geometry.start_time - moveout * geometry.positions[options.reference],
+        "time": time - moveout * geometry.positions[options.reference],
     }
     return frames, modes, np.where(np.isfinite(best.wavenumber), best.frequency, np.nan), values
+
+
+def _wavenumber_variance(semblance: Array, live: Array, positions: Array, window: float) -> Array:
+    """That of a straight line through the receivers' phases, if all that the model leaves is noise."""
+    independent = max(window / np.sqrt(2 * np.pi), 1)  # noise samples in a window
+    leverage = np.array([(used.sum() - 1) * positions[used].var() for used in live]).reshape(-1, 1)
+    variance: Array = np.maximum(1 / semblance - 1, 0) / (2 * independent * leverage)
+    return variance

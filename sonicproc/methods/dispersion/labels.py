@@ -1,6 +1,7 @@
 """Names for the tracks of a frame, from what each kind of mode can and cannot do."""
 
 from dataclasses import dataclass
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -71,7 +72,7 @@ class _Track(NamedTuple):
     def radial_number(self, mud: float, diameter: float) -> float:
         """The typical radial wavenumber in the mud, times the radius. A wall that yields only lowers it."""
         across = self.frequencies * np.sqrt(np.maximum(mud**2 - self.slowness**2, 0))
-        return float(np.pi * diameter * np.median(across))
+        return float(np.pi * diameter * median(across.tolist()))
 
     def near(self, frequency: float) -> float:
         return float(np.interp(frequency, self.frequencies, self.slowness))
@@ -141,7 +142,7 @@ def _cut_at_crossings(tracks: Tracks, mud: Array, spacing: float) -> Tracks:
 
 def _faster_than_shear(track: _Track, compressional: float, shear: float) -> bool:
     limit = _BELOW_SHEAR * shear if np.isfinite(shear) else _LEAST_VPVS * compressional
-    return bool(np.median(track.slowness[:3]) < limit)
+    return bool(median(track.slowness[:3]) < limit)
 
 
 def _label_dipole(
@@ -188,7 +189,7 @@ def _label_monopole(
     tube = [
         track
         for track in found
-        if np.median(track.slowness[:5]) > least and track.group < MOST_STONELEY_DISPERSION * track.phase
+        if median(track.slowness[:5]) > least and track.group < MOST_STONELEY_DISPERSION * track.phase
     ]
     # Leaky P closes on the mud's slowness from below, and can pass for a Stoneley wave beside the real one.
     stoneley = min(tube, key=lambda track: track.frequencies[0], default=None)

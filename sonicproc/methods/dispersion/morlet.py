@@ -43,25 +43,27 @@ def morlet_transform(waveforms: Array, interval: float, centres: Array, omega0: 
 
     c makes the integral of G^2 one, so that a scale's energy is the mean of |X(f)|^2 over its band.
     """
-    spreads = time_spread(centres, omega0)
-    length = fft.next_fast_len(
-        waveforms.shape[2] + int(_PADDING_SPREADS * spreads.max() / interval), real=True
-    )
-    duration = length * interval
-    spectrum = fft.rfft(waveforms, length)
+    samples, spreads = waveforms.shape[2], time_spread(centres, omega0)
+    # Only the long wavelets need much padding. Rounding it up lets many scales share one spectrum.
+    paddings = 2 ** np.ceil(np.log2(np.maximum(_PADDING_SPREADS * spreads / interval, samples / 4)))
+    lengths = np.array([fft.next_fast_len(samples + int(padding), real=True) for padding in paddings])
+    spectra = {length: fft.rfft(waveforms, length) for length in set(lengths)}
+    durations = lengths * interval
     counts = np.array(
-        [fft.next_fast_len(int(SAMPLES_PER_SPREAD * duration / spread) + 1) for spread in spreads]
+        [fft.next_fast_len(int(least) + 1) for least in SAMPLES_PER_SPREAD * durations / spreads]
     )
     bounds = np.concatenate([[0], np.cumsum(counts)])
-    middles = np.rint(centres * duration).astype(np.int64)
-    series = np.empty((*waveforms.shape[:2], bounds[-1]), spectrum.dtype)
-    for scale, (centre, middle, count) in enumerate(zip(centres, middles, counts, strict=True)):
-        low, high = max(middle - count // 2, 1), min(middle + count // 2, spectrum.shape[2])
-        gain = np.exp(-0.5 * (omega0 * (np.arange(low, high) / duration / centre - 1)) ** 2)
+    middles = np.rint(centres * durations).astype(np.int64)
+    series = np.empty((*waveforms.shape[:2], bounds[-1]), np.result_type(waveforms, np.complex64))
+    for scale, (centre, middle, count, length) in enumerate(
+        zip(centres, middles, counts, lengths, strict=True)
+    ):
+        low, high = max(middle - count // 2, 1), min(middle + count // 2, length // 2 + 1)
+        gain = np.exp(-0.5 * (omega0 * (np.arange(low, high) / durations[scale] / centre - 1)) ** 2)
         gain *= count / length * np.sqrt(omega0 / centre / np.sqrt(np.pi))
-        band = spectrum[..., low:high] * gain.astype(waveforms.dtype)
-        shifted = np.zeros((*waveforms.shape[:2], count), spectrum.dtype)
+        band = spectra[length][..., low:high] * gain.astype(waveforms.dtype)
+        shifted = np.zeros((*waveforms.shape[:2], count), series.dtype)
         shifted[..., : high - middle] = band[..., middle - low :]
         shifted[..., count - (middle - low) :] = band[..., : middle - low]
         series[..., bounds[scale] : bounds[scale + 1]] = fft.ifft(shifted, overwrite_x=True)
-    return Scalogram(series, bounds, duration / counts, middles / duration)
+    return Scalogram(series, bounds, durations / counts, middles / durations)

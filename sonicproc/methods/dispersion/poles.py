@@ -12,6 +12,7 @@ Estimator = Callable[[Array, int], tuple[Array, Array]]
 
 _RIDGE = 1e-13  # of a matrix's trace, so that exact data of too low a rank can be solved
 _SMALLEST_POLE, _LARGEST_POLE = 0.02, 50.0
+_SQUARINGS = 5  # the 32nd power leaves 2e-10 of a second mode of half the energy
 _AGREEMENT = 0.2  # in ln z, between a forward pole and its backward twin
 
 
@@ -34,7 +35,7 @@ def pencil_poles(series: Array, order: int) -> tuple[Array, Array]:
     into one matrix, the usual way to use both directions, would pull every pole onto the unit circle.
     A pole is confirmed if the two directions agree on it.
     """
-    basis = np.linalg.eigh(_hankel_gram(series))[1][..., -order:]
+    basis = _leading_vectors(_hankel_gram(series), order)
     forward = _eigenvalues(least_squares(basis[:, :-1], basis[:, 1:]))
     backward = _eigenvalues(least_squares(basis[:, 1:], basis[:, :-1]))
     misfits = np.log(forward[:, :, None] * backward[:, None, :])
@@ -69,6 +70,19 @@ def _hankel_gram(series: Array) -> Array:
     hankel = np.ascontiguousarray(sliding_window_view(series, (series.shape[1] + 1) // 2, axis=1))
     gram: Array = hankel @ adjoint(hankel)
     return gram
+
+
+def _leading_vectors(gram: Array, count: int) -> Array:
+    if count > 1:
+        return np.linalg.eigh(gram)[1][..., -count:]
+    # One vector is all that most series need, and powers of the matrix give it several times faster.
+    gram = gram / np.trace(regularised(gram), axis1=1, axis2=2).real[:, None, None]
+    for _ in range(_SQUARINGS):
+        gram = gram @ gram
+    largest = np.diagonal(gram, axis1=1, axis2=2).real.argmax(axis=1)
+    vectors: Array = gram[np.arange(len(gram)), :, largest, None]
+    vectors /= np.abs(vectors).max(axis=1, keepdims=True) + 1e-300
+    return vectors
 
 
 def _eigenvalues(matrices: Array) -> Array:

@@ -1,0 +1,106 @@
+import numpy as np
+import pytest
+
+from sonicproc.methods.dispersion.labels import Setting, label_modes, mode_names
+from sonicproc.methods.dispersion.linking import link_poles
+from sonicproc.methods.dispersion.tracks import Tracks, lattice_spacing, projection, unwrap_aliases
+from sonicproc.units import US_PER_FT
+from tests.methods.dispersion.waves import TOOL
+
+F = np.arange(250.0, 20001, 250)
+PERIOD = 2 * np.pi / 0.1524
+MUD = 200 * US_PER_FT
+
+
+def tracks_of(*curves):
+    """From ((first Hz, last Hz), (first us/ft, last us/ft)) for each track, the strongest first."""
+    tracks = Tracks.absent(1, len(curves), F)
+    for place, (band, slowness) in enumerate(curves):
+        line = np.interp(F, band, slowness, np.nan, np.nan) * US_PER_FT
+        tracks.wavenumber[0, place] = 2 * np.pi * F * line
+        tracks.amplitude[0, place] = 0.1**place
+        tracks.time[0, place] = np.nanmax(line) * 1.2 * TOOL.centre
+    tracks.fit[:], tracks.error[:] = 0.9, 0.01
+    return tracks.where(tracks.present)
+
+
+def labels(curves, dipole, diameter=np.nan, compressional=np.nan):
+    """The first frequency of each mode that is named."""
+    setting = Setting(*np.array([[MUD], [diameter], [compressional * US_PER_FT], [np.nan]]))
+    present = label_modes(tracks_of(*curves), dipole, setting, TOOL).present[0]
+    return {name: F[found][0] for name, found in zip(mode_names(dipole), present, strict=True) if found.any()}
+
+
+@pytest.mark.parametrize(
+    ("offsets", "spacing"),
+    [((3, 3.2, 3.4), 0.2), ((3, 3, 3.4, 4), 0.2), ((3, 3.137, 3.5, 3.71), 0), ((3,), 0)],
+)
+def test_lattice_spacing(offsets, spacing):
+    assert lattice_spacing(np.array(offsets)) == pytest.approx(spacing)
+
+
+@pytest.mark.parametrize("turns", [-2, 0, 1])
+@pytest.mark.parametrize(
+    "curve", [((12000, 18000), (210, 206)), ((13000, 19000), (110, 160)), ((9000, 14000), (420, 430))]
+)
+def test_the_true_alias_is_recovered(curve, turns):
+    true, shifted = tracks_of(curve), tracks_of(curve)
+    shifted.wavenumber[:] += turns * PERIOD
+    found = unwrap_aliases(shifted, np.array([0.1524]), (1e-4, 3e-3), np.array([MUD]), dipole=False)
+    np.testing.assert_allclose(found.wavenumber, true.wavenumber)
+
+
+def test_a_wave_that_travels_towards_the_source_is_dropped():
+    backward = tracks_of(((5000, 9000), (-210, -210)))
+    assert not unwrap_aliases(
+        backward, np.array([0.1524]), (1e-4, 3e-3), np.array([MUD]), False
+    ).present.any()
+
+
+def test_linking_follows_a_mode_through_wraps_and_gaps_and_ignores_strays():
+    true = 2 * np.pi * F * 210 * US_PER_FT
+    stray = np.random.default_rng(0).uniform(-PERIOD / 2, PERIOD / 2, len(F))
+    wavenumber = np.stack([stray, (true + PERIOD / 2) % PERIOD - PERIOD / 2], axis=1)[None]
+    strength = np.ones_like(wavenumber) * [0.5, 1]
+    strength[0, 40:42] = 0
+    same = np.full_like(wavenumber, 0.01)
+    slots, unwrapped = link_poles(wavenumber, same, same, strength, F, 0.1524, 1.07, 2000.0, 3)
+    np.testing.assert_allclose(unwrapped[0, 0], np.where(strength[0, :, 1] > 0, true, np.nan))
+    assert (slots[0, 1:] == -1).all()
+
+
+def test_monopole_modes_in_fast_rock():
+    curves = (
+        ((8000, 16000), (120, 180)),
+        ((500, 12000), (215, 205)),
+        ((14000, 19000), (120, 150)),
+        ((6000, 9000), (70, 71)),
+    )
+    expected = {"stoneley": 500, "pseudo_rayleigh_1": 8000, "pseudo_rayleigh_2": 14000, "leaky_p": 6000}
+    assert labels(curves, dipole=False) == expected
+
+
+def test_a_caliper_gives_the_order_when_the_first_is_missing():
+    curves = ((14000, 19000), (120, 150)), ((500, 12000), (215, 205))
+    assert labels(curves, dipole=False, diameter=0.216) == {"stoneley": 500, "pseudo_rayleigh_2": 14000}
+
+
+def test_slow_rock_has_leaky_p_and_no_pseudo_rayleigh_wave():
+    leaky = (3000, 10000), (150, 185)
+    assert labels((leaky, ((500, 3000), (310, 340))), dipole=False) == {"stoneley": 500, "leaky_p": 3000}
+    assert labels((leaky,), dipole=False, compressional=150) == {"leaky_p": 3000}
+    assert labels((leaky,), dipole=False) == {"other": 3000}
+
+
+def test_a_strong_leaky_p_wave_is_not_called_flexural():
+    leaky = (6500, 9000), (146, 152)
+    assert labels((leaky, ((1000, 3500), (420, 460))), dipole=True) == {"flexural": 1000, "leaky_p": 6500}
+    assert labels((leaky,), dipole=True, compressional=146) == {"leaky_p": 6500}
+    assert labels((leaky,), dipole=True, diameter=0.216) == {"other": 6500}
+
+
+def test_the_projection_covers_the_slownesses_of_a_curve_and_no_others():
+    axis = np.arange(80.0, 260)
+    projected = projection(tracks_of(((4000, 5000), (100, 200))), axis * US_PER_FT)[0]
+    np.testing.assert_allclose(projected[(axis >= 100) & (axis <= 200)], 0.9)
+    assert projected[(axis < 96) | (axis > 208)].max() < 0.01
