@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from sonicproc.io.atomic import replacing
 from sonicproc.model import Well
 
+MILLI, KILO = 1e-3, 1e3
 DPI = 130
 SMALL = 7.0
 """Points, for scales and legends."""

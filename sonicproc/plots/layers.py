@@ -52,7 +52,7 @@ def _draw_image(axes: Axes, image: Image, track: Track, grid: DepthGrid) -> Scal
 def _draw_columns(axes: Axes, columns: Columns, grid: DepthGrid) -> None:
     count = len(columns.names)
     axes.imshow(
-        grid.worst(columns.codes),
+        grid.worst(columns.codes) if columns.ranked else grid.image(columns.codes.__getitem__, -1),
         ListedColormap([colour for _, colour in columns.key]),
         vmin=-0.5,
         vmax=len(columns.key) - 0.5,

@@ -15,12 +15,13 @@ from sonicproc.plots.sheet import draw_sheet
 from sonicproc.plots.steps.classify import classify_groups
 from sonicproc.plots.steps.dispersion import dispersion_groups
 from sonicproc.plots.steps.ifs import first_arrival_groups, ifs_groups
-from sonicproc.plots.steps.plain import plain_groups, reference_group
+from sonicproc.plots.steps.plain import moduli_groups, plain_groups, reference_group
 from sonicproc.plots.steps.stc import stc_groups
 from sonicproc.plots.tracks import Group
 
 _LAYOUTS: dict[str, Callable[[StepResult], list[Group]]] = {
     "stc": stc_groups,
+    "moduli": moduli_groups,
     "prony": dispersion_groups,
     "eprt": dispersion_groups,
     "ifs": ifs_groups,

@@ -41,12 +41,12 @@ def _overview(log: Log, summary: WellSummary) -> Iterator[Markup]:
             for share in summary.curves
         )
         yield table(headings, rows, numbers=[1, 3])
-    else:
-        rows = (
-            [name, percent(float(np.isfinite(log[name]).mean())), log.curves[name].description]
-            for name in log.curves
-        )
-        yield table(("Curve", "Has a value", "Description"), rows, numbers=[1])
+    written = (
+        [name, curve.unit, percent(float(np.isfinite(curve.values).mean())), curve.description]
+        for name, curve in log.curves.items()
+    )
+    every = table(("Curve", "Unit", "Has a value", "Description"), written, numbers=[2])
+    yield tag("details", tag("summary", "Every curve"), every) if summary.curves else every
     if summary.bad_receivers:
         bad = ", ".join(f"{one.receiver} in {one.frames:,}" for one in summary.bad_receivers)
         yield tag("p", f"Bad receivers, and in how many frames: {bad}.")

@@ -66,7 +66,8 @@ def step_results(log: Log, file: Any) -> Iterator[StepResult]:
     """The measuring steps of the chain that the log records."""
     seen: list[str] = []
     for item in (yaml.safe_load(log.config) or {}).get("steps", ()):
-        name, given = (item, {}) if isinstance(item, str) else next(iter(item.items()))
+        entry: dict[str, Any] = {item: {}} if isinstance(item, str) else item
+        ((name, given),) = entry.items()
         if name != STANDARD and isinstance(find_step(name), Step):
             plain = name + given.get("suffix", "")
             label = f"{plain}_{len(seen) + 1}" if plain in seen else plain

@@ -1,6 +1,6 @@
 """Reads the arrays file in slabs, as columns of an image."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -44,7 +44,8 @@ class Saved:
         """None if the file has no such array, or no value in it."""
         paths = (name, *(f"{zone}/{name}" for zone in file if zone != "depth"))
         saved = cls(tuple(file[path] for path in paths if f"{path}/values" in file))
-        return saved if any(_has_values(part["values"]) for part in saved.parts) else None
+        slabs = (slab for part in saved.parts for slab in _slabs(part["values"]))
+        return saved if any(np.nan_to_num(slab).any() for slab in slabs) else None
 
     @property
     def unit(self) -> str:
@@ -56,6 +57,15 @@ class Saved:
         axes = [_last_axis(part) for part in self.parts]
         low, high = min(float(axis[0]) for axis in axes), max(float(axis[-1]) for axis in axes)
         return Scale(low, high if high > low else low + 1, str(axes[0].attrs["units"]))
+
+    def occupied(self, share: float) -> tuple[float, float]:
+        """The ends of the last axis, less where there are under `share` of the most values anywhere on it."""
+        counts = [
+            sum(np.isfinite(slab).sum(axis=0) for slab in _slabs(part["values"])) for part in self.parts
+        ]
+        places, count = np.concatenate([_last_axis(part)[:] for part in self.parts]), np.hstack(counts)
+        kept = places[count >= share * count.max()]
+        return float(kept.min()), float(kept.max())
 
     def frame(self, row: int) -> Array:
         return np.asarray(self.parts[0]["values"][row])
@@ -88,6 +98,5 @@ def _last_axis(part: Any) -> Any:
     return part[part["values"].attrs["axes"][-1]]
 
 
-def _has_values(dataset: Any) -> bool:
-    slabs = (dataset[start : start + SLAB] for start in range(0, len(dataset), SLAB))
-    return any(np.nan_to_num(slab).any() for slab in slabs)
+def _slabs(dataset: Any) -> Iterator[Array]:
+    return (dataset[start : start + SLAB] for start in range(0, len(dataset), SLAB))

@@ -19,12 +19,14 @@ from sonicproc.plots.tracks import Group
 _WIDEST, _NARROWEST = 19.0, 6.0
 _MARGIN, _DEPTH_COLUMN, _BETWEEN_TRACKS, _BETWEEN_GROUPS = 0.15, 0.6, 0.05, 0.15
 _TITLE, _GROUP_TITLE, _BELOW = 0.5, 0.22, 0.2
+_CHART, _AROUND_CHART = 3.0, 0.95
 _SHORTEST, _TALLEST, _PER_FRAME = 7.0, 14.0, 0.01
 _PIXELS_A_ROW = 1.05  # over 1, so that rounding loses no row
 
 
 def _width(group: Group) -> float:
-    return sum(track.width + _BETWEEN_TRACKS for track in group.tracks) + _BETWEEN_GROUPS
+    tracks = sum(track.width + _BETWEEN_TRACKS for track in group.tracks)
+    return tracks + bool(group.charts) * (_CHART + 2 * _AROUND_CHART) + _BETWEEN_GROUPS
 
 
 def _header(row: Sequence[Group]) -> float:
@@ -97,4 +99,7 @@ def _draw_row(
             body.set_axisbelow(True)
             body.grid(not (track.image or track.columns))
             left, first = left + track.width + _BETWEEN_TRACKS, False
-        left += _BETWEEN_GROUPS
+        for place, chart in enumerate(group.charts):
+            down = top + _GROUP_TITLE + place * (_CHART + 1.5 * _AROUND_CHART)
+            chart(_axes(figure, left + _AROUND_CHART, down, _CHART, _CHART, "chart"))
+        left += bool(group.charts) * (_CHART + 2 * _AROUND_CHART) + _BETWEEN_GROUPS

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from sonicproc.model import Array
@@ -60,12 +61,14 @@ class Image:
 
 @dataclass(frozen=True)
 class Columns:
-    """Narrow columns of codes, which index `key`. NaN is blank. Where frames crowd, the greatest shows."""
+    """Narrow columns of codes, which index `key`. NaN is blank."""
 
     names: tuple[str, ...]
     codes: Array
     key: tuple[tuple[str, str], ...]
     """The meaning and the colour of each code."""
+    ranked: bool = True
+    """Greater codes are worse, so the greatest shows where frames crowd."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,8 @@ class Group:
 
     title: str
     tracks: tuple[Track, ...]
+    charts: tuple[Callable[[Axes], None], ...] = ()
+    """Each draws something that has no depth axis. They stand one above the other, after the tracks."""
 
     @classmethod
     def of(cls, title: str, *tracks: Track | None) -> "Group":

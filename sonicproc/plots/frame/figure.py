@@ -22,7 +22,7 @@ _KEY = (
 def frame_figure(frame: Frame) -> Figure:
     figure = Figure((_WIDTH, _TITLE + _ROW * len(frame.views)), layout="constrained")
     heights = [_TITLE, *[_ROW] * len(frame.views)]
-    top, *rows = np.ravel(figure.subfigures(len(heights), 1, height_ratios=heights))
+    top, *rows = figure.subfigures(len(heights), 1, squeeze=False, height_ratios=heights)[:, 0]
     well = frame.log.well
     title = f"{well_title(well)} at {frame.log.depth[frame.row]:.3f} {well.depth_unit}"
     top.text(0.005, 0.66, title, size=11, weight="bold")

@@ -8,14 +8,14 @@ from matplotlib.image import AxesImage
 from matplotlib.patheffects import withStroke
 
 from sonicproc import units
+from sonicproc.methods.semblance import unit_peak
 from sonicproc.model import Array, Block
-from sonicproc.plots.canvas import COHERENCE_MAP, GREY, INK, ORANGE, RED, SKY, SMALL
+from sonicproc.plots.canvas import COHERENCE_MAP, GREY, INK, KILO, MILLI, ORANGE, RED, SKY, SMALL
 from sonicproc.plots.frame.gather import Pick, View
 from sonicproc.plots.frame.modes import Modes
 from sonicproc.plots.results import compressed
 from sonicproc.plots.steps.stc import COLOURS
 
-MILLI, KILO = 1e-3, 1e3
 _SPECTRUM_DB = 60
 _SHOWN_DB = 35  # the spectrum is drawn a little past the last frequency that is this close to its peak
 _AROUND_PICKS = (0.55, 1.7)
@@ -43,16 +43,20 @@ class Panels:
     def waveforms(self, axes: Axes) -> None:
         """Each pick's window lies across the traces, at its moveout."""
         raw, block, window = self.view.raw, self.view.family.filtered, self.view.family.window
-        numbers = np.arange(1, raw.live.shape[1] + 1)
+        numbers, head_waves = np.arange(1, raw.live.shape[1] + 1), self.view.family.kind == "monopole"
         for number, live, faulty in zip(numbers, block.live[0], block.faulty[0], strict=True):
             shown = block if live else raw
-            trace = np.nan_to_num(compressed(shown.waveforms[0, number - 1 : number])[0])
+            trace = shown.waveforms[0, number - 1]
+            trace = np.nan_to_num(compressed(trace[None])[0]) if head_waves else unit_peak(trace[None])[0]
             colour = RED if faulty else INK if live else GREY
             axes.plot(_times(shown), number + _TRACE_HEIGHT * trace, color=colour, linewidth=0.55)
         for pick in self.picks:
             opens = (pick.time + pick.slowness * block.geometry.positions) / MILLI
             colour = COLOURS[pick.curve]
-            axes.fill_betweenx(numbers, opens, opens + window / MILLI, color=colour, alpha=0.18, linewidth=0)
+            if self.view.family.candidates:  # the dipole fit has no window
+                axes.fill_betweenx(
+                    numbers, opens, opens + window / MILLI, color=colour, alpha=0.18, linewidth=0
+                )
             axes.plot(opens, numbers, color=colour, linewidth=1, label=pick.curve)
         states = np.where(block.live[0], np.where(block.faulty[0], "mended ", ""), "unused ")
         ticked = [n for n in numbers if states[n - 1] or (n - 1) % -(-len(numbers) // 16) == 0]
@@ -60,7 +64,7 @@ class Panels:
         axes.set(
             xlim=self._time_limits(), ylim=(0.2, len(numbers) + 0.8), xlabel="Time, ms", ylabel="Receiver"
         )
-        axes.set_title("Filtered waveforms (root of amplitude)")
+        axes.set_title("Filtered waveforms" + " (root of amplitude)" * head_waves)
 
     def spectrum(self, axes: Axes) -> None:
         highest = 0.0
@@ -96,7 +100,7 @@ class Panels:
             at = family.candidates.time / MILLI, family.candidates.slowness / self.size
             axes.plot(*at, "o", mfc="white", mec=INK, markersize=3.5, markeredgewidth=0.5, label="candidates")
         for place, pick in enumerate(self.picks):
-            self._mark(axes, pick, below=place == 0 and len(self.picks) > 1)
+            self._mark(axes, pick, below=place == 0 and self.picks[0].curve == "DTSF")
         low, high = slowness[[0, -1]]
         if self.picks and family.kind != "monopole":
             picked = [pick.slowness / self.size for pick in self.picks]
@@ -128,10 +132,12 @@ class Panels:
         halo = [withStroke(linewidth=2.8, foreground="white")]
         mark = "x" if pick.flags else "o"
         axes.plot(*at, mark, color=colour, mfc="none", ms=8, mew=1.4, path_effects=halo, label=pick.curve)
+        axes.axhline(at[1], color="white", linewidth=0.6, linestyle=":")
         axes.annotate(
             f"{pick.wave} {at[1]:.1f}",
-            at,
-            (-8, -1 if below else 3),
+            (1, at[1]),
+            (-4, -3 if below else 3),
+            xycoords=("axes fraction", "data"),
             textcoords="offset points",
             ha="right",
             va="top" if below else "bottom",

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from sonicproc.plots.canvas import BLUE, COHERENCE_MAP, GREEN, PURPLE, QUANTITY_MAP, RED
+from sonicproc.plots.canvas import BLUE, COHERENCE_MAP, GREEN, KILO, QUANTITY_MAP, RED
 from sonicproc.plots.results import StepResult, flag_track
 from sonicproc.plots.tracks import Group, Line, Scale, Track, line_track, present
 
-_COLOURS = (RED, PURPLE, GREEN, BLUE)  # from the lowest frequency up
-_AROUND_CURVES = (0.6, 1.3)
-_KILO = 1e3
+_COLOURS = (RED, GREEN, BLUE)  # from the lowest frequency up
+_AROUND_CURVES = (0.75, 1.2)
+_RARE = 0.05  # a frequency with this share of the values that the best one has does not widen the track
 _OUTLIERS = 1.0  # percent
 
 
@@ -23,12 +23,14 @@ def dispersion_groups(result: StepResult) -> list[Group]:
         return [result.line(f"{start}_{frequency}", colour, "DISP") for frequency, colour in pairs]
 
     phase, unit = lines("DTPH"), result.unit(*(f"DTPH_{frequency}" for frequency in frequencies))
+    projection = _projection(result, present(phase))
     group = Group.of(
         f"{result.label}: {mode.replace('_', ' ')} wave of firing {result.recorded('firing')}",
-        _projection(result, present(phase)),
-        _by_frequency(result, f"{mode}_slowness", "Phase slowness"),
+        projection,
+        line_track("Phase slowness", 2.0, phase, projection.scale if projection else unit),
+        _by_frequency(result, f"{mode}_slowness", "Slowness by frequency"),
         line_track("Group slowness", 1.5, lines("DTGR"), unit),
-        _by_frequency(result, f"{mode}_attenuation", "Attenuation"),
+        _by_frequency(result, f"{mode}_attenuation", "Attenuation by frequency"),
         line_track("Attenuation", 1.5, lines("ATTN"), "dB/m", outliers=_OUTLIERS),
         line_track("Fit", 1.1, lines("FIT"), Scale(float(result.given.get("min_fit", 0)), 1.005)),
         flag_track(phase),
@@ -57,11 +59,12 @@ def _projection(result: StepResult, lines: tuple[Line, ...]) -> Track | None:
         low, high = _AROUND_CURVES[0] * np.nanmin(values), _AROUND_CURVES[1] * np.nanmax(values)
         scale = replace(scale, low=max(scale.low, low), high=min(scale.high, high))
     image = saved.image("Fit at any frequency", COHERENCE_MAP, Scale(0, 1))
-    return Track("Slowness-frequency projection", 2.8, scale, lines, image)
+    return Track("Slowness-frequency projection", 2.4, scale, image=image)
 
 
 def _by_frequency(result: StepResult, name: str, title: str) -> Track | None:
     if (saved := result.saved(name)) is None:
         return None
-    scale = Scale(saved.extent.low / _KILO, saved.extent.high / _KILO, "kHz")
-    return Track(title, 1.7, scale, image=saved.image(saved.unit, QUANTITY_MAP, axis_unit=_KILO))
+    low, high = saved.occupied(_RARE)
+    scale = Scale.around([np.array([low, high]) / KILO], "kHz")
+    return Track(title, 1.8, scale, image=saved.image(saved.unit, QUANTITY_MAP, axis_unit=KILO))

@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from sonicproc.model import Array
-from sonicproc.plots.canvas import BLUE, COHERENCE_MAP, GREEN, GREY, INK, ORANGE, QUANTITY_MAP, RED
+from sonicproc.plots.canvas import BLUE, COHERENCE_MAP, GREEN, GREY, INK, KILO, ORANGE, QUANTITY_MAP, RED
 from sonicproc.plots.results import SOUND, StepResult, columns_track, flag_track, receiver_track
 from sonicproc.plots.tracks import Columns, Group, Line, Scale, Track, line_track, present, quality_track
 
-_KILO = 1e3
 _SEMBLANCE_CURVE = {"p": "DTCO", "s": "DTSM_MONO", "stoneley": "DTST", "flexural": "DTSM_DIP"}
 _SIGNS = ("MIX", "WIDE", "FDROP", "SPLIT")
 _PAIR_RANGE = 20.0  # percent
@@ -19,13 +18,13 @@ def ifs_groups(result: StepResult) -> list[Group]:
     wave, unit = result.given.get("wave", "p"), result.unit("DTIFS")
     slowness, frequency = result.line("DTIFS", RED, band=True), result.line("DTIFS_FREQ", INK, "DTIFS")
     coarse = result.log.curves.get(_SEMBLANCE_CURVE.get(wave, ""))
-    beside = coarse and Line(coarse.name, coarse.values, INK, style="dashed")
+    beside = Line(coarse.name, coarse.values, INK, style="dashed") if coarse else None
     quality = [result.line("DTIFS_GOOD", GREEN, "DTIFS"), result.line("DTIFS_COH", BLUE, "DTIFS")]
     group = Group.of(
         f"{result.label}: instantaneous frequency and slowness, {wave} wave",
         _frequency_image(result),
         line_track(
-            "Frequency", 1.1, [frequency and replace(frequency, values=frequency.values / _KILO)], "kHz"
+            "Frequency", 1.1, [frequency and replace(frequency, values=frequency.values / KILO)], "kHz"
         ),
         _distribution(result),
         line_track("Slowness", 1.9, [slowness, beside], unit) if present([slowness]) else None,
@@ -46,7 +45,7 @@ def _mean(values: Array, axis: int) -> Array:
 def _frequency_image(result: StepResult) -> Track | None:
     if (saved := result.saved("frequency")) is None:
         return None
-    image = saved.image("kHz, mean of the pairs", QUANTITY_MAP, None, lambda slab: _mean(slab, 1) / _KILO)
+    image = saved.image("kHz, mean of the pairs", QUANTITY_MAP, None, lambda slab: _mean(slab, 1) / KILO)
     return Track("Instantaneous frequency", 1.8, replace(saved.extent, unit="share of the window"), (), image)
 
 
@@ -65,7 +64,8 @@ def _pair_image(result: StepResult) -> Track | None:
     """A failing receiver spoils the two pairs that it belongs to, at every depth."""
 
     def departure(slowness: Array) -> Array:
-        middle = np.ma.median(np.ma.masked_invalid(slowness), axis=1, keepdims=True).filled(np.nan)
+        heard = np.isfinite(slowness).any(axis=1, keepdims=True)
+        middle = np.nanmedian(np.where(heard, slowness, 1), axis=1, keepdims=True)
         return np.asarray(100 * np.abs(slowness / middle - 1))
 
     if (saved := result.saved("pair_slowness")) is None or saved.frame(0).size < 3:
@@ -91,7 +91,9 @@ def first_arrival_groups(result: StepResult) -> list[Group]:
     slowness = result.line("DTFA", BLUE)
     group = Group.of(
         f"{result.label}: first breaks",
-        line_track("Arrival time", 1.6, [result.line(name, colour) for name, colour in ends.items()], "us"),
+        line_track(
+            "Arrival time", 1.6, [result.line(name, colour, "DTFA") for name, colour in ends.items()], "us"
+        ),
         line_track(
             "Slowness", 1.8, [slowness, result.line("DTFA_MAX", GREY, style="dashed")], result.unit("DTFA")
         ),

@@ -1,11 +1,11 @@
-"""Tracks for ordinary logs, and for any step that has no layout of its own."""
+"""Tracks for ordinary logs, for `moduli`, and for any step that has no layout of its own."""
 
 from collections import defaultdict
 
 import numpy as np
 
 from sonicproc.model import Curve, Log
-from sonicproc.plots.canvas import GREEN, INK, SERIES
+from sonicproc.plots.canvas import BLUE, GREEN, INK, RED, SERIES
 from sonicproc.plots.results import StepResult, flag_track
 from sonicproc.plots.tracks import Group, Line, line_track
 from sonicproc.steps.base import Step
@@ -34,6 +34,15 @@ def plain_groups(result: StepResult) -> list[Group]:
         )
         drawn += lines
     return [Group.of(result.label, *tracks, flag_track(drawn))]
+
+
+def moduli_groups(result: StepResult) -> list[Group]:
+    moduli = [
+        result.line(name, colour, "MOD") for name, colour in (("GMOD", RED), ("KMOD", BLUE), ("EMOD", INK))
+    ]
+    times = [result.line("ITT", BLUE), result.line("ITTS", RED)]
+    tracks = line_track("Dynamic moduli", 1.8, moduli, "GPa"), line_track("One-way time", 1.2, times, "ms")
+    return [Group.of(result.label, *tracks)]
 
 
 def reference_group(log: Log, kept: list[str]) -> Group:

@@ -67,7 +67,9 @@ def _projection(
         picks = np.concatenate([line.values for line in lines])
         low, high = _AROUND_PICKS[0] * np.nanmin(picks), _AROUND_PICKS[1] * np.nanmax(picks)
         scale = replace(scale, low=max(scale.low, low), high=min(scale.high, high))
-    image = saved.image("Semblance", COHERENCE_MAP, Scale(0, 1))
+    # Dispersive semblance takes in the whole record, noise included, and so stays well under 1.
+    name, colours = ("Dispersive semblance", None) if kind == "dipole" else ("Semblance", Scale(0, 1))
+    image = saved.image(name, COHERENCE_MAP, colours)
     return Track(f"{kind.capitalize()} projection", width, scale, lines, image)
 
 
@@ -89,7 +91,7 @@ def _differences(result: StepResult, unit: str) -> Track | None:
 def _ratio(result: StepResult) -> Line | None:
     """It is flagged where either of its slownesses is."""
     ratio, parts = result.line("VPVS", INK), present(_lines(result, ("DTCO", "DTSM")))
-    return ratio and replace(ratio, flagged=np.any([part.flagged for part in parts], axis=0))
+    return ratio and replace(ratio, flagged=np.array([part.flagged for part in parts]).any(axis=0))
 
 
 def _anisotropy(result: StepResult, unit: str) -> Group:
@@ -101,7 +103,7 @@ def _anisotropy(result: StepResult, unit: str) -> Group:
     )
     return Group.of(
         f"{result.label}: shear anisotropy",
-        line_track("Cross energy", 1.2, energies, "%"),
+        line_track("Cross energy", 1.2, energies, Scale(-4, 100, "%")),
         line_track("Fast angle", 1.2, [angle], Scale(-90, 90, "deg from x")),
         line_track("Fast azimuth", 1.2, [azimuth], Scale(0, 180, "deg")),
         line_track("Fast and slow shear", 1.6, split, unit),
