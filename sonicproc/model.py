@@ -80,7 +80,8 @@ class Firing:
             return Geometry(self.sample_interval, self.offsets, self.start_time)
         flags = ["--sample-interval (as in 10us)"] if self.sample_interval is None else []
         if self.offsets is None:
-            flags.append("--offset and --spacing (as in 9ft and 6in) or --offsets")
+            several = "--offset and --spacing (as in 9ft and 6in) or --offsets"
+            flags.append(several if self.receivers > 1 else "--offset (as in 3ft)")
         raise UsageError(
             f"the geometry of firing '{self.name}' is not stated. Give {', '.join(flags)}, or a --tool."
         )

@@ -21,6 +21,7 @@ _STEADY = 0.3  # the quietest piece of steady noise against its quietest quarter
 _OFF_GAIN = 2.5  # times, against both neighbours
 _PIECES = 16
 _BANDS = 12
+_SAME_SIGN = 1.15  # a broad pulse has a likeness of 1.6, and reversed 0.6; a narrow one cannot tell
 _TRIALS = 64
 _FASTEST, _SLOWEST = 35 * US_PER_FT, 500 * US_PER_FT
 # Before polarity is judged, plane waves must explain this share of the energy, and more in a short array.
@@ -72,9 +73,23 @@ def diagnose(waveforms: Array, live: Array, plane_waves: Array) -> Diagnosis:
     off_gain = enough & ((rms > _OFF_GAIN * stronger) | (_OFF_GAIN * rms < weaker))
     scale = np.where(off_gain, np.sqrt(weaker * stronger) / np.maximum(rms, 1e-30), 1).astype(np.float32)
     weight = np.where(enough, 1 / np.maximum(rms, 1e-30), 0).astype(np.float32)
-    spectra = scipy.fft.rfft(waveforms).view(np.float32)
-    _judge_polarity(spectra, weight, plane_waves, np.zeros((receivers + 2, 2, _TRIALS), np.float32), scale)
-    return Diagnosis(dead | noisy | (scale == 0), scale)
+    spectra, polarity = scipy.fft.rfft(waveforms), np.ones_like(scale)
+    work = np.zeros((receivers + 2, 2, _TRIALS), np.float32)
+    _judge_polarity(spectra.view(np.float32), weight, plane_waves, work, polarity)
+    # Beyond a bed boundary a receiver can be half a period off the line, yet match its neighbours' shape.
+    for frame, receiver in np.argwhere(polarity != 1):
+        likeness = _likeness(spectra[frame], receiver, sound[frame] & (polarity[frame] > 0))
+        if likeness > 1:
+            polarity[frame, receiver] = 1 if likeness > _SAME_SIGN else 0
+    return Diagnosis(dead | noisy | (polarity == 0), scale * polarity)
+
+
+def _likeness(spectra: Array, receiver: int, others: Array) -> float:
+    """The highest over the deepest cross-correlation of a trace with its two nearest `others`."""
+    numbers = np.flatnonzero(others)
+    nearest = numbers[np.argsort(np.abs(numbers - receiver), kind="stable")[:2]]
+    correlations = scipy.fft.irfft(spectra[nearest].astype(complex) * spectra[receiver].conj())
+    return float(correlations.max(axis=1).sum() / max(-correlations.min(axis=1).sum(), 1e-300))
 
 
 def _median(values: Array, live: Array) -> Array:
@@ -94,69 +109,76 @@ def _neighbours(values: Array, live: Array) -> tuple[Array, Array]:
 @kernel
 def _judge_polarity(spectra: Array, weight: Array, plane_waves: Array, work: Array, scale: Array) -> None:
     """Negate `scale` where reversing that trace lets plane waves explain clearly more of the frame."""
-    frames, receivers, bins = spectra.shape[0], spectra.shape[1], spectra.shape[2] // 2
-    power, chosen = np.zeros(bins, np.float32), np.zeros(_BANDS, np.int64)
-    fit, in_band = np.zeros(receivers + 1), np.zeros((receivers + 1, _BANDS))
-    beam, trial = work[receivers], work[receivers + 1, 0]
+    frames, receivers = weight.shape
+    power, chosen = np.zeros(spectra.shape[2] // 2, np.float32), np.zeros(_BANDS, np.int64)
+    fits, mean_fit = np.zeros((len(chosen), receivers + 1)), np.zeros(receivers + 1)
     for frame in range(frames):
-        live, whole = 0, 0.0
-        for k in range(bins):
-            power[k] = 0
+        live = 0
         for m in range(receivers):
             live += weight[frame, m] > 0
-            row, w = spectra[frame, m], weight[frame, m]
-            for k in range(bins):
-                power[k] += (w * row[2 * k]) ** 2 + (w * row[2 * k + 1]) ** 2
-        if live < _FEWEST_FOR_POLARITY:
+        if live < _FEWEST_FOR_POLARITY or not _choose_bins(spectra[frame], weight[frame], power, chosen):
             continue
-        for k in range(bins):
-            whole += power[k]
-        # Frequencies at even steps of cumulative power stand for the whole spectrum.
-        taken, running = 0, 0.0
-        for k in range(bins):
-            running += power[k]
-            while taken < _BANDS and running >= whole * (taken + 0.5) / _BANDS:
-                chosen[taken] = k
-                taken += 1
         for _ in range((live - 1) // 3):
-            for m in range(receivers + 1):
-                fit[m] = 0
-            for band in range(taken):
-                k = chosen[band]
-                for n in range(_TRIALS):
-                    beam[0, n] = beam[1, n] = 0
-                for m in range(receivers):
-                    w = weight[frame, m] if scale[frame, m] > 0 else -weight[frame, m]
-                    re, im = w * spectra[frame, m, 2 * k], w * spectra[frame, m, 2 * k + 1]
-                    for n in range(beam.shape[1]):
-                        cos, sin = plane_waves[k, m, 0, n], plane_waves[k, m, 1, n]
-                        work[m, 0, n], work[m, 1, n] = re * cos - im * sin, re * sin + im * cos
-                    for n in range(beam.shape[1]):
-                        beam[0, n] += work[m, 0, n]
-                        beam[1, n] += work[m, 1, n]
-                for m in range(receivers + 1):
-                    flip = np.float32(2 if m < receivers else 0)
-                    for n in range(beam.shape[1]):
-                        re, im = beam[0, n] - flip * work[m, 0, n], beam[1, n] - flip * work[m, 1, n]
-                        trial[n] = re * re + im * im
-                    in_band[m, band] = largest_magnitude(trial) / (live * power[k])
-                    fit[m] += in_band[m, band] / taken
+            for band, k in enumerate(chosen):
+                _fit_bin(spectra[frame], k, weight[frame], plane_waves[k], work, live * power[k], fits[band])
             worst = 0
-            for m in range(receivers):
-                if fit[m] > fit[worst]:
-                    worst = m
+            for m in range(receivers + 1):
+                mean_fit[m] = 0
+                for band in range(_BANDS):
+                    mean_fit[m] += fits[band, m] / _BANDS
+                worst = m if m < receivers and mean_fit[m] > mean_fit[worst] else worst
             # Mending one reversed trace of M raises the fit by (M / (M - 2))^2; ask for half of that.
-            needed = max(
-                _PLANE_WAVE_FIT + _FIT_BY_CHANCE / live, fit[receivers] * min(live / (live - 2), 1.3)
-            )
-            # A receiver beyond a bed boundary is out of phase at some frequencies; a reversed one is at all.
-            harmed = 0
-            for band in range(taken):
-                harmed += in_band[receivers, band] > max(in_band[worst, band], 0.5)
-            if not fit[worst] > needed or harmed > 1:
+            needed = max(_PLANE_WAVE_FIT + _FIT_BY_CHANCE / live, mean_fit[-1] * min(live / (live - 2), 1.3))
+            if not mean_fit[worst] > needed:
                 break
-            scale[frame, worst] = -scale[frame, worst]
+            scale[frame, worst], weight[frame, worst] = -scale[frame, worst], -weight[frame, worst]
             # In a short array, reversing either of two receivers can give a plane wave. Trust neither.
             for m in range(receivers):
-                if m != worst and weight[frame, m] > 0 and fit[m] > _TIE * fit[worst]:
+                if m != worst and weight[frame, m] != 0 and mean_fit[m] > _TIE * mean_fit[worst]:
                     scale[frame, m] = scale[frame, worst] = 0
+
+
+@kernel
+def _choose_bins(spectra: Array, weight: Array, power: Array, chosen: Array) -> bool:
+    """Fill `power`, and `chosen` with the bins at even steps of its running sum, to stand for it all."""
+    for k in range(len(power)):
+        power[k] = 0
+    for m in range(len(weight)):
+        row, w = spectra[m], weight[m]
+        for k in range(len(power)):
+            power[k] += (w * row[2 * k]) ** 2 + (w * row[2 * k + 1]) ** 2
+    whole = running = 0.0
+    for k in range(len(power)):
+        whole += power[k]
+    taken = 0
+    for k in range(len(power) if whole > 0 else 0):
+        running += power[k]
+        while taken < len(chosen) and running >= whole * (taken + 0.5) / _BANDS:
+            chosen[taken] = k
+            taken += 1
+    return taken == len(chosen)
+
+
+@kernel
+def _fit_bin(
+    spectra: Array, k: int, weight: Array, waves: Array, work: Array, whole: float, fits: Array
+) -> None:
+    """The share of `whole` that the best plane wave explains, each receiver reversed and then none."""
+    receivers, trials = len(weight), work.shape[2]
+    beam, trial = work[receivers], work[receivers + 1, 0]
+    for n in range(trials):
+        beam[0, n] = beam[1, n] = 0
+    for m in range(receivers):
+        re, im = weight[m] * spectra[m, 2 * k], weight[m] * spectra[m, 2 * k + 1]
+        for n in range(trials):
+            cos, sin = waves[m, 0, n], waves[m, 1, n]
+            work[m, 0, n], work[m, 1, n] = re * cos - im * sin, re * sin + im * cos
+        for n in range(trials):
+            beam[0, n] += work[m, 0, n]
+            beam[1, n] += work[m, 1, n]
+    for m in range(receivers + 1):
+        flip = np.float32(2 if m < receivers else 0)
+        for n in range(trials):
+            re, im = beam[0, n] - flip * work[m, 0, n], beam[1, n] - flip * work[m, 1, n]
+            trial[n] = re * re + im * im
+        fits[m] = largest_magnitude(trial) / whole

@@ -132,6 +132,13 @@ def test_mend_names_the_bad_receiver(geometry, receiver, fault):
     np.testing.assert_allclose(block.waveforms[1, receiver], trace * mended, atol=0.12)
 
 
+def test_a_receiver_beyond_a_bed_boundary_is_not_reversed():
+    frame = plane_wave(60 * US_PER_FT, 12e3)
+    frame[7] = plane_wave(60 * US_PER_FT, 12e3, delay=2 / 12e3 + 38e-6)[7]
+    noise = np.random.default_rng(0).normal(0, 0.03, (20, 8, 512))
+    assert not condition("mend", frame + noise).faulty.any()
+
+
 def test_mend_leaves_noise_and_long_wave_trains_alone():
     random = np.random.default_rng(0)
     ringing = (

@@ -1,0 +1,178 @@
+"""The errors of each method on freshly simulated wells, as Markdown tables.
+
+python benchmarks/accuracy.py [--seed N] [--only WORD] [--variants]
+"""
+
+import argparse
+import secrets
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+from scenarios import SCENARIOS, scenario
+from tables import print_table
+
+import sonicproc
+from sonicproc.borehole.modes import dispersion
+from sonicproc.io.convert import write_waveforms
+from sonicproc.units import DB_PER_NEPER, US_PER_FT
+
+DISPERSION_AT = 1200
+VARIANTS = {
+    "default": {},
+    "--semblance windowless": {"semblance": "windowless"},
+    "--semblance svd": {"semblance": "svd"},
+    "--dip-filter": {"dip_filter": True},
+    "--panel-filter svd": {"panel_filter": "svd"},
+    "--panel-filter nmf": {"panel_filter": "nmf"},
+    "--panel-filter svd --components": {"panel_filter": "svd", "components": True},
+    "--panel-filter nmf --components": {"panel_filter": "nmf", "components": True},
+}
+
+
+def written(simulation, folder):
+    path = Path(folder) / "well.h5"
+    write_waveforms(path, simulation.well, lambda firing, rows: simulation.waveforms(firing.name, rows))
+    return path
+
+
+def percent_error(values, truth):
+    """A missing value is infinitely wrong."""
+    return np.nan_to_num(100 * np.abs(values / truth - 1), nan=np.inf, posinf=np.inf)
+
+
+def share(condition):
+    return f"{100 * np.mean(condition):.0f}" if len(condition) else "-"
+
+
+def median(values):
+    return f"{np.median(values):.2f}" if len(values) and np.isfinite(np.median(values)) else "-"
+
+
+def wanted_frames(simulation):
+    """For each curve, its truth and the frames in which the wave exists."""
+    truth = {curve.name.removeprefix("TRUE_"): curve.values for curve in simulation.truth}
+    live = truth["FAULT"] < 6
+    speed_over_mud = simulation.model.mud_slowness / US_PER_FT / truth["DTSM"]
+    has_dipole = any(firing.source == "dipole" for firing in simulation.well.firings)
+    wanted = {"DTCO": (truth["DTCO"], live), "DTSM_MONO": (truth["DTSM"], live & (speed_over_mud > 1.15))}
+    if has_dipole:
+        wanted |= {
+            "DTSM_DIP": (truth["DTSM"], live),
+            "DTSM": (truth["DTSM"], live),
+            "DTST": (truth["DTST"], live),
+        }
+    return wanted, ~live, speed_over_mud < 0.98
+
+
+def slowness_row(simulation, log):
+    wanted, silent, slow = wanted_frames(simulation)
+    row, trusted, wrong, covered = {}, [], [], []
+    for name in ("DTCO", "DTSM_MONO", "DTSM_DIP", "DTSM", "DTST"):
+        if name not in wanted:
+            row[name] = "-"
+            continue
+        truth, frames = wanted[name]
+        error = percent_error(log[name], truth)
+        row[name] = f"{share(error[frames] < 3)} / {median(error[frames])}"
+        good = (log[f"{name}_QC"] == 0) & ~silent
+        trusted += [*good[frames]]
+        wrong += [*(error[good] > 5)]
+        covered += [*(np.abs(log[name] - truth) <= 2 * log[f"{name}_ERR"])[good]]
+    ghosts = (
+        sum(np.isfinite(log[name][silent]).sum() for name in wanted)
+        + np.isfinite(log["DTSM_MONO"][slow]).sum()
+    )
+    return row | {
+        "trusted": share(trusted),
+        "of those, 5% wrong": f"{100 * np.mean(wrong):.1f}",
+        "in 2 sigma": share(covered),
+        "false picks": ghosts,
+    }
+
+
+def other_methods_row(simulation, path):
+    (truth, live), row = wanted_frames(simulation)[0]["DTCO"], {}
+    # A pair is stacked over the frames that cover it, and a simulated frame sees one rock only.
+    log = sonicproc.process(path, ["ifs"], jobs=1)
+    row["ifs P"] = median(percent_error(log["DTIFS"], truth)[live])
+    stoneley = next((firing for firing in simulation.model.firings if firing.source == "stoneley"), None)
+    for method in ("prony", "eprt"):
+        row[f"{method} phase"] = row[f"{method} dB/m"] = "-"
+        if stoneley is None:
+            continue
+        exact = cache(
+            lambda rock: dispersion("stoneley", [DISPERSION_AT], rock.medium, stoneley.peak_frequency)
+        )
+        modes = [exact(rock) for rock in simulation.column.rocks]
+        try:
+            log = sonicproc.process(
+                path, [{method: {"firing": "stoneley", "frequencies": DISPERSION_AT}}], jobs=1
+            )
+        except sonicproc.UsageError:
+            row[f"{method} phase"] = "refused"
+            continue
+        phase = np.array([mode.phase_slowness[0] for mode in modes]) / US_PER_FT
+        loss = np.array([mode.attenuation[0] for mode in modes]) * DB_PER_NEPER
+        row[f"{method} phase"] = median(percent_error(log[f"DTPH_{DISPERSION_AT}"], phase)[live])
+        row[f"{method} dB/m"] = median(
+            np.nan_to_num(np.abs(log[f"ATTN_{DISPERSION_AT}"] - loss), nan=np.inf)[live]
+        )
+    return row
+
+
+def measure(seed, name):
+    simulation = scenario(name, seed)
+    with tempfile.TemporaryDirectory() as folder:
+        path = written(simulation, folder)
+        return slowness_row(simulation, sonicproc.process(path, jobs=1)), other_methods_row(simulation, path)
+
+
+def measure_variants(seed, name):
+    simulation, cells = scenario(name, seed), {}
+    wanted = wanted_frames(simulation)[0]
+    with tempfile.TemporaryDirectory() as folder:
+        path = written(simulation, folder)
+        sonicproc.process(path, [{"stc": {"firing": "monopole"}}], jobs=1)
+        for label, parameters in VARIANTS.items():
+            start = time.process_time()
+            log = sonicproc.process(path, [{"stc": {"firing": "monopole", **parameters}}], jobs=1)
+            cost = 1e3 * (time.process_time() - start) / len(log.depth)
+            hits = [
+                share(percent_error(log[n], wanted[n][0])[wanted[n][1]] < 3) for n in ("DTCO", "DTSM_MONO")
+            ]
+            cells[label] = f"{' / '.join(hits)} ({cost:.0f} ms)"
+    return cells
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=secrets.randbelow(10**6))
+    parser.add_argument("--only", default="", help="scenarios whose name holds this")
+    parser.add_argument("--variants", action="store_true", help="compare the semblance variants instead")
+    arguments = parser.parse_args()
+    print(f"Seed {arguments.seed}")
+    with ProcessPoolExecutor() as pool:
+        if arguments.variants:
+            names = ["8 receivers, 8.5 in", "noisy, 14 dB", "rough", "slim sonde, 3 in"]
+            columns = dict(
+                zip(names, pool.map(partial(measure_variants, arguments.seed), names), strict=True)
+            )
+            rows = [{"Option": label} | {name: columns[name][label] for name in names} for label in VARIANTS]
+            print_table("DTCO / DTSM_MONO within 3%, % of frames (CPU time a frame)", rows)
+            return
+        names = [name for name in SCENARIOS if arguments.only in name]
+        results = list(pool.map(partial(measure, arguments.seed), names))
+    titles = (
+        "stc: % of frames within 3% / median error in %",
+        f"Median errors, % (Stoneley at {DISPERSION_AT} Hz)",
+    )
+    for title, rows in zip(titles, zip(*results, strict=True), strict=True):
+        print_table(title, [{"Well": name} | row for name, row in zip(names, rows, strict=True)])
+
+
+if __name__ == "__main__":
+    main()
