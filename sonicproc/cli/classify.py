@@ -63,7 +63,7 @@ def _check_outputs(inputs: Sequence[Path], plot: Path | None, model: Path | None
 def _labelled(
     flags: Mapping[str, Any], options: TrainingOptions
 ) -> Iterator[tuple["Dataset", list["WellContext"], int]]:
-    """The labelled frames, their wells' contexts and the number of jobs. Gives the wells' warnings at the end."""
+    """The labelled frames, their wells' contexts and the number of jobs. Shows warnings at the end."""
     from sonicproc.cli.terminal import say, start_run
     from sonicproc.engine.context import WellContext
     from sonicproc.engine.workers import available_cores
@@ -73,7 +73,7 @@ def _labelled(
     files, labels, reading = flags["files"], flags["labels"], from_flags(InputOptions, flags)
     if labels and len(labels) != len(files):
         raise UsageError(
-            f"there are {len(files)} wells and {len(labels)} --labels. Give --labels once for each well, in order."
+            f"there are {len(files)} FILEs and {len(labels)} --labels. Give it once for each well, in order."
         )
     _check_outputs([*files, *labels, *reading.side_files()], flags["plot"], flags.get("output"))
     jobs, progress = flags["jobs"] or available_cores(), start_run(flags["quiet"])

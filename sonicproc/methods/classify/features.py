@@ -21,7 +21,7 @@ _SHORTEST_STEP = 2
 class EnergyCells(Stored):
     """ln(c^2 + s^2 + floor), with c and s the local cosine and sine coefficients under one bell.
 
-    The sum of squares does not change with an arrival's phase. Windows are two steps long and overlap by half.
+    The sum of squares does not change with an arrival's phase. Windows are two steps long.
     """
 
     kind: Literal["energy"] = "energy"

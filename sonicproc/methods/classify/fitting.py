@@ -81,6 +81,7 @@ def fit_forest(features: Array, response: Array, seed: int, trees: int) -> Fit:
     """Extremely randomised trees (Geurts and others, 2006)."""
     from sklearn.tree import ExtraTreeRegressor
 
+    state = np.random.RandomState(seed)  # shared, so each tree draws on from where the last stopped
     saplings = [
         ExtraTreeRegressor(
             max_depth=DEEPEST_TREE,
@@ -89,16 +90,19 @@ def fit_forest(features: Array, response: Array, seed: int, trees: int) -> Fit:
             max_features=_FOREST_FEATURES,
             random_state=state,
         )
-        for state in [np.random.RandomState(seed)] * trees
+        for _ in range(trees)
     ]
     return _grow(saplings, features, response)
 
 
 def _grow(saplings: Sequence[Any], features: Array, response: Array) -> Fit:
+    from sklearn import config_context
+
     # In units of its own spread, so that scikit-learn's absolute tolerances suit a response of any size.
     centre, scale = response.mean(axis=0), float(np.sqrt(response.var(axis=0).mean())) or 1.0
     columns = np.asfortranarray(features, np.float32)
-    grown = [sapling.fit(columns, (response - centre) / scale, check_input=False) for sapling in saplings]
+    with config_context(assume_finite=True, skip_parameter_validation=True):  # the checks outlast a small fit
+        grown = [sapling.fit(columns, (response - centre) / scale, check_input=False) for sapling in saplings]
     importance = sum(tree.tree_.compute_feature_importances(normalize=False) for tree in grown)
     return Fit(export_trees(grown, centre, scale), np.maximum(importance, 0))
 
@@ -136,7 +140,8 @@ def fit_kernel(features: Array, response: Array) -> Fit:
     sharpness = 1 / (4 * float(features.var(axis=0).sum()) or 1)
     values, vectors = np.linalg.eigh(np.exp(-sharpness * squared_distances(centres, centres)))
     whitening = vectors[:, values > _NEGLIGIBLE] / np.sqrt(values[values > _NEGLIGIBLE])
-    design = np.exp(-sharpness * squared_distances(features, centres)) @ whitening
+    likeness = np.exp(-sharpness * squared_distances(features, centres))
+    design = likeness @ whitening
     strengths, axes = np.linalg.eigh(design.T @ design)
     design, bias = design @ axes, response.mean(axis=0)
     projected = design.T @ (response - bias)
@@ -147,7 +152,8 @@ def fit_kernel(features: Array, response: Array) -> Fit:
         return float(np.square(residual / (1 - design**2 @ shrink)[:, None]).sum())
 
     weights = whitening @ (axes @ (projected / (strengths + min(_PENALTIES, key=left_out_error))[:, None]))
-    slopes = (centres - features.mean(axis=0)).T @ weights  # the expansion's linear term
+    # The prediction's gradient, averaged over the frames.
+    slopes = (centres.T * likeness.sum(axis=0) - features.T @ likeness) @ weights
     return Fit(
         Kernel(centres=centres, sharpness=sharpness, weights=weights, bias=bias), _leverage(slopes, features)
     )

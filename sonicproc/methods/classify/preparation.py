@@ -50,12 +50,13 @@ def has_signal(waveforms: Array, live: Array, quiet: int) -> Array:
 
     The noise is a median, so that the firing's brief crosstalk does not count.
     """
-    heard: Array = live.any(axis=1)
+    heard = np.asarray(live.any(axis=1))
     if quiet * waveforms.shape[1] < _FEWEST_QUIET or 2 * quiet > waveforms.shape[2]:
         return heard
     power = np.square(waveforms, dtype=np.float64)
     noise = np.median(power[..., :quiet], axis=2).sum(axis=1) / _MEDIAN_OF_SQUARES
-    return heard & (power[..., quiet:].mean(axis=2).sum(axis=1) > _AUDIBLE * noise)
+    heard &= power[..., quiet:].mean(axis=2).sum(axis=1) > _AUDIBLE * noise
+    return heard
 
 
 def span_mean(depth: Array, values: Array, above: float, below: float) -> Array:

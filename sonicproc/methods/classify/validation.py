@@ -53,10 +53,10 @@ def losses(outputs: Array, response: Array) -> Array:
 
 
 def clearly_best(fold_losses: Array) -> int:
-    """The best row of (methods, folds) among those that beat the first by over a standard error, or 0."""
+    """The best row of (methods, folds) among those that beat the first by two standard errors, or 0."""
     gains = fold_losses[0] - fold_losses
     mean = gains.mean(axis=1)
-    clear = mean > gains.std(axis=1, ddof=1) / np.sqrt(gains.shape[1])
+    clear = mean > 2 * gains.std(axis=1, ddof=1) / np.sqrt(gains.shape[1])
     return int(np.where(clear, mean, 0).argmax())
 
 

@@ -86,7 +86,7 @@ def evaluate(
     options: EvaluationOptions,
     jobs: int = 1,
 ) -> Evaluation:
-    """Method, basis and predictor are all chosen inside each fold. `contexts` are those of the data's wells."""
+    """Method, basis and predictor are all chosen inside each fold. `contexts` are the data's wells."""
     target, teacher, methods = data.target, Teacher(training, jobs), candidates(data.target, training)
     model, folds = train(data, training, jobs), _folds(data, training, options)
     outputs, fold_of = np.empty(data.response.shape), np.empty(len(data), int)

@@ -137,9 +137,7 @@ def read_labels(context: Context, name: str, path: Path | None) -> Labels:
     if path is None:
         labels = _from_curve(_named(name, well.logs, "the well has", " Or give a file with --labels."))
         if not labels.present.any():
-            raise InputError(
-                f"the curve {labels.name} has no values at these depths. Give a file with --labels."
-            )
+            raise InputError(f"the curve {labels.name} is empty here. Give a file with --labels.")
         return labels
     from sonicproc.io.logs import read_logs
 
@@ -157,9 +155,9 @@ def read_labels(context: Context, name: str, path: Path | None) -> Labels:
     ends = np.array([log.depth[held].min(), (log.depth if log.bottom is None else log.bottom)[held].max()])
     ends = ends / size if log.depth_unit_known else ends
     raise InputError(
-        f"no label of {log.name} in {path} ({ends[0]:.1f} to {ends[1]:.1f} {well.depth_unit}) falls on a frame "
-        f"of the well ({well.depth[0] / size:.1f} to {well.depth[-1] / size:.1f} {well.depth_unit}). "
-        "Check that they are of this well, and state their depth unit, as in DEPT[ft]."
+        f"no label of {log.name} in {path} ({ends[0]:.1f} to {ends[1]:.1f} {well.depth_unit}) falls on "
+        f"a frame of the well ({well.depth[0] / size:.1f} to {well.depth[-1] / size:.1f} "
+        f"{well.depth_unit}). Check that they are of this well, and state their depth unit, as in DEPT[ft]."
     )
 
 
@@ -219,8 +217,8 @@ def define_target(labels: Labels, task: Task) -> Target:
     names = [str(value) if labels.is_text else f"{value:.15g}" for value in values[firsts]]
     if len(kinds) == 1:
         raise InputError(
-            f"{name} has only one {'class' if task == 'classification' else 'value'}, '{names[0]}', where there "
-            "are waveforms, so there is nothing to learn. Label depths that differ, or add a well."
+            f"{name} has only one {'class' if task == 'classification' else 'value'}, '{names[0]}', "
+            "where there are waveforms, so there is nothing to learn. Label other depths, or add a well."
         )
     if task == "regression":
         return Target(name=name, unit=labels.unit, lowest=values.min(), highest=values.max())

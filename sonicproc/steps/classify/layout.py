@@ -21,7 +21,7 @@ _FASTEST_ROCK = 40 * US_PER_FT
 _NEEDED_BAND = 2.0  # times the dominant frequency: a well sampled too coarsely for this is refused
 SHORTEST_VIEW = 8
 _OFFSET_TOLERANCE = 0.03  # stretching time by more would shift the frequencies by a good part of a band
-_SAME_OFFSET = 1e-3
+_SAME = 1e-3  # relative
 
 
 class View(Stored):
@@ -31,6 +31,8 @@ class View(Stored):
     start: float = Field(gt=-1, lt=1)
     samples: int = Field(ge=SHORTEST_VIEW, le=MOST_SAMPLES)
     ramp: int = Field(ge=0, le=MOST_SAMPLES)
+    weight: float = Field(1.0, gt=0, le=1)
+    """Its say in the prediction, against the other views."""
 
 
 class Layout(Stored):
@@ -52,6 +54,10 @@ class Layout(Stored):
         require(self.dominant * self.sample_interval <= 0.5, "the frequency is too high for the sampling")
         return self
 
+    @property
+    def weights(self) -> Array:
+        return np.array([view.weight for view in self.views])
+
     def firing_of(self, well: Well, choice: str | None) -> Firing:
         """The firing that the user chose, or else the one most like the model's."""
         alike = [firing for firing in well.firings_like(self.firing) if firing.source == self.source]
@@ -63,44 +69,44 @@ class Layout(Stored):
             )
         return firing
 
-    def receivers_of(self, firing: Firing) -> list[int | None]:
-        """For each view, the receiver that recorded it, if any. Raises UsageError if there are none."""
+    def receivers_of(self, firing: Firing) -> dict[int, int]:
+        """The receiver that recorded each view that the firing has. Raises UsageError if it has none."""
         geometry = firing.geometry
-        needed = max(
-            min(_NEEDED_BAND * self.dominant, self.band[1], 0.5 / self.sample_interval), self.band[0]
-        )
-        if geometry.nyquist < needed * (1 - 1e-6):
-            raise UsageError(
-                f"a sample interval of {geometry.sample_interval / MICROSECOND:g}us is too long for a model that "
-                f"listens up to {needed:.0f} Hz. Train with a lower --band, or on a well that was sampled alike."
-            )
-        offsets = np.array(geometry.offsets)
-        nearest = [int(abs(offsets - view.offset).argmin()) for view in self.views]
-        stretches = [
-            offsets[receiver] / view.offset for receiver, view in zip(nearest, self.views, strict=True)
-        ]
-        placed = [abs(stretch - 1) <= _OFFSET_TOLERANCE for stretch in stretches]
-        if not any(placed):
+        self._check_sampling(geometry)
+        offsets, placed = np.array(geometry.offsets), {}
+        for number, view in enumerate(self.views):
+            receiver = int(abs(offsets - view.offset).argmin())
+            if abs(offsets[receiver] / view.offset - 1) <= _OFFSET_TOLERANCE:
+                placed[number] = receiver
+        if not placed:
             raise UsageError(
                 f"the model needs a receiver within {_OFFSET_TOLERANCE:.0%} of an offset of "
-                f"{_span([view.offset for view in self.views])} m, and this well's are at {_span(offsets)} m. "
-                "Train on a well that was logged with the same tool."
+                f"{_span([view.offset for view in self.views])} m, and this well's are at "
+                f"{_span(offsets)} m. Train on a well that was logged with the same tool."
             )
         first, last = geometry.times(firing.samples)[[0, -1]]
-        slack = 1 / self.dominant
-        found = [
-            receiver if near and first - slack <= view.start * stretch and self.end(view) * stretch <= last + slack
-            else None
-            for view, receiver, stretch, near in zip(self.views, nearest, stretches, placed, strict=True)
-        ]  # fmt: skip
-        if all(receiver is None for receiver in found):
-            view = min((view for view, near in zip(self.views, placed, strict=True) if near), key=self.end)
+        period, found = 1 / self.dominant, {}
+        for number, receiver in placed.items():
+            view = self.views[number]
+            stretch = offsets[receiver] / view.offset
+            if first - period <= view.start * stretch and self.end(view) * stretch <= last + period:
+                found[number] = receiver
+        if not found:
+            view = min((self.views[number] for number in placed), key=self.end)
             raise UsageError(
-                f"the record runs from {first / MICROSECOND:.0f} to {last / MICROSECOND:.0f}us, and the model needs "
-                f"{view.start / MICROSECOND:.0f} to {self.end(view) / MICROSECOND:.0f}us at least. "
-                "Check --start-time, or train with --taper."
+                f"the record runs from {first / MICROSECOND:.0f} to {last / MICROSECOND:.0f}us, and the "
+                f"model needs {view.start / MICROSECOND:.0f} to {self.end(view) / MICROSECOND:.0f}us at "
+                "least. Check --start-time, or train with --taper and a lower --taper-slowness."
             )
         return found
+
+    def _check_sampling(self, geometry: Geometry) -> None:
+        highest = min(_NEEDED_BAND * self.dominant, self.band[1], 0.5 / self.sample_interval)
+        if geometry.nyquist * (1 + _SAME) < max(highest, self.band[0]):
+            raise UsageError(
+                f"a sample interval of {geometry.sample_interval / MICROSECOND:g}us is too long for a model "
+                f"that listens up to {highest:.0f} Hz. Train with a lower --band, or on a well sampled alike."
+            )
 
     def end(self, view: View) -> float:
         return view.start + (view.samples - 1) * self.sample_interval
@@ -127,26 +133,25 @@ class Viewer:
 
     def __init__(self, layout: Layout, firing: Firing, context: Context) -> None:
         geometry, sample = firing.geometry, context.sample(firing, ())
-        self._layout, self.receivers = layout, layout.receivers_of(firing)
+        self._layout = layout
         self._quiet = max(first_audible(geometry, geometry.offsets[0]), 0)
         self._transforms = [
             band_filter(*layout.band, geometry) if name == "bandpass" else _standard(name, firing, sample)
             for name in layout.conditioning
         ]
         self._cutters: dict[int, tuple[int, Callable[[Array], Array]]] = {}
-        for number, (view, receiver) in enumerate(zip(layout.views, self.receivers, strict=True)):
-            if receiver is None:
-                continue
+        for number, receiver in layout.receivers_of(firing).items():
+            view = layout.views[number]
             stretch = geometry.offsets[receiver] / view.offset
-            if abs(stretch - 1) > _SAME_OFFSET:
+            if abs(stretch - 1) > _SAME:
                 context.assume("arrival times grow in proportion to offset, where the model's offsets differ")
             first = (view.start * stretch - geometry.start_time) / geometry.sample_interval
             step = layout.sample_interval * stretch / geometry.sample_interval
             self._cutters[number] = receiver, resampler(first, step, view.samples, firing.samples)
         if len(self._cutters) < len(layout.views):
             context.warn(
-                f"only {len(self._cutters)} of the model's {len(layout.views)} views fit this well's offsets and "
-                "record length, so errors will be larger than in training"
+                f"only {len(self._cutters)} of the model's {len(layout.views)} views fit this well's "
+                "offsets and record length, so errors will be larger than in training"
             )
 
     def __call__(self, block: Block) -> Viewed:

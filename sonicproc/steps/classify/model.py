@@ -80,20 +80,21 @@ class Wavelet:
 
 
 def committee(
-    members: Sequence[Callable[[Array], Array] | None], traces: Sequence[Array], live: Array
+    members: Sequence[Callable[[Array], Array] | None], traces: Sequence[Array], say: Array
 ) -> Array:
-    """The mean over live views of what each view's member makes of its traces; NaN where there is none.
+    """The mean of what each view's member makes of its traces, weighted by the (frames, views) `say`.
 
-    The result is (frames, outputs), or (frames, 1) if no member had anything to say.
+    The result is (frames, outputs), with NaN where no view has a say, or (frames, 1) if none has anywhere.
     """
-    total, count = np.zeros((len(live), 1)), np.zeros((len(live), 1))
-    for member, view, heard in zip(members, traces, live.T, strict=True):
+    total, weight = np.zeros((len(say), 1)), np.zeros((len(say), 1))
+    for member, view, share in zip(members, traces, say.T, strict=True):
+        heard = share > 0
         if member is not None and heard.any():
             said = member(view[heard]).reshape(heard.sum(), -1)
-            spread = np.zeros((len(live), said.shape[1]))
-            spread[heard] = said
-            total, count = total + spread, count + heard[:, None]
-    mean: Array = total / np.where(count > 0, count, np.nan)
+            by_frame = np.zeros((len(say), said.shape[1]))
+            by_frame[heard] = said
+            total, weight = total + by_frame * share[:, None], weight + share[:, None]
+    mean: Array = total / np.where(weight > 0, weight, np.nan)
     return mean
 
 
@@ -118,7 +119,8 @@ class Model(Stored):
 
     def outputs(self, traces: Sequence[Array], live: Array) -> Array:
         """(frames, outputs): the quantity, or a score for each class. NaN where no view is live."""
-        outputs = np.clip(committee(self.learners, traces, live), self.target.lowest, self.target.highest)
+        outputs = committee(self.learners, traces, live * self.layout.weights)
+        outputs = np.clip(outputs, self.target.lowest, self.target.highest)
         return np.broadcast_to(outputs, (len(live), self.target.outputs))
 
     def novelty(self, traces: Sequence[Array], live: Array) -> Array:
@@ -129,14 +131,11 @@ class Model(Stored):
         """The `count` wavelets that count most, or all that count at all, the greatest first."""
         found, interval = [], self.layout.sample_interval
         for view, learner in zip(self.layout.views, self.learners, strict=True):
-            order = np.argsort(-learner.importance, kind="stable")[:count]
-            order = order[learner.importance[order] > 0]
+            weights = learner.importance * view.weight / self.layout.weights.sum()
+            order = np.argsort(-weights, kind="stable")[:count]
+            order = order[weights[order] > 0]
             boxes = learner.extractor.transform.boxes(learner.extractor.columns[order]).tolist()
-            for (first, last, low, high), share in zip(
-                boxes, learner.importance[order].tolist(), strict=True
-            ):
+            for (first, last, low, high), weight in zip(boxes, weights[order].tolist(), strict=True):
                 times = view.start + (first - 0.5) * interval, view.start + (last - 0.5) * interval
-                found.append(
-                    Wavelet(view.offset, *times, low / interval, high / interval, share / len(self.learners))
-                )
+                found.append(Wavelet(view.offset, *times, low / interval, high / interval, weight))
         return tuple(sorted(found, key=lambda wavelet: -wavelet.weight)[:count])

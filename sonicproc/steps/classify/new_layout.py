@@ -16,6 +16,7 @@ _USUAL_VIEWS = 8
 _BAND = (1 / 8, 3.0)  # times the dominant frequency
 _SAMPLES_PER_PERIOD = 12  # finer sampling adds only cost
 _RAMP_PERIODS = 2
+_TAPERED_WEIGHT = 0.5  # without the guided waves, the squared error in a like hole is up to twice as large
 _HEARD = 0.995  # share of a trace's energy after which the rest is left out
 _MOST_FRAMES = 0.9  # the rest may be noise, which never falls silent
 
@@ -49,10 +50,14 @@ def choose_layout(context: Context, options: TrainingOptions) -> Layout:
             samples, ramp = early, min(round(_RAMP_PERIODS / (dominant * interval)), early // 3)
         if samples < SHORTEST_VIEW:
             raise UsageError(
-                f"next to nothing of receiver {receiver + 1} is left between the earliest possible arrival and the "
-                "end of the record or the taper. Check --start-time, the offsets and --taper-slowness."
+                f"next to nothing of receiver {receiver + 1} is left between the earliest possible "
+                "arrival and the end of the record or the taper. "
+                "Check --start-time, the offsets and --taper-slowness."
             )
-        views.append(View(offset=offset, start=start, samples=min(samples, MOST_SAMPLES), ramp=ramp))
+        weight = _TAPERED_WEIGHT if ramp else 1.0
+        views.append(
+            View(offset=offset, start=start, samples=min(samples, MOST_SAMPLES), ramp=ramp, weight=weight)
+        )
     return Layout(
         source=firing.source,
         firing=firing.name[:200],

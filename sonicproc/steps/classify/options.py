@@ -20,8 +20,9 @@ class TrainingOptions(Parameters):
     features: Literal["energy", "ldb-energy", "ldb-ash", "lrb-tree", "lrb-stepwise", "samples"] | None = (
         Field(
             None,
-            description="Phase-free energies; a local discriminant basis, by normalised energy or by histograms; "
-            "a local regression basis, by tree or by stepwise regression; or raw samples [by validation].",
+            description="Phase-free energies; a local discriminant basis, by normalised energy or by "
+            "histograms; a local regression basis, by tree or by stepwise regression; or raw samples "
+            "[by validation].",
         )
     )
     predictor: Literal["blend", "forest", "kernel", "lda", "tree", "stepwise"] | None = Field(

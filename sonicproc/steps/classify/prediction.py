@@ -42,8 +42,8 @@ def plan(parameters: ClassifyParameters, well: Well) -> Plan:
     model = load_model(parameters.model)
     firing = model.layout.firing_of(well, parameters.firing)
     model.layout.receivers_of(firing)
-    endings = ("", "_PROB" if model.target.classes else "_ERR", "_NOVELTY", "_QC")
-    endings += ("_LABEL",) if parameters.labels else ()
+    endings = ["", "_PROB" if model.target.classes else "_ERR", "_NOVELTY", "_QC"]
+    endings += ["_LABEL"] if parameters.labels else []
     return Plan((firing,), tuple(model.target.mnemonic + ending for ending in endings))
 
 
@@ -141,7 +141,7 @@ def _describe(model: Model, context: Context, novelty: Array) -> None:
         context.warn(f"the model of {model.target.name} was no better than a constant guess in validation")
     if (novelty > 1).sum() > _STRANGE_WELL * np.isfinite(novelty).sum():
         context.warn(
-            f"{(novelty > 1).sum():,} frames are unlike any that the model of {model.target.name} was trained on. "
+            f"{(novelty > 1).sum():,} frames are unlike any in the training of {model.target.name}. "
             "The rock, hole, mud or tool differs; add labels from a well like this one"
         )
 

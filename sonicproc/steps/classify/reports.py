@@ -68,9 +68,7 @@ def model_lines(model: Model) -> list[str]:
         f"(a constant guess: {_error(training.guess_error, named)})",
     ]
     if not training.useful:
-        lines.append(
-            "  warning: this is little or no better than the guess. Check the labels and their depths."
-        )
+        lines.append("  warning: this is hardly better than the guess. Check the labels and their depths.")
     return lines
 
 
@@ -81,6 +79,7 @@ def trial_lines(model: Model) -> list[str]:
 
 def evaluation_lines(found: "Evaluation") -> list[str]:
     classes, score = found.classes, found.score
+    split = "depth-blocked" if found.split == "blocked" else found.split
     chosen = "; ".join(f"{method} in {count}" for method, count in found.chosen.items())
     scores = [
         (one.method, _error(one.training_error, classes), _error(one.test_error, classes), f"{one.frames:,}")
@@ -88,8 +87,8 @@ def evaluation_lines(found: "Evaluation") -> list[str]:
     ]
     table = _table([("method", "training", "test", "frames"), *scores])
     lines = [
-        f"{found.target} in {', '.join(found.wells)}: {_measure(classes)} {_error(score.test_error, classes)} "
-        f"in {found.folds} {'depth-blocked' if found.split == 'blocked' else 'random'} folds",
+        f"{found.target} in {', '.join(found.wells)}: {_measure(classes)} "
+        f"{_error(score.test_error, classes)} in {found.folds} {split} folds",
         f"  chosen inside the folds: {chosen}",
         "",
         *table[:2],

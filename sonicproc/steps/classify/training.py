@@ -19,9 +19,9 @@ from sonicproc.steps.classify.labels import FEWEST_LABELS, Target
 from sonicproc.steps.classify.model import Calibration, Model, Training, Trial, committee
 from sonicproc.steps.classify.options import TrainingOptions
 
-_TREES = 160  # in all views together
-TRIAL_TREES = 32
-_TRIAL_FOLDS, _TRIAL_VIEWS, _TRIAL_FRAMES = 5, 4, 1500
+_TREES = 128  # in all views together
+TRIAL_TREES = 24
+_TRIAL_FOLDS, _TRIAL_VIEWS, _TRIAL_FRAMES = 5, 2, 1500
 _FEWEST_FRAMES = 4  # from which a view can learn anything
 _TRIAL_COORDINATES = (20, 5, 10, 40, 80)
 _USUAL_NOVELTY = 0.99  # share of held-out training frames that are not flagged
@@ -46,7 +46,6 @@ def candidates(target: Target, options: TrainingOptions) -> list[Method]:
         raise UsageError(
             f"'{options.wavelet}' is not an orthogonal wavelet. {suggest(options.wavelet, usual)}"
         )
-    linear: PredictorName = "lda" if target.classes else "stepwise"
     signed: Features = "ldb-ash" if target.classes else "lrb-stepwise"
     methods = []
     for features in (options.features,) if options.features else ("energy", signed):
@@ -54,7 +53,10 @@ def candidates(target: Target, options: TrainingOptions) -> list[Method]:
         if options.predictor:
             predictors = (options.predictor,)
         elif features == "energy":
-            predictors = ("blend", "forest", "kernel", linear)
+            # Not a linear one: it can win in one well, and then extrapolate wildly in the next.
+            predictors = ("blend", "forest", "kernel")
+        elif not options.features:
+            predictors = ("lda",) if target.classes else ("tree",)
         else:
             predictors = ("lda", "tree") if target.classes else ("tree", "stepwise")
         for predictor in predictors:
@@ -68,7 +70,7 @@ def candidates(target: Target, options: TrainingOptions) -> list[Method]:
 
 @dataclass(frozen=True)
 class Teacher:
-    """Fits learners to each view of a data set, on `jobs` threads. The result does not depend on their number."""
+    """Fits learners to each view of a data set, on `jobs` threads, whose number changes no result."""
 
     options: TrainingOptions
     jobs: int = 1
@@ -125,7 +127,7 @@ class Trials:
 
 def predict(learners: Sequence[Learner | None], known: Dataset, unknown: Dataset) -> Array:
     """What learners that were fitted to `known` make of `unknown`. Where none can say, the mean response."""
-    outputs = committee(learners, unknown.traces, unknown.live)
+    outputs = committee(learners, unknown.traces, unknown.live * unknown.layout.weights)
     outputs = np.where(np.isnan(outputs), known.response.mean(axis=0), outputs)
     held: Array = np.clip(outputs, known.response.min(), known.response.max())
     return held
