@@ -27,6 +27,7 @@ _FASTEST, _SLOWEST = 35 * US_PER_FT, 500 * US_PER_FT
 # Before polarity is judged, plane waves must explain this share of the energy, and more in a short array.
 _PLANE_WAVE_FIT, _FIT_BY_CHANCE = 0.35, 1.5
 _TIE = 0.97
+_ONE_ROCK_FIT = 0.9  # with a fit this good there is no boundary under the array
 _FEWEST_FOR_POLARITY = 4  # among three, a reversed receiver looks like another slowness
 
 
@@ -75,12 +76,13 @@ def diagnose(waveforms: Array, live: Array, plane_waves: Array) -> Diagnosis:
     weight = np.where(enough, 1 / np.maximum(rms, 1e-30), 0).astype(np.float32)
     spectra, polarity = scipy.fft.rfft(waveforms), np.ones_like(scale)
     work = np.zeros((receivers + 2, 2, _TRIALS), np.float32)
-    _judge_polarity(spectra.view(np.float32), weight, plane_waves, work, polarity)
+    fit = np.zeros(frames)
+    _judge_polarity(spectra.view(np.float32), weight, plane_waves, work, polarity, fit)
     # Beyond a bed boundary a receiver can be half a period off the line, yet match its neighbours' shape.
     for frame, receiver in np.argwhere(polarity != 1):
         likeness = _likeness(spectra[frame], receiver, sound[frame] & (polarity[frame] > 0))
-        if likeness > 1:
-            polarity[frame, receiver] = 1 if likeness > _SAME_SIGN else 0
+        if likeness > (_SAME_SIGN if fit[frame] > _ONE_ROCK_FIT else 1):
+            polarity[frame, receiver] = 1
     return Diagnosis(dead | noisy | (polarity == 0), scale * polarity)
 
 
@@ -107,8 +109,13 @@ def _neighbours(values: Array, live: Array) -> tuple[Array, Array]:
 
 
 @kernel
-def _judge_polarity(spectra: Array, weight: Array, plane_waves: Array, work: Array, scale: Array) -> None:
-    """Negate `scale` where reversing that trace lets plane waves explain clearly more of the frame."""
+def _judge_polarity(
+    spectra: Array, weight: Array, plane_waves: Array, work: Array, scale: Array, fit: Array
+) -> None:
+    """Negate `scale` where reversing that trace lets plane waves explain clearly more of the frame.
+
+    `fit` receives the share that they then explain.
+    """
     frames, receivers = weight.shape
     power, chosen = np.zeros(spectra.shape[2] // 2, np.float32), np.zeros(_BANDS, np.int64)
     fits, mean_fit = np.zeros((len(chosen), receivers + 1)), np.zeros(receivers + 1)
@@ -132,6 +139,7 @@ def _judge_polarity(spectra: Array, weight: Array, plane_waves: Array, work: Arr
             if not mean_fit[worst] > needed:
                 break
             scale[frame, worst], weight[frame, worst] = -scale[frame, worst], -weight[frame, worst]
+            fit[frame] = mean_fit[worst]
             # In a short array, reversing either of two receivers can give a plane wave. Trust neither.
             for m in range(receivers):
                 if m != worst and weight[frame, m] != 0 and mean_fit[m] > _TIE * mean_fit[worst]:

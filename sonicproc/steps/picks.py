@@ -10,6 +10,9 @@ from sonicproc.model import Array, Curve
 
 Wave = Literal["p", "s", "stoneley", "flexural"]
 PICK_SUFFIXES = ("", "_COH", "_TT", "_ATT", "_ERR", "_QC")
+TRUSTED_ERROR = 0.025  # of the slowness, so that 5% is two sigma
+TRUSTED_COHERENCE = 0.6  # on a scale where unrelated traces give 0
+MODEL_ERROR = 0.005  # the guided waves behind an onset pull it slow by about this share, at any noise level
 _MASK_BITS = 52  # the most that a float64 curve holds exactly
 
 

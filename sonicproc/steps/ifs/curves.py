@@ -8,11 +8,15 @@ from sonicproc.steps.base import Measurements
 from sonicproc.steps.ifs.parameters import IfsParameters
 from sonicproc.steps.ifs.stacking import Stacked
 from sonicproc.steps.ifs.windows import Guide
-from sonicproc.steps.picks import Flag, bad_receiver_curve, receiver_mask
+from sonicproc.steps.picks import (
+    MODEL_ERROR,
+    TRUSTED_COHERENCE,
+    TRUSTED_ERROR,
+    Flag,
+    bad_receiver_curve,
+    receiver_mask,
+)
 
-_TRUSTED_COHERENCE = 0.8
-_TRUSTED_ERROR = 0.025  # of the slowness, so that two sigma is 5%
-_MODEL_ERROR = 0.005  # the guided waves behind an onset pull all pairs alike by about this share
 _TRUSTED_MINORITY = 0.4  # of a stack's pairs, that are outvoted or rest on a mended receiver
 _FREQUENCY_DROP = 1 / 3  # below the well's median
 _INDEPENDENT_INSTANTS = 3  # in a window; S(t) changes about once a period
@@ -25,7 +29,7 @@ def _error(measured: Measurements, stacked: Stacked, slowness: Array) -> Array:
     stack, fold = stacked.stack, stacked.stack.effective_fold
     between = stack.average((measured["slowness"].ravel()[stack.member] - slowness[stack.row]) ** 2)
     within = stack.mean(measured["variance"]) / _INDEPENDENT_INSTANTS
-    error: Array = np.hypot(np.sqrt((between + within / fold) / fold), _MODEL_ERROR * slowness)
+    error: Array = np.hypot(np.sqrt((between + within / fold) / fold), MODEL_ERROR * slowness)
     return error
 
 
@@ -41,7 +45,7 @@ def _quality(measured: Measurements, stacked: Stacked, guide: Guide, uncertain: 
     doubts = {
         Flag.NOT_FOUND: stack.fold == 0,
         Flag.LOW_SIGNAL: ~stacked.loud & ((stack.fold > 0) | np.isfinite(guide.time)),
-        Flag.LOW_COHERENCE: (stack.mean(measured["coherence"]) < _TRUSTED_COHERENCE)
+        Flag.LOW_COHERENCE: (stack.mean(measured["coherence"]) < TRUSTED_COHERENCE)
         | (stacked.loud & ~stacked.heard),
         Flag.CLIPPED: mostly(measured["clipped"]),
         Flag.UNCERTAIN: uncertain | mostly(measured["mixed"] | guide.bridged),
@@ -76,7 +80,7 @@ def make_curves(
     off = measured["slowness"].ravel()[stack.member] - slowness[stack.row]
     deviation = np.sqrt(stack.mean(measured["variance"]) + stack.average(off**2))
     error = _error(measured, stacked, slowness)
-    quality = _quality(measured, stacked, guide, error > _TRUSTED_ERROR * slowness)
+    quality = _quality(measured, stacked, guide, error > TRUSTED_ERROR * slowness)
     each_pair = np.where(stacked.heard[:, None], measured["slowness"], np.nan).T
     return [
         Curve.from_si("DTIFS", slowness, "us/ft", f"Instantaneous-phase slowness, {parameters.wave} wave", 3),

@@ -11,12 +11,9 @@ from sonicproc.methods.multishot import TRIALS, best_peak, noise_error, subarray
 from sonicproc.methods.semblance import unit_peak
 from sonicproc.model import Array, Block, Firing
 from sonicproc.steps.base import Context, Measurements
-from sonicproc.steps.picks import Flag, Picks
+from sonicproc.steps.picks import MODEL_ERROR, TRUSTED_COHERENCE, TRUSTED_ERROR, Flag, Picks
 
-_TRUSTED_ERROR = 0.025  # of the slowness, so that two sigma is 5%
-_TRUSTED_COHERENCE = 0.6  # on a scale where unrelated traces give 0
 _CONVINCING_COHERENCE = 0.8  # on the same scale; noise does not reach it, even at its best slowness
-_MODEL_ERROR = 0.005  # the guided waves behind an onset pull all sub-arrays alike by about this share
 
 
 def multishot(context: Context, firing: Firing, picks: Picks, receivers: int) -> Picks:
@@ -40,18 +37,18 @@ def multishot(context: Context, firing: Firing, picks: Picks, receivers: int) ->
     slowness, coherence, fold = measured["slowness"], measured["coherence"], measured["fold"]
     # What noise would do to one sub-array counts as one more scatter, which is all that a lone one has.
     lone = noise_error(coherence, guide.frequency, guide.duration, geometry.positions[:receivers])
-    error = np.hypot(np.sqrt((measured["scatter"] + lone**2 / fold) / fold), _MODEL_ERROR * slowness)
+    error = np.hypot(np.sqrt((measured["scatter"] + lone**2 / fold) / fold), MODEL_ERROR * slowness)
 
     def above_chance(semblance: Array) -> Array:
         return np.asarray((receivers * semblance - 1) / (receivers - 1))
 
     # Flags that say only that beds blurred the whole array's peak no longer hold.
-    blurred = np.where(picks.error > _TRUSTED_ERROR * picks.slowness, int(Flag.UNCERTAIN), 0)
+    blurred = np.where(picks.error > TRUSTED_ERROR * picks.slowness, int(Flag.UNCERTAIN), 0)
     flags = np.where(found, picks.flags & ~(blurred | int(Flag.LOW_COHERENCE)), int(Flag.UNCERTAIN))
     sharpened = (
         replace(guide, slowness=slowness, coherence=coherence, error=error, flags=flags)
-        .flagged(error > _TRUSTED_ERROR * slowness, Flag.UNCERTAIN)
-        .flagged(above_chance(coherence) < _TRUSTED_COHERENCE, Flag.LOW_COHERENCE)
+        .flagged(error > TRUSTED_ERROR * slowness, Flag.UNCERTAIN)
+        .flagged(above_chance(coherence) < TRUSTED_COHERENCE, Flag.LOW_COHERENCE)
     )
     measurable = np.isfinite(slowness) & (found | (above_chance(measured["own"]) > _CONVINCING_COHERENCE))
     return sharpened.where(measurable, picks.flagged(found, Flag.UNCERTAIN))

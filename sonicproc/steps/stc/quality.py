@@ -6,17 +6,14 @@ from sonicproc.methods.arrivals import Arrivals
 from sonicproc.methods.labelling import evidence
 from sonicproc.methods.tracking import choose
 from sonicproc.model import Array, Well
-from sonicproc.steps.picks import Flag, Picks
+from sonicproc.steps.picks import MODEL_ERROR, TRUSTED_COHERENCE, TRUSTED_ERROR, Flag, Picks
 from sonicproc.steps.stc.scan import Scan
 from sonicproc.steps.stc.search import Setup
 from sonicproc.units import US_PER_FT
 
-_TRUSTED_COHERENCE = 0.6  # on a scale where unrelated traces give 0
 _TRUSTED_SCORE = 0.4
-_TRUSTED_ERROR = 0.025  # so that 5% is two sigma
 _TRUSTED_CLIPPING = 0.1  # share of the window; clipping spares zero crossings, so a little does no harm
 _EDGE = 0.01
-_MODEL_ERROR = 0.005  # the guided waves behind an onset pull it slow by about this share, at any noise level
 _VPVS_RANGE = (np.sqrt(2), 8.0)  # a Poisson's ratio of 0, to the softest sediment
 _SHEAR_AGREEMENT = 0.05
 _STEEL, _NEAR_STEEL = 57 * US_PER_FT, 3 * US_PER_FT
@@ -30,7 +27,7 @@ def picks_of(scan: Scan, chosen: Array, score: Array, limits: Array, behind: Pic
     found = chosen >= 0
     # A head wave spreads as 1 / offset. A guided wave does not spread.
     spreading = np.polyfit(geometry.offsets, np.log(geometry.offsets), 1)[0] if search.by_onset else 0
-    error = np.hypot(choose(arrivals.error, chosen), _MODEL_ERROR * slowness)
+    error = np.hypot(choose(arrivals.error, chosen), MODEL_ERROR * slowness)
     if behind:
         error = np.hypot(
             error, choose(_interference_error(arrivals, behind.slowness, geometry.aperture), chosen)
@@ -47,14 +44,14 @@ def picks_of(scan: Scan, chosen: Array, score: Array, limits: Array, behind: Pic
     )
     sureness, chance = evidence(arrivals, scan.live), 1 / np.maximum(scan.live, 2)
     low, high = limits.T
-    far_end = picks.time + slowness * geometry.aperture / 2 + 0.75 * picks.duration
+    far_end = picks.time + slowness * geometry.aperture / 2 + picks.duration
     cut_short = far_end > scan.firing.geometry.times(scan.firing.samples)[-1]
     for condition, flag in (
-        ((coherence - chance) / (1 - chance) < _TRUSTED_COHERENCE, Flag.LOW_COHERENCE),
+        ((coherence - chance) / (1 - chance) < TRUSTED_COHERENCE, Flag.LOW_COHERENCE),
         (np.where(found, choose(sureness, chosen), sureness.max(axis=1)) < 1, Flag.LOW_SIGNAL),
         ((slowness < low * (1 + _EDGE)) | (slowness > high * (1 - _EDGE)) | cut_short, Flag.SEARCH_EDGE),
         (choose(scan.clipped, chosen) > _TRUSTED_CLIPPING, Flag.CLIPPED),
-        ((picks.error > _TRUSTED_ERROR * slowness) | (score < _TRUSTED_SCORE), Flag.UNCERTAIN),
+        ((picks.error > TRUSTED_ERROR * slowness) | (score < _TRUSTED_SCORE), Flag.UNCERTAIN),
         (found & scan.firing.unapplied_gain, Flag.GAIN_NOT_APPLIED),
     ):
         picks = picks.flagged(condition, flag)
