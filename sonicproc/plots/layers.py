@@ -68,12 +68,13 @@ def _draw_line(axes: Axes, line: Line, track: Track, grid: DepthGrid) -> None:
     """A value beyond the scale stays at the edge of the track."""
     values = np.clip(line.values, track.scale.low, track.scale.high)
     flagged = np.zeros(len(values), bool) if line.flagged is None else line.flagged
-    trusted, size = np.where(flagged, np.nan, values), 0.6 if len(values) > _DENSE else 1.0
+    dense = len(values) > _DENSE
+    trusted, size = np.where(flagged, np.nan, values), 0.6 if dense else 1.0
     frames = grid.extremes(trusted)
     across, depth = grid.broken(frames, trusted)
 
     def plot(label: str, x: Array, y: Array, weight: float, **style: object) -> None:
-        halo = [withStroke(linewidth=weight + 0.7 * size, foreground="white")] if track.image else []
+        halo = [withStroke(linewidth=weight + 0.7, foreground="white")] if track.image and not dense else []
         axes.plot(x, y, label=label, color=line.colour, path_effects=halo, **style)  # type: ignore[arg-type]
 
     if line.error is not None:

@@ -51,6 +51,8 @@ def _draw_row(row: SubFigure, view: View, frame: Frame) -> None:
     heading = f"{_FAMILIES[family.kind]}, firing {printable(family.firing.name, 30)}, {family.treatment}."
     if family.kind == "dipole":
         heading += " It is dispersive, so shear is faster than the peak of semblance."
+    if family.firing.component:
+        heading += " This component is shown as recorded, without rotation."
     picks = "    ".join(describe(pick, frame) for pick in view.picks)
     row.suptitle(f"{heading}\n{picks}", x=0.005, ha="left", size=9, linespacing=1.5)
     if not view.raw.live.any():

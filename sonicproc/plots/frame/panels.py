@@ -20,6 +20,7 @@ _SPECTRUM_DB = 60
 _SHOWN_DB = 35  # the spectrum is drawn a little past the last frequency that is this close to its peak
 _AROUND_PICKS = (0.55, 1.7)
 _PAST_LAST_PICK = 1.6
+_ROOM_FOR_LABEL = 0.9  # of the slowness axis
 _TRACE_HEIGHT = 0.62  # of the distance between traces
 _MARKS = {"Prony": {"marker": "o", "mfc": "none", "color": SKY}, "EPRT": {"marker": "+", "color": ORANGE}}
 _MODE_NAMES = {"stoneley": "Stoneley", "pseudo_rayleigh": "pseudo-Rayleigh"}
@@ -84,7 +85,7 @@ class Panels:
         axes.set(
             xlim=(0, highest), ylim=(-_SPECTRUM_DB, 12), xlabel="Frequency, kHz", ylabel="dB from the peak"
         )
-        axes.set_title("Spectrum")
+        axes.set(title="Spectrum", yticks=range(-_SPECTRUM_DB, 1, 10))
         axes.grid(True)
         axes.legend(loc="upper center", ncols=2, frameon=False, borderaxespad=0, handlelength=1.2)
 
@@ -99,12 +100,13 @@ class Panels:
         if not raw and family.candidates:
             at = family.candidates.time / MILLI, family.candidates.slowness / self.size
             axes.plot(*at, "o", mfc="white", mec=INK, markersize=3.5, markeredgewidth=0.5, label="candidates")
-        for place, pick in enumerate(self.picks):
-            self._mark(axes, pick, below=place == 0 and self.picks[0].curve == "DTSF")
         low, high = slowness[[0, -1]]
         if self.picks and family.kind != "monopole":
             picked = [pick.slowness / self.size for pick in self.picks]
             low, high = max(low, _AROUND_PICKS[0] * min(picked)), min(high, _AROUND_PICKS[1] * max(picked))
+        for pick in self.picks:
+            near_top = pick.slowness / self.size > low + _ROOM_FOR_LABEL * (high - low)
+            self._mark(axes, pick, below=near_top or pick.curve == "DTSF")
         axes.set(xlim=self._time_limits(), ylim=(low, high), ylabel=f"Slowness, {self.unit}")
         axes.set(xlabel="Window opens at the array centre, ms")
         axes.set_title("Raw semblance" if raw else "Filtered semblance")
@@ -123,7 +125,10 @@ class Panels:
         low, high = axes.get_ylim()
         spare = max(0.1 * high - (high - low), 0) / 2  # so that a flat curve's scatter is not magnified
         axes.set(xlim=(0, None), ylim=(low - spare, high + spare), xlabel="Frequency, kHz")
-        axes.set(ylabel=f"Phase slowness, {self.unit}", title="Dispersion")
+        axes.set(
+            ylabel=f"Phase slowness, {self.unit}",
+            title="Dispersion" if modes.measured else "Dispersion: none measured",
+        )
         axes.grid(True)
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, handlelength=1.6)
 

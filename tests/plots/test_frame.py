@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import sonicproc
+from sonicproc.engine.sources import load_config
+from sonicproc.io.recording import open_recording
+from sonicproc.parameters import DepthMark
+from sonicproc.plots.canvas import drawing
+from sonicproc.plots.frame.figure import frame_figure
+from sonicproc.plots.frame.gather import gather_frame
+from sonicproc.units import US_PER_FT
+from tests.plots.figures import line, words
+from tests.support import ARRAY, plane_wave, write_well
+
+P, S, STONELEY = 70, 120, 215
+CHAIN = "{output: {slowness_unit: us/m}, steps: [stc: {suffix: _A, mud_slowness: 200us/ft}]}"
+
+
+@pytest.fixture(scope="module")
+def well(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("frame")
+    waves = ((P, 10e3, 0.3), (S, 9e3, 1), (STONELEY, 2e3, 2))
+    frame = sum(size * plane_wave(slowness * US_PER_FT, at) for slowness, at, size in waves)
+    frames = frame + np.random.default_rng(0).normal(0, 0.003, (8, *frame.shape))
+    frames[3, 4], frames[7] = 0, 0
+    (folder / "chain.yaml").write_text(CHAIN)
+    return write_well(folder / "well.h5", {"monopole": (frames, ARRAY)}, 100 + np.arange(8.0))
+
+
+def figure_at(well, depth):
+    chain = load_config(well.with_name("chain.yaml")).chain_for(well)
+    with open_recording(well, chain.input) as recording, drawing():
+        return frame_figure(gather_frame(chain, recording, DepthMark(depth)))
+
+
+def panel(figure, title):
+    return next(axes for axes in figure.axes if axes.get_title().startswith(title))
+
+
+def test_the_marks_are_the_logs_picks_and_lie_on_the_peaks(well):
+    figure, log = figure_at(well, 103.2), sonicproc.process(well, well.with_name("chain.yaml"))
+    for title in ("Raw semblance", "Filtered semblance"):
+        axes = panel(figure, title)
+        semblance, (start, end, low, high) = axes.images[0].get_array(), axes.images[0].get_extent()
+        for name, true in (("DTCO", P), ("DTSM_MONO", S)):
+            (time,), (slowness,) = line(axes, name)
+            assert (time, slowness) == pytest.approx((log[f"{name}_TT_A"][3] / 1e3, log[f"{name}_A"][3]))
+            column = semblance[:, int((time - start) / (end - start) * semblance.shape[1])]
+            assert low + (column.argmax() + 0.5) / len(column) * (high - low) == pytest.approx(
+                true / 0.3048, rel=0.02
+            )
+    assert np.isclose(line(axes, "candidates")[1], slowness, rtol=1e-5).any()
+    opens = line(panel(figure, "Filtered waveforms"), "DTCO")[0]
+    assert_allclose(np.diff(opens), P / 2 / 1e3, rtol=0.01)
+    assert "unused 5" in words(panel(figure, "Filtered waveforms"))
+    for method in ("Prony", "EPRT"):
+        kilohertz, slowness = line(panel(figure, "Dispersion"), method)
+        assert np.median(slowness[kilohertz < 3]) == pytest.approx(STONELEY / 0.3048, rel=0.01)
+    tube_wave = np.sqrt(200**2 + 1.1 / 2.4 * S**2) / 0.3048
+    assert line(panel(figure, "Dispersion"), "Stoneley model")[1][0] == pytest.approx(tube_wave, rel=0.01)
+
+
+def test_a_blank_frame_says_so(cli, well, tmp_path, monkeypatch):
+    assert "This frame is blank." in words(figure_at(well, 107))
+    monkeypatch.chdir(tmp_path)
+    status, _, err = cli("plot", well, "--depth", "351ft")
+    assert status == 0
+    assert "the frame at 107.000 m\n  DTCO is NULL" in err
+    assert (tmp_path / "well_351ft.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--depth", "50"], "Give a --depth from 100.00 to 107.00 m"),
+        (["--depth", "deep"], "--depth"),
+        (["--depth", "101", "-o", "frame.jpg"], "must end in .png"),
+    ],
+)
+def test_wrong_usage(cli, well, flags, message):
+    status, _, err = cli("plot", well, *flags)
+    assert status == 2
+    assert message in err
