@@ -89,7 +89,7 @@ def test_a_wave_aliased_at_every_frequency(step):
 
 
 @both
-@pytest.mark.parametrize("receivers", [4, 8])
+@pytest.mark.parametrize("receivers", [3, 4, 8])
 def test_noise_and_silence_give_nothing(step, receivers):
     frames = np.random.default_rng(0).normal(size=(40, receivers, 512))
     frames[0] = 0

@@ -68,6 +68,8 @@ class _Track(NamedTuple):
     """The least group slowness that the points allow."""
     travel: float
     """Arrival time over offset, which the source's delay makes a little more than the group slowness."""
+    turns: float
+    """Wavelengths in a receiver spacing, at its lowest frequency."""
 
     def radial_number(self, mud: float, diameter: float) -> float:
         """The typical radial wavenumber in the mud, times the radius. A wall that yields only lowers it."""
@@ -103,6 +105,7 @@ def label_modes(tracks: Tracks, dipole: bool, setting: Setting, geometry: Geomet
                 phase[frame, place],
                 group[frame, place] - 2 * error[frame, place],
                 tracks.time[frame, place, present[frame, place]].mean() / geometry.centre,
+                np.nanmin(tracks.wavenumber[frame, place]) * geometry.spacing / (2 * np.pi),
             )
             for place in np.argsort(-energy[frame])
             if np.isfinite(group[frame, place])
@@ -148,7 +151,7 @@ def _faster_than_shear(track: _Track, compressional: float, shear: float) -> boo
 def _label_dipole(
     found: list[_Track], mud: float, diameter: float, compressional: float, shear: float
 ) -> dict[int, str]:
-    """`found` has the strongest first. The flexural wave is the slowest mode, and slows with frequency."""
+    """`found` has the strongest first. The flexural wave is the slowest mode, and the lowest-pitched."""
     labels = {track.place: "leaky_p" for track in found if _faster_than_shear(track, compressional, shear)}
     rest, mud = [track for track in found if track.place not in labels], mud if np.isfinite(mud) else _WATER
     candidates = [
@@ -160,7 +163,7 @@ def _label_dipole(
     for track in candidates[1:]:
         lowest = track.frequencies[0]
         slower = track.near(flexural.frequencies[0]) > _SAME * flexural.near(lowest)
-        if slower and lowest < flexural.frequencies[0]:
+        if track.frequencies[-1] < flexural.frequencies[0] or (slower and lowest < flexural.frequencies[0]):
             flexural = track
     for track in rest:
         if track is flexural or _continues(flexural, track) or _continues(track, flexural):
@@ -173,7 +176,7 @@ def _label_dipole(
 def _continues(lower: _Track, upper: _Track) -> bool:
     """Whether `upper` can be the same normally dispersive mode as `lower`, beyond a gap."""
     gap = upper.frequencies[0] - lower.frequencies[-1]
-    if gap <= 0 or upper.slowness[0] * _SAME < lower.slowness[-1]:
+    if not 0 < gap < lower.frequencies[-1] / 2 or upper.slowness[0] * _SAME < lower.slowness[-1]:
         return False
     rise = upper.slowness[0] * upper.frequencies[0] - lower.slowness[-1] * lower.frequencies[-1]
     allowed = _SAME_GROUP * max(lower.group, upper.group) * gap
@@ -192,7 +195,10 @@ def _label_monopole(
         if median(track.slowness[:5]) > least and track.group < MOST_STONELEY_DISPERSION * track.phase
     ]
     # Leaky P closes on the mud's slowness from below, and can pass for a Stoneley wave beside the real one.
-    stoneley = min(tube, key=lambda track: track.frequencies[0], default=None)
+    # The real one has no cut-off, so it reaches down to where it is hardly aliased, and near the other modes.
+    lowest = min((track.frequencies[0] for track in found), default=0)
+    rooted = [track for track in tube if track.turns < 2 and track.frequencies[0] < 2 * lowest]
+    stoneley = min(rooted, key=lambda track: track.frequencies[0], default=None)
     labels = {
         track.place: "stoneley"
         for track in tube

@@ -12,6 +12,9 @@ MOST_PHASE_OVER_GROUP = 1.1
 MOST_STONELEY_DISPERSION, MOST_SLOW_FLEXURAL_DISPERSION = 1.15, 1.3
 """Group over phase slowness. Modes that are slower than the mud are only weakly dispersive."""
 _SIGMAS = 5  # errors are judged from few degrees of freedom, and neighbouring points share their noise
+_DOUBT = 2  # sigmas
+_MOST_PHASE_OVER_TRAVEL = 1.3  # generous, since a file may leave out the delay before its first sample
+_CHANCE_MISFIT = 0.05  # a spare receiver; noise alone often fits three or four receivers this well
 _LATTICE_TOLERANCE = 0.02  # of the spacing
 _PROJECTION_WIDTH = 0.01  # of the slowness
 _LEAST_ERROR = 1e-3  # rad/m, so that an exact fit does not take all the weight
@@ -107,23 +110,28 @@ def trend(tracks: Tracks, use: Array) -> tuple[Array, Array, Array, Array]:
 
 
 def unwrap_aliases(
-    tracks: Tracks, spacing: Array, limits: tuple[float, float], mud: Array, dipole: bool
+    tracks: Tracks, spacing: Array, limits: tuple[float, float], mud: Array, dipole: bool, offset: float
 ) -> Tracks:
     """Add to each track the multiple of 2 pi / spacing that makes it a possible mode, or else drop it.
 
     The slope of a track is its group slowness whatever the alias. The alias taken is the slowest one within
-    `limits` (s/m) that the group slowness allows, over the whole track and over its lowest third. It may be
-    slower than the mud only if it hardly disperses. `spacing` (m, 0 for no aliasing) and `mud` (s/m) have one
-    value a frame.
+    `limits` (s/m) that the group slowness allows, over the whole track and over its lowest third, and that
+    the arrival time at `offset` (m) allows. It may be slower than the mud only if it hardly disperses.
+    A track is dropped if its slope is too uncertain to choose. `spacing` (m, 0 for no aliasing) and `mud`
+    (s/m) have one value a frame.
     """
     present = tracks.present
     lowest = present & (present.cumsum(axis=2) <= np.maximum(present.sum(axis=2, keepdims=True) / 3, 3))
     period = 1 / np.where(spacing > 0, spacing, 1e-6)[:, None]
     trends = [trend(tracks, use) for use in (lowest, present)]
-    turns = np.full(present.shape[:2], np.inf)
+    latest = np.where(present, tracks.time, 0).max(axis=2) / offset
+    limit, turns = np.minimum(_MOST_PHASE_OVER_TRAVEL * latest, limits[1]), np.full(present.shape[:2], np.inf)
     for middle, phase, group, error in trends:
-        slowest = np.minimum(MOST_PHASE_OVER_GROUP * group + _SIGMAS * error, limits[1])
+        slowest = np.minimum(MOST_PHASE_OVER_GROUP * group + _SIGMAS * error, limit)
         turns = np.minimum(turns, np.floor((slowest - phase) * middle / period))
+    doubtful = phase + turns * period / middle > MOST_PHASE_OVER_GROUP * group - _DOUBT * error
+    middle, phase = trends[0][:2]
+    turns[doubtful & (phase + (turns - 1) * period / middle > limits[0])] = np.nan
     most = MOST_SLOW_FLEXURAL_DISPERSION if dipole else MOST_STONELEY_DISPERSION
     for middle, phase, group, error in trends:
         slowness = phase + turns * period / middle
@@ -132,6 +140,13 @@ def unwrap_aliases(
         turns = np.where(too_dispersive & (phase + under_mud * period / middle > limits[0]), under_mud, turns)
     unwrapped = replace(tracks, wavenumber=tracks.wavenumber + 2 * np.pi * (turns * period)[..., None])
     return unwrapped.where((unwrapped.slowness >= limits[0]) & (unwrapped.slowness <= limits[1]))
+
+
+def beyond_chance(tracks: Tracks, receivers: Array) -> Tracks:
+    """Only the tracks whose mean fit is better than noise gives on so few `receivers` (a count a frame)."""
+    misfit = np.where(tracks.present, 1 - tracks.fit, 0).sum(axis=2, keepdims=True)
+    allowed = _CHANCE_MISFIT * (receivers[:, None, None] - 2) * tracks.present.sum(axis=2, keepdims=True)
+    return tracks.where(misfit <= allowed)
 
 
 def within_record(tracks: Tracks, geometry: Geometry, samples: int, margin: float) -> Tracks:

@@ -10,6 +10,7 @@ from sonicproc.methods.dispersion.energy import Window, energy_band, find_window
 from sonicproc.methods.dispersion.labels import TYPICAL_MUD, Setting, label_modes, mode_names
 from sonicproc.methods.dispersion.tracks import (
     Tracks,
+    beyond_chance,
     lattice_spacing,
     unwrap_aliases,
     within_band,
@@ -101,7 +102,8 @@ def analyse(
     patterns, which = np.unique(live, axis=0, return_inverse=True)
     spacing = np.array([lattice_spacing(offsets[pattern]) for pattern in patterns])[which.ravel()]
     dipole, mud = source == "dipole", np.nan_to_num(setting.mud, nan=TYPICAL_MUD)
-    tracks = unwrap_aliases(tracks, spacing, parameters.slowness, mud, dipole)
+    tracks = beyond_chance(tracks, places)
+    tracks = unwrap_aliases(tracks, spacing, parameters.slowness, mud, dipole, block.geometry.centre)
     tracks = within_record(tracks, block.geometry, waveforms.shape[2], margin=0.5 / band.dominant)
     tracks = within_band(tracks, parameters.dynamic_range, parameters.max_error / 100)
     return Dispersion(mode_names(dipole), label_modes(tracks, dipole, setting, block.geometry), usable)

@@ -46,15 +46,34 @@ def test_lattice_spacing(offsets, spacing):
 def test_the_true_alias_is_recovered(curve, turns):
     true, shifted = tracks_of(curve), tracks_of(curve)
     shifted.wavenumber[:] += turns * PERIOD
-    found = unwrap_aliases(shifted, np.array([0.1524]), (1e-4, 3e-3), np.array([MUD]), dipole=False)
+    found = unwrap_aliases(shifted, np.array([0.1524]), (1e-4, 3e-3), np.array([MUD]), False, TOOL.centre)
     np.testing.assert_allclose(found.wavenumber, true.wavenumber)
 
 
 def test_a_wave_that_travels_towards_the_source_is_dropped():
     backward = tracks_of(((5000, 9000), (-210, -210)))
+    backward.time[:] = 3e-3
     assert not unwrap_aliases(
-        backward, np.array([0.1524]), (1e-4, 3e-3), np.array([MUD]), False
+        backward, np.array([0.1524]), (1e-4, 3e-3), np.array([MUD]), False, TOOL.centre
     ).present.any()
+
+
+def test_an_alias_is_not_guessed_from_an_uncertain_slope():
+    aliased, plain = tracks_of(((12000, 13000), (205, 205))), tracks_of(((2000, 3000), (205, 205)))
+    for tracks, kept in ((aliased, False), (plain, True)):
+        tracks.error[:] = 0.5
+        found = unwrap_aliases(tracks, np.array([0.1524]), (1e-4, 3e-3), np.array([MUD]), False, TOOL.centre)
+        assert found.present.any() == kept
+
+
+def test_a_strong_high_frequency_alias_is_not_called_flexural():
+    curves = ((11000, 12500), (380, 380)), ((3500, 5000), (90, 150))
+    assert labels(curves, dipole=True) == {"flexural": 3500, "other": 11000}
+
+
+def test_a_high_frequency_alias_is_not_called_stoneley():
+    assert "stoneley" not in labels((((2000, 11000), (150, 185)), ((14000, 17000), (220, 220))), dipole=False)
+    assert "stoneley" not in labels((((18000, 20000), (260, 260)),), dipole=False)
 
 
 def test_linking_follows_a_mode_through_wraps_and_gaps_and_ignores_strays():
