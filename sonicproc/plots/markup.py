@@ -12,14 +12,14 @@ from sonicproc.version import VERSION
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; background: white; margin: 1.5em 2em; }
-h1 { margin-bottom: 0.1em; } h1, p, li, td { overflow-wrap: anywhere; }
+h1 { margin-bottom: 0.1em; } h1, p, li { overflow-wrap: anywhere; } td ul { margin: 0; }
 h2 { margin-top: 1.4em; border-bottom: 1px solid #ccc; font-size: 1.2em; }
 table { border-collapse: collapse; margin: 0.5em 0; }
 th, td { padding: 0.2em 0.8em; border-bottom: 1px solid #e4e4e4; text-align: left; vertical-align: top; }
 .number { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }
 .quiet, footer { color: #666; } footer { margin-top: 2em; font-size: 0.85em; }
 .alert { background: #fdf0d5; border-left: 4px solid #e69f00; padding: 0.5em 1em; }
-ul.alert { padding-left: 2em; } meter { width: 7em; margin-right: 0.5em; }
+ul.alert { padding-left: 2em; } meter { width: 7em; margin-right: 0.5em; } span { white-space: nowrap; }
 figure { margin: 1em 0; overflow-x: auto; } img { max-width: max(100%, 1100px); }
 pre { background: #f5f5f5; padding: 1em; overflow-x: auto; } summary { cursor: pointer; }
 @media print { img { max-width: 100%; } }

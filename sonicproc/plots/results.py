@@ -99,7 +99,7 @@ def receiver_track(result: StepResult, even_if_sound: bool = False) -> Track | N
     count = min(max(firing.receivers for firing in result.log.well.firings), _NAMED_RECEIVERS)
     codes = np.where(np.isnan(curve.values)[:, None], np.nan, mask[:, None] >> np.arange(count) & 1)
     names = tuple(str(number) for number in range(1, count + 1))
-    track = columns_track("Receivers", Columns(names, codes, (("sound", SOUND), ("bad", RED))))
+    track = columns_track("Receivers", Columns(names, codes, (("no fault", SOUND), ("bad", RED))))
     return track if even_if_sound or mask.any() else None
 
 

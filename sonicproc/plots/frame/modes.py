@@ -34,7 +34,7 @@ _HOLE = {
     "mud_density": ("mud", "g/cm3", 1100.0),
     "density": ("rock", "g/cm3", 2400.0),
 }
-_USUAL_VPVS = 1.8
+_MUDROCK, _USUAL_VPVS = (1.16, 1360.0), 1.75  # Vp = 1.16 Vs + 1360 m/s, which is too slow for fast rock
 _MODEL_POINTS = 60
 
 Points = tuple[Array, Array]
@@ -64,7 +64,10 @@ def rock_at(log: Log, label: str, parameters: StcParameters, context: Context, r
     )
     if np.isnan(shear):
         return Rock(None, "There is no shear pick, so no mode is modelled.")
-    parts = [f"DTSM and a Vp/Vs of {_USUAL_VPVS} (assumed)" if np.isnan(compressional) else "DTCO and DTSM"]
+    parts = ["DTCO and DTSM"]
+    if np.isnan(compressional):
+        compressional = 1 / max(_MUDROCK[0] / shear + _MUDROCK[1], _USUAL_VPVS / shear)
+        parts = [f"DTSM, Vp/Vs {shear / compressional:.2f} (assumed)"]
     hole, recorded = hole_properties(parameters, context), {item.name: item.value for item in log.parameters}
     values = {}
     for field, (name, unit, usual) in _HOLE.items():
@@ -76,7 +79,7 @@ def rock_at(log: Log, label: str, parameters: StcParameters, context: Context, r
         values[field] = value
         parts.append(f"{name} {value / size:.3g} {unit}{' (assumed)' * bool(np.isnan(stated))}")
     try:
-        medium = Medium(shear / _USUAL_VPVS if np.isnan(compressional) else compressional, shear, **values)
+        medium = Medium(compressional, shear, **values)
     except UsageError as error:
         return Rock(None, f"No mode is modelled, since {error}")
     return Rock(medium, f"Modelled for an open hole from {', '.join(parts)}.")

@@ -7,7 +7,7 @@ import numpy as np
 from sonicproc.model import Array
 from sonicproc.plots.canvas import BLUE, COHERENCE_MAP, GREEN, GREY, INK, KILO, ORANGE, QUANTITY_MAP, RED
 from sonicproc.plots.results import SOUND, StepResult, columns_track, flag_track, receiver_track
-from sonicproc.plots.tracks import Columns, Group, Line, Scale, Track, line_track, present, quality_track
+from sonicproc.plots.tracks import Columns, Group, Scale, Track, line_track, present, quality_track
 
 _SEMBLANCE_CURVE = {"p": "DTCO", "s": "DTSM_MONO", "stoneley": "DTST", "flexural": "DTSM_DIP"}
 _SIGNS = ("MIX", "WIDE", "FDROP", "SPLIT")
@@ -17,8 +17,7 @@ _PAIR_RANGE = 20.0  # percent
 def ifs_groups(result: StepResult) -> list[Group]:
     wave, unit = result.given.get("wave", "p"), result.unit("DTIFS")
     slowness, frequency = result.line("DTIFS", RED, band=True), result.line("DTIFS_FREQ", INK, "DTIFS")
-    coarse = result.log.curves.get(_SEMBLANCE_CURVE.get(wave, ""))
-    beside = Line(coarse.name, coarse.values, INK, style="dashed") if coarse else None
+    beside = replace(result, given={}).line(_SEMBLANCE_CURVE.get(wave, ""), INK, style="dashed")
     quality = [result.line("DTIFS_GOOD", GREEN, "DTIFS"), result.line("DTIFS_COH", BLUE, "DTIFS")]
     group = Group.of(
         f"{result.label}: instantaneous frequency and slowness, {wave} wave",
@@ -89,10 +88,12 @@ def first_arrival_groups(result: StepResult) -> list[Group]:
     names = [name for number in range(1, most + 1) if result.curve(name := f"TT{number}")]
     ends = dict(zip(dict.fromkeys(names[:1] + names[-1:]), (BLUE, RED), strict=False))
     slowness = result.line("DTFA", BLUE)
+    # One receiver gives times but no slowness, and then the flags say nothing of the times.
+    rated = "DTFA" if present([slowness]) else None
     group = Group.of(
         f"{result.label}: first breaks",
         line_track(
-            "Arrival time", 1.6, [result.line(name, colour, "DTFA") for name, colour in ends.items()], "us"
+            "Arrival time", 1.6, [result.line(name, colour, rated) for name, colour in ends.items()], "us"
         ),
         line_track(
             "Slowness", 1.8, [slowness, result.line("DTFA_MAX", GREY, style="dashed")], result.unit("DTFA")

@@ -68,7 +68,9 @@ def _projection(
         low, high = _AROUND_PICKS[0] * np.nanmin(picks), _AROUND_PICKS[1] * np.nanmax(picks)
         scale = replace(scale, low=max(scale.low, low), high=min(scale.high, high))
     # Dispersive semblance takes in the whole record, noise included, and so stays well under 1.
-    name, colours = ("Dispersive semblance", None) if kind == "dipole" else ("Semblance", Scale(0, 1))
+    name, colours = (
+        ("Dispersive semblance", Scale(0, 0.7)) if kind == "dipole" else ("Semblance", Scale(0, 1))
+    )
     image = saved.image(name, COHERENCE_MAP, colours)
     return Track(f"{kind.capitalize()} projection", width, scale, lines, image)
 
@@ -85,13 +87,13 @@ def _differences(result: StepResult, unit: str) -> Track | None:
         if (ours := result.line(name, COLOURS[name])) and (theirs := vendor_curve(result.log, name, unit))
     ]
     both_ways = [sign * line.values for line in lines for sign in (1, -1)]
-    return line_track("Less the input's", 1.2, lines, Scale.around(both_ways, unit, 4, outliers=1))
+    return line_track("Less the input's", 1.2, lines, Scale.around(both_ways, unit, least_span=4))
 
 
 def _ratio(result: StepResult) -> Line | None:
     """It is flagged where either of its slownesses is."""
     ratio, parts = result.line("VPVS", INK), present(_lines(result, ("DTCO", "DTSM")))
-    return ratio and replace(ratio, flagged=np.array([part.flagged for part in parts]).any(axis=0))
+    return ratio and replace(ratio, flagged=np.logical_or.reduce(np.array([part.flagged for part in parts])))
 
 
 def _anisotropy(result: StepResult, unit: str) -> Group:
