@@ -83,7 +83,8 @@ def _draw_line(axes: Axes, line: Line, track: Track, grid: DepthGrid) -> None:
             depth, across - error, across + error, color=line.colour, alpha=BAND_OPACITY, linewidth=0
         )
     dots = np.isfinite(across)
-    if line.style != "dots":
+    # In a long well a line would sweep to and fro at every bed, and paint over the image.
+    if line.style != "dots" and not (dense and track.image):
         dashes = DASHES if line.style == "dashed" else "solid"
         plot(line.name, across, depth, size, linewidth=size, linestyle=dashes)
         beside = np.pad(dots, 1)
