@@ -58,7 +58,7 @@ def speed() -> None:
 
 
 def cylinder_bell_funnel(count: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-    """Saito's three classes: a plateau, a rising ramp and a falling one, of random place and size, in noise."""
+    """Saito's three classes: a plateau, a rising ramp and a falling one, placed at random in noise."""
     t, kind = np.arange(1, 129), np.arange(count) % 3
     start = random.integers(16, 33, (count, 1))
     length = random.integers(32, 97, (count, 1))

@@ -175,7 +175,7 @@ def evaluate(**flags: Any) -> None:
     ],
 )
 def show(file: Path, wavelets: int, as_json: bool, plot: Path | None) -> None:
-    """List a model's wavelets by time and frequency, and how it was trained."""
+    """Describe a model, and list its wavelets by time and frequency."""
     from sonicproc.steps.classify import reports
     from sonicproc.steps.classify.model_file import load_model
 

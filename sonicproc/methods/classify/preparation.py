@@ -9,9 +9,10 @@ from sonicproc.model import Array
 _LOBES = 8  # of the interpolating sinc on each side
 _KAISER = 7.0  # leaves ripple near -70 dB
 _ON_GRID = 1e-4  # samples
-_AUDIBLE = 2.0  # times the noise power
+_PIECES = 12
+_AUDIBLE = 4.0  # times the noise power; the loudest piece of noise alone has about twice
 _MEDIAN_OF_SQUARES = 0.455  # of Gaussian noise of unit power
-_FEWEST_QUIET = 32  # samples from which a noise level can be told
+_FEWEST_QUIET = 8  # samples from which a noise level can be told
 
 
 def resampler(first: float, step: float, count: int, samples: int) -> Callable[[Array], Array]:
@@ -46,16 +47,21 @@ def unit_power(traces: Array) -> Array:
 
 
 def has_signal(waveforms: Array, live: Array, quiet: int) -> Array:
-    """Which of (frames, receivers, samples) are louder than their first `quiet` samples, before any arrival.
+    """The frames in which most live traces somewhere rise above their first `quiet` samples.
 
-    The noise is a median, so that the firing's brief crosstalk does not count.
+    Those come before any arrival. Their power is a median, so the firing's brief crosstalk does not count.
     """
-    heard = np.asarray(live.any(axis=1))
-    if quiet * waveforms.shape[1] < _FEWEST_QUIET or 2 * quiet > waveforms.shape[2]:
-        return heard
-    power = np.square(waveforms, dtype=np.float64)
-    noise = np.median(power[..., :quiet], axis=2).sum(axis=1) / _MEDIAN_OF_SQUARES
-    heard &= power[..., quiet:].mean(axis=2).sum(axis=1) > _AUDIBLE * noise
+    frames, receivers, samples = waveforms.shape
+    piece = (samples - quiet) // _PIECES
+    loud = live
+    if quiet >= _FEWEST_QUIET and piece >= 1:
+        power = np.square(waveforms, dtype=np.float64)
+        noise = np.median(power[..., :quiet], axis=2) / _MEDIAN_OF_SQUARES
+        pieces = power[..., quiet : quiet + _PIECES * piece].reshape(frames, receivers, _PIECES, piece)
+        levels = np.sort(pieces.mean(axis=3))
+        # So few samples can happen to be low. Steady noise shows in the quieter pieces too.
+        loud = live & (levels[..., -1] > _AUDIBLE * np.maximum(noise, levels[..., _PIECES // 4]))
+    heard: Array = 2 * loud.sum(axis=1) > live.sum(axis=1)
     return heard
 
 

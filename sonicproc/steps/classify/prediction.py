@@ -84,7 +84,7 @@ def _set_aside_conditioning(context: Context) -> None:
     if isinstance(context, _InChain):
         stated = context.stated_conditioning
         context.stated_conditioning = tuple(link for link in stated if link.name == "receivers")
-        if len(context.stated_conditioning) < len(stated):
+        if any(link.name not in ("receivers", "standard") for link in stated):
             context.assume("classify conditions waveforms as in training, whatever the chain states")
 
 

@@ -52,11 +52,12 @@ def test_resampling_keeps_a_tone_and_stops_aliases(first, step):
     np.testing.assert_allclose(found, np.sin(0.5 * (first + step * np.arange(50))), atol=2e-3)
 
 
-def test_noise_alone_is_no_signal():
-    frames = np.random.default_rng(0).normal(size=(200, 4, 200))
-    frames[100:, :, 100:120] += 8
+def test_noise_alone_is_no_signal_but_a_brief_arrival_beside_a_noisy_receiver_is():
+    frames = np.random.default_rng(0).normal(size=(200, 8, 400))
+    frames[100:, :, 100:130] += 3.5
+    frames[150:, 3] = 1e3 * frames[0, 3]
     frames[:, :, :2] += 100
-    assert list(preparation.has_signal(frames, np.ones((200, 4), bool), 36)) == [False] * 100 + [True] * 100
+    assert list(preparation.has_signal(frames, np.ones((200, 8), bool), 36)) == [False] * 100 + [True] * 100
 
 
 def test_span_mean():

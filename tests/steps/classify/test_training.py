@@ -165,3 +165,19 @@ def test_the_listed_wavelets_lie_on_the_arrivals_that_carry_the_target(cli, taug
         == 8
     )
     assert "frequency, kHz" in cli("classify", "show", taught / "FACIES")[1]
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ("--target", "FACIES", "--features", "ldb-energy", "--dictionary", "packets", "--wavelet", "db4"),
+        ("--target", "VOLUME", "--features", "lrb-stepwise", "--dictionary", "cosine"),
+    ],
+)
+def test_the_papers_methods_use_one_tapered_trace_and_survive_the_file(train, taught, tmp_path, words):
+    train(*words)
+    (view,) = load_model(tmp_path / "model").layout.views
+    assert view.offset == TOOL.offsets[0] and view.ramp > 0
+    step = {"model": str(tmp_path / "model"), "labels": str(taught / "a.h5")}
+    log = api.process(taught / "a.h5", [{"classify": step}])
+    assert np.corrcoef(log[words[1]], log[f"{words[1]}_LABEL"])[0, 1] > 0.8
