@@ -48,7 +48,9 @@ def test_a_quantity_is_scored_by_equation_10(evaluate):
 
 def test_no_label_reaches_the_choice_of_basis_of_its_own_fold(evaluate):
     """Among so many coordinates of noise, some fit any labels by chance."""
-    frames = np.random.default_rng(0).normal(size=(60, len(TOOL.offsets), 256)) * (np.arange(256) > 40)
+    frames = np.random.default_rng(0).normal(size=(60, len(TOOL.offsets), 256)) * (
+        abs(np.arange(256) - 100) < 60
+    )
     words = ("--features", "samples", "--predictor", "lda", "--coordinates", "15", "--json")
     score = evaluate("--target", "FACIES", *words, frames=frames)["score"]
     assert score["training_error"] < 0.15 and score["test_error"] > 0.35
