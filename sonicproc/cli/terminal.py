@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import click
 
-from sonicproc.engine.summary import WellSummary
+from sonicproc.engine.summary import WellSummary, percent
 from sonicproc.engine.workers import Progress, no_progress
 
 _MOST_RECEIVERS_SHOWN = 8
@@ -43,11 +43,6 @@ def show_summary(name: object, summary: WellSummary, quiet: bool) -> None:
         shown[0] += " frame" + "s" * (bad[0].frames != 1)
         lines.append(f"  bad receivers: {', '.join(shown)}{', and more' * (len(bad) > len(shown))}")
     say("\n".join([*lines, *(f"  assumed: {text}" for text in summary.assumptions), *warnings]))
-
-
-def percent(share: float) -> str:
-    """Only none is 0% and only all is 100%."""
-    return f"{round(100 * share) if share in (0, 1) else min(max(round(100 * share), 1), 99)}%"
 
 
 @contextmanager

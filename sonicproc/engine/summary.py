@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from sonicproc.model import Log
+from sonicproc.steps.picks import Flag
 
 BAD_RECEIVERS = "BADRX"
 _QUALITY = "_QC"
@@ -62,6 +63,11 @@ class BatchEntry:
     """What a run on this well alone would have returned."""
 
 
+def percent(share: float) -> str:
+    """Only none is 0% and only all is 100%."""
+    return f"{round(100 * share) if share in (0, 1) else min(max(round(100 * share), 1), 99)}%"
+
+
 def summarise(log: Log) -> WellSummary:
     depth = log.depth
     return WellSummary(
@@ -83,8 +89,10 @@ def _shares(log: Log) -> tuple[CurveShare, ...]:
     for name, quality in log.curves.items():
         # A step's suffix comes last: DTCO_QC_B belongs to DTCO_B.
         measured = name.replace(_QUALITY, "", 1)
-        if measured != name and measured in log.curves:
-            picked = np.isfinite(log[measured])
+        if measured != name:
+            # DISP_QC stands for a whole set of curves.
+            found = np.nan_to_num(quality.values, nan=Flag.NOT_FOUND).astype(np.int64) & Flag.NOT_FOUND == 0
+            picked = np.isfinite(log[measured]) if measured in log.curves else found
             trusted = picked & (quality.values == 0)
             shares.append(CurveShare(measured, float(picked.mean()), float(trusted.mean())))
     return tuple(shares)

@@ -126,7 +126,8 @@ def _judge_polarity(
         if live < _FEWEST_FOR_POLARITY or not _choose_bins(spectra[frame], weight[frame], power, chosen):
             continue
         for _ in range((live - 1) // 3):
-            for band, k in enumerate(chosen):
+            for band in range(_BANDS):
+                k = chosen[band]
                 _fit_bin(spectra[frame], k, weight[frame], plane_waves[k], work, live * power[k], fits[band])
             worst = 0
             for m in range(receivers + 1):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonicproc.compiled import index, integer, kernel
+from sonicproc.compiled import index, kernel
 from sonicproc.methods.extremes import largest_magnitude
 from sonicproc.model import Array, Geometry
 
@@ -75,18 +75,29 @@ def semblance(waveforms: Array, geometry: Geometry, slowness: Array, window: int
     `slowness` is in s/m. Traces that are all zeros do not count towards M.
     """
     if waveforms.ndim < 2 or waveforms.shape[-2] != len(geometry.offsets):
-        raise ValueError(
-            f"waveforms must be (..., {len(geometry.offsets)} receivers, samples), not {waveforms.shape}"
-        )
+        raise ValueError(f"waveforms must be (..., {len(geometry.offsets)}, samples), not {waveforms.shape}")
     if window < 1 or not len(slowness) or not np.isfinite(slowness).all():
         raise ValueError("semblance needs a window of at least one sample, and finite slownesses")
-    samples = waveforms.shape[-1]
-    frames = np.ascontiguousarray(waveforms, np.float32).reshape(-1, *waveforms.shape[-2:])
+    whole = np.tile([0, waveforms.shape[-1]], (len(slowness), 1))
+    panels = _sweep(waveforms.reshape(-1, *waveforms.shape[-2:]), geometry, slowness, window, whole, False)
+    return panels.reshape(*waveforms.shape[:-2], *panels.shape[1:])
+
+
+def projection(waveforms: Array, geometry: Geometry, slowness: Array, window: int, spans: Array) -> Array:
+    """(frames, slownesses): the greatest semblance between each slowness's two samples in `spans`."""
+    return _sweep(waveforms, geometry, slowness, window, np.clip(spans, 0, waveforms.shape[2]), True)[..., 0]
+
+
+def _sweep(
+    frames: Array, geometry: Geometry, slowness: Array, window: int, spans: Array, project: bool
+) -> Array:
+    samples = frames.shape[2]
     shifts = plan_shifts(geometry, samples, slowness, window)
-    panels = np.empty((len(frames), len(slowness), samples), np.float32)
-    work = np.zeros((WORK_ROWS, samples + window), np.float32)
-    _panels(frames, shifts, int(window), np.zeros(shifts.size, np.float32), work, panels)
-    return panels.reshape(*waveforms.shape[:-2], len(slowness), samples)
+    panels = np.empty((len(frames), len(slowness), 1 if project else samples), np.float32)
+    buffers = np.zeros(shifts.size, np.float32), np.zeros((WORK_ROWS, samples + window), np.float32)
+    traces = np.ascontiguousarray(frames, np.float32)
+    _panels(traces, shifts, int(window), spans.astype(np.int64), project, *buffers, panels)
+    return panels
 
 
 @kernel
@@ -153,17 +164,28 @@ def window_energies(copies: Array, starts: Array, first: int, count: int, window
 
 
 @kernel
-def _panels(frames: Array, shifts: Shifts, window: int, copies: Array, work: Array, panels: Array) -> None:
-    samples, peaks = frames.shape[2], np.zeros(frames.shape[1])
-    tiny, one = np.float32(1e-30), np.float32(1)
+def _panels(
+    frames: Array,
+    shifts: Shifts,
+    window: int,
+    spans: Array,
+    project: bool,
+    copies: Array,
+    work: Array,
+    panels: Array,
+) -> None:
+    peaks, tiny, one = np.zeros(frames.shape[1]), np.float32(1e-30), np.float32(1)
     for frame in range(len(frames)):
         interpolate(frames[frame], shifts, copies, peaks)
         live = np.float32(0)
         for m in range(len(peaks)):
             live += np.float32(peaks[m] > 0)
-        for row in range(len(shifts.starts)):
-            window_energies(copies, shifts.starts[row], integer(0), samples, window, work)
-            out = panels[frame, row]
-            for n in range(index(samples)):
+        for row in range(len(spans)):
+            count = max(spans[row, 1] - spans[row, 0], 0)
+            window_energies(copies, shifts.starts[row], spans[row, 0], count, window, work)
+            out = work[-1, :count] if project else panels[frame, row]
+            for n in range(index(count)):
                 ratio = work[COHERENT, n] / (live * work[TOTAL, n] + tiny)
                 out[n] = ratio if ratio < one else one
+            if project:
+                panels[frame, row, 0] = largest_magnitude(out)

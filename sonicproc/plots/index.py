@@ -6,8 +6,8 @@ from pathlib import Path
 from statistics import fmean
 from urllib.parse import quote
 
-from sonicproc.engine.summary import BatchEntry, WellSummary
-from sonicproc.plots.markup import bullets, gauge, percent, save_page, table, tag
+from sonicproc.engine.summary import BatchEntry, WellSummary, percent
+from sonicproc.plots.markup import bullets, gauge, save_page, table, tag
 
 # DTSM stands for these. Slow rock has no monopole shear, which is no fault of the log.
 _SUPERSEDED = ("DTSM_MONO", "DTSM_DIP")

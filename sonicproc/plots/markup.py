@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 
+from sonicproc.engine.summary import percent
 from sonicproc.io.atomic import replacing
 from sonicproc.version import VERSION
 
@@ -84,11 +85,6 @@ def save_page(title: str, body: Iterable[str], path: Path) -> None:
     page = tag("html", head, tag("body", *(Markup(f"{_text(part)}\n") for part in parts)), lang="en")
     with replacing(path) as temporary:
         temporary.write_text(f"<!DOCTYPE html>\n{page}\n", encoding="utf-8")
-
-
-def percent(share: float) -> str:
-    """Only none is 0% and only all is 100%."""
-    return f"{round(100 * share) if share in (0, 1) else min(max(round(100 * share), 1), 99)}%"
 
 
 def gauge(share: float) -> Markup:

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from sonicproc.engine.summary import WellSummary
+from sonicproc.engine.summary import WellSummary, percent
 from sonicproc.model import Log
 from sonicproc.plots.canvas import png_bytes, well_title
 from sonicproc.plots.flags import flag_words
 from sonicproc.plots.index import save_index
 from sonicproc.plots.logs import log_figure, opened
-from sonicproc.plots.markup import Markup, bullets, gauge, percent, picture, save_page, table, tag
+from sonicproc.plots.markup import Markup, bullets, gauge, picture, save_page, table, tag
 from sonicproc.plots.results import StepResult
 from sonicproc.plots.vendor import AGREEMENT, VENDOR_NAMES, compare, vendor_curve
 from sonicproc.steps.picks import Flag

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from sonicproc.cli import main
-from sonicproc.cli.terminal import percent
+from sonicproc.engine.summary import percent
 from tests.toys import toy_well
 
 RAMP = np.arange(1.0, 41)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sonicproc.methods import panel_filters
-from sonicproc.methods.semblance import semblance
+from sonicproc.methods.semblance import projection, semblance
 from sonicproc.model import Geometry
 from sonicproc.units import US_PER_FT
 from tests.support import ARRAY, plane_wave
@@ -80,6 +80,15 @@ def test_symmetries(seed):
     assert 0 <= panel.min() <= panel.max() <= 1
     np.testing.assert_allclose(semblance(-1e20 * frame, ARRAY, GRID, 20), panel, atol=1e-4)
     np.testing.assert_allclose(semblance(frame[::-1], ARRAY, -GRID, 20), panel, atol=1e-4)
+
+
+def test_projection_is_the_greatest_value_within_each_span():
+    frame, spans = noisy_frame(3), np.array([[-5, 60], [90, 140], [150, 150], [120, 900]])
+    panel = semblance(frame, ARRAY, GRID[::30], 20)
+    expected = [
+        row[max(first, 0) : stop].max(initial=0) for row, (first, stop) in zip(panel, spans, strict=True)
+    ]
+    np.testing.assert_allclose(projection(frame[None], ARRAY, GRID[::30], 20, spans)[0], expected, atol=1e-6)
 
 
 def test_a_dead_receiver_does_not_lower_coherence():

@@ -9,6 +9,7 @@ from sonicproc.parameters import Angle
 from sonicproc.steps.base import Context, Measurements
 from sonicproc.steps.hole import HoleParameters
 from sonicproc.steps.picks import Picks, receiver_mask
+from sonicproc.steps.stc.waveform_track import waveform_saver
 
 DIPOLE_CURVES = ("DTSM_DIP_CORR", "DTSM_DIP_FREQ")
 
@@ -43,10 +44,12 @@ def dipole_shear(
     from sonicproc.steps.stc.dipole_scan import FlexuralScan
 
     scan = FlexuralScan(parameters, context, context.sample(firing), compressional, stoneley, bounds)
+    save_waveform = waveform_saver(context, firing)
 
     def measure(block: Block) -> Measurements:
         found, semblance = scan.measure(block)
-        scan.save_projection(block.rows, semblance)
+        scan.save_projection(block, semblance)
+        save_waveform(block)
         return found | {"faulty": receiver_mask(block.faulty)}
 
     found = context.map_blocks(measure, firing)

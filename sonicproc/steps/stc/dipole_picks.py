@@ -9,7 +9,7 @@ from sonicproc.methods.flexural.fit import merit
 from sonicproc.methods.tracking import track
 from sonicproc.model import Array, Curve
 from sonicproc.steps.base import Measurements
-from sonicproc.steps.picks import Flag, Picks
+from sonicproc.steps.picks import TRUSTED_ERROR, Flag, Picks
 from sonicproc.steps.stc.dipole_prior import sound
 from sonicproc.steps.stc.dipole_scan import FlexuralScan
 
@@ -19,7 +19,6 @@ _CORRECTION_ERROR = 0.015  # of the correction, for what the model lacks; it mat
 _TRUSTED_COHERENCE = 0.7
 _TRUSTED_PROMINENCE = 40.0
 _TRUSTED_OCTAVES = 0.5
-_TRUSTED_ERROR = 0.025  # so that 5% is two sigma
 _TRUSTED_LATENESS = 0.3
 _TRUSTED_CLIPPING = 0.25  # share of the wave's samples
 _TRUSTED_MISFIT = 12.0
@@ -79,7 +78,7 @@ def choose_shear(
         np.abs(candidates / slowness[:, None] - 1) > _RIVAL[1]
     )
     doubtful = (
-        (error > _TRUSTED_ERROR)
+        (error > TRUSTED_ERROR)
         | (chosen["misfit"] > _TRUSTED_MISFIT)
         | rival.any(axis=1)
         | (take(too_fast) > 0)

@@ -45,9 +45,12 @@ class FlexuralScan:
         used = self.band.frequencies[self.band.octaves > 0]
         context.record("dipole_band", f"{used[0]:.0f}Hz to {used[-1]:.0f}Hz", "Chosen from the data")
         axis = Axis("slowness", self.trials.shear / US_PER_FT, "us/ft")
-        self.save_projection = context.array(
+        self._save_projection = context.array(
             "dipole_projection", "", "Dispersive semblance at each shear slowness", axis
         )
+
+    def save_projection(self, block: Block, semblance: Array) -> None:
+        self._save_projection(block.rows, np.where(block.live.sum(axis=1)[:, None] < 2, np.nan, semblance))
 
     def measure(self, block: Block) -> tuple[Measurements, Array]:
         """The candidates of `fit_flexural` with each one's `clipped` share, and the dispersive semblance."""

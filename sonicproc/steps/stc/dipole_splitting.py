@@ -17,6 +17,7 @@ from sonicproc.steps.picks import Picks, receiver_mask
 from sonicproc.steps.stc.dipole import DipoleParameters, DipoleShear
 from sonicproc.steps.stc.dipole_picks import Shear, choose_shear
 from sonicproc.steps.stc.dipole_scan import FlexuralScan
+from sonicproc.steps.stc.waveform_track import waveform_saver
 
 # These treat every trace on its own. In isotropic rock the cross components are only noise, so the band and
 # the health of the receivers are judged from the in-line ones.
@@ -43,6 +44,7 @@ def split_shear(
     sample = bandpass.transform(sample)
     mend = MEND.prepare(MEND.parameters(), firings[0], sample).transform
     scan = FlexuralScan(parameters, context, mend(sample), compressional, stoneley, bounds)
+    save_waveform = waveform_saver(context, firings[0])
     period = 1 / (scan.band.dominant * sample.geometry.sample_interval)
 
     def measure(*blocks: Block) -> Measurements:
@@ -52,7 +54,8 @@ def split_shear(
             scan.measure(replace(template, waveforms=wave)) for wave in rotate(components, rotation.angle)
         )
         swap = _best_shear(second) < _best_shear(first)
-        scan.save_projection(template.rows, _either(swap, along, across)[0])
+        scan.save_projection(template, _either(swap, along, across)[0])
+        save_waveform(replace(template, waveforms=components[0]))
         results = {"angle": rotation.angle + swap * np.pi / 2, "error": rotation.error}
         results["lag"] = np.where(swap, -rotation.lag, rotation.lag)
         results |= {

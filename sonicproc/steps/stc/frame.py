@@ -12,7 +12,7 @@ from sonicproc.steps.base import Context
 from sonicproc.steps.stc.firings import choose_firings
 from sonicproc.steps.stc.panels import block_arrivals, is_plain, panel_components
 from sonicproc.steps.stc.parameters import StcParameters
-from sonicproc.steps.stc.search import HEAD_WAVE_RANGE, Setup, head_wave_setup, stoneley_setup
+from sonicproc.steps.stc.search import Setup, head_wave_setup, stoneley_setup
 from sonicproc.units import US_PER_FT
 
 _PANEL_STEPS = 200
@@ -42,10 +42,7 @@ def frame_families(parameters: StcParameters, context: Context, row: int) -> lis
     well, rows = context.well, np.array([row])
     firings, families = choose_firings(parameters.firing, well), []
     if firing := firings.monopole:
-        shear = np.minimum(parameters.limits("s", well), HEAD_WAVE_RANGE[1])
-        setup = head_wave_setup(
-            parameters, context.sample(firing), np.append(parameters.limits("p", well), shear)
-        )
+        setup = head_wave_setup(parameters, context.sample(firing), well)
         families.append(_searched("monopole", parameters, firing, setup, context.read(firing, rows)))
     if firing := firings.dipole:
         families.append(_flexural(firing, context.sample(firing), context.read(firing, rows)))

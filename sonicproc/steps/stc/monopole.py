@@ -15,7 +15,7 @@ from sonicproc.steps.picks import Flag, Picks
 from sonicproc.steps.stc import quality
 from sonicproc.steps.stc.parameters import StcParameters
 from sonicproc.steps.stc.scan import Scan, scan_firing
-from sonicproc.steps.stc.search import FAST_MUD, HEAD_WAVE_RANGE, head_wave_setup, stoneley_setup
+from sonicproc.steps.stc.search import FAST_MUD, head_wave_setup, stoneley_setup
 from sonicproc.units import US_PER_FT
 
 _USUAL_MUD = 200 * US_PER_FT
@@ -89,9 +89,7 @@ def _scans(
     for firing in filter(None, [monopole, None if stoneley is monopole else stoneley]):
         sample, setups = context.sample(firing), {}
         if firing is monopole:
-            # A limit on shear may be meant for the dipole, far beyond any head wave.
-            head_limits = np.append(limits["p"], np.minimum(limits["s"], HEAD_WAVE_RANGE[1]))
-            setups["monopole"] = head_wave_setup(parameters, sample, head_limits)
+            setups["monopole"] = head_wave_setup(parameters, sample, context.well)
         if firing is stoneley:
             setups["stoneley"] = stoneley_setup(sample, limits["stoneley"], own_firing=firing is not monopole)
         scans |= scan_firing(parameters, context, firing, setups, report)

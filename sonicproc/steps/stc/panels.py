@@ -4,7 +4,7 @@ import numpy as np
 
 from sonicproc.methods import panel_filters
 from sonicproc.methods.arrivals import Arrivals, find_arrivals
-from sonicproc.methods.semblance import semblance, unit_peak
+from sonicproc.methods.semblance import projection, semblance, unit_peak
 from sonicproc.model import Array, Block
 from sonicproc.steps.stc.parameters import StcParameters
 from sonicproc.steps.stc.search import Setup
@@ -74,13 +74,20 @@ def _live(frame: Array) -> int:
     return max(int(frame.any(axis=1).sum()), 1)
 
 
-def _possible(setup: Setup, slowness: Array, samples: int) -> Array:
-    """(slownesses, samples): where a wave of that slowness could arrive."""
-    search, times = setup.search, setup.geometry.times(samples)
-    earliest, latest = (
-        np.interp(slowness, search.slowness, edge) for edge in (search.earliest, search.latest)
+def _spans(setup: Setup, slowness: Array) -> Array:
+    """(slownesses, 2): the samples between which a wave of that slowness could arrive."""
+    search, geometry = setup.search, setup.geometry
+    times = np.column_stack(
+        [np.interp(slowness, search.slowness, t) for t in (search.earliest, search.latest)]
     )
-    return (times >= earliest[:, None]) & (times <= latest[:, None])
+    spans: Array = np.rint((times - geometry.start_time) / geometry.sample_interval)
+    return spans
+
+
+def _possible(setup: Setup, slowness: Array, samples: int) -> Array:
+    first, stop = _spans(setup, slowness).T[..., None]
+    possible: Array = (np.arange(samples) >= first) & (np.arange(samples) < stop)
+    return possible
 
 
 def projections(
@@ -90,11 +97,15 @@ def projections(
 
     Returns (frames, slownesses), and the same for each component (14) as (frames, components, slownesses).
     """
-    possible = _possible(setup, slowness, block.waveforms.shape[2]).astype(np.float32)
-    whole, by_component = [], []
+    blank = np.where(block.live.sum(axis=1) < 2, np.nan, 1)[:, None]
+    if is_plain(parameters):
+        plain = projection(
+            block.waveforms, block.geometry, slowness, setup.search.window, _spans(setup, slowness)
+        )
+        return plain * blank, (plain * blank)[:, None]
+    possible, whole, by_component = _possible(setup, slowness, block.waveforms.shape[2]), [], []
     for frame in block.waveforms:
         parts = panel_components(parameters, setup, frame, slowness) * possible
         by_component.append(parts.max(axis=2))
-        whole.append(parts.sum(axis=0).max(axis=1) if len(parts) > 1 else by_component[-1][0])
-    blank = np.where(block.live.sum(axis=1) < 2, np.nan, 1)[:, None]
+        whole.append(parts.sum(axis=0).max(axis=1))
     return np.clip(whole, 0, 1) * blank, np.clip(by_component, 0, 1) * blank[..., None]

@@ -7,7 +7,7 @@ import numpy as np
 from sonicproc.errors import UsageError
 from sonicproc.methods.arrivals import Search
 from sonicproc.methods.spectrum import dominant_frequency, typical_spectrum
-from sonicproc.model import Array, Block, Geometry
+from sonicproc.model import Array, Block, Geometry, Well
 from sonicproc.steps.base import Transform
 from sonicproc.steps.conditioning.bandpass import band_filter, rounded
 from sonicproc.steps.conditioning.basic import balanced
@@ -56,7 +56,7 @@ def head_wave_frequency(sample: Block) -> float:
     return dominant_frequency(early, sample.geometry.sample_interval) or _frequency(sample)
 
 
-def head_wave_setup(parameters: StcParameters, sample: Block, limits: Array) -> Setup:
+def head_wave_setup(parameters: StcParameters, sample: Block, well: Well) -> Setup:
     geometry, frequency, samples = sample.geometry, head_wave_frequency(sample), sample.waveforms.shape[2]
     low = parameters.low_cut or rounded(_LOW_CUT * frequency)
     if low >= 0.8 * geometry.nyquist:
@@ -67,6 +67,10 @@ def head_wave_setup(parameters: StcParameters, sample: Block, limits: Array) -> 
     band = band_filter(low, 3 * max(frequency, low) if stride > 1 else None, geometry)
     prepare = _preparation(band, stride, _ahead_of_mud(geometry, samples))
     length = parameters.window or _HEAD_WAVE_PERIODS / frequency
+    # A limit on shear may be meant for the dipole, far beyond any head wave.
+    limits = np.append(
+        parameters.limits("p", well), np.minimum(parameters.limits("s", well), HEAD_WAVE_RANGE[1])
+    )
     slowness = _grid(HEAD_WAVE_RANGE, limits, frequency, geometry)
     travel = slowness * geometry.centre
     # Between the source and the array the rock may be twice as fast, or twice as slow.
