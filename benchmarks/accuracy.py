@@ -28,8 +28,8 @@ VARIANTS = {
     "--dip-filter": {"dip_filter": True},
     "--panel-filter svd": {"panel_filter": "svd"},
     "--panel-filter nmf": {"panel_filter": "nmf"},
-    "--panel-filter svd --components": {"panel_filter": "svd", "components": True},
-    "--panel-filter nmf --components": {"panel_filter": "nmf", "components": True},
+    "--panel-filter svd --by-component": {"panel_filter": "svd", "by_component": True},
+    "--panel-filter nmf --by-component": {"panel_filter": "nmf", "by_component": True},
 }
 
 

@@ -5,6 +5,7 @@ import os
 import stat
 import tempfile
 import threading
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -14,6 +15,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.runtime import rtsys
 
 from sonicproc.version import VERSION
 
@@ -23,6 +25,10 @@ F = TypeVar("F", bound=Callable[..., Any])
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 _OTHERS_WRITE = stat.S_IWGRP | stat.S_IWOTH
 _CONFIG_LOCK = threading.Lock()
+_QUICK_LOADING_TESTED = {(0, 68)}
+_PACKAGE = Path(__file__).parent
+_BESIDE_THE_CODE = _PACKAGE / "__pycache__"
+_KERNEL_FOLDERS = ("methods", "borehole", "io/formats")
 
 index: Any = np.uint64
 """An unsigned index spares numba the check for negatives, which would stop a loop from vectorising."""
@@ -39,17 +45,41 @@ def kernel(function: F) -> F:
     with _CONFIG_LOCK:
         theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
         try:
-            return cast(F, compiler(function))
+            dispatcher = compiler(function)
         finally:
             numba.config.CACHE_DIR = theirs
+    if folder and numba.version_info.short in _QUICK_LOADING_TESTED:
+        _load_without_compiler(dispatcher._cache)
+    return cast(F, dispatcher)
+
+
+def _load_without_compiler(stored: Any) -> None:
+    """Before it loads finished code, numba imports its whole compiler, which is a quarter of our start-up.
+
+    Only its runtime is needed. This uses numba's private cache object, hence the list of versions.
+    """
+
+    def load_overload(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with stored._guard_against_spurious_io_errors():
+            return stored._load_overload(signature, context)
+
+    stored.load_overload = load_overload
+
+
+def _source_stamp() -> str:
+    """Changes with any file of kernels, since numba does not notice when one in another file changes."""
+    files = sorted(path for part in _KERNEL_FOLDERS for path in (_PACKAGE / part).rglob("*.py"))
+    stamps = " ".join(f"{status.st_size}:{status.st_mtime_ns}" for status in map(os.stat, [__file__, *files]))
+    return f"{zlib.crc32(stamps.encode()):08x}"
 
 
 @cache
 def cache_folder() -> Path | None:
     """The first place that can hold compiled code safely, or None if there is none."""
+    name = f"kernels-{VERSION}-{_source_stamp()}"
     for parent, trusted in _candidates():
-        # One folder a version, since numba does not notice when a kernel in another file changes.
-        folder = parent / f"kernels-{VERSION}"
+        folder = parent / name
         with suppress(OSError):
             if trusted:
                 folder.mkdir(parents=True, exist_ok=True)
@@ -66,7 +96,7 @@ def _candidates() -> Iterator[tuple[Path, bool]]:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         yield Path(chosen, "sonicproc").absolute(), True
     # Whoever can write here can change the program itself.
-    yield Path(__file__).parent / "__pycache__", True
+    yield _BESIDE_THE_CODE, True
     with suppress(RuntimeError):
         caches = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
         if caches.is_absolute() and caches.parent.is_dir():

@@ -7,18 +7,17 @@ from pathlib import Path
 import pytest
 
 from sonicproc import compiled
-from sonicproc.version import VERSION
 from tests.toys import ROOT
 
 find_folder = compiled.cache_folder.__wrapped__
-KERNELS = f"kernels-{VERSION}"
+KERNELS = compiled.cache_folder().name
 
 
 @pytest.fixture
 def shared_tmp(tmp_path, monkeypatch):
     """The temporary folder of a user who has no home and cannot write to the install."""
     (tmp_path / "install").write_text("not a folder, so not even root can write below it")
-    monkeypatch.setattr(compiled, "__file__", str(tmp_path / "install" / "compiled.py"))
+    monkeypatch.setattr(compiled, "_BESIDE_THE_CODE", tmp_path / "install" / "__pycache__")
     monkeypatch.setenv("HOME", str(tmp_path / "absent"))
     for name in ("XDG_CACHE_HOME", "NUMBA_CACHE_DIR"):
         monkeypatch.delenv(name, raising=False)
@@ -87,3 +86,10 @@ def test_only_the_first_run_says_that_it_is_compiling(tmp_path):
     )
     assert first.stdout == second.stdout == "8 0.5\n"
     assert (first.stderr.count("compiling"), second.stderr) == (1, "")
+
+
+def test_every_kernel_is_in_a_folder_whose_changes_renew_the_cache():
+    package = ROOT / "sonicproc"
+    holders = [path.relative_to(package) for path in package.rglob("*.py") if "@kernel" in path.read_text()]
+    assert holders
+    assert all(path.as_posix().startswith(compiled._KERNEL_FOLDERS) for path in holders)

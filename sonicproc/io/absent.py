@@ -41,8 +41,8 @@ def absent_traces(samples: Array) -> Array:
     Integers cannot hold -999.25, and signal does pass through -999, so there only a run of it counts.
     """
     run = samples == _WHOLE_NULL
-    if run.any():
-        run = np.lib.stride_tricks.sliding_window_view(run, min(_WHOLE_NULL_RUN, run.shape[-1]), -1).all(-1)
+    for _ in range(min(_WHOLE_NULL_RUN, run.shape[-1]) - 1):
+        run = run[..., 1:] & run[..., :-1]
     absent: Array = run.any(axis=-1)
     if samples.dtype.kind == "f":
         absent |= ((samples == NULL) | (samples == -9999.25)).any(axis=-1)

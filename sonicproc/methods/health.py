@@ -7,7 +7,6 @@ dispersion, uneven offsets and missing receivers do not disturb it.
 from typing import NamedTuple
 
 import numpy as np
-import scipy.fft
 
 from sonicproc.compiled import kernel
 from sonicproc.methods.extremes import largest_magnitude
@@ -74,7 +73,7 @@ def diagnose(waveforms: Array, live: Array, plane_waves: Array) -> Diagnosis:
     off_gain = enough & ((rms > _OFF_GAIN * stronger) | (_OFF_GAIN * rms < weaker))
     scale = np.where(off_gain, np.sqrt(weaker * stronger) / np.maximum(rms, 1e-30), 1).astype(np.float32)
     weight = np.where(enough, 1 / np.maximum(rms, 1e-30), 0).astype(np.float32)
-    spectra, polarity = scipy.fft.rfft(waveforms), np.ones_like(scale)
+    spectra, polarity = np.fft.rfft(waveforms), np.ones_like(scale)
     work = np.zeros((receivers + 2, 2, _TRIALS), np.float32)
     fit = np.zeros(frames)
     _judge_polarity(spectra.view(np.float32), weight, plane_waves, work, polarity, fit)
@@ -90,7 +89,7 @@ def _likeness(spectra: Array, receiver: int, others: Array) -> float:
     """The highest over the deepest cross-correlation of a trace with its two nearest `others`."""
     numbers = np.flatnonzero(others)
     nearest = numbers[np.argsort(np.abs(numbers - receiver), kind="stable")[:2]]
-    correlations = scipy.fft.irfft(spectra[nearest].astype(complex) * spectra[receiver].conj())
+    correlations = np.fft.irfft(spectra[nearest].astype(complex) * spectra[receiver].conj())
     return float(correlations.max(axis=1).sum() / max(-correlations.min(axis=1).sum(), 1e-300))
 
 

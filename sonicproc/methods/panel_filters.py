@@ -4,7 +4,6 @@ Panels are (slownesses, samples), and a sample stands for the window that opens 
 """
 
 import numpy as np
-import scipy.fft
 
 from sonicproc.model import Array, Geometry
 
@@ -17,6 +16,8 @@ def aligned_traces(frame: Array, geometry: Geometry, slowness: Array, reach: int
 
     The dip filter (10) keeps only f < 1 / (p dx): above that, p cannot be told from a faster wave.
     """
+    import scipy.fft
+
     samples, dt = frame.shape[1], geometry.sample_interval
     longest = int(np.abs(slowness).max() * geometry.aperture / 2 / dt)
     size = scipy.fft.next_fast_len(samples + reach + 2 * longest + 1, real=True)

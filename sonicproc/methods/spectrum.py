@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.fft
 
 from sonicproc.model import Array
 
@@ -49,7 +48,7 @@ def typical_spectrum(waveforms: Array, sample_interval: float) -> Spectrum | Non
     traces = traces[np.ptp(traces, axis=1) > 0]
     if not len(traces):
         return None
-    spectra = scipy.fft.rfft(traces)
+    spectra = np.fft.rfft(traces)
     spectra[:, 0] = 0
     spectra /= np.linalg.norm(spectra, axis=1, keepdims=True)
     power = np.median(np.abs(spectra) ** 2, axis=0)
@@ -65,7 +64,7 @@ def _burst_gate(spectra: Array) -> Array:
     centres = np.geomspace(2, max(bins[-1], 3), _GATE_BANDS)
     bands = np.exp(-0.5 * ((bins - centres[:, None]) / (0.25 * centres[:, None])) ** 2)
     banded = (spectra[:, None] * bands).astype(np.complex64)
-    envelope = np.sort(np.abs(scipy.fft.ifft(banded, scipy.fft.next_fast_len(len(bins)))), axis=2)
+    envelope = np.sort(np.abs(np.fft.ifft(banded, max(len(bins) - 1, 2))), axis=2)
     burst = np.median(envelope[..., -1] / (envelope[..., len(bins) // 4] + 1e-20), axis=0)
     steady, clear = min(_STEADY_BURST, 0.7 * burst.max()), min(_CLEAR_BURST, burst.max())
     gate: Array = np.interp(bins, centres, np.clip((burst - steady) / (clear - steady + 1e-20), 0, 1) ** 2)

@@ -11,8 +11,8 @@ from sonicproc.steps.stc.parameters import StcParameters
 
 
 def _plan(parameters: StcParameters, well: Well) -> Plan:
-    if parameters.components and parameters.panel_filter == "none":
-        raise UsageError("--components needs a panel split into components. Add --panel-filter nmf or svd.")
+    if parameters.by_component and parameters.panel_filter == "none":
+        raise UsageError("--by-component needs a panel split into components. Add --panel-filter nmf or svd.")
     firings = choose_firings(parameters.firing, well)
     if firings.monopole and (parameters.multishot or 0) > firings.monopole.receivers:
         raise UsageError(

@@ -41,7 +41,7 @@ def panel_components(parameters: StcParameters, setup: Setup, frame: Array, slow
 
 
 def block_arrivals(parameters: StcParameters, setup: Setup, block: Block) -> Arrivals:
-    """The arrivals in a prepared block. With `components`, those of each component stand side by side."""
+    """The arrivals in a prepared block. With `by_component`, those of each component stand side by side."""
     if is_plain(parameters):
         return find_arrivals(block.waveforms, block.gain, block.geometry, setup.search)
     frames = zip(block.waveforms, block.gain, strict=True)
@@ -59,7 +59,7 @@ def block_arrivals(parameters: StcParameters, setup: Setup, block: Block) -> Arr
 def _filtered_arrivals(parameters: StcParameters, setup: Setup, frame: Array, gain: Array) -> Array:
     search = setup.search
     parts = panel_components(parameters, setup, frame, search.slowness)
-    if parameters.components:
+    if parameters.by_component:
         # Each gets the whole of the chance level back, and yields one arrival.
         parts += (1 - 1 / len(parts)) / _live(frame)
         search = search._replace(keep=1)

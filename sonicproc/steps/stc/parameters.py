@@ -44,7 +44,9 @@ class StcParameters(DipoleParameters, StepParameters):
     dip_filter: bool = Field(False, description="Leave out the frequencies at which a slowness is aliased.")
     panel_filter: Literal["none", "svd", "nmf"] = Field("none", description="Cut each panel to low rank.")
     panel_rank: int = Field(5, ge=1, le=16, description="Components that the panel filter keeps.")
-    components: bool = Field(False, description="Track each wave on its own component of the filtered panel.")
+    by_component: bool = Field(
+        False, description="Track each wave on its own component of the filtered panel."
+    )
     multishot: int | None = Field(
         None, ge=2, description="Sharpen P and monopole shear with sub-arrays of this many receivers."
     )

@@ -186,7 +186,7 @@ def test_scattered_energy_lowers_coherence_and_is_flagged(tmp_path):
         {"semblance": "svd"},
         {"dip_filter": True},
         {"panel_filter": "svd"},
-        {"panel_filter": "nmf", "components": True},
+        {"panel_filter": "nmf", "by_component": True},
     ],
     ids=str,
 )
@@ -215,7 +215,7 @@ def test_a_blank_well_is_all_null(tmp_path):
 @pytest.mark.parametrize(
     ("parameters", "remedy"),
     [
-        ({"components": True}, "--panel-filter"),
+        ({"by_component": True}, "--panel-filter"),
         ({"window": "1us"}, "4 samples"),
         ({"multishot": 9}, "8 receivers"),
     ],
