@@ -101,7 +101,7 @@ class Plan:
     """What a step will read and write on one well."""
 
     firings: tuple[Firing, ...]
-    """Empty for a step that works from curves. That one sees the whole well, with the zones' results in it."""
+    """Empty for a step that works from curves. It sees the whole well, with the zones' results."""
     curves: tuple[str, ...]
     """Without the suffix, which the engine appends."""
 
