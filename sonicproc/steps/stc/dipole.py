@@ -54,5 +54,7 @@ def dipole_shear(
 
     found = context.map_blocks(measure, firing)
     faulty = found.pop("faulty")
-    shear = choose_shear(found, scan, context.well.depth, stoneley, firing.unapplied_gain)
+    shear = choose_shear(found, scan, context, stoneley, firing.unapplied_gain).pooled(
+        scan, context.well.depth
+    )
     return DipoleShear(shear.picks, faulty, shear.curves())

@@ -1,14 +1,15 @@
 """Choosing among the flexural candidates, and the error and QC bits of the choice."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sonicproc.borehole.flexural_table import DENSITY_RATIO, MUD, SHEAR
+from sonicproc.borehole.flexural_table import COMPRESSIONAL, DENSITY_RATIO, MUD, SHEAR
 from sonicproc.methods.flexural.fit import merit
+from sonicproc.methods.flexural.pooling import pooled_shear
 from sonicproc.methods.tracking import track
 from sonicproc.model import Array, Curve
-from sonicproc.steps.base import Measurements
+from sonicproc.steps.base import Context, Measurements
 from sonicproc.steps.picks import TRUSTED_ERROR, Flag, Picks
 from sonicproc.steps.stc.dipole_prior import sound
 from sonicproc.steps.stc.dipole_scan import FlexuralScan
@@ -24,6 +25,7 @@ _TRUSTED_CLIPPING = 0.25  # share of the wave's samples
 _TRUSTED_MISFIT = 12.0
 _RIVAL = (0.75, 0.1)  # a share of the pick's merit, and a relative distance from it
 _EDGE = 0.01
+_FEWEST_TO_JUDGE = 5  # picks, from which to say that the model does not suit a well
 _STONELEY_SLACK = 1.3  # permeable rock slows the Stoneley wave, but not by this much
 
 
@@ -32,6 +34,14 @@ class Shear:
     picks: Picks
     chosen: Measurements
     """The chosen candidate of each frame."""
+
+    def pooled(self, scan: FlexuralScan, depth: Array) -> "Shear":
+        """With uncertain picks steadied by their neighbours. Flags stay those of each frame."""
+        picks = self.picks
+        witnesses = np.column_stack([self.chosen["apparent"], np.exp(scan.prior.mean[:, COMPRESSIONAL])])
+        reach = scan.band.geometry.aperture / 2
+        slowness, error = pooled_shear(picks.slowness, picks.error / picks.slowness, witnesses, depth, reach)
+        return replace(self, picks=replace(picks, slowness=slowness, error=error * slowness))
 
     def curves(self) -> list[Curve]:
         correction = self.chosen["apparent"] - self.picks.slowness
@@ -44,9 +54,9 @@ class Shear:
 
 
 def choose_shear(
-    found: Measurements, scan: FlexuralScan, depth: Array, stoneley: Picks, unapplied_gain: bool
+    found: Measurements, scan: FlexuralScan, context: Context, stoneley: Picks, unapplied_gain: bool
 ) -> Shear:
-    models = found["model"].astype(float)
+    depth, models = context.well.depth, found["model"].astype(float)
     candidates = np.exp(models[..., SHEAR])
     low, high = scan.prior.limits.T[..., None]
     merits = np.where((candidates >= low) & (candidates <= high), merit(found), np.nan)
@@ -82,6 +92,7 @@ def choose_shear(
         | (chosen["misfit"] > _TRUSTED_MISFIT)
         | rival.any(axis=1)
         | (take(too_fast) > 0)
+        | (present & _model_fails(context, chosen))
     )
     prominence = np.where(
         present, chosen["prominence"], np.fmax.reduce(found["prominence"], axis=1, initial=0)
@@ -98,3 +109,16 @@ def choose_shear(
     ):
         picks = picks.flagged(condition, flag)
     return Shear(picks, chosen)
+
+
+def _model_fails(context: Context, chosen: Measurements) -> bool:
+    """Whether most picks are off the model's curve or its time. The rest then fit it by chance."""
+    picks = np.isfinite(chosen["misfit"]).sum()
+    unfitted = ((chosen["misfit"] > _TRUSTED_MISFIT) | (chosen["lateness"] > _TRUSTED_LATENESS)).sum()
+    fails = bool(picks >= _FEWEST_TO_JUDGE and unfitted > picks / 2)
+    if fails:
+        context.warn(
+            "most dipole frames do not fit a flexural wave, so no dipole shear is trusted. "
+            "Check the firing's geometry and kind of source (`sonicproc info`), the hole size and the mud."
+        )
+    return fails

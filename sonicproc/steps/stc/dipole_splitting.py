@@ -73,7 +73,7 @@ def split_shear(
         choose_shear(
             {name.removeprefix(wave): values for name, values in results.items() if name.startswith(wave)},
             scan,
-            context.well.depth,
+            context,
             stoneley,
             unapplied_gain,
         )
