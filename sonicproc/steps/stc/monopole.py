@@ -65,7 +65,7 @@ def pick_monopole(
             p.slowness,
             hole.mud_slowness,
         )
-        tube = _track(scan, score, limits["stoneley"], well.depth)
+        tube = quality.flag_isolated(_track(scan, score, limits["stoneley"], well.depth))
         if head:
             tube = quality.flag_missed_fault(tube, scan.faulty, head.faulty)
     if head:

@@ -16,8 +16,11 @@ _TRUSTED_CLIPPING = 0.1  # share of the window; clipping spares zero crossings, 
 _EDGE = 0.01
 _VPVS_RANGE = (np.sqrt(2), 8.0)  # a Poisson's ratio of 0, to the softest sediment
 _SHEAR_AGREEMENT = 0.05
-_STEEL, _NEAR_STEEL = 57 * US_PER_FT, 3 * US_PER_FT
+STEEL, _NEAR_STEEL = 57 * US_PER_FT, 3 * US_PER_FT
 _TIMING = 0.15  # of the travel time
+_FEW_RECEIVERS = 3  # with no more, one frame's scatter says little about its error
+_NEIGHBOURS = 4  # frames on each side that then say more
+_BEYOND_CHANCE = 0.9  # a coherence that noise does not reach, even in a narrow band
 
 
 def picks_of(scan: Scan, chosen: Array, score: Array, limits: Array, behind: Picks | None) -> Picks:
@@ -27,7 +30,13 @@ def picks_of(scan: Scan, chosen: Array, score: Array, limits: Array, behind: Pic
     found = chosen >= 0
     # A head wave spreads as 1 / offset. A guided wave does not spread.
     spreading = np.polyfit(geometry.offsets, np.log(geometry.offsets), 1)[0] if search.by_onset else 0
-    error = np.hypot(choose(arrivals.error, chosen), MODEL_ERROR * slowness)
+    error = choose(arrivals.error, chosen)
+    if not search.by_onset:
+        # In a narrow band noise looks like delay and spares the coherence, so only the scatter shows it.
+        error = error * np.sqrt(scan.live / np.maximum(scan.live - 2, 1))
+    error = np.hypot(error, MODEL_ERROR * slowness)
+    # The Stoneley wave's narrow band leaves as few independent samples as a short array does.
+    error = _steadied(error, (scan.live <= _FEW_RECEIVERS) | (not search.by_onset))
     if behind:
         error = np.hypot(
             error, choose(_interference_error(arrivals, behind.slowness, geometry.aperture), chosen)
@@ -56,6 +65,18 @@ def picks_of(scan: Scan, chosen: Array, score: Array, limits: Array, behind: Pic
     ):
         picks = picks.flagged(condition, flag)
     return picks
+
+
+def _steadied(error: Array, unsure: Array) -> Array:
+    """`error`, held to the median of those nearby where chance alone can make it small."""
+    rows = np.flatnonzero(unsure & np.isfinite(error))
+    padded = np.pad(error, _NEIGHBOURS, constant_values=np.nan)
+    nearby = np.sort(padded[rows[:, None] + np.arange(2 * _NEIGHBOURS + 1)], axis=1)
+    steadied = error.copy()
+    steadied[rows] = np.maximum(
+        error[rows], nearby[np.arange(len(rows)), np.isfinite(nearby).sum(axis=1) // 2]
+    )
+    return steadied
 
 
 def _interference_error(arrivals: Arrivals, earlier: Array, aperture: float) -> Array:
@@ -91,13 +112,20 @@ def flag_timing(picks: Picks, setup: Setup, well: Well) -> Picks:
     return picks.flagged(misfit > _TIMING * local + setup.window / 2, Flag.TIME_MISMATCH)
 
 
+def flag_isolated(stoneley: Picks) -> Picks:
+    """A tube wave does not come and go, but noise in its narrow band is now and then coherent."""
+    found = np.pad(np.isfinite(stoneley.slowness), 1)
+    alone = ~(found[:-2] & found[2:])
+    return stoneley.flagged(alone & (stoneley.coherence < _BEYOND_CHANCE), Flag.UNCERTAIN)
+
+
 def flag_missed_fault(picks: Picks, own: Array, monopole: Array) -> Picks:
     """Doubt picks made with a receiver that the monopole firing found bad; road noise can hide a fault."""
     return picks.flagged(np.isfinite(picks.slowness) & (monopole & ~own != 0), Flag.UNCERTAIN)
 
 
 def flag_casing(p: Picks, well: Well, shoe: float) -> Picks:
-    return p.flagged((well.depth <= shoe) & (np.abs(p.slowness - _STEEL) < _NEAR_STEEL), Flag.CASING)
+    return p.flagged((well.depth <= shoe) & (np.abs(p.slowness - STEEL) < _NEAR_STEEL), Flag.CASING)
 
 
 def unphysical_ratio(p: Picks, shear: Picks) -> Array:

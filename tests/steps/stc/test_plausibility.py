@@ -1,0 +1,102 @@
+"""Wells whose geometry or labels are wrong, or that hold no signal, must not give trusted picks."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import sonicproc
+from sonicproc.borehole.simulation import simulate
+from sonicproc.steps.picks import Flag
+from sonicproc.units import US_PER_FT
+from tests.simulated import bed
+from tests.support import ARRAY, plane_wave, write_well
+
+BEDS = [bed(52, 96, 2.7, 6), bed(76, 130, 2.4, 6), bed(95, 170, 2.3, 6)]
+SLOWNESSES = ("DTCO", "DTSM", "DTSM_MONO", "DTSM_DIP", "DTST")
+
+
+@pytest.fixture(scope="module")
+def firings():
+    simulation = simulate(beds=BEDS, firings=[{"source": "monopole"}, {"source": "dipole", "samples": 256}])
+    return {each.name: (simulation.waveforms(each.name), each.geometry) for each in simulation.well.firings}
+
+
+def stc(folder, firings, **parameters):
+    return sonicproc.process(write_well(folder / "well.h5", firings), [{"stc": parameters}], jobs=1)
+
+
+def trusted(log):
+    return sum(int((log[f"{name}_QC"] == 0).sum()) for name in SLOWNESSES if name in log.curves)
+
+
+def spaced(geometry, factor):
+    offsets = np.array(geometry.offsets)
+    return replace(geometry, offsets=tuple(offsets[0] + factor * (offsets - offsets[0])))
+
+
+def sampled(geometry, factor):
+    return replace(geometry, sample_interval=factor * geometry.sample_interval)
+
+
+def test_the_right_geometry_draws_no_warning(tmp_path, firings):
+    log = stc(tmp_path, firings)
+    assert not log.warnings and (log["DTCO_QC"] == 0).all()
+
+
+@pytest.mark.parametrize(
+    ("wrong", "factor", "symptom"),
+    [
+        (spaced, 2, "later than DTCO"),
+        (spaced, 0.5, "sooner than DTCO"),
+        (sampled, 0.5, "faster than dolomite"),
+        (sampled, 2, "Stoneley wave is"),
+    ],
+)
+def test_a_geometry_that_is_out_by_two_is_named(tmp_path, firings, wrong, factor, symptom):
+    waveforms, geometry = firings["monopole"]
+    log = stc(tmp_path, {"monopole": (waveforms, wrong(geometry, factor))})
+    assert [symptom in warning for warning in log.warnings] == [True] and not trusted(log)
+
+
+def test_receivers_in_the_wrong_order(tmp_path, firings):
+    waveforms, geometry = firings["monopole"]
+    log = stc(tmp_path, {"monopole": (waveforms[:, ::-1], geometry)})
+    assert "last receiver first" in log.warnings[0] and not trusted(log)
+
+
+def test_a_wrong_start_time_is_named_but_spoils_no_slowness(tmp_path, firings):
+    waveforms, geometry = firings["monopole"]
+    log = stc(tmp_path, {"monopole": (waveforms, replace(geometry, start_time=5e-4))})
+    assert "start time" in log.warnings[0] and (log["DTCO_QC"] == 0).all()
+    assert log["DTCO"] == pytest.approx(np.repeat([52, 76, 95], 6), rel=0.02)
+
+
+@pytest.mark.parametrize(("fired", "label"), [("dipole", "monopole"), ("monopole", "dipole")])
+def test_a_firing_under_the_wrong_label(tmp_path, firings, fired, label):
+    log = stc(tmp_path, {label: firings[fired]}, hole_diameter="8.5in")
+    assert "kind of source" in log.warnings[0] and not trusted(log)
+
+
+def test_a_log_of_steel_is_flagged_unless_the_hole_is_said_to_be_open(tmp_path):
+    waves = 0.2 * plane_wave(57 * US_PER_FT, 10e3) + plane_wave(105 * US_PER_FT, 10e3)
+    well = {"monopole": (waves + np.random.default_rng(0).normal(0, 1e-3, (24, *waves.shape)), ARRAY)}
+    log = stc(tmp_path, well)
+    assert "--casing-depth" in log.warnings[0]
+    assert (log["DTCO_QC"] == Flag.CASING).all() and (log["DTSM_QC"] == Flag.CASING).all()
+    assert (stc(tmp_path, well, casing_depth="0m")["DTCO_QC"] == 0).all()
+
+
+def test_noise_gives_no_trusted_stoneley_wave(tmp_path):
+    noise = np.random.default_rng(0).normal(size=(600, 8, 256))
+    log = stc(tmp_path, {"stoneley": (noise, sampled(ARRAY, 4))})
+    assert np.isfinite(log["DTST"]).any() and not trusted(log)
+
+
+def test_a_stoneley_error_that_is_small_by_chance_earns_no_trust(tmp_path):
+    geometry = replace(sampled(ARRAY, 4), offsets=ARRAY.offsets[:4])
+    wave = plane_wave(230 * US_PER_FT, 1200, geometry, 256)
+    noisy = wave + np.random.default_rng(0).normal(0, 0.2, (300, *wave.shape))
+    log = stc(tmp_path, {"stoneley": (noisy, geometry)})
+    wrong = np.abs(log["DTST"] / 230 - 1) > 0.05
+    assert wrong.sum() > 30 and (wrong & (log["DTST_QC"] == 0)).sum() <= 3
