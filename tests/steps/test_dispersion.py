@@ -113,7 +113,9 @@ def test_the_stated_error_is_near_the_scatter(step):
         np.nanstd(values(found, "slowness"), axis=0),
         np.nanmedian(values(found, "slowness_error"), axis=0),
     )
-    assert 0.75 < np.median(stated / scatter) < 1.33
+    allowance = 0.0025 * np.nanmedian(values(found, "slowness"), axis=0)
+    assert (stated > allowance).all()
+    assert 0.75 < np.median(np.sqrt(stated**2 - allowance**2) / scatter) < 1.33
 
 
 @both

@@ -11,6 +11,8 @@ MOST_PHASE_OVER_GROUP = 1.1
 """No borehole mode's phase slowness exceeds its group slowness by more than a few percent."""
 MOST_STONELEY_DISPERSION, MOST_SLOW_FLEXURAL_DISPERSION = 1.15, 1.3
 """Group over phase slowness. Modes that are slower than the mud are only weakly dispersive."""
+_MIMICRY = 0.0025
+"""Share of the wavenumber by which a head wave that cannot be resolved from a mode moves it, at any noise."""
 _SIGMAS = 5  # errors are judged from few degrees of freedom, and neighbouring points share their noise
 _DOUBT = 2  # sigmas
 _MOST_PHASE_OVER_TRAVEL = 1.3  # generous, since a file may leave out the delay before its first sample
@@ -68,7 +70,8 @@ class Tracks:
 
     @property
     def slowness_error(self) -> Array:
-        error: Array = self.error / (2 * np.pi * self.frequencies)
+        """One sigma: from the misfit, and from what leaves none."""
+        error: Array = np.hypot(self.error, _MIMICRY * self.wavenumber) / (2 * np.pi * self.frequencies)
         return error
 
     @property
