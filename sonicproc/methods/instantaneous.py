@@ -147,7 +147,8 @@ def measure_pairs(
     openings guides tau to the right cycle, however many periods long it is.
     """
     signal, origin = analytic_cuts(waveforms, geometry, windows)
-    turns = np.angle(signal[..., 1:] * signal[..., :-1].conj())
+    # With `*`, numpy swaps the factors of a large product, and its rounding then depends on the block.
+    turns = np.angle(np.multiply(signal[..., 1:], signal[..., :-1].conj()))
     phase = np.cumsum(np.concatenate([np.angle(signal[..., :1]), turns], axis=2), axis=2, dtype=np.float64)
     interval, positions = geometry.sample_interval, geometry.positions
     partner = partners(positions, live & windows.exists)

@@ -25,6 +25,8 @@ _TRUSTED_STRENGTH = 2.0  # times the threshold; a fainter wave may have lost its
 _SKIPPED = 0.75  # periods from the other pairs' moveout, at which a pair has skipped a cycle
 _TRUSTED_SCATTER = 0.4  # periods; one skip between two pairs leaves both half a period from their median
 _NEIGHBOURS = 2  # frames on each side against which a time is checked
+_SAME_WAVE = 0.1  # relative difference in slowness
+_MOST = 0.7  # three of four neighbours
 _SLOWEST_HEAD_WAVE = 240 * units.US_PER_FT  # a head wave outruns the mud, and no mud is slower
 
 
@@ -117,16 +119,29 @@ def _measure(block: Block, period: float, threshold: float, polarity: Array) -> 
     return measured
 
 
+def _around(values: Array) -> Array:
+    padded = np.pad(values, _NEIGHBOURS, constant_values=np.nan)
+    return np.lib.stride_tricks.sliding_window_view(padded, 2 * _NEIGHBOURS + 1)
+
+
+def _follows_doubtful(slowness: Array, suspect: Array) -> Array:
+    """Frames that read the same wave as their neighbours, nearly all of which may have missed an earlier one.
+
+    The signs of a P wave under the noise are faint, so a frame can lack them by chance.
+    """
+    same = np.abs(_around(slowness) / slowness[:, None] - 1) < _SAME_WAVE
+    same[:, _NEIGHBOURS] = False
+    doubted = (same & (_around(suspect.astype(float)) > 0)).sum(axis=1)
+    follows: Array = (doubted >= _NEIGHBOURS) & (doubted > _MOST * same.sum(axis=1))
+    return follows
+
+
 def _skips(time: Array, depth: Array, geometry: Geometry, period: float) -> Array:
     """Times that jump from those of nearby frames. Rock changes a time only over a whole offset."""
     from sonicproc.methods.window_shape import over_pairs
 
-    def around(values: Array) -> Array:
-        padded = np.pad(values, _NEIGHBOURS, constant_values=np.nan)
-        return np.lib.stride_tricks.sliding_window_view(padded, 2 * _NEIGHBOURS + 1)
-
-    nearby = np.abs(around(depth) - depth[:, None]) < (geometry.centre or np.inf) / 2
-    skips: Array = np.abs(time - over_pairs(np.where(nearby, around(time), np.nan))) > period / 3
+    nearby = np.abs(_around(depth) - depth[:, None]) < (geometry.centre or np.inf) / 2
+    skips: Array = np.abs(time - over_pairs(np.where(nearby, _around(time), np.nan))) > period / 3
     return skips
 
 
@@ -175,6 +190,9 @@ def _run(parameters: FirstArrivalParameters, context: Context) -> list[Curve]:
         | (slowness > _BED_ALLOWANCE * bound)
         | _skips(skipped, context.well.depth, geometry, period),
     }
+    doubts[Flag.UNCERTAIN] |= _follows_doubtful(
+        slowness, doubts[Flag.LOW_SIGNAL] | doubts[Flag.TIME_MISMATCH]
+    )
     quality = sum((int(flag) * holds for flag, holds in doubts.items()), np.zeros(len(onset)))
     return [
         *(

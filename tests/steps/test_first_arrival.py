@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from sonicproc.api import process
+from sonicproc.engine import context
 from sonicproc.errors import UsageError
 from sonicproc.model import Geometry
 from sonicproc.steps.picks import Flag
@@ -100,3 +101,19 @@ def test_a_lone_receiver_needs_no_offset_for_its_times(tmp_path):
 def test_wrong_settings_are_explained(pick, given, message):
     with pytest.raises(UsageError, match=message):
         pick(burst(TWO, onsets(TWO)), TWO, **given)
+
+
+def test_shear_is_not_trusted_where_the_frames_around_show_a_faint_p_wave(pick):
+    p = np.full(20, 60.0)
+    faint = np.where(np.arange(20) == 10, 0, 0.05)[:, None, None]
+    log = pick(faint * burst(TWO, onsets(TWO, p)) + burst(TWO, onsets(TWO, 1.8 * p)), TWO, threshold=6)
+    assert log["DTFA"][10] == pytest.approx(108, rel=0.02) and log["DTFA_QC"][10] == Flag.UNCERTAIN
+
+
+def test_times_do_not_depend_on_the_block(pick, monkeypatch):
+    geometry = Geometry(4e-6, tuple(0.9 + 0.1 * np.arange(8)))
+    waveforms = burst(geometry, onsets(geometry, np.linspace(55, 75, 100)))
+    whole = pick(waveforms, geometry)
+    monkeypatch.setattr(context, "BLOCK_SAMPLES", 3 * waveforms[0].size)
+    parts = pick(waveforms, geometry)
+    assert all(np.array_equal(whole[name], parts[name]) for name in ("TT1", "TT8", "DTFA"))
