@@ -88,7 +88,7 @@ def test_a_log_of_steel_is_flagged_unless_the_hole_is_said_to_be_open(tmp_path):
 
 
 def test_noise_gives_no_trusted_stoneley_wave(tmp_path):
-    noise = np.random.default_rng(0).normal(size=(600, 8, 256))
+    noise = np.random.default_rng(0).normal(size=(600, 8, 512))
     log = stc(tmp_path, {"stoneley": (noise, sampled(ARRAY, 4))})
     assert np.isfinite(log["DTST"]).any() and not trusted(log)
 
