@@ -16,7 +16,6 @@ from sonicproc.engine.settings import Origin, Setting
 from sonicproc.engine.sources import load_config
 from sonicproc.engine.workers import available_cores
 from sonicproc.errors import UsageError, suggest
-from sonicproc.io.atomic import refuse_overwriting
 from sonicproc.io.options import InputOptions
 from sonicproc.io.recording import Recording, open_recording
 from sonicproc.io.yaml_file import Document
@@ -61,8 +60,8 @@ def process(
     resolved, saved = config.chain_for(Path(path)), outputs.Outputs(arrays=Path(arrays) if arrays else None)
     saved.check()
     with open_recording(Path(path), resolved.input) as recording, threadpool_limits(1):
-        for file in saved.files:
-            refuse_overwriting(file, (*recording.files, *resolved.side_files()))
+        inputs = (*recording.files, *resolved.side_files())
+        outputs.refuse_collisions([(file, path) for file in saved.files], inputs)
         return run_chain(resolved, recording, jobs or available_cores(), saved.arrays)
 
 
@@ -76,7 +75,7 @@ def write_log(log: Log, target: FilePath | TextIO, format: Format | None = None)
     if isinstance(target, str | os.PathLike):
         target = Path(target)
         outputs.Outputs(log=target).check()
-        refuse_overwriting(target, [log.well.path])
+        outputs.refuse_collisions([(target, log.well.path)], [Path(log.well.path)])
     outputs.write_log(log, target, format)
 
 

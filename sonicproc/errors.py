@@ -1,6 +1,7 @@
 """Failures that a user can act on. A message names the file, the cause and the remedy."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 PARTLY_DONE = 3
@@ -24,6 +25,17 @@ class UsageError(SonicError):
     """Options or configuration are wrong or incomplete."""
 
     exit_status = 2
+
+
+@contextmanager
+def naming(path: object) -> Iterator[None]:
+    """Puts the path of an input in front of the errors about it that do not have it yet."""
+    try:
+        yield
+    except (InputError, UsageError) as error:
+        if str(error).startswith(f"{path}:"):
+            raise
+        raise type(error)(f"{path}: {error}") from None
 
 
 def suggest(wrong: str, choices: Iterable[str]) -> str:

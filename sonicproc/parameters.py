@@ -4,7 +4,7 @@ A field holds SI. It is read from, and written as, text with a unit.
 """
 
 from dataclasses import dataclass
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import (
     AfterValidator,
@@ -28,6 +28,11 @@ class Parameters(BaseModel):
     """Immutable settings that refuse unknown keys. Give every field a description: it is the help text."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+def types_in(annotation: Any) -> list[Any]:
+    """`annotation`, and all that it is made of."""
+    return [annotation, *(part for argument in get_args(annotation) for part in types_in(argument))]
 
 
 @dataclass(frozen=True)

@@ -17,8 +17,8 @@ from sonicproc.engine.ledger import Ledger
 from sonicproc.engine.outputs import Outputs, refuse_collisions
 from sonicproc.engine.summary import BatchEntry
 from sonicproc.engine.workers import Progress, available_cores
-from sonicproc.errors import SonicError, UsageError
-from sonicproc.io.atomic import STANDARD_STREAM, cannot_write, check_writable, replacing
+from sonicproc.errors import OutputError, SonicError, UsageError
+from sonicproc.io.atomic import STANDARD_STREAM, check_writable, replacing, writing_to
 
 _STEM = "{stem}"
 
@@ -36,6 +36,8 @@ def process_batch(files: Sequence[Path], flags: Mapping[str, Any]) -> None:
     if flags["dry_run"]:
         raise click.exceptions.Exit(exit_status([_rehearse(job, flags["force"]) for job in batch]))
     _make_folders([path for path, _ in outputs])
+    for path in {summary, index or summary} - {STANDARD_STREAM}:
+        check_writable(path)
 
     ended = {}
     for entry in _entries(batch, flags, start_run(flags["quiet"])):
@@ -81,10 +83,10 @@ def _job(file: Path, config: Config, flags: Mapping[str, Any]) -> Job:
 def _make_folders(outputs: Sequence[Path]) -> None:
     # One output a folder shows whether it can be written. A fault in a single file fails only its well.
     for folder, path in {path.parent: path for path in outputs}.items():
-        try:
+        with writing_to(folder):
+            if folder.exists() and not folder.is_dir():
+                raise OutputError(f"{folder}: is a file. Give the name of a folder.")
             folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise cannot_write(folder, error) from None
         if not path.exists():
             check_writable(path)
 

@@ -1,13 +1,14 @@
 """The flags of every command that runs a chain, and the chain that they and a chain file make."""
 
 from collections.abc import Collection, Iterator, Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from sonicproc.cli.options import Flag, flag_name, flags_for, given_flags
+from sonicproc.cli.options import Flag, flags_for, given_flags
+from sonicproc.cli.paths import OUTPUT_FILE, PATH
 from sonicproc.engine.chain import OutputOptions, parameters_of
+from sonicproc.engine.fields import flag_name
 from sonicproc.io.options import InputOptions
 from sonicproc.parameters import Parameters
 
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
     from sonicproc.engine.config import Config
     from sonicproc.engine.settings import Setting
 
-PATH = click.Path(path_type=Path, readable=False, allow_dash=True)
 _GEOMETRY = (
     *("tool", "sample_interval", "offset", "spacing", "offsets", "start_time", "source"),
     *("depth_reference", "depth_shift", "source_above"),
@@ -29,16 +29,28 @@ _CONDITIONING = {"band": ("bandpass", "band", False), "receivers": ("receivers",
 def output_flags() -> list[click.Parameter]:
     """`-o`, `--arrays`, `--plot` and the keys of `output:`."""
     return [
-        Flag(["-o", "--output"], "Output", type=PATH, metavar="FILE", help="The result [standard output]."),
+        Flag(
+            ["-o", "--output"],
+            "Output",
+            type=OUTPUT_FILE,
+            metavar="FILE",
+            help="The result [standard output].",
+        ),
         *flags_for(OutputOptions, "Output"),
         Flag(
             ["--arrays"],
             "Output",
-            type=PATH,
+            type=OUTPUT_FILE,
             metavar="OUT.h5",
             help="Save projections and other 2-D results.",
         ),
-        Flag(["--plot"], "Output", type=PATH, metavar="OUT.png", help="Draw the log, as PNG, PDF or SVG."),
+        Flag(
+            ["--plot"],
+            "Output",
+            type=OUTPUT_FILE,
+            metavar="OUT.png",
+            help="Draw the log, as PNG, PDF or SVG.",
+        ),
     ]
 
 

@@ -10,6 +10,7 @@ import click
 
 from sonicproc.cli import chain_flags
 from sonicproc.cli.options import Flag, GroupedCommand, flags_for, from_flags
+from sonicproc.cli.paths import OUTPUT_FILE, PATH
 from sonicproc.cli.process import step_command
 from sonicproc.errors import PARTLY_DONE, UsageError
 from sonicproc.io.options import InputOptions
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
     from sonicproc.engine.context import WellContext
     from sonicproc.steps.classify.dataset import Dataset
 
-_PATH = chain_flags.PATH
 _TARGET = ("target", "task", "average_labels")
 _PREPARATION = ("firing", "receivers", "taper", "taper_slowness", "band")
 _METHOD = [name for name in TrainingOptions.model_fields if name not in (*_TARGET, *_PREPARATION)]
@@ -28,8 +28,8 @@ _METHOD = [name for name in TrainingOptions.model_fields if name not in (*_TARGE
 def _learning_flags(*own: click.Parameter) -> list[click.Parameter]:
     labels = "LAS, CSV or DLIS log with the target; one for each FILE, in order [a curve of FILE]."
     return [
-        click.Argument(["files"], type=_PATH, nargs=-1, required=True, metavar="FILE..."),
-        Flag(["--labels"], "Labels", type=_PATH, multiple=True, metavar="LOG", help=labels),
+        click.Argument(["files"], type=PATH, nargs=-1, required=True, metavar="FILE..."),
+        Flag(["--labels"], "Labels", type=PATH, multiple=True, metavar="LOG", help=labels),
         *flags_for(TrainingOptions, "Labels", _TARGET),
         *own,
         *flags_for(TrainingOptions, "Method", _METHOD),
@@ -40,7 +40,9 @@ def _learning_flags(*own: click.Parameter) -> list[click.Parameter]:
 
 
 def _plot_flag(what: str) -> Flag:
-    return Flag(["--plot"], "Output", type=_PATH, metavar="OUT.png", help=f"Draw {what}, as PNG, PDF or SVG.")
+    return Flag(
+        ["--plot"], "Output", type=OUTPUT_FILE, metavar="OUT.png", help=f"Draw {what}, as PNG, PDF or SVG."
+    )
 
 
 def _json_flag() -> Flag:
@@ -84,7 +86,7 @@ def _labelled(
         yield gather(wells, options), contexts, jobs
     for context in contexts:
         if context.well.damaged or not flags["quiet"]:
-            for warning in (*context.well.warnings, *context.warnings):
+            for warning in (*context.well.warnings, *context.notes.warnings):
                 say(f"{context.well.path}: warning: {warning}")
     if any(context.well.damaged for context in contexts):
         raise click.exceptions.Exit(PARTLY_DONE)
@@ -104,7 +106,12 @@ def command() -> None:
     cls=GroupedCommand,
     params=_learning_flags(
         Flag(
-            ["-o", "--output"], "Output", type=_PATH, required=True, metavar="MODEL", help="The model file."
+            ["-o", "--output"],
+            "Output",
+            type=OUTPUT_FILE,
+            required=True,
+            metavar="MODEL",
+            help="The model file.",
         ),
         _plot_flag("the chosen wavelets"),
     ),
@@ -160,7 +167,7 @@ def evaluate(**flags: Any) -> None:
 @command.command(
     cls=GroupedCommand,
     params=[
-        click.Argument(["file"], type=_PATH, metavar="MODEL"),
+        click.Argument(["file"], type=PATH, metavar="MODEL"),
         Flag(
             ["--wavelets"],
             "Output",

@@ -1,17 +1,17 @@
 """`sonicproc convert`."""
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from sonicproc.cli.chain_flags import PATH, input_flags
+from sonicproc.cli.chain_flags import input_flags
 from sonicproc.cli.options import Flag, GroupedCommand, from_flags
+from sonicproc.cli.paths import OUTPUT_FILE, PATH
 from sonicproc.cli.terminal import say, start_run
-from sonicproc.errors import PARTLY_DONE, UsageError
-from sonicproc.io.atomic import STANDARD_STREAM, check_writable, refuse_overwriting
+from sonicproc.errors import PARTLY_DONE, UsageError, naming
+from sonicproc.io.atomic import STANDARD_STREAM, check_writable
 from sonicproc.io.options import InputOptions
 from sonicproc.model import Array, Firing, Well
 
@@ -26,13 +26,14 @@ def _with_firings(well: Well, choices: tuple[str, ...]) -> Well:
 
 
 def _convert(
-    file: str,
+    file: Path,
     output: Path,
     format: "WaveformFormat | None",
     firing: tuple[str, ...],
     quiet: bool,
     **flags: Any,
 ) -> None:
+    from sonicproc.engine.outputs import refuse_collisions
     from sonicproc.io.convert import format_of, write_waveforms
     from sonicproc.io.recording import open_recording
 
@@ -41,8 +42,9 @@ def _convert(
     format = format or format_of(output)
     check_writable(output)
     with open_recording(file, from_flags(InputOptions, flags)) as recording:
-        refuse_overwriting(output, recording.files)
-        well = _with_firings(recording.as_recorded(), firing)
+        refuse_collisions([(output, file)], recording.files)
+        with naming(recording.well.path):
+            well = _with_firings(recording.as_recorded(), firing)
         with start_run(quiet)("convert", len(well.depth)) as advance:
 
             def read(wanted: Firing, rows: Array) -> Array:
@@ -68,7 +70,7 @@ def _convert(
     if not quiet:
         say(f"{output}: {len(well.depth)} frames of {', '.join(each.name for each in well.firings)}")
     if well.damaged:
-        sys.exit(PARTLY_DONE)
+        raise click.exceptions.Exit(PARTLY_DONE)
 
 
 command = GroupedCommand(
@@ -77,11 +79,11 @@ command = GroupedCommand(
     help="Write the waveforms of FILE, with their geometry and ordinary logs, as HDF5, LAS or DLIS.\n\n"
     "No sample is changed, unless you ask for gains to be applied. The result needs no geometry options.",
     params=[
-        click.Argument(["file"], type=click.Path(readable=False, allow_dash=True)),
+        click.Argument(["file"], type=PATH),
         Flag(
             ["-o", "--output"],
             "Output",
-            type=PATH,
+            type=OUTPUT_FILE,
             required=True,
             metavar="FILE",
             help="The .h5, .las or .dlis file.",

@@ -10,10 +10,12 @@ from sonicproc.engine.conditioning import Waveforms, applies_to, conditioning_fo
 from sonicproc.engine.fields import as_text
 from sonicproc.engine.job import Job
 from sonicproc.engine.notes import Notes
-from sonicproc.engine.plan import PlannedStep, WellPlan, naming, plan_chain
+from sonicproc.engine.plan import PlannedStep, WellPlan, plan_chain
 from sonicproc.engine.record import zone_settings
+from sonicproc.errors import naming
 from sonicproc.io.atomic import STANDARD_STREAM
 from sonicproc.io.recording import Recording, open_recording
+from sonicproc.io.text import inert
 from sonicproc.model import Well
 
 _MOST_CURVES_SHOWN = 40
@@ -41,13 +43,13 @@ def print_plan(job: Job, current: bool = False) -> None:
         *map(str, job.outputs.files),
     ]
     lines.append(f"  {'skip, since current:' if current else 'write'} {', '.join(targets)}")
-    click.echo("\n".join(lines))
+    click.echo("\n".join(map(inert, lines)))
 
 
 def _fit_conditioning(plan: WellPlan, recording: Recording) -> None:
     """Some conditioning can be checked only against a few frames."""
     waveforms = Waveforms(recording, Notes())
-    with naming(plan.well):
+    with naming(plan.well.path):
         for step in (*plan.steps, *(step for zone in plan.zones for step in zone.steps)):
             for firing in step.firings:
                 waveforms.pipeline(firing, conditioning_for(firing, plan.well, step.conditioning, ()))
@@ -57,6 +59,8 @@ def _step_lines(step: PlannedStep, well: Well) -> Iterator[str]:
     yield f"  {step.label}"
     for firing in step.firings:
         stated = [link.name for link in step.conditioning if applies_to(link.parameters, firing, well)]
+        if step.step.only_conditioning is not None:
+            stated.append("its own conditioning")
         yield f"    read {firing.name} through {', '.join(stated) or STANDARD}"
     more = len(step.curves) - _MOST_CURVES_SHOWN
     yield f"    make {' '.join(step.curves[:_MOST_CURVES_SHOWN])}{f' and {more} more' * (more > 0)}"

@@ -1,10 +1,9 @@
 """`sonicproc info`."""
 
 import json
-import re
-import sys
 import textwrap
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import click
@@ -12,8 +11,10 @@ import click
 from sonicproc import units
 from sonicproc.cli.chain_flags import input_flags
 from sonicproc.cli.options import Flag, GroupedCommand, from_flags
+from sonicproc.cli.paths import PATH
 from sonicproc.errors import PARTLY_DONE
 from sonicproc.io.options import InputOptions
+from sonicproc.io.text import inert
 
 _WIDTH = 100
 _LISTED = 60
@@ -93,22 +94,16 @@ def _lines(described: dict[str, Any]) -> Iterator[str]:
         yield "No frames."
 
 
-def _info(file: str, as_json: bool, **flags: Any) -> None:
+def _info(file: Path, as_json: bool, **flags: Any) -> None:
     from sonicproc.io.description import describe
 
     described = describe(file, from_flags(InputOptions, flags))
     if as_json:
         click.echo(json.dumps(described, indent=2))
     else:
-        # Control characters in a file's names must not drive the terminal.
-        text = "\n".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", line) for line in _lines(described))
-        click.echo(
-            text.encode(sys.stdout.encoding or "ascii", "backslashreplace").decode(
-                sys.stdout.encoding or "ascii"
-            )
-        )
+        click.echo("\n".join(map(inert, _lines(described))))
     if described["damaged"]:
-        sys.exit(PARTLY_DONE)
+        raise click.exceptions.Exit(PARTLY_DONE)
 
 
 command = GroupedCommand(
@@ -116,7 +111,7 @@ command = GroupedCommand(
     callback=_info,
     help="Show the passes, firings, depths and geometry of FILE, and where each number came from.",
     params=[
-        click.Argument(["file"], type=click.Path(readable=False, allow_dash=True)),
+        click.Argument(["file"], type=PATH),
         Flag(["--json", "as_json"], "Output", is_flag=True, help="Print JSON, for scripts."),
         *(flag for flag in input_flags() if flag.name not in _NOT_FOR_INFO),
     ],

@@ -1,6 +1,7 @@
 """The `sonicproc` entry point. A command is imported only when it is called, so that start-up is quick."""
 
 import gc
+import io
 import logging
 import os
 import signal
@@ -15,6 +16,7 @@ import click
 from sonicproc.cli.signals import Stopped, die_of, stop_on_signals
 from sonicproc.cli.tuning import tune_process
 from sonicproc.errors import SonicError, suggest
+from sonicproc.io.text import inert_lines
 from sonicproc.version import VERSION
 
 if TYPE_CHECKING:
@@ -104,20 +106,26 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except SystemExit as ended:
         return int(ended.code or 0)
     except SonicError as error:
-        click.echo(f"sonicproc: {error}", err=True)
-        return error.exit_status
+        return _fail(str(error), error.exit_status)
     except OSError as error:  # readers and writers explain their own; this is mostly standard output
-        click.echo(f"sonicproc: {error}. Check the file or device, and its free space.", err=True)
-        return 1
+        if error.filename:
+            return _fail(f"{error.filename}: {error.strerror}. Check the name and its permissions.")
+        return _fail(f"{error}. Check the file or device, and its free space.")
     except MemoryError:
-        click.echo("sonicproc: out of memory. Use fewer --jobs, or a range of depth.", err=True)
-        return 1
+        return _fail("out of memory. Use fewer --jobs, or a range of depth.")
     finally:
         logger.removeHandler(notices)
 
 
+def _fail(message: str, status: int = SonicError.exit_status) -> int:
+    click.echo(inert_lines(f"sonicproc: {message}"), err=True)
+    return status
+
+
 def main() -> None:
     tune_process()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may be in a script that the locale lacks
     if not sys.warnoptions:
         warnings.simplefilter("ignore")  # libraries' warnings are for developers, who can set PYTHONWARNINGS
     try:

@@ -9,9 +9,10 @@ import click
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
-from sonicproc.engine.fields import default_texts, is_model, is_several, placeholder, types_in
+from sonicproc.cli.paths import EMPTY, PATH
+from sonicproc.engine.fields import default_texts, flag_name, is_model, is_several, placeholder, require_flags
 from sonicproc.errors import UsageError
-from sonicproc.parameters import Parameters
+from sonicproc.parameters import Parameters, types_in
 
 M = TypeVar("M", bound=Parameters)
 _LAST_GROUP = "Other options"
@@ -56,10 +57,6 @@ class GroupedCommand(click.Command):
                 formatter.write_dl(records)
 
 
-def flag_name(model: type[Parameters], name: str, prefix: str = "") -> str:
-    return f"--{prefix}{model.model_fields[name].alias or name}".replace("_", "-")
-
-
 def flags_for(
     model: type[Parameters], group: str = "Options", names: Collection[str] | None = None, prefix: str = ""
 ) -> list[click.Parameter]:
@@ -96,8 +93,10 @@ def given_flags(model: type[Parameters], flags: Mapping[str, Any]) -> dict[str, 
 def from_flags(model: type[M], flags: Mapping[str, Any]) -> M:
     """`model` filled from those of `flags` that are its own."""
     keys = {name: field.alias or name for name, field in model.model_fields.items()}
+    given = given_flags(model, flags)
+    require_flags(model, given)
     try:
-        return model.model_validate({keys[name]: value for name, value in given_flags(model, flags).items()})
+        return model.model_validate({keys[name]: value for name, value in given.items()})
     except ValidationError as error:
         from sonicproc.io.yaml_file import explain
 
@@ -116,9 +115,11 @@ def _value_settings(field: FieldInfo) -> dict[str, Any]:
         return {"metavar": placeholder(field), "multiple": True, "callback": _joined}
     if choices and not any(kind in parts for kind in (str, int, float)):
         return {"type": click.Choice(choices, case_sensitive=False)}
-    return {"metavar": placeholder(field), "type": click.Path(readable=False) if Path in parts else str}
+    return {"metavar": placeholder(field), "type": PATH if Path in parts else str}
 
 
 def _joined(ctx: click.Context, parameter: click.Parameter, values: tuple[str, ...] | None) -> str | None:
     """A list may be given in parts, by repeating its flag."""
+    if "" in (values or ()):
+        raise click.BadParameter(EMPTY, ctx, parameter)
     return ",".join(values) if values else None

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from sonicproc.cli import chain_flags
 from sonicproc.cli.options import Flag, GroupedCommand, flags_for, from_flags, given_flags
+from sonicproc.cli.paths import OUTPUT_FILE, PATH
 from sonicproc.cli.process import process_one
 from sonicproc.engine.chain import OutputOptions, parameters_of
 from sonicproc.errors import PARTLY_DONE, UsageError
@@ -25,10 +26,8 @@ class _Where(Parameters):
 def viewing_flags(metavar: str, output_help: str) -> list[click.Parameter]:
     """The flags of a command that shows a chain's result, and writes no log."""
     return [
-        click.Argument(["file"], type=chain_flags.PATH),
-        Flag(
-            ["-o", "--output", "target"], "Output", type=chain_flags.PATH, metavar=metavar, help=output_help
-        ),
+        click.Argument(["file"], type=PATH),
+        Flag(["-o", "--output", "target"], "Output", type=OUTPUT_FILE, metavar=metavar, help=output_help),
         *flags_for(OutputOptions, "Output", ["keep", "slowness_unit"]),
         *flags_for(_STC, "Method (stc)"),
         *chain_flags.conditioning_flags(),
@@ -41,7 +40,7 @@ def viewing_flags(metavar: str, output_help: str) -> list[click.Parameter]:
 def target_of(file: Path, flags: Mapping[str, Any], ending: str) -> Path:
     if flags["target"] is None and file == STANDARD_STREAM:
         raise UsageError("standard input has no name to give the output. Give -o.")
-    return Path(flags["target"] or file.stem + ending)
+    return Path(flags["target"] or (file.stem or "well") + ending)
 
 
 def show_chain(file: Path, flags: Mapping[str, Any], kind: str, target: Path) -> None:
@@ -66,7 +65,8 @@ def _plot(file: Path, **flags: Any) -> None:
     The log is that of stc, or of the chain or earlier result given with -c.
 
     A frame is shown as waveforms, spectrum, raw and filtered semblance with the picks that stc writes at
-    that depth, and Prony and EPRT dispersion over the modelled curves.
+    that depth, and Prony and EPRT dispersion over the modelled curves. A pick depends on the frames around
+    it, so stc runs on the whole well first; --top and --bottom shorten that, and may move the picks a little.
     """
     depth = from_flags(_Where, flags).depth
     target = target_of(file, flags, ".png" if depth is None else f"_{depth}.png")

@@ -9,6 +9,7 @@ import click
 
 from sonicproc.cli import chain_flags
 from sonicproc.cli.options import GroupedCommand, flags_for
+from sonicproc.cli.paths import PATH
 from sonicproc.engine.chain import parameters_of
 from sonicproc.errors import PARTLY_DONE
 from sonicproc.io.atomic import STANDARD_STREAM
@@ -23,7 +24,7 @@ def step_command(step: str, name: str | None = None) -> click.Command:
         process_one(file, flags, step, log=log, arrays=flags["arrays"], plot=flags["plot"])
 
     parameters = [
-        click.Argument(["file"], type=chain_flags.PATH),
+        click.Argument(["file"], type=PATH),
         *chain_flags.output_flags(),
         *flags_for(model, "Method"),
         *(flag for flag in chain_flags.conditioning_flags() if flag.name not in model.model_fields),

@@ -7,9 +7,10 @@ import click
 
 from sonicproc.cli import chain_flags
 from sonicproc.cli.options import Flag, GroupedCommand
+from sonicproc.cli.paths import OUTPUT_FILE, PATH
 from sonicproc.cli.process import process_one
 from sonicproc.errors import UsageError
-from sonicproc.io.atomic import STANDARD_STREAM
+from sonicproc.io.atomic import STANDARD_STREAM, is_stream
 
 _BATCH = "Many wells"
 
@@ -33,8 +34,8 @@ def _run(files: tuple[Path, ...], **flags: Any) -> None:
         if flags[name] is not None:
             raise UsageError(f"--{name} is for a batch. Give --out-dir as well.")
     log = flags["output"] or STANDARD_STREAM
-    if flags["report"] and log == STANDARD_STREAM:
-        raise UsageError("--report is written beside the result. Give -o or --out-dir as well.")
+    if flags["report"] and (log == STANDARD_STREAM or is_stream(log)):
+        raise UsageError("--report is written beside the result. Give -o with a file's name, or --out-dir.")
     report = log.with_suffix(".html") if flags["report"] else None
     process_one(files[0], flags, log=log, arrays=flags["arrays"], plot=flags["plot"], report=report)
 
@@ -45,9 +46,9 @@ def _batch_flags() -> list[click.Parameter]:
     )
     scheduler = "Hand the wells to this Dask scheduler, whose workers see the same files."
     return [
-        Flag(["--out-dir"], _BATCH, type=chain_flags.PATH, metavar="DIR", help="Write DIR/<input stem>.las."),
+        Flag(["--out-dir"], _BATCH, type=PATH, metavar="DIR", help="Write DIR/<input stem>.las."),
         Flag(["--force"], _BATCH, is_flag=True, help="Redo wells whose results are current."),
-        Flag(["--summary"], _BATCH, type=chain_flags.PATH, metavar="FILE", help=summary),
+        Flag(["--summary"], _BATCH, type=OUTPUT_FILE, metavar="FILE", help=summary),
         Flag(["--scheduler"], _BATCH, metavar="ADDRESS", help=scheduler),
     ]
 
@@ -57,8 +58,8 @@ command = GroupedCommand(
     callback=_run,
     help=_run.__doc__,
     params=[
-        click.Argument(["config"], type=chain_flags.PATH),
-        click.Argument(["files"], type=chain_flags.PATH, nargs=-1, required=True, metavar="FILE..."),
+        click.Argument(["config"], type=PATH),
+        click.Argument(["files"], type=PATH, nargs=-1, required=True, metavar="FILE..."),
         *chain_flags.output_flags(),
         Flag(["--report"], "Output", is_flag=True, help="Write an HTML report beside each result."),
         *_batch_flags(),

@@ -4,15 +4,21 @@ from pathlib import Path
 
 import click
 
-from sonicproc.cli.chain_flags import PATH
+from sonicproc.cli.paths import OUTPUT_FILE, PATH
 from sonicproc.cli.terminal import say, start_run
 
 
 @click.command("synth")
 @click.argument("model", type=PATH)
-@click.option("-o", "--output", type=PATH, required=True, metavar="FILE", help="The .h5, .las or .dlis file.")
-@click.option("--truth", type=PATH, metavar="FILE", help="Also write the true logs, as .las, .csv or .json.")
-@click.option("--labels", type=PATH, metavar="FILE", help="Also write the model's labels, for 'classify'.")
+@click.option(
+    "-o", "--output", type=OUTPUT_FILE, required=True, metavar="FILE", help="The .h5, .las or .dlis file."
+)
+@click.option(
+    "--truth", type=OUTPUT_FILE, metavar="FILE", help="Also write the true logs, as .las, .csv or .json."
+)
+@click.option(
+    "--labels", type=OUTPUT_FILE, metavar="FILE", help="Also write the model's labels, for 'classify'."
+)
 @click.option("-q", "--quiet", is_flag=True, help="Say nothing unless something goes wrong.")
 def command(model: Path, output: Path, truth: Path | None, labels: Path | None, quiet: bool) -> None:
     """Simulate the waveforms of the well that the YAML file MODEL describes.

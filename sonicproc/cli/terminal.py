@@ -9,13 +9,14 @@ import click
 
 from sonicproc.engine.summary import WellSummary, percent
 from sonicproc.engine.workers import Progress, no_progress
+from sonicproc.io.text import inert_lines
 
 _MOST_RECEIVERS_SHOWN = 8
 
 
 def say(text: str) -> None:
     """Print to standard error. Text from a file cannot move the cursor or set the terminal's state."""
-    click.echo("".join(mark if mark.isprintable() or mark == "\n" else "?" for mark in text), err=True)
+    click.echo(inert_lines(text), err=True)
 
 
 def start_run(quiet: bool) -> Progress:
@@ -42,6 +43,8 @@ def show_summary(name: object, summary: WellSummary, quiet: bool) -> None:
         shown = [f"{one.receiver} in {one.frames:,}" for one in bad[:_MOST_RECEIVERS_SHOWN]]
         shown[0] += " frame" + "s" * (bad[0].frames != 1)
         lines.append(f"  bad receivers: {', '.join(shown)}{', and more' * (len(bad) > len(shown))}")
+    if summary.curves and not any(curve.picked for curve in summary.curves):
+        lines.append("  nothing was picked: the _QC curves say why. Check the geometry with 'sonicproc info'")
     say("\n".join([*lines, *(f"  assumed: {text}" for text in summary.assumptions), *warnings]))
 
 

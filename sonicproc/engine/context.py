@@ -16,7 +16,7 @@ from sonicproc.engine.workers import Progress, for_each, no_progress
 from sonicproc.engine.zones import Stretch, part_of
 from sonicproc.io.arrays import ArrayWriter
 from sonicproc.io.recording import Recording
-from sonicproc.model import Array, Block, Curve, Firing, HeaderItem, Well
+from sonicproc.model import Array, Block, Curve, Firing, Well
 from sonicproc.steps.base import STANDARD_CONDITIONING, Axis, Measurements
 
 T = TypeVar("T")
@@ -40,7 +40,7 @@ class WellContext:
         self.label = ""
         self.stated_conditioning: tuple[Link, ...] = ()
         self.curves: dict[str, Curve] = {}
-        self.saves_arrays = arrays is not None
+        self.wants_arrays = arrays is not None
         self._jobs, self._arrays, self._progress, self._slowness_unit = jobs, arrays, progress, slowness_unit
         self._waveforms = Waveforms(recording, self.notes)
         self._well = recording.well
@@ -58,22 +58,6 @@ class WellContext:
     @property
     def well(self) -> Well:
         return self._well
-
-    @property
-    def wants_arrays(self) -> bool:
-        return self.saves_arrays
-
-    @property
-    def recorded(self) -> dict[str, HeaderItem]:
-        return self.notes.items
-
-    @property
-    def assumptions(self) -> list[str]:
-        return list(self.notes.assumptions)
-
-    @property
-    def warnings(self) -> list[str]:
-        return list(self.notes.warnings)
 
     def sample(self, firing: Firing, conditioning: Sequence[str] = STANDARD_CONDITIONING) -> Block:
         sample = self._pipeline(firing, conditioning).sample
@@ -127,7 +111,7 @@ class WellContext:
         return joined
 
     def array(self, name: str, unit: str, description: str, *axes: Axis) -> Callable[[Array, Array], None]:
-        if self._arrays is None or not self.saves_arrays:
+        if self._arrays is None or not self.wants_arrays:
             return lambda rows, values: None
         stretch, name = self._stretch, f"{self.label}/{name}"
         described = [

@@ -1,20 +1,16 @@
 """What a parameter model says about its fields, in the words of flags, headers and the reference."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from sonicproc.parameters import DepthMark, Parameters, Quantity
+from sonicproc.errors import UsageError
+from sonicproc.parameters import DepthMark, Parameters, Quantity, types_in
 
 _PLACEHOLDERS = {DepthMark: "DEPTH", Path: "FILE", bool: "true|false", int: "INTEGER", float: "NUMBER"}
-
-
-def types_in(annotation: Any) -> list[Any]:
-    """`annotation`, and all that it is made of."""
-    return [annotation, *(part for argument in get_args(annotation) for part in types_in(argument))]
 
 
 def is_model(part: Any) -> bool:
@@ -39,6 +35,20 @@ def placeholder(field: FieldInfo) -> str:
     if is_several(field):
         return f"{kind},..."
     return f"{kind}:{kind}" if any(get_origin(part) is tuple for part in parts) else kind
+
+
+def flag_name(model: type[Parameters], name: str, prefix: str = "") -> str:
+    return f"--{prefix}{model.model_fields[name].alias or name}".replace("_", "-")
+
+
+def require_flags(model: type[Parameters], given: Collection[str]) -> None:
+    """Raises UsageError, naming the flag, for a field that has no default and is not `given`."""
+    for name, field in model.model_fields.items():
+        if field.is_required() and name not in given:
+            flag, purpose = flag_name(model, name), field.description or ""
+            raise UsageError(
+                f"{flag} is missing. Give {flag} {placeholder(field)}: {purpose[:1].lower()}{purpose[1:]}"
+            )
 
 
 def default_texts(model: type[Parameters]) -> dict[str, str]:

@@ -1,7 +1,6 @@
 """What a chain will do to a well, found without reading a waveform."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -10,7 +9,7 @@ from sonicproc.engine.fields import is_default
 from sonicproc.engine.finishing import kept_logs
 from sonicproc.engine.summary import BAD_RECEIVERS
 from sonicproc.engine.zones import Stretch, stretches
-from sonicproc.errors import InputError, UsageError, suggest
+from sonicproc.errors import InputError, UsageError, naming, suggest
 from sonicproc.model import SOURCES, Firing, Well
 from sonicproc.steps.base import Step
 from sonicproc.steps.registry import find_step
@@ -26,6 +25,8 @@ class PlannedStep:
     conditioning: tuple[Link, ...]
     firings: tuple[Firing, ...]
     curves: tuple[str, ...]
+    ignores_conditioning: bool
+    """The chain states conditioning that this step sets aside for its own."""
 
     @property
     def step(self) -> Step[Any]:
@@ -48,20 +49,9 @@ class WellPlan:
     warnings: tuple[str, ...]
 
 
-@contextmanager
-def naming(well: Well) -> Iterator[None]:
-    """Puts the well's path in front of errors that do not have it."""
-    try:
-        yield
-    except (InputError, UsageError) as error:
-        if str(error).startswith(f"{well.path}:"):
-            raise
-        raise type(error)(f"{well.path}: {error}") from None
-
-
 def plan_chain(chain: Chain, well: Well) -> WellPlan:
     """Raises UsageError for all that can be known to be wrong before the work."""
-    with naming(well):
+    with naming(well.path):
         for path in chain.side_files():
             if not path.exists():
                 raise InputError(f"there is no file {path}, which the chain needs. Check its name.")
@@ -79,22 +69,26 @@ def _plan_steps(links: Sequence[Link], well: Well) -> tuple[PlannedStep, ...]:
     for position, link in enumerate(links):
         if link.conditions:
             continue
-        plan = cast(Step[Any], find_step(link.name)).plan(link.parameters, well)
+        step = cast(Step[Any], find_step(link.name))
+        plan = step.plan(link.parameters, well)
         for firing in plan.firings:
             _ = firing.geometry  # raises if it is not stated
         label = link.name + link.suffix
         if any(earlier.label == label for earlier in planned):
             label += f"_{len(planned) + 1}"
-        conditioning = tuple(earlier for earlier in links[:position] if earlier.conditions)
-        if (
-            len(conditioning) == 1
-            and conditioning[0].name == STANDARD
-            and is_default(conditioning[0].parameters)
-        ):
-            conditioning = ()
+        stated = [earlier for earlier in links[:position] if earlier.conditions]
+        if len(stated) == 1 and _is_plain_standard(stated[0]):
+            stated = []
+        allowed = step.only_conditioning
+        applied = tuple(each for each in stated if allowed is None or each.name in allowed)
+        ignores = any(each not in applied and not _is_plain_standard(each) for each in stated)
         curves = tuple(name + link.suffix for name in plan.curves)
-        planned.append(PlannedStep(link, label, conditioning, plan.firings, curves))
+        planned.append(PlannedStep(link, label, applied, plan.firings, curves, ignores))
     return tuple(planned)
+
+
+def _is_plain_standard(link: Link) -> bool:
+    return link.name == STANDARD and is_default(link.parameters)
 
 
 def _refuse_clashes(steps: Sequence[PlannedStep]) -> None:

@@ -10,9 +10,9 @@ from pydantic_core import core_schema
 
 from sonicproc.engine.chain import OutputOptions, parameters_of, step_names
 from sonicproc.engine.config import ChainFile
-from sonicproc.engine.fields import default_texts, is_model, placeholder, types_in
+from sonicproc.engine.fields import default_texts, is_model, placeholder
 from sonicproc.io.options import InputOptions
-from sonicproc.parameters import Parameters
+from sonicproc.parameters import Parameters, types_in
 from sonicproc.steps.base import ConditionerParameters, StepParameters
 
 SECTIONS: dict[str, type[Parameters]] = {"input": InputOptions, "output": OutputOptions}

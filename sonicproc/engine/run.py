@@ -11,10 +11,11 @@ from sonicproc.engine.chain import Chain
 from sonicproc.engine.context import WellContext
 from sonicproc.engine.finishing import add_curves, kept_logs, with_slowness_unit
 from sonicproc.engine.notes import Notes
-from sonicproc.engine.plan import PlannedStep, PlannedZone, naming, plan_chain
+from sonicproc.engine.plan import PlannedStep, PlannedZone, plan_chain
 from sonicproc.engine.record import chain_text, record_setup
 from sonicproc.engine.workers import Progress, no_progress
 from sonicproc.engine.zones import curves_at, spliced
+from sonicproc.errors import naming
 from sonicproc.io.arrays import ArrayWriter
 from sonicproc.io.atomic import replacing
 from sonicproc.io.recording import Recording
@@ -32,7 +33,7 @@ def run_chain(
 ) -> Log:
     """The chain's curves for the recording. Results with more than one value a depth go to `arrays`."""
     plan = plan_chain(chain, recording.well)
-    with naming(plan.well), _array_writer(arrays, plan.well) as writer:
+    with naming(plan.well.path), _array_writer(arrays, plan.well) as writer:
         context = WellContext(recording, jobs, writer, progress, chain.output.slowness_unit)
         record_setup(context.notes, chain, plan)
         zones = [_ZoneRun(zone, context) for zone in plan.zones]
@@ -62,20 +63,16 @@ def _array_writer(path: Path | None, well: Well) -> Iterator[ArrayWriter | None]
     if path is None:
         yield None
         return
-    with replacing(path) as temporary:
-        writer = ArrayWriter(temporary, well, path)
-        try:
-            yield writer
-        except BaseException:
-            writer.abandon()
-            raise
-        writer.close()
+    with replacing(path) as temporary, ArrayWriter(temporary, well) as writer:
+        yield writer
 
 
 def _run_step(planned: PlannedStep, context: WellContext) -> StepCurves:
     link = planned.link
     context.label, context.stated_conditioning = planned.label, planned.conditioning
     context.notes.record_all(planned.label, link.parameters)
+    if planned.ignores_conditioning:
+        context.assume(f"{link.name} conditions waveforms itself, whatever the chain states")
     curves = planned.step.run(link.parameters, context)
     return {curve.name + link.suffix: replace(curve, name=curve.name + link.suffix) for curve in curves}
 
@@ -101,7 +98,7 @@ class _ZoneRun:
             stretch = replace(stretch, seen=np.arange(frames))
             inside = self._context.within(stretch, self._notes)
         inside.curves = curves_at(self._context.curves, stretch.seen)
-        inside.saves_arrays = self._context.saves_arrays and self._diverged
+        inside.wants_arrays = self._context.wants_arrays and self._diverged
         own = _run_step(special, inside)
         return spliced(written, own, stretch, frames) if self._diverged else written
 

@@ -12,12 +12,12 @@ from typing import Any
 from pydantic import ValidationError
 
 from sonicproc.engine.chain import STANDARD, Link, OutputOptions, parameters_of
-from sonicproc.engine.fields import types_in
+from sonicproc.engine.fields import require_flags
 from sonicproc.engine.record import stated_values
 from sonicproc.errors import UsageError, suggest
 from sonicproc.io.options import InputOptions
 from sonicproc.io.yaml_file import Document, Location, explain, parse_yaml
-from sonicproc.parameters import Parameters
+from sonicproc.parameters import Parameters, types_in
 from sonicproc.steps import base
 
 # Two ways to state the geometry. Setting one takes back what was said the other way before.
@@ -35,6 +35,10 @@ class Origin:
     @classmethod
     def flag(cls, name: str) -> "Origin":
         return cls(Document(name, None, {}))
+
+    @property
+    def is_flag(self) -> bool:
+        return self.document.data is None
 
     def at(self, *inner: str | int) -> "Origin":
         return Origin(self.document, (*self.location, *inner), self.folder)
@@ -95,6 +99,8 @@ class Section:
         self._put(keys, value, origin)
 
     def validated(self) -> Any:
+        if self.origin.is_flag:
+            require_flags(self.model, self.values)
         try:
             given = self.model.model_validate(self.values)
         except ValidationError as error:

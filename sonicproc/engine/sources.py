@@ -20,7 +20,8 @@ def load_config(source: str | Path | None) -> Config:
     path = Path(source)
     if not path.suffix and path.name == str(source) and (path.is_dir() or not path.exists()):
         if path.name not in examples():
-            raise UsageError(f"{source}: no such file or example chain. {suggest(path.name, examples())}")
+            cause = "a folder, not a chain file" if path.is_dir() else "no such file"
+            raise UsageError(f"{source}: {cause} or example chain. {suggest(path.name, examples())}")
         path = examples()[path.name]
     try:
         recorded = _recorded_chain(path)

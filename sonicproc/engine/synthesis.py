@@ -10,7 +10,7 @@ from sonicproc.borehole.simulation import Simulation
 from sonicproc.borehole.specification import LogSource, WellModel
 from sonicproc.engine.outputs import Outputs, refuse_collisions, write_log
 from sonicproc.engine.workers import Progress, no_progress
-from sonicproc.errors import UsageError, suggest
+from sonicproc.errors import UsageError, naming, suggest
 from sonicproc.io.atomic import check_writable
 from sonicproc.io.convert import format_of, write_waveforms
 from sonicproc.io.logs import OrdinaryLog, read_logs
@@ -34,14 +34,12 @@ def synthesize(
     for log in (truth, labels):
         Outputs(log).check()
     refuse_collisions(((each, "synth") for each in (output, truth, labels) if each), inputs)
-    try:
+    with naming(path):
         column, warnings = (
             _read_column(model, model.logs, inputs[1]) if model.logs else (column_of_beds(model), [])
         )
         if labels and not column.labels:
             raise UsageError("there are no labels to write. Give the beds 'labels', or leave out --labels.")
-    except UsageError as error:
-        raise UsageError(f"{path}: {error}") from None
     simulation = Simulation(model, column)
     well = simulation.well
     with progress("synth", len(well.depth)) as advance:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sonicproc.io.hdf5_output import Hdf5Output
+from sonicproc.io.hdf5_output import Hdf5Output, storable_text
 from sonicproc.model import Array, Well
 from sonicproc.version import VERSION
 
@@ -21,14 +21,12 @@ AxisValues = tuple[str, Array, str]
 
 
 class ArrayWriter(Hdf5Output):
-    """Writes the file at `path`, which messages call `name`."""
-
-    def __init__(self, path: Path, well: Well, name: Path | None = None) -> None:
-        super().__init__(path, name or path)
+    def __init__(self, path: Path, well: Well) -> None:
+        super().__init__(path)
         self._frames = len(well.depth)
-        # A failure here is raised by the next write, when there is a writer to abandon.
+        # A failure here is raised by the next write, when there is a writer to close.
         self.file.attrs.update(
-            content="arrays", format_version=FORMAT_VERSION, version=VERSION, well=_storable(well.name)
+            content="arrays", format_version=FORMAT_VERSION, version=VERSION, well=storable_text(well.name)
         )
         self.file.create_dataset("depth", data=well.depth).attrs["units"] = "m"
 
@@ -65,11 +63,7 @@ class ArrayWriter(Hdf5Output):
         shape = (self._frames, *(len(values) for _, values, _ in axes))
         dataset = group.create_dataset("values", shape, np.float32, fillvalue=np.nan)
         dataset.attrs.update(
-            units=unit, description=_storable(description), axes=["depth", *(axis for axis, _, _ in axes)]
+            units=unit, description=storable_text(description), axes=["depth", *(axis for axis, _, _ in axes)]
         )
         for axis, values, axis_unit in axes:
             group.create_dataset(axis, data=values).attrs["units"] = axis_unit
-
-
-def _storable(text: str) -> str:
-    return text.replace("\0", "").encode(errors="replace").decode()

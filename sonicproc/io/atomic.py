@@ -4,11 +4,11 @@ import glob
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from sonicproc.errors import OutputError, UsageError
+from sonicproc.errors import OutputError
 
 STANDARD_STREAM = Path("-")
 _TOKEN_BYTES = 4
@@ -16,25 +16,21 @@ _NAME_BYTES = 200  # leaves room for the token within the usual limit of 255
 _unfinished: set[Path] = set()
 
 
-def refuse_overwriting(output: Path, inputs: Iterable[str | Path]) -> None:
-    for source in inputs:
-        with suppress(OSError):
-            if output.is_file() and output.samefile(source):
-                raise UsageError(f"{output}: the output would replace an input. Give it another name.")
-
-
 def check_writable(path: Path) -> None:
     """Raise now the OutputError that writing `path` would raise after the work."""
-    with _explained(path):
+    with writing_to(path):
         if path.is_dir():
             raise OutputError(f"{path}: is a folder. Give the name of a file.")
         if path.exists() and not os.access(path, os.W_OK):
             raise OutputError(f"{path}: is read-only. Make it writable, or give another name.")
-        if not _is_stream(path):
-            folder = Path(os.path.realpath(path)).parent
-            if not folder.is_dir():
-                raise OutputError(f"{path}: there is no folder {path.parent}. Create it first.")
-            tempfile.TemporaryFile(dir=folder).close()
+        if not is_stream(path):
+            target = Path(os.path.realpath(path))
+            if target.is_symlink():
+                raise OutputError(f"{path}: is a link that leads back to itself. Remove it.")
+            if not target.parent.is_dir():
+                missing = target.parent if path.is_symlink() else path.parent
+                raise OutputError(f"{path}: there is no folder {missing}. Create it first.")
+            tempfile.TemporaryFile(dir=target.parent).close()
 
 
 @contextmanager
@@ -43,8 +39,8 @@ def replacing(path: Path) -> Iterator[Path]:
 
     A link is followed. A device or a pipe is not replaced, but given the finished content.
     """
-    with _explained(path):
-        if _is_stream(path):
+    with writing_to(path):
+        if is_stream(path):
             with scratch_file(path.name) as temporary:
                 yield temporary
                 with temporary.open("rb") as written, path.open("ab") as stream:
@@ -64,7 +60,7 @@ def replacing(path: Path) -> Iterator[Path]:
 def scratch_file(name: str) -> Iterator[Path]:
     """A private, empty file in the system's temporary folder, removed afterwards."""
     with ExitStack() as stack:
-        with _explained(Path(os.environ.get("TMPDIR", "the temporary folder"))):
+        with writing_to(Path(os.environ.get("TMPDIR", "the temporary folder"))):
             temporary = stack.enter_context(_temporary(Path(tempfile.gettempdir(), name), 0o600))
         yield temporary
 
@@ -90,7 +86,8 @@ def cannot_write(path: Path | str, error: Exception) -> OutputError:
     return OutputError(f"{path}: cannot write ({cause}). Check the folder, its permissions and free space.")
 
 
-def _is_stream(path: Path) -> bool:
+def is_stream(path: Path) -> bool:
+    """Whether `path` is a device, a pipe or an open descriptor, and so must not be replaced."""
     descriptor = path.absolute().as_posix().startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/"))
     return descriptor or (path.exists() and not path.is_file() and not path.is_dir())
 
@@ -113,7 +110,8 @@ def _temporary(target: Path, mode: int) -> Iterator[Path]:
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def writing_to(path: Path) -> Iterator[None]:
+    """Reports the system's errors in the block as a failure to write `path`."""
     try:
         yield
     except BrokenPipeError:

@@ -8,11 +8,9 @@ import io
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import h5py
-
-from sonicproc.io.atomic import cannot_write
 
 
 class _Uncomplaining(io.FileIO):
@@ -36,29 +34,36 @@ class _Uncomplaining(io.FileIO):
 
 
 class Hdf5Output:
-    """Use `file` only within `writing()`, and end with `close` or `abandon`. Messages call it `name`."""
+    """`options` are h5py's. A failed write is raised as an OSError, at the latest when the block is left."""
 
-    def __init__(self, path: Path, name: Path) -> None:
-        self._name = name
+    def __init__(self, path: Path, **options: Any) -> None:
         self._raw = _Uncomplaining(path, "w+")
-        self.file = h5py.File(self._raw, "w")
+        self.file = h5py.File(self._raw, "w", **options)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        if kind is None:
+            self.close()
+            return
+        with self._raw, suppress(OSError, RuntimeError):  # the file will be thrown away
+            self.file.close()
 
     @contextmanager
     def writing(self) -> Iterator[None]:
-        """Raises OutputError if anything written so far did not reach the file."""
+        """Raises the first failed write so far, in place of whatever HDF5 makes of the missing bytes."""
         try:
             yield
         finally:
-            if isinstance(failure := self._raw.failure, OSError):
-                raise cannot_write(self._name, failure) from None
-            if failure:
-                raise failure
+            if self._raw.failure:
+                raise self._raw.failure from None
 
     def close(self) -> None:
         with self._raw, self.writing():
             self.file.close()
 
-    def abandon(self) -> None:
-        """Close a file that will be thrown away, whatever state it is in."""
-        with self._raw, suppress(OSError, RuntimeError):
-            self.file.close()
+
+def storable_text(text: str) -> str:
+    """HDF5 holds neither a null character nor what is not UTF-8."""
+    return text.replace("\0", " ").encode(errors="replace").decode()

@@ -85,3 +85,12 @@ def read_text(path: str | Path, limit: int = limits.TABLE_BYTES) -> str:
     if "\0" in text:
         raise InputError(f"{path}: not a text file. Check that it is the right file.")
     return text
+
+
+def inert(text: str) -> str:
+    """One line with ? for what cannot be printed, so that text from a file cannot drive a terminal."""
+    return "".join(mark if mark.isprintable() else "?" for mark in text)
+
+
+def inert_lines(text: str) -> str:
+    return "\n".join(map(inert, text.split("\n")))

@@ -1,10 +1,10 @@
 """Safe, size-limited YAML that remembers its line numbers, and its validation into parameter models."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar
 
 import yaml
 from pydantic import BaseModel, ValidationError
@@ -12,6 +12,7 @@ from pydantic import BaseModel, ValidationError
 from sonicproc.errors import InputError, UsageError, suggest
 from sonicproc.io import limits
 from sonicproc.io.text import read_text
+from sonicproc.parameters import types_in
 
 M = TypeVar("M", bound=BaseModel)
 Location = tuple[str | int, ...]
@@ -61,18 +62,12 @@ class Document:
             raise self.error((*location, *inner), message) from None
 
 
-def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for argument in get_args(annotation):
-        yield from _models_in(argument)
-
-
 def _keys_at(model: type[BaseModel], location: Location) -> list[str]:
     fields = {field.alias or name: field for name, field in model.model_fields.items()}
     for part in location:
         if isinstance(part, str) and part in fields:
-            models = _models_in(fields[part].annotation)
+            kinds = types_in(fields[part].annotation)
+            models = [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel)]
             fields = {f.alias or name: f for inner in models for name, f in inner.model_fields.items()}
     return list(fields)
 

@@ -12,6 +12,7 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from sonicproc.io.atomic import replacing
+from sonicproc.io.text import inert
 from sonicproc.model import Well
 
 MILLI, KILO = 1e-3, 1e3
@@ -67,7 +68,7 @@ def png_bytes(figure: Figure) -> bytes:
 
 def printable(text: str, longest: int = 80) -> str:
     """Text from a user's file as one line of at most `longest` characters."""
-    line = "".join(mark if mark.isprintable() else "?" for mark in " ".join(text.split()))
+    line = inert(" ".join(text.split()))
     return line if len(line) <= longest else f"{line[: longest - 1]}\N{HORIZONTAL ELLIPSIS}"
 
 

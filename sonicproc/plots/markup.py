@@ -7,6 +7,7 @@ from pathlib import Path
 
 from sonicproc.engine.summary import percent
 from sonicproc.io.atomic import replacing
+from sonicproc.io.text import inert_lines
 from sonicproc.version import VERSION
 
 # A second line of defence: the browser itself refuses scripts, and anything from the network.
@@ -34,7 +35,7 @@ class Markup(str):
 def _text(content: str) -> str:
     if isinstance(content, Markup):
         return content
-    return escape("".join(mark if mark.isprintable() or mark == "\n" else "?" for mark in content))
+    return escape(inert_lines(content))
 
 
 def _opening(name: str, attributes: dict[str, str]) -> Markup:

@@ -113,6 +113,8 @@ class Step(Generic[P]):
     parameters: type[P]
     plan: Callable[[P, Well], Plan]
     run: Callable[[P, Context], list[Curve]]
+    only_conditioning: tuple[str, ...] | None = None
+    """For a step that conditions waveforms itself: the chain's conditioning steps that still apply."""
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from sonicproc.cli.main import run
 from sonicproc.io.convert import write_waveforms
 from sonicproc.model import Curve, Firing, HeaderItem, Well
 from tests.io.builders import DEPTH, TRACES, dlis, las, load, load_block
@@ -18,10 +17,6 @@ from tests.io.dlis_builder import logical_file, write_dlis
 EXTENSIONS = pytest.mark.parametrize("extension", ["h5", "las", "dlis"])
 GEOMETRY = ("--sample-interval", "10us", "--offset", "9ft", "--spacing", "6in")
 FLOATS = (np.random.default_rng(7).normal(size=TRACES.shape) * np.logspace(-12, 12, 40)).astype(np.float32)
-
-
-def sonicproc(*words):
-    return run([str(word) for word in words])
 
 
 @EXTENSIONS
@@ -58,12 +53,10 @@ def test_everything_comes_back(tmp_path, extension, traces):
     assert_allclose(back.logs["CALI"].si("length"), logs["CALI"].si("length"))
 
 
-def test_other_programs_read_what_we_write(tmp_path):
+def test_other_programs_read_what_we_write(tmp_path, cli):
     source = dlis(tmp_path / "well")
     for extension in ("h5", "las", "dlis"):
-        assert (
-            sonicproc("convert", source, "-o", tmp_path / f"out.{extension}", "--top", "1001", *GEOMETRY) == 0
-        )
+        assert cli("convert", source, "-o", tmp_path / f"out.{extension}", "--top", "1001", *GEOMETRY)[0] == 0
     with h5py.File(tmp_path / "out.h5") as file:
         assert_array_equal(file["TFWV01/waveforms"], TRACES[4:])
         assert (file["TFWV01/waveforms"].dtype, file["TFWV01"].attrs["sample_interval_us"]) == (np.int16, 10)
@@ -73,12 +66,12 @@ def test_other_programs_read_what_we_write(tmp_path):
 
 
 @EXTENSIONS
-def test_start_times_by_frame_and_absent_samples_survive(tmp_path, extension):
+def test_start_times_by_frame_and_absent_samples_survive(tmp_path, cli, extension):
     traces = TRACES.astype(np.float32)
     traces[3, 1, 4] = np.nan
     channels = [("TDEP", DEPTH, "m"), ("T0", np.arange(12) * 7.0, "us"), ("WF", traces, None)]
     source, out = write_dlis(tmp_path / "well", logical_file({"F": channels})), tmp_path / f"out.{extension}"
-    assert sonicproc("convert", source, "-o", out, "--start-time-channel", "T0", *GEOMETRY) == 0
+    assert cli("convert", source, "-o", out, "--start-time-channel", "T0", *GEOMETRY)[0] == 0
     assert_array_equal(load(out)[1][4:], TRACES[4:])
     expected = load_block(
         source, start_time_channel="T0", sample_interval="10us", offset="9ft", spacing="6in"
@@ -87,32 +80,34 @@ def test_start_times_by_frame_and_absent_samples_survive(tmp_path, extension):
     assert not expected.live[3, 1]
 
 
-def test_convert_statuses(tmp_path, capsys):
+def test_convert_statuses(tmp_path, cli):
     source = las(tmp_path / "well.las")
     data = source.read_bytes()
-    assert sonicproc("convert", source, "-o", source) == 2
-    assert sonicproc("convert", source, "-o", tmp_path / "out.txt") == 2
-    assert sonicproc("convert", source, "-o", tmp_path / "out.h5", "--firing", "dipole") == 2
+    assert cli("convert", source, "-o", source)[0] == 2
+    assert cli("convert", source, "-o", tmp_path / "out.txt")[0] == 2
+    assert cli("convert", source, "-o", tmp_path / "out.h5", "--firing", "dipole")[0] == 2
     assert (source.read_bytes(), list(tmp_path.iterdir())) == (data, [source])
     source.write_bytes(data[:-100])
-    assert sonicproc("convert", source, "-o", tmp_path / "out.h5") == 3
-    assert "Reading reached 1002.5 m" in capsys.readouterr().err
+    status, _, err = cli("convert", source, "-o", tmp_path / "out.h5")
+    assert status == 3
+    assert "Reading reached 1002.5 m" in err
     assert_array_equal(load(tmp_path / "out.h5")[1], TRACES[:11])
 
 
-def test_info_says_where_each_number_came_from(tmp_path, capsys):
+def test_info_says_where_each_number_came_from(tmp_path, cli):
     path = dlis(tmp_path / "well", DEPTH[::-1], parameters={"DSI": (20.0, "us")}, well="A\x1b[2J")
-    assert sonicproc("info", path) == 0
-    text = capsys.readouterr().out
+    status, out, _ = cli("info", path)
+    assert status == 0
     for part in (
         "12 frames, 1000 to 1002.75 m, every 0.25 m, logged upwards",
         "20 us  [parameter DSI]",
         "give --offset and",
         "A?[2J",
     ):
-        assert part in text
-    assert sonicproc("info", path, "--json", "--offsets", "1m,3m,2m") == 0
-    (firing,) = json.loads(capsys.readouterr().out)["passes"][0]["firings"]
+        assert part in out
+    status, out, _ = cli("info", path, "--json", "--offsets", "1m,3m,2m")
+    assert status == 0
+    (firing,) = json.loads(out)["passes"][0]["firings"]
     assert (firing["offsets_m"], firing["origins"]["offsets"], firing["samples"]) == (
         [1, 2, 3],
         "--offsets",
@@ -120,7 +115,8 @@ def test_info_says_where_each_number_came_from(tmp_path, capsys):
     )
 
 
-def test_info_shows_what_cannot_be_processed(tmp_path, capsys):
+def test_info_shows_what_cannot_be_processed(tmp_path, cli):
     channels = [("TDEP", DEPTH, "m"), ("WFA", TRACES, None), ("WFB", TRACES, None)]
-    assert sonicproc("info", write_dlis(tmp_path / "well", logical_file({"F": channels}))) == 0
-    assert "not clear which waveforms to use: WFA, WFB" in capsys.readouterr().out
+    status, out, _ = cli("info", write_dlis(tmp_path / "well", logical_file({"F": channels})))
+    assert status == 0
+    assert "not clear which waveforms to use: WFA, WFB" in out

@@ -11,7 +11,9 @@ import numpy as np
 
 from sonicproc.errors import OutputError, UsageError
 from sonicproc.io.absent import NULL
+from sonicproc.io.atomic import writing_to
 from sonicproc.io.convert.common import ReadTraces, blocks, named_firings, named_logs, parameters
+from sonicproc.io.hdf5_output import Hdf5Output
 from sonicproc.io.las_text import depth_in_unit, mnemonic, printable
 from sonicproc.model import Array, Well
 
@@ -35,24 +37,23 @@ def _storable(values: Array) -> Array:
 
 def _stage(path: Path, well: Well, read: ReadTraces) -> list[str]:
     """Writes the channels to HDF5, the one source that dliswriter streams. Returns those of the waveforms."""
-    import h5py
-
     names = []
-    with h5py.File(path, "w") as file:
+    with Hdf5Output(path) as output, output.writing():
+        file = output.file
         file["DEPT"] = depth_in_unit(well)
         for name, log in named_logs(well).items():
             file[name] = _storable(np.asarray(log.values, np.float64))
         for rows in blocks(well):
             for name, firing in named_firings(well).items():
                 traces = _storable(read(firing, rows))
-                for receiver in range(firing.receivers):
-                    channel = f"{name}_R{receiver + 1}"
-                    if rows[0] == 0:
-                        file.create_dataset(
-                            channel, (len(well.depth), firing.samples), traces.dtype.newbyteorder("=")
-                        )
-                        names.append(channel)
-                    file[channel][rows[0] : rows[-1] + 1] = traces[:, receiver]
+                with output.writing():
+                    for receiver in range(firing.receivers):
+                        channel = f"{name}_R{receiver + 1}"
+                        if rows[0] == 0:
+                            shape = len(well.depth), firing.samples
+                            file.create_dataset(channel, shape, traces.dtype.newbyteorder("="))
+                            names.append(channel)
+                        file[channel][rows[0] : rows[-1] + 1] = traces[:, receiver]
     return names
 
 
@@ -94,8 +95,10 @@ def write_dlis(path: Path, well: Well, read: ReadTraces) -> None:
     logging.getLogger("dliswriter").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory(prefix="sonicproc-") as folder:
         staged, file = Path(folder) / "channels.h5", dliswriter.DLISFile()
+        with writing_to(Path(folder).parent):
+            waveforms = _stage(staged, well, read)
         try:
-            _describe(file.add_logical_file(), well, _stage(staged, well, read))
+            _describe(file.add_logical_file(), well, waveforms)
             file.write(path, _INPUT_CHUNK_FRAMES, _OUTPUT_CHUNK_BYTES, data=staged)
         except (ValueError, RuntimeError) as error:
             raise OutputError(f"this well cannot be written as DLIS ({error}). Convert it to HDF5.") from None

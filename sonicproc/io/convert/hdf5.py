@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from sonicproc.errors import OutputError
 from sonicproc.io.convert.common import ReadTraces, blocks, microseconds, named_logs
 from sonicproc.io.formats.base import FORMAT_VERSION
+from sonicproc.io.hdf5_output import Hdf5Output, storable_text
 from sonicproc.io.las_text import depth_in_unit, distinct
 from sonicproc.model import Firing, Well
 
@@ -22,43 +22,36 @@ def _attributes(firing: Firing) -> dict[str, Any]:
     return {key: value for key, value in stated.items() if value is not None}
 
 
-def _text(text: str) -> str:
-    return text.replace("\0", " ")
-
-
-def _write(file: Any, well: Well, read: ReadTraces) -> None:
-    file.attrs.update(well=_text(well.name), format_version=FORMAT_VERSION)
+def _write_logs_and_header(file: Any, well: Well) -> None:
+    file.attrs.update(well=storable_text(well.name), format_version=FORMAT_VERSION)
     if not well.source_below:
         file.attrs["source_above"] = True
     file.create_dataset("depth", data=depth_in_unit(well)).attrs["units"] = well.depth_unit
     for name, log in named_logs(well).items():
         curve = file.create_dataset(f"curves/{name}", data=log.values)
-        curve.attrs.update(units=_text(log.unit), description=_text(log.description))
+        curve.attrs.update(units=storable_text(log.unit), description=storable_text(log.description))
     if lines := [item for item in well.header if item.name not in ("", "WELL")]:
         header = file.create_group("header", track_order=True)
         for item in lines:
-            header.attrs[_text(item.name)] = [
-                _text(part) for part in (item.value, item.unit, item.description)
+            header.attrs[storable_text(item.name)] = [
+                storable_text(part) for part in (item.value, item.unit, item.description)
             ]
-    names = distinct(
-        (firing.name.replace("/", "_") for firing in well.firings), ["DEPTH", "CURVES", "HEADER"]
-    )
-    groups = [file.create_group(name) for name in names]
-    for rows in blocks(well):
-        for firing, group in zip(well.firings, groups, strict=True):
-            traces = read(firing, rows)
-            if rows[0] == 0:
-                group.attrs.update(_attributes(firing))
-                group.create_dataset("waveforms", (len(well.depth), *traces.shape[1:]), traces.dtype)
-            group["waveforms"][rows[0] : rows[-1] + 1] = traces
 
 
 def write_hdf5(path: Path, well: Well, read: ReadTraces) -> None:
-    import h5py
-
-    try:
-        # Through a Python file, a full disk is an ordinary OSError. The order of the firings is their rank.
-        with path.open("w+b") as stream, h5py.File(stream, "w", track_order=True) as file:
-            _write(file, well, read)
-    except RuntimeError as error:
-        raise OutputError(f"cannot write the HDF5 file ({error}). Check the free space.") from None
+    names = distinct(
+        (firing.name.replace("/", "_") for firing in well.firings), ["DEPTH", "CURVES", "HEADER"]
+    )
+    # The order of the firings is their rank.
+    with Hdf5Output(path, track_order=True) as output:
+        with output.writing():
+            _write_logs_and_header(output.file, well)
+            groups = [output.file.create_group(storable_text(name)) for name in names]
+        for rows in blocks(well):
+            for firing, group in zip(well.firings, groups, strict=True):
+                traces = read(firing, rows)
+                with output.writing():
+                    if rows[0] == 0:
+                        group.attrs.update(_attributes(firing))
+                        group.create_dataset("waveforms", (len(well.depth), *traces.shape[1:]), traces.dtype)
+                    group["waveforms"][rows[0] : rows[-1] + 1] = traces

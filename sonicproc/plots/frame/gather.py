@@ -7,10 +7,10 @@ import numpy as np
 from sonicproc import units
 from sonicproc.engine.chain import Chain
 from sonicproc.engine.context import WellContext
-from sonicproc.engine.plan import PlannedStep, WellPlan, naming, plan_chain
+from sonicproc.engine.plan import PlannedStep, WellPlan, plan_chain
 from sonicproc.engine.run import run_chain
 from sonicproc.engine.workers import Progress, no_progress
-from sonicproc.errors import UsageError
+from sonicproc.errors import UsageError, naming
 from sonicproc.io.recording import Recording
 from sonicproc.model import Array, Block, Log, Well
 from sonicproc.parameters import DepthMark
@@ -80,7 +80,7 @@ def gather_frame(
     A pick depends on its neighbours, so the chain is run that far on the whole well.
     """
     well = recording.well
-    with naming(well):
+    with naming(well.path):
         row = nearest_row(well, depth)
     steps = _steps_at(plan_chain(chain, well), row)
     stc = next(step for step in steps if isinstance(step.link.parameters, StcParameters))
@@ -89,7 +89,7 @@ def gather_frame(
     log = run_chain(_up_to_stc(chain), recording, jobs, None, progress)
     context, views = WellContext(recording), list[View]()
     context.stated_conditioning = stc.conditioning
-    with naming(well):
+    with naming(well.path):
         rock = rock_at(log, stc.label, parameters, context, row)
         for family in frame_families(parameters, context, row):
             raw = recording.read(family.firing, np.array([row]))

@@ -32,4 +32,5 @@ def _run(parameters: ClassifyParameters, context: Context) -> list[Curve]:
     return run(parameters, context)
 
 
-STEP = Step(ClassifyParameters, _plan, _run)
+# A model knows waveforms only as it conditioned them in training.
+STEP = Step(ClassifyParameters, _plan, _run, only_conditioning=("receivers",))

@@ -1,13 +1,12 @@
 """Labelled frames from one or more wells, prepared for learning."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from sonicproc.errors import InputError, UsageError
+from sonicproc.errors import InputError, naming
 from sonicproc.methods.classify.fitting import spread_over
 from sonicproc.model import Array, Firing
 from sonicproc.steps.base import Context
@@ -95,29 +94,19 @@ class Dataset:
         return self.views(sound[spread_over(len(sound), count)].tolist())
 
 
-@contextmanager
-def _naming(context: Context) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, UsageError) as error:
-        raise type(error)(
-            f"{context.well.path}: {str(error).removeprefix(f'{context.well.path}: ')}"
-        ) from None
-
-
 def gather(wells: Sequence[LabelledWell], options: TrainingOptions) -> Dataset:
     """Read the labelled frames. The first well sets the layout, and the others are brought to it."""
     contexts, all_labels = [well.context for well in wells], []
     for well in wells:
-        with _naming(well.context):
+        with naming(well.context.well.path):
             all_labels.append(read_labels(well.context, options.target, well.labels))
     task = task_of(joined(all_labels), options.task)
-    with _naming(contexts[0]):
+    with naming(contexts[0].well.path):
         layout = choose_layout(contexts[0], options)
     share = min(MOST_FRAMES / sum(int(labels.present.sum()) for labels in all_labels), 1)
     kept, columns = [], []
     for number, (context, labels) in enumerate(zip(contexts, all_labels, strict=True)):
-        with _naming(context):
+        with naming(context.well.path):
             firing = layout.firing_of(context.well, options.firing)
             if options.average_labels:
                 labels = _averaged(labels, context, firing, layout, task == "classification")

@@ -11,6 +11,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from sonicproc import units
 from sonicproc.errors import InputError, UsageError, suggest
+from sonicproc.io.text import inert
 from sonicproc.methods.classify.preparation import span_mean
 from sonicproc.methods.classify.stored import Stored, require
 from sonicproc.model import Array, Curve
@@ -24,12 +25,7 @@ FEWEST_A_CLASS = 5
 _LONGEST_TEXT = 200
 _LARGEST = 1e15  # whole numbers beyond this are not held exactly
 
-Text = Annotated[
-    str,
-    AfterValidator(
-        lambda text: "".join(mark if mark.isprintable() else "?" for mark in text[:_LONGEST_TEXT])
-    ),
-]
+Text = Annotated[str, AfterValidator(lambda text: inert(text[:_LONGEST_TEXT]))]
 """Words from a user's file, made safe to print."""
 
 

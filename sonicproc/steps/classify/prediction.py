@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import astuple
 from enum import IntFlag
-from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -33,11 +32,6 @@ class Quality(IntFlag):
     CLIPPED = 16
 
 
-@runtime_checkable
-class _InChain(Protocol):
-    stated_conditioning: tuple[Any, ...]
-
-
 def plan(parameters: ClassifyParameters, well: Well) -> Plan:
     model = load_model(parameters.model)
     firing = model.layout.firing_of(well, parameters.firing)
@@ -53,7 +47,6 @@ def run(parameters: ClassifyParameters, context: Context) -> list[Curve]:
     labels = (
         target.encode(read_labels(context, target.name, parameters.labels)) if parameters.labels else None
     )
-    _set_aside_conditioning(context)
     viewer = Viewer(model.layout, firing, context)
     save = _array_saver(model, context)
 
@@ -77,15 +70,6 @@ def run(parameters: ClassifyParameters, context: Context) -> list[Curve]:
         about = f"{target.name} as labelled"
         curves.append(Curve(f"{target.mnemonic}_LABEL", labels, target.unit, about, curves[0].decimals))
     return curves
-
-
-def _set_aside_conditioning(context: Context) -> None:
-    """A model knows waveforms only as it conditions them itself. Of the chain's steps, `receivers` stays."""
-    if isinstance(context, _InChain):
-        stated = context.stated_conditioning
-        context.stated_conditioning = tuple(link for link in stated if link.name == "receivers")
-        if any(link.name not in ("receivers", "standard") for link in stated):
-            context.assume("classify conditions waveforms as in training, whatever the chain states")
 
 
 def _curves(model: Model, found: Measurements) -> list[Curve]:

@@ -49,6 +49,7 @@ def test_gain_offset_blocks_jobs_and_the_chains_conditioning_change_nothing(appl
     np.testing.assert_allclose(apply(3e4 * frames_of(VOLUME) + 500)["VOLUME"], plain, atol=1e-3)
     filtered = apply(before=[{"bandpass": {"band": "9kHz:12kHz"}}, {"mute": {"before": "1500us"}}])
     np.testing.assert_array_equal(filtered["VOLUME"], plain)
+    assert filtered.assumptions == ("classify conditions waveforms itself, whatever the chain states",)
     monkeypatch.setattr(context, "BLOCK_SAMPLES", 1500)
     np.testing.assert_allclose(apply(jobs=2)["VOLUME"], plain, atol=1e-9)
 
