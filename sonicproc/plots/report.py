@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from sonicproc.engine.summary import WellSummary, percent
-from sonicproc.model import Log
+from sonicproc.model import Array, Curve, Log
 from sonicproc.plots.canvas import png_bytes, well_title
 from sonicproc.plots.flags import flag_words
 from sonicproc.plots.index import save_index
@@ -57,7 +57,6 @@ def _overview(log: Log, summary: WellSummary) -> Iterator[Markup]:
 
 
 def _curve_facts(log: Log, name: str) -> tuple[str, str]:
-    curve = log.curves[name]
     quality = next(other for other in log.curves if other != name and other.replace("_QC", "", 1) == name)
     bits = np.nan_to_num(log[quality]).astype(int)
     kind: type[IntFlag] = Flag
@@ -66,10 +65,16 @@ def _curve_facts(log: Log, name: str) -> tuple[str, str]:
 
         kind = Quality
     counts = {flag_words(flag, kind)[0]: np.count_nonzero(bits & flag) for flag in kind}
-    trusted = curve.values[(bits == 0) & np.isfinite(curve.values)]
-    # Codes, such as those of facies, have no median.
-    median = f"{np.median(trusted):.4g} {curve.unit}".rstrip() if trusted.size and curve.decimals else ""
-    return median, ", ".join(f"{words} {count:,}" for words, count in counts.items() if count)
+    by_flag = ", ".join(f"{words} {count:,}" for words, count in counts.items() if count)
+    return _median(log.curves.get(name), bits == 0), by_flag
+
+
+def _median(curve: Curve | None, trusted: Array) -> str:
+    """Codes, such as those of facies, have none. Nor has a set of curves, as DISP_QC stands for."""
+    if curve is None or not curve.decimals:
+        return ""
+    values = curve.values[trusted & np.isfinite(curve.values)]
+    return f"{np.median(values):.4g} {curve.unit}".rstrip() if values.size else ""
 
 
 def _vendor(results: Sequence[StepResult]) -> Iterator[Markup]:

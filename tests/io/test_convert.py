@@ -120,3 +120,11 @@ def test_info_shows_what_cannot_be_processed(tmp_path, cli):
     status, out, _ = cli("info", write_dlis(tmp_path / "well", logical_file({"F": channels})))
     assert status == 0
     assert "not clear which waveforms to use: WFA, WFB" in out
+
+
+def test_info_gives_even_offsets_as_a_spacing_and_lists_a_file_of_ordinary_logs(tmp_path, cli):
+    path = dlis(tmp_path / "well")
+    assert "2.7432 m (9 ft), then every 0.1524 m (0.5 ft)" in cli("info", path, *GEOMETRY)[1]
+    ordinary = logical_file({"F": [("TDEP", DEPTH, "m"), ("GR", DEPTH / 10, "gAPI")]})
+    status, out, _ = cli("info", write_dlis(tmp_path / "logs", ordinary))
+    assert status == 0 and "No waveforms." in out and "GR (gAPI)" in out

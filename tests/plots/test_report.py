@@ -9,7 +9,7 @@ from sonicproc.engine.summary import BatchEntry, CurveShare, WellSummary, summar
 from sonicproc.model import Curve
 from sonicproc.plots.report import save_index, save_report
 from tests.plots.figures import made_log, picks
-from tests.toys import toy_well
+from tests.toys import ROOT, toy_well
 
 HOSTILE = '<script>alert("x")</script>'
 
@@ -90,3 +90,13 @@ def test_the_command_reports_on_the_chain_that_it_is_given(cli, toy_steps):
     assert page.rows[1][:3] == ["LEVEL", "100%", "25%"]
     assert "DTCO" not in page.text
     assert cli("report", "well.h5", "-c", "chain.yaml", "-o", "well.las")[0] == 2
+
+
+def test_every_step_of_the_fullest_example_is_reported(cli, tmp_path):
+    """Some of them rate a whole set of curves with one _QC."""
+    well, report = ROOT / "sample_data" / "well.h5", tmp_path / "well.html"
+    assert cli("report", well, "-c", "everything", "--bottom", "1501m", "-o", report)[0] == 0
+    page = Page(report)
+    rated = {row[0]: row for row in page.rows if len(row) == 5}
+    assert {"DTCO", "MOD", "DTIFS", "DTFA", "DISP_FLEX", "DISP_ST"} <= set(rated)
+    assert rated["MOD"][1:4:2] == ["100%", ""] and len(page.addresses) == 6
