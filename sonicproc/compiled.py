@@ -70,7 +70,9 @@ def _load_without_compiler(stored: Any) -> None:
 def _source_stamp() -> str:
     """Changes with any file of kernels, since numba does not notice when one in another file changes."""
     files = sorted(path for part in _KERNEL_FOLDERS for path in (_PACKAGE / part).rglob("*.py"))
-    stamps = " ".join(f"{status.st_size}:{status.st_mtime_ns}" for status in map(os.stat, [__file__, *files]))
+    stamps = " ".join(
+        f"{status.st_size}:{status.st_mtime_ns}" for status in map(os.stat, [Path(__file__), *files])
+    )
     return f"{zlib.crc32(stamps.encode()):08x}"
 
 

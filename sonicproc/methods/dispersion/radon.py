@@ -6,7 +6,6 @@ import math
 import numpy as np
 
 from sonicproc.compiled import kernel
-from sonicproc.methods.dispersion.morlet import Scalogram
 from sonicproc.model import Array
 
 _SAME_DISTANCE = 1e-4  # m
@@ -18,25 +17,6 @@ def receiver_pairs(positions: Array) -> Array:
     distance = positions[far] - positions[near]
     order = np.argsort(distance, kind="stable")
     return np.ascontiguousarray(np.column_stack([near, far])[order[distance[order] > _SAME_DISTANCE]])
-
-
-def semblance_map(
-    scalogram: Scalogram, frame: int, scale: int, positions: Array, times: Array, moveouts: Array, reach: int
-) -> Array:
-    """(times, moveouts) of the projected semblance, with every receiver live.
-
-    `positions` (m) are from the reference receiver, and `times` (s from the first sample) are those of the
-    window's middle there. The window has `reach` of the scale's samples on each side.
-    """
-    series, pairs, step = scalogram.series[frame], receiver_pairs(positions), scalogram.steps[scale]
-    low, high = scalogram.bounds[scale : scale + 2]
-    aligned, stack = np.empty((len(positions), 2 * reach + 1), complex), np.empty(2 * reach + 1, complex)
-    semblance = np.empty((len(times), len(moveouts)))
-    for row, column in np.ndindex(semblance.shape):
-        align(series, low, high - low, positions, times[row] / step, moveouts[column] / step, aligned)
-        guess = 2 * np.pi * scalogram.carriers[scale] * moveouts[column]
-        semblance[row, column] = project(aligned, positions, pairs, guess, stack)[0]
-    return semblance
 
 
 @kernel

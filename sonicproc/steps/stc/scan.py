@@ -37,6 +37,11 @@ def scan_firing(
     parameters: StcParameters, context: Context, firing: Firing, setups: Mapping[str, Setup], report: bool
 ) -> dict[str, Scan]:
     """Search `firing` with each of `setups`. With `report`, record the settings and save the arrays."""
+    live = context.sample(firing).live.sum(axis=1)
+    if live.max() == 1:
+        context.warn(
+            f"firing '{firing.name}' has one usable receiver, too few for semblance. Try `first-arrival`."
+        )
     savers = {}
     for name, setup in setups.items() if report else ():
         _record(context, name, firing, setup)

@@ -3,7 +3,7 @@ import pytest
 
 from sonicproc.methods.dispersion.bias import spectral_moments
 from sonicproc.methods.dispersion.morlet import morlet_transform
-from sonicproc.methods.dispersion.radon import align, project, receiver_pairs, semblance_map
+from sonicproc.methods.dispersion.radon import align, project, receiver_pairs
 from tests.methods.dispersion import literal
 from tests.methods.dispersion.waves import TOOL, Wave, noisy
 
@@ -45,6 +45,23 @@ def test_an_exact_exponential_on_an_uneven_array_with_a_dead_row():
     assert project(windows, positions, receiver_pairs(positions), 0.0, np.empty(9, complex)) == pytest.approx(
         (1, 0.3, 15)
     )
+
+
+def semblance_map(scalogram, frame, scale, positions, times, moveouts, reach):
+    """(times, moveouts) of the projected semblance, with every receiver live.
+
+    `positions` (m) are from the reference receiver, and `times` (s from the first sample) are those of the
+    window's middle there. The window has `reach` of the scale's samples on each side.
+    """
+    series, pairs, step = scalogram.series[frame], receiver_pairs(positions), scalogram.steps[scale]
+    low, high = scalogram.bounds[scale : scale + 2]
+    aligned, stack = np.empty((len(positions), 2 * reach + 1), complex), np.empty(2 * reach + 1, complex)
+    semblance = np.empty((len(times), len(moveouts)))
+    for row, column in np.ndindex(semblance.shape):
+        align(series, low, high - low, positions, times[row] / step, moveouts[column] / step, aligned)
+        guess = 2 * np.pi * scalogram.carriers[scale] * moveouts[column]
+        semblance[row, column] = project(aligned, positions, pairs, guess, stack)[0]
+    return semblance
 
 
 def test_the_semblance_peaks_at_the_group_slowness_and_not_the_phase_slowness():

@@ -229,3 +229,9 @@ def test_one_receiver_is_sent_to_first_arrival(tmp_path):
     single = Geometry(10e-6, (1.0,))
     with pytest.raises(sonicproc.UsageError, match="first-arrival"):
         stc(plane_waves(tmp_path, [head_waves(60, 110, single)] * 3, single))
+
+
+def test_selecting_one_receiver_says_why_nothing_is_picked(clean):
+    log = sonicproc.process(clean[0], [{"receivers": {"use": 1}}, "standard", "stc"])
+    assert np.isnan(log["DTCO"]).all()
+    assert any("one usable receiver" in text for text in log.warnings)
