@@ -98,7 +98,9 @@ def other_methods_row(simulation, path):
     (truth, live), row = wanted_frames(simulation)[0]["DTCO"], {}
     # A pair is stacked over the frames that cover it, and a simulated frame sees one rock only.
     log = sonicproc.process(path, ["ifs"], jobs=1)
-    row["ifs P"] = median(percent_error(log["DTIFS"], truth)[live])
+    error, trusted = percent_error(log["DTIFS"], truth)[live], log["DTIFS_QC"][live] == 0
+    row["ifs P"] = median(error)
+    row["ifs trusted / of those, 5% wrong"] = f"{share(trusted)} / {share(error[trusted] > 5)}"
     stoneley = next((firing for firing in simulation.model.firings if firing.source == "stoneley"), None)
     for method in ("prony", "eprt"):
         row[f"{method} phase"] = row[f"{method} dB/m"] = "-"

@@ -31,7 +31,7 @@ def name_of(page):
     return page.stem
 
 
-@pytest.mark.parametrize("page", filter(commands, PAGES), ids=name_of)
+@pytest.mark.parametrize("page", [*filter(commands, PAGES)], ids=name_of)
 def test_every_command_runs(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "sample_data", "sample_data")

@@ -11,6 +11,7 @@ QUORUM = 3
 """The fewest measurements of which a median can outvote one."""
 
 _MOST_MEMBERS = 64  # on each side of a depth; bounds the work where the tool stood still
+_NEIGHBOURS = 4  # rows on each side
 _ROUNDING = 0.02  # of a spacing: depths that differ by less are the same depth
 _CELL_EDGE = 0.381966  # an irrational share of a cell, so that no round depth lies on an edge
 
@@ -97,6 +98,15 @@ def bridge(values: Array, depth: Array, longest: float) -> Array:
     edges = np.concatenate([[-np.inf], depth[known], [np.inf]])
     short = edges[after + 1] - edges[after] <= longest
     return np.where(~known & short, np.interp(depth, depth[known], values[known]), values)
+
+
+def at_least_nearby(scatter: Array) -> Array:
+    """`scatter`, raised to the median of the rows around: that of a few values can be small by chance."""
+    rows = np.arange(len(scatter))
+    padded = np.pad(scatter, _NEIGHBOURS, constant_values=np.nan)
+    nearby = np.sort(padded[rows[:, None] + np.arange(2 * _NEIGHBOURS + 1)], axis=1)
+    raised: Array = np.maximum(scatter, nearby[rows, np.isfinite(nearby).sum(axis=1) // 2])
+    return raised
 
 
 def _group_medians(group: Array, values: Array, counts: Array) -> Array:

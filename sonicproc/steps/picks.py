@@ -30,6 +30,7 @@ class Flag(IntFlag):
     NOT_FOUND = 256
     UNCERTAIN = 512
     GAIN_NOT_APPLIED = 1024
+    DOUBTFUL_WAVE = 2048
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,12 @@ class Picks:
     def absent(cls, frames: int) -> "Picks":
         measured = {item.name: np.full(frames, np.nan) for item in fields(cls) if item.name != "flags"}
         return cls(**measured, flags=np.full(frames, int(Flag.NOT_FOUND)))
+
+    @property
+    def trusted(self) -> Array:
+        """Where the slowness can be relied on; a gain that was not applied harms attenuation alone."""
+        trusted: Array = self.flags & ~int(Flag.GAIN_NOT_APPLIED) == 0
+        return trusted
 
     def where(self, keep: Array, other: "Picks") -> "Picks":
         """These picks where `keep` holds, and `other` elsewhere."""

@@ -2,12 +2,12 @@ import h5py
 import numpy as np
 import pytest
 
-from benchmarks.ray_tracing import alternating_beds, record
+from benchmarks.ray_tracing import Beds, alternating_beds, record
 from sonicproc.api import process
 from sonicproc.engine import context
 from sonicproc.errors import UsageError
 from sonicproc.model import Geometry
-from sonicproc.steps.picks import Flag
+from sonicproc.steps.picks import TRUSTED_ERROR, Flag
 from sonicproc.units import US_PER_FT
 from tests.support import ARRAY, plane_wave, write_well
 
@@ -104,6 +104,22 @@ def test_the_saved_distribution_has_the_mean_and_deviation_of_the_curves(ifs, tm
 def test_the_stated_error_is_the_scatter_that_noise_causes(ifs):
     log = ifs(frames_of(plane_wave(P, 12e3), 200, noise=0.1))
     assert 0.7 < rms((log["DTIFS"] - 80) / log["DTIFS_ERR"]) < 1.3
+
+
+def test_pairs_that_agree_by_chance_earn_no_trust(ifs):
+    depth = 1000 + 0.1524 * np.arange(600)
+    uniform = Beds(np.array([900.0, 1200.0]), np.array([P]))
+    log = ifs(record(uniform, depth, ARRAY, noise=0.3), {}, depth=depth)
+    assert np.nanstd(log["DTIFS"] / 80) > TRUSTED_ERROR
+    assert (log["DTIFS_QC"] == 0).mean() < 0.05
+
+
+def test_a_row_that_straddles_a_boundary_says_so_in_its_error(ifs):
+    odd = Geometry(ARRAY.sample_interval, tuple(ARRAY.offsets[0] + 0.1524 * np.arange(-3, 10)))
+    waveforms, depth, truth = thin_beds(thickness=0.6, geometry=odd)
+    log = ifs(waveforms, ON_BEDS, geometry=odd, depth=depth)
+    wrong = np.abs(log["DTIFS"] / truth - 1) > 0.05
+    assert wrong.sum() > 5 and (np.abs(log["DTIFS"] - truth) < 2 * log["DTIFS_ERR"])[wrong].all()
 
 
 @pytest.mark.parametrize("receiver", [0, 1, 4, 7])

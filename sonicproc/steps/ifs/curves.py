@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sonicproc.methods.common_depth import at_least_nearby
 from sonicproc.methods.window_shape import over_pairs
 from sonicproc.model import Array, Curve
 from sonicproc.steps.base import Measurements
@@ -20,16 +21,25 @@ from sonicproc.steps.picks import (
 _TRUSTED_MINORITY = 0.4  # of a stack's pairs, that are outvoted or rest on a mended receiver
 _FREQUENCY_DROP = 1 / 3  # below the well's median
 _INDEPENDENT_INSTANTS = 3  # in a window; S(t) changes about once a period
-_INHERITED = Flag.CASING | Flag.TIME_MISMATCH | Flag.UNPHYSICAL_VPVS | Flag.SHEAR_MISMATCH
+_NOISE_SCATTER = 0.75  # of the variance inside pairs: nearly the most that noise puts between them
+_INHERITED = (
+    Flag.CASING | Flag.TIME_MISMATCH | Flag.UNPHYSICAL_VPVS | Flag.SHEAR_MISMATCH | Flag.DOUBTFUL_WAVE
+)
 """Doubts about which wave the picks follow. Those about how well semblance measured it do not carry over."""
 
 
 def _error(measured: Measurements, stacked: Stacked, slowness: Array) -> Array:
-    """From the scatter between pairs, pooled with that inside them, which is all that a lone pair has."""
+    """From the scatter between pairs, pooled with that inside them, which is all that a lone pair has.
+
+    Scatter beyond what noise explains means that the pairs saw different things, and does not average out.
+    """
     stack, fold = stacked.stack, stacked.stack.effective_fold
     between = stack.average((measured["slowness"].ravel()[stack.member] - slowness[stack.row]) ** 2)
-    within = stack.mean(measured["variance"]) / _INDEPENDENT_INSTANTS
-    error: Array = np.hypot(np.sqrt((between + within / fold) / fold), MODEL_ERROR * slowness)
+    within = stack.mean(measured["variance"])
+    scatter = between + within / _INDEPENDENT_INSTANTS / fold
+    noise = at_least_nearby(np.minimum(scatter, _NOISE_SCATTER * within))
+    unexplained = np.maximum(between - _NOISE_SCATTER * within, 0)
+    error: Array = np.sqrt(np.maximum(scatter, noise) / fold + unexplained + (MODEL_ERROR * slowness) ** 2)
     return error
 
 

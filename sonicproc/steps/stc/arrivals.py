@@ -1,8 +1,11 @@
 """Tracked picks for other steps."""
 
+import numpy as np
+
 from sonicproc.model import Firing, Source
 from sonicproc.steps.base import Context
 from sonicproc.steps.picks import Picks, Wave
+from sonicproc.steps.stc.firings import Firings
 from sonicproc.steps.stc.parameters import StcParameters
 
 SOURCES_OF: dict[Wave, tuple[Source, ...]] = {
@@ -21,6 +24,7 @@ def share_picks(context: Context, wave: Wave, firing: Firing | None, picks: Pick
 def tracked_arrival(context: Context, wave: Wave, firing: Firing | None = None) -> Picks:
     """The picks of an earlier `stc` in the chain, or else those that it would make by default."""
     from sonicproc.steps.stc.monopole import pick_monopole
+    from sonicproc.steps.stc.plausibility import flag_casing_waves, geometry_doubt
 
     well, parameters = context.well, StcParameters()
     chosen = firing or well.firing(None, SOURCES_OF[wave])
@@ -39,9 +43,12 @@ def tracked_arrival(context: Context, wave: Wave, firing: Firing | None = None) 
         if wave == "stoneley":
             monopole = chosen if chosen.source == "monopole" else None
             return pick_monopole(parameters, context, monopole, chosen, report=False).stoneley
-        # Shear needs the Stoneley wave only to learn how slow the mud is.
-        tube = (well.firings_like("stoneley") or (chosen,))[0] if wave == "s" else None
-        picks = pick_monopole(parameters, context, chosen, tube, report=False)
-        return picks.s if wave == "s" else picks.p
+        # The Stoneley wave tells how slow the mud is, and whether a first arrival is really shear.
+        tube = next((each for each in well.firings_like("stoneley") if each.geometry.aperture), chosen)
+        picked = pick_monopole(parameters, context, chosen, tube, report=False)
+        picked = flag_casing_waves(parameters, context, picked)
+        doubt = geometry_doubt(context, Firings(chosen, tube, None, {}), picked)
+        picks = picked.s if wave == "s" else picked.p
+        return picks.flagged(np.isfinite(picks.slowness), doubt)
 
     return context.shared(f"picks/{wave}/{chosen.name}", compute)

@@ -92,7 +92,6 @@ def choose_shear(
         | (chosen["misfit"] > _TRUSTED_MISFIT)
         | rival.any(axis=1)
         | (take(too_fast) > 0)
-        | (present & _model_fails(context, chosen))
     )
     prominence = np.where(
         present, chosen["prominence"], np.fmax.reduce(found["prominence"], axis=1, initial=0)
@@ -105,6 +104,7 @@ def choose_shear(
         ((slowness < fastest * (1 + _EDGE)) | (slowness > slowest * (1 - _EDGE)), Flag.SEARCH_EDGE),
         (chosen["clipped"] > _TRUSTED_CLIPPING, Flag.CLIPPED),
         (doubtful, Flag.UNCERTAIN),
+        (present & _model_fails(context, chosen), Flag.DOUBTFUL_WAVE),
         (present & unapplied_gain, Flag.GAIN_NOT_APPLIED),
     ):
         picks = picks.flagged(condition, flag)

@@ -12,7 +12,7 @@ from sonicproc.steps.stc.dipole import dipole_shear
 from sonicproc.steps.stc.firings import choose_firings
 from sonicproc.steps.stc.monopole import pick_monopole
 from sonicproc.steps.stc.parameters import StcParameters
-from sonicproc.steps.stc.plausibility import flag_steel, geometry_doubt
+from sonicproc.steps.stc.plausibility import flag_casing_waves, geometry_doubt
 
 _FROM_MONOPOLE, _FROM_DIPOLE = 1, 2
 _SAME_WAVE = 1.15
@@ -22,16 +22,9 @@ def slowness_logs(parameters: StcParameters, context: Context) -> list[Curve]:
     well = context.well
     firings = choose_firings(parameters.firing, well)
     picked = pick_monopole(parameters, context, firings.monopole, firings.stoneley)
+    picked = flag_casing_waves(parameters, context, picked)
+    doubt = geometry_doubt(context, firings, picked)
     p, monopole, stoneley, faulty = picked.p, picked.s, picked.stoneley, picked.faulty
-    if parameters.casing_depth:
-        p = quality.flag_casing(p, well, parameters.casing_depth.metres(well.depth_unit))
-    else:
-        p = flag_steel(context, p)
-    # Steel rings on through the time of the shear wave.
-    monopole = monopole.flagged(
-        (p.flags & int(Flag.CASING) != 0) & np.isfinite(monopole.slowness), Flag.CASING
-    )
-    doubt = geometry_doubt(context, firings, p, monopole, stoneley)
 
     dipole, dipole_curves = Picks.absent(len(well.depth)), []
     if firings.dipole:
@@ -46,9 +39,7 @@ def slowness_logs(parameters: StcParameters, context: Context) -> list[Curve]:
         )
         faulty = faulty | flexural.faulty
         # An arrival as slow as the dipole's shear is shear: noise has drowned the P wave.
-        is_shear = (
-            (dipole.flags == 0) & (dipole.slowness < _SAME_WAVE * p.slowness) & np.isnan(monopole.slowness)
-        )
+        is_shear = dipole.trusted & (dipole.slowness < _SAME_WAVE * p.slowness) & np.isnan(monopole.slowness)
         p = Picks.absent(len(faulty)).where(is_shear, p).flagged(is_shear, Flag.UNPHYSICAL_VPVS)
     p, monopole, stoneley, dipole = (
         picks.flagged(np.isfinite(picks.slowness), doubt) for picks in (p, monopole, stoneley, dipole)

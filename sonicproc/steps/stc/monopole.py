@@ -139,21 +139,27 @@ def _head_waves(
 
     mud = np.where(unknown, _USUAL_MUD, mud)
     alone = np.isnan(s.slowness) & (p.slowness > labelling.FASTEST_SHEAR)
-    suspect = alone & labelling.could_be_shear(p.slowness, stoneley.slowness, mud, density_ratio)
-    p = p.flagged(alone & (p.slowness * _HIGH_VPVS < labelling.SHEAR_BELOW_MUD * mud), Flag.UNCERTAIN)
-    p = p.flagged(alone & (p.slowness > _NEAR_MUD * mud) & np.isnan(stoneley.slowness), Flag.UNCERTAIN)
-    p = Picks.absent(len(mud)).where(suspect & ~unknown & (stoneley.flags == 0), p)
-    p = p.flagged(suspect, Flag.UNPHYSICAL_VPVS)
+    like_shear = labelling.could_be_shear(p.slowness, stoneley.slowness, mud, density_ratio)
+    lacks_shear = alone & (p.slowness * _HIGH_VPVS < labelling.SHEAR_BELOW_MUD * mud)
+    unchecked = alone & ((p.slowness > _NEAR_MUD * mud) | _barely_heard(p, s)) & ~stoneley.trusted
+    # Without P, shear and the wave that trails it near the mud's slowness can each move up one name.
+    shifted = like_shear & (s.slowness > _NEAR_MUD * mud)
+    p = p.flagged(lacks_shear | unchecked | shifted, Flag.DOUBTFUL_WAVE)
+    s = s.flagged(shifted, Flag.DOUBTFUL_WAVE)
+    p = Picks.absent(len(mud)).where(alone & like_shear & ~unknown & stoneley.trusted, p)
+    p = p.flagged(alone & like_shear, Flag.UNPHYSICAL_VPVS)
     return quality.flag_timing(p, scan.setup, context.well), quality.flag_timing(s, scan.setup, context.well)
+
+
+def _barely_heard(p: Picks, shear: Picks) -> bool:
+    """Whether P is mostly faint where it comes with shear, so that elsewhere it may be missed."""
+    faint = p.flags[np.isfinite(shear.slowness)] & int(Flag.LOW_SIGNAL) != 0
+    return bool(faint.sum() > len(faint) / 2)
 
 
 def _fit_mud(context: Context, shear: Picks, stoneley: Picks, density_ratio: Array) -> float:
     """The mud's slowness from the frames whose shear is beyond doubt; NaN if they are too few."""
-    sure = (
-        (shear.flags == 0)
-        & (stoneley.flags == 0)
-        & (shear.slowness < _WELL_BELOW_STONELEY * stoneley.slowness)
-    )
+    sure = shear.trusted & stoneley.trusted & (shear.slowness < _WELL_BELOW_STONELEY * stoneley.slowness)
     fitted, shown, source = np.nan, FAST_MUD, "the fastest that is usual"
     if sure.sum() >= _FEWEST_FOR_MUD:
         muds = labelling.mud_from_stoneley(stoneley.slowness, shear.slowness, density_ratio)

@@ -1,5 +1,7 @@
 """Checks on the well as a whole, for what no single frame can show: a wrong geometry or label, or casing."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sonicproc.methods.semblance import unit_peak
@@ -7,6 +9,8 @@ from sonicproc.model import Array, Block, Geometry
 from sonicproc.steps.base import Context
 from sonicproc.steps.picks import Flag, Picks
 from sonicproc.steps.stc.firings import Firings
+from sonicproc.steps.stc.monopole import MonopolePicks
+from sonicproc.steps.stc.parameters import StcParameters
 from sonicproc.steps.stc.quality import STEEL, flag_casing
 from sonicproc.units import MICROSECOND, US_PER_FT
 
@@ -26,8 +30,9 @@ _TUBE_WAVE_BAND = 5000.0  # Hz; a monopole under this excites a Stoneley wave fa
 _REMEDY = "Check the sample interval, the offsets and their order, and the kind of source (`sonicproc info`)."
 
 
-def geometry_doubt(context: Context, firings: Firings, p: Picks, shear: Picks, stoneley: Picks) -> Flag:
+def geometry_doubt(context: Context, firings: Firings, picked: MonopolePicks) -> Flag:
     """Warn if no rock would give these picks. Returns the bit that every pick of the well then deserves."""
+    p, shear, stoneley = picked.p, picked.s, picked.stoneley
     found = np.isfinite(p.slowness) & (p.flags & int(Flag.LOW_SIGNAL | Flag.UNCERTAIN) == 0)
     if firings.monopole and found.mean() < _NEARLY_ALL and _runs_backwards(context.sample(firings.monopole)):
         context.warn(
@@ -40,7 +45,7 @@ def geometry_doubt(context: Context, firings: Firings, p: Picks, shear: Picks, s
     geometry, frequency = firings.monopole.geometry, float(np.median(p.frequency[found]))
     lateness = _lateness(slowness, time, frequency, geometry)
     alone = np.mean(np.isnan(shear.slowness[found]) & np.isnan(stoneley.slowness[found])) > _NEARLY_ALL
-    flag = Flag.UNCERTAIN
+    flag = Flag.DOUBTFUL_WAVE
     if lateness and not _in_step(slowness * geometry.centre, time):
         symptom, flag = _timing(lateness), Flag.TIME_MISMATCH
     elif (share := np.mean(slowness < _FASTER_THAN_ROCK)) > _TOO_MANY:
@@ -62,7 +67,17 @@ def geometry_doubt(context: Context, firings: Firings, p: Picks, shear: Picks, s
     return flag
 
 
-def flag_steel(context: Context, p: Picks) -> Picks:
+def flag_casing_waves(parameters: StcParameters, context: Context, picked: MonopolePicks) -> MonopolePicks:
+    """Flag a P wave that may be the casing's, and the shear behind it, through which steel rings on."""
+    if parameters.casing_depth:
+        p = flag_casing(picked.p, context.well, parameters.casing_depth.metres(context.well.depth_unit))
+    else:
+        p = _flag_steel(context, picked.p)
+    ringing = (p.flags & int(Flag.CASING) != 0) & np.isfinite(picked.s.slowness)
+    return replace(picked, p=p, s=picked.s.flagged(ringing, Flag.CASING))
+
+
+def _flag_steel(context: Context, p: Picks) -> Picks:
     """Limestone can be as fast as steel, but seldom keeps so near it through half of a well."""
     steely = np.abs(p.slowness - STEEL) < _CASING_SPREAD
     if steely.sum() < max(_FEWEST_CASED, np.isfinite(p.slowness).sum() / 2):

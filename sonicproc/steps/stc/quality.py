@@ -3,6 +3,7 @@
 import numpy as np
 
 from sonicproc.methods.arrivals import Arrivals
+from sonicproc.methods.common_depth import at_least_nearby
 from sonicproc.methods.labelling import evidence
 from sonicproc.methods.tracking import choose
 from sonicproc.model import Array, Well
@@ -19,7 +20,6 @@ _SHEAR_AGREEMENT = 0.05
 STEEL, _NEAR_STEEL = 57 * US_PER_FT, 3 * US_PER_FT
 _TIMING = 0.15  # of the travel time
 _FEW_RECEIVERS = 3  # with no more, one frame's scatter says little about its error
-_NEIGHBOURS = 4  # frames on each side that then say more
 _BEYOND_CHANCE = 0.9  # a coherence that noise does not reach, even in a narrow band
 
 
@@ -36,7 +36,7 @@ def picks_of(scan: Scan, chosen: Array, score: Array, limits: Array, behind: Pic
         error = error * np.sqrt(scan.live / np.maximum(scan.live - 2, 1))
     error = np.hypot(error, MODEL_ERROR * slowness)
     # The Stoneley wave's narrow band leaves as few independent samples as a short array does.
-    error = _steadied(error, (scan.live <= _FEW_RECEIVERS) | (not search.by_onset))
+    error = np.where((scan.live <= _FEW_RECEIVERS) | (not search.by_onset), at_least_nearby(error), error)
     if behind:
         error = np.hypot(
             error, choose(_interference_error(arrivals, behind.slowness, geometry.aperture), chosen)
@@ -65,18 +65,6 @@ def picks_of(scan: Scan, chosen: Array, score: Array, limits: Array, behind: Pic
     ):
         picks = picks.flagged(condition, flag)
     return picks
-
-
-def _steadied(error: Array, unsure: Array) -> Array:
-    """`error`, held to the median of those nearby where chance alone can make it small."""
-    rows = np.flatnonzero(unsure & np.isfinite(error))
-    padded = np.pad(error, _NEIGHBOURS, constant_values=np.nan)
-    nearby = np.sort(padded[rows[:, None] + np.arange(2 * _NEIGHBOURS + 1)], axis=1)
-    steadied = error.copy()
-    steadied[rows] = np.maximum(
-        error[rows], nearby[np.arange(len(rows)), np.isfinite(nearby).sum(axis=1) // 2]
-    )
-    return steadied
 
 
 def _interference_error(arrivals: Arrivals, earlier: Array, aperture: float) -> Array:
@@ -145,8 +133,7 @@ def prefer_first(first: Picks, second: Picks) -> Array:
     """Where `first` is the better pick: the trusted one or, between equals, the more precise."""
 
     def rank(picks: Picks) -> Array:
-        doubted = picks.flags & ~int(Flag.GAIN_NOT_APPLIED) != 0
-        badness: Array = np.nan_to_num(picks.error / picks.slowness + doubted, nan=np.inf)
+        badness: Array = np.nan_to_num(picks.error / picks.slowness + ~picks.trusted, nan=np.inf)
         return badness
 
     return rank(first) <= rank(second)

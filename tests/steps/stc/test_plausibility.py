@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+import h5py
 import numpy as np
 import pytest
 
 import sonicproc
+from benchmarks.ray_tracing import alternating_beds, record
 from sonicproc.borehole.simulation import simulate
 from sonicproc.steps.picks import Flag
 from sonicproc.units import US_PER_FT
@@ -100,3 +102,57 @@ def test_a_stoneley_error_that_is_small_by_chance_earns_no_trust(tmp_path):
     log = stc(tmp_path, {"stoneley": (noisy, geometry)})
     wrong = np.abs(log["DTST"] / 230 - 1) > 0.05
     assert wrong.sum() > 30 and (wrong & (log["DTST_QC"] == 0)).sum() <= 3
+
+
+def test_ifs_on_its_own_checks_the_geometry_too(tmp_path, firings):
+    waveforms, geometry = firings["monopole"]
+    path = write_well(tmp_path / "well.h5", {"monopole": (waveforms, sampled(geometry, 0.5))})
+    log = sonicproc.process(path, ["ifs"], jobs=1)
+    found = np.isfinite(log["DTIFS"])
+    assert "faster than dolomite" in log.warnings[0] and found.sum() > 10
+    assert (log["DTIFS_QC"][found].astype(int) & Flag.DOUBTFUL_WAVE).all()
+
+
+@pytest.mark.parametrize("snr", [20, 12])
+@pytest.mark.parametrize(
+    ("step", "curve"), [("stc", "DTCO"), ({"stc": {"multishot": 2}}, "DTCO"), ("ifs", "DTIFS")]
+)
+def test_shear_is_not_trusted_as_p_where_noise_drowns_p(tmp_path, step, curve, snr):
+    beds = [bed(48, 76, 2.8, 12), bed(50, 90, 2.8, 12), bed(102, 187, 2.4, 12)]
+    simulation = simulate(beds=beds, firings=[{"source": "monopole", "receivers": 2}], noise={"snr": snr})
+    well = {"monopole": (simulation.waveforms("monopole"), simulation.well.firings[0].geometry)}
+    log = sonicproc.process(write_well(tmp_path / "well.h5", well), [step], jobs=1)
+    is_shear = log[curve] > 1.3 * np.repeat([48, 50, 102], 12)
+    assert is_shear.any() and log[f"{curve}_QC"][is_shear].all()
+
+
+def test_a_lone_arrival_is_doubted_where_p_is_faint_and_no_stoneley_wave_checks_it(tmp_path):
+    depth, pair = 1000 + 0.1524 * np.arange(200), replace(ARRAY, offsets=ARRAY.offsets[:2])
+    beds = alternating_beds(depth[0], depth[-1], 0.6)
+    log = stc(tmp_path, {"monopole": (record(beds, depth, pair, noise=0.15), pair)})
+    is_shear = log["DTCO"] > 1.4 * beds.mean_slowness(depth, pair.spacing) / US_PER_FT
+    assert is_shear.sum() > 20 and log["DTCO_QC"][is_shear].all()
+
+
+def test_shear_and_the_wave_behind_it_do_not_pass_for_p_and_shear(tmp_path):
+    # By the tube-wave relation, shear of 76 us/ft gives this Stoneley wave, and shear of 180 one of 234.
+    noise = np.random.default_rng(0).normal(0, 1e-3, (2, 12, 8, 512))
+    head_waves = 0.2 * plane_wave(76 * US_PER_FT, 10e3) + plane_wave(180 * US_PER_FT, 10e3)
+    tube = sampled(ARRAY, 4)
+    well = {
+        "monopole": (head_waves + noise[0], ARRAY),
+        "stoneley": (plane_wave(206 * US_PER_FT, 1200, tube) + noise[1], tube),
+    }
+    log = stc(tmp_path, well, mud_slowness="200us/ft")
+    assert (log["DTCO_QC"] == Flag.DOUBTFUL_WAVE).all() and (log["DTSM_QC"] == Flag.DOUBTFUL_WAVE).all()
+    well["stoneley"] = (plane_wave(234 * US_PER_FT, 1200, tube) + noise[1], tube)
+    assert trusted(stc(tmp_path, well, mud_slowness="200us/ft")) == 4 * 12
+
+
+def test_a_gain_that_was_not_applied_does_not_stop_the_mud_from_being_fitted(tmp_path, firings):
+    plain = stc(tmp_path, {"monopole": firings["monopole"]})
+    with h5py.File(tmp_path / "well.h5", "r+") as file:
+        file["monopole"].attrs["unapplied_gain"] = True
+    log = sonicproc.process(tmp_path / "well.h5", jobs=1)
+    assert (log["DTCO_QC"] == Flag.GAIN_NOT_APPLIED).all()
+    assert log.assumptions == plain.assumptions and "from the Stoneley wave" in " ".join(log.assumptions)
