@@ -5,7 +5,7 @@ import os
 import sys
 
 _THREAD_POOLS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # at the default of 700, imports spend much of their time collecting
+_OBJECTS_BETWEEN_COLLECTIONS = 300_000  # more than our imports make, which leave nothing to collect
 # From glibc's malloc.h, each with the value that we give it.
 _M_TRIM_THRESHOLD, _KEPT_FREE_BYTES = -1, 64 * 2**20
 _M_MMAP_THRESHOLD, _LARGEST_HEAP_BYTES = -3, 16 * 2**20

@@ -22,6 +22,7 @@ from sonicproc.steps.base import STANDARD_CONDITIONING, Axis, Measurements
 T = TypeVar("T")
 BLOCK_SAMPLES = 2**18
 """A megabyte of waveforms: small enough for the processor's cache, large enough to hide Python's overhead."""
+_MANY_BLOCKS = 64  # with more, blocks are doubled, so that threads queue for the interpreter half as often
 _FRAMES_PER_MARGIN = 4  # keeps the frames that are processed twice to a third of the work
 
 
@@ -77,6 +78,8 @@ class WellContext:
         frames, seen = len(self.well.depth), self._stretch.seen
         frame_samples = sum(firing.receivers * firing.samples for firing in firings)
         size = max(1, _FRAMES_PER_MARGIN * margin, BLOCK_SAMPLES // frame_samples)
+        if frames > _MANY_BLOCKS * size:
+            size *= 2
         pipelines = [self._pipeline(firing, conditioning) for firing in firings]
         names = ",".join(firing.name for firing in firings)
         for firing in firings:
