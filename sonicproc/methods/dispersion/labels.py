@@ -89,8 +89,9 @@ def label_modes(tracks: Tracks, dipole: bool, setting: Setting, geometry: Geomet
 
     Where two tracks of one name share a frequency, the stronger is kept.
     """
+    spacing = geometry.spacing
     if not dipole:
-        tracks = _cut_at_crossings(tracks, np.nan_to_num(setting.mud, nan=TYPICAL_MUD), geometry.spacing)
+        tracks = _cut_at_crossings(tracks, np.nan_to_num(setting.mud, nan=TYPICAL_MUD), spacing)
     names, present, slowness = mode_names(dipole), tracks.present, tracks.slowness
     _, phase, group, error = trend(tracks, present)
     energy = np.nansum(tracks.amplitude**2 * np.gradient(tracks.frequencies), axis=2)
@@ -105,7 +106,7 @@ def label_modes(tracks: Tracks, dipole: bool, setting: Setting, geometry: Geomet
                 phase[frame, place],
                 group[frame, place] - 2 * error[frame, place],
                 tracks.time[frame, place, present[frame, place]].mean() / geometry.centre,
-                np.nanmin(tracks.wavenumber[frame, place]) * geometry.spacing / (2 * np.pi),
+                np.nanmin(tracks.wavenumber[frame, place]) * spacing / (2 * np.pi),
             )
             for place in np.argsort(-energy[frame])
             if np.isfinite(group[frame, place])

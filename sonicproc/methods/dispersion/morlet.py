@@ -1,10 +1,12 @@
 """The continuous Morlet transform, kept at baseband so that each scale needs few samples."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
 
+from sonicproc.compiled import kernel
 from sonicproc.model import Array
 
 SAMPLES_PER_SPREAD = 3
@@ -58,12 +60,24 @@ def morlet_transform(waveforms: Array, interval: float, centres: Array, omega0: 
     for scale, (centre, middle, count, length) in enumerate(
         zip(centres, middles, counts, lengths, strict=True)
     ):
-        low, high = max(middle - count // 2, 1), min(middle + count // 2, length // 2 + 1)
-        gain = np.exp(-0.5 * (omega0 * (np.arange(low, high) / durations[scale] / centre - 1)) ** 2)
-        gain *= count / length * np.sqrt(omega0 / centre / np.sqrt(np.pi))
-        band = spectra[length][..., low:high] * gain.astype(waveforms.dtype)
-        shifted = np.zeros((*waveforms.shape[:2], count), series.dtype)
-        shifted[..., : high - middle] = band[..., middle - low :]
-        shifted[..., count - (middle - low) :] = band[..., : middle - low]
-        series[..., bounds[scale] : bounds[scale + 1]] = fft.ifft(shifted, overwrite_x=True)
+        band = np.zeros((*waveforms.shape[:2], count), series.dtype)
+        height = count / length * math.sqrt(omega0 / centre / math.sqrt(math.pi))
+        _to_baseband(spectra[length], middle, centre * durations[scale], omega0, height, band)
+        series[..., bounds[scale] : bounds[scale + 1]] = fft.ifft(band, overwrite_x=True)
     return Scalogram(series, bounds, durations / counts, middles / durations)
+
+
+@kernel
+def _to_baseband(
+    spectra: Array, middle: int, centre: float, omega0: float, height: float, band: Array
+) -> None:
+    """Weight `spectra` by a bell about the bin `centre`, and move the bin `middle` to bin 0 of `band`."""
+    count = band.shape[2]
+    low, high = max(middle - count // 2, 1), min(middle + count // 2, spectra.shape[2])
+    gain = np.empty(count, spectra.real.dtype)
+    for at in range(low, high):
+        gain[at - low] = height * math.exp(-0.5 * (omega0 * (at / centre - 1)) ** 2)
+    for frame in range(band.shape[0]):
+        for receiver in range(band.shape[1]):
+            for at in range(low, high):
+                band[frame, receiver, at - middle] = gain[at - low] * spectra[frame, receiver, at]

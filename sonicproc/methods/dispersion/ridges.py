@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sonicproc.compiled import kernel
+from sonicproc.compiled import integer, kernel
 from sonicproc.methods.dispersion.morlet import SAMPLES_PER_SPREAD, Scalogram
 from sonicproc.methods.dispersion.radon import align, project, receiver_pairs
 from sonicproc.methods.dispersion.tracks import MOST_PHASE_OVER_GROUP
@@ -17,6 +17,8 @@ _REFINEMENTS = 3
 _NEIGHBOURHOOD = 2  # search steps on each side of the previous scale's moveout
 _JUMP = 0.15  # of the array's resolution in wavenumber: more than this between scales is another mode
 _MOVEOUT, _ALPHA, _K, _SEMBLANCE, _TIME = range(5)
+Scales = tuple[Array, Array, Array]
+"""A scalogram's bounds, steps and carriers."""
 
 
 @dataclass(frozen=True)
@@ -52,79 +54,108 @@ def follow_ridges(
     found = np.full((frames, modes, scales, 5), np.nan)
     stacks = np.zeros((frames, modes, scales, 2 * reach + 1), complex)
     pairs = receiver_pairs(positions)
-    scale_of = np.repeat(np.arange(scales), np.diff(scalogram.bounds))
-    times = (np.arange(len(scale_of)) - scalogram.bounds[scale_of]) * scalogram.steps[scale_of]
-    spreads = SAMPLES_PER_SPREAD * scalogram.steps
     for frame in np.flatnonzero(live.any(axis=1)):
-        series, used = scalogram.series[frame], positions[live[frame]]
-        gaps = np.diff(used)
-        nearest = int(np.where(live[frame], np.abs(positions), np.inf).argmin())
-        seeds, power = _peaks(series[nearest], scalogram.steps, scale_of, floor)
-        mode = 0
-        for _ in range(modes + _SPARE_SEEDS):
-            if mode == modes or not len(seeds):
-                break
-            seed = seeds[power.argmax()]
-            _march(
-                series,
-                scalogram.bounds,
-                scalogram.steps,
-                scalogram.carriers,
-                positions,
-                pairs,
-                scale_of[seed],
-                times[seed],
-                positions[nearest],
-                gaps[gaps > 1e-4].min(),
-                used[-1] - used[0],
-                limits[0],
-                limits[1],
-                threshold,
-                floor,
-                mode,
-                found[frame],
-                stacks[frame],
-            )
-            ridge = found[frame, mode]
-            passing = ridge[:, _TIME] + ridge[:, _MOVEOUT] * positions[nearest]
-            around = slice(max(scale_of[seed] - _LEAST_SCALES, 0), scale_of[seed] + _LEAST_SCALES + 1)
-            passing[around] = np.where(np.isnan(passing[around]), times[seed], passing[around])
-            left = ~(np.abs(times[seeds] - passing[scale_of[seeds]]) < 2 * spreads[scale_of[seeds]]) & (
-                seeds != seed
-            )
-            seeds, power = seeds[left], power[left]
-            if np.isfinite(ridge[:, _TIME]).sum() >= _LEAST_SCALES:
-                mode += 1
-            else:
-                ridge[:] = np.nan
+        used = positions[live[frame]]
+        gaps, nearest = np.diff(used), int(np.where(live[frame], np.abs(positions), np.inf).argmin())
+        _follow_frame(
+            scalogram.series[frame],
+            (scalogram.bounds, scalogram.steps, scalogram.carriers),
+            positions,
+            pairs,
+            nearest,
+            (gaps[gaps > 1e-4].min(), used[-1] - used[0]),
+            (float(limits[0]), float(limits[1])),
+            threshold,
+            floor,
+            found[frame],
+            stacks[frame],
+        )
     moveout, alpha, k, semblance, time = np.moveaxis(found, 3, 0)
     return Ridges(moveout, alpha, k, semblance, time, stacks)
 
 
-def _peaks(coefficients: Array, steps: Array, scale_of: Array, floor: float) -> tuple[Array, Array]:
-    """Where one receiver's envelope peaks in time, and the spectral power there."""
-    power = coefficients.real**2 + coefficients.imag**2
-    peaks = 1 + np.flatnonzero((power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:]))
-    density = power[peaks] * steps[scale_of[peaks]]
-    strong = density > floor * density.max(initial=0)
-    return peaks[strong], density[strong]
+@kernel
+def _seeds(coefficients: Array, bounds: Array, steps: Array, floor: float) -> Array:
+    """The spectral power where one receiver's envelope has a strong peak in time, and 0 elsewhere."""
+    power, density, strongest = np.empty(len(coefficients)), np.zeros(len(coefficients)), 0.0
+    for at in range(len(power)):
+        power[at] = coefficients[at].real ** 2 + coefficients[at].imag ** 2
+    for scale in range(len(steps)):
+        for at in range(max(bounds[scale], 1), min(bounds[scale + 1], len(power) - 1)):
+            if power[at - 1] < power[at] >= power[at + 1]:
+                density[at] = power[at] * steps[scale]
+                strongest = max(strongest, density[at])
+    for at in range(len(power)):
+        if density[at] <= floor * strongest:
+            density[at] = 0
+    return density
+
+
+@kernel
+def _follow_frame(
+    series: Array,
+    scales: Scales,
+    positions: Array,
+    pairs: Array,
+    nearest: int,
+    extent: tuple[float, float],
+    limits: tuple[float, float],
+    threshold: float,
+    floor: float,
+    found: Array,
+    stacks: Array,
+) -> None:
+    """Seed at the receiver `nearest`. `extent` is the least gap and the aperture of the live receivers."""
+    bounds, steps, _ = scales
+    seeds, mode = _seeds(series[nearest], bounds, steps, floor), integer(0)
+    for _ in range(len(found) + _SPARE_SEEDS):
+        seed, start = integer(0), integer(0)
+        for at in range(len(seeds)):
+            seed = at if seeds[at] > seeds[seed] else seed
+        if mode == len(found) or not seeds[seed] > 0:
+            return
+        while bounds[start + 1] <= seed:
+            start += 1
+        time, position = (seed - bounds[start]) * steps[start], positions[nearest]
+        _march(
+            series,
+            scales,
+            positions,
+            pairs,
+            (start, time, position),
+            extent,
+            limits,
+            threshold,
+            floor,
+            mode,
+            found,
+            stacks,
+        )
+        # What this ridge passes through seeds no other.
+        ridge, seeds[seed], length = found[mode], 0, 0
+        for scale in range(len(steps)):
+            passing = ridge[scale, _TIME] + ridge[scale, _MOVEOUT] * position
+            length += not math.isnan(passing)
+            if math.isnan(passing) and abs(scale - start) <= _LEAST_SCALES:
+                passing = time
+            for at in range(bounds[scale + 1] - bounds[scale]):
+                if abs(at - passing / steps[scale]) < 2 * SAMPLES_PER_SPREAD:
+                    seeds[bounds[scale] + at] = 0
+        if length >= _LEAST_SCALES:
+            mode += 1
+        else:
+            ridge[:] = np.nan
 
 
 @kernel
 def _march(
     series: Array,
-    bounds: Array,
-    steps: Array,
-    carriers: Array,
+    scales: Scales,
     positions: Array,
     pairs: Array,
-    start: int,
-    seed_time: float,
-    seed_position: float,
-    gap: float,
-    aperture: float,
-    fastest: float,
-    slowest: float,
+    seed: tuple[int, float, float],
+    extent: tuple[float, float],
+    limits: tuple[float, float],
     threshold: float,
     floor: float,
     mode: int,
@@ -132,7 +163,8 @@ def _march(
     stacks: Array,
 ) -> None:
     """Follow one mode into found[mode] and stacks[mode], keeping clear of the modes before it."""
-    width = stacks.shape[2]
+    (bounds, steps, carriers), (start, seed_time, seed_position) = scales, seed
+    (gap, aperture), (fastest, slowest), width = extent, limits, stacks.shape[2]
     aligned = np.empty((len(positions), width), np.complex128)
     ridge = found[mode]
 
