@@ -100,12 +100,15 @@ def bridge(values: Array, depth: Array, longest: float) -> Array:
     return np.where(~known & short, np.interp(depth, depth[known], values[known]), values)
 
 
-def at_least_nearby(scatter: Array) -> Array:
+def at_least_nearby(scatter: Array, where: Array | bool = True) -> Array:
     """`scatter`, raised to the median of the rows around: that of a few values can be small by chance."""
-    rows = np.arange(len(scatter))
+    rows = np.flatnonzero(where & np.isfinite(scatter))
     padded = np.pad(scatter, _NEIGHBOURS, constant_values=np.nan)
     nearby = np.sort(padded[rows[:, None] + np.arange(2 * _NEIGHBOURS + 1)], axis=1)
-    raised: Array = np.maximum(scatter, nearby[rows, np.isfinite(nearby).sum(axis=1) // 2])
+    raised = scatter.copy()
+    raised[rows] = np.maximum(
+        scatter[rows], nearby[np.arange(len(rows)), np.isfinite(nearby).sum(axis=1) // 2]
+    )
     return raised
 
 

@@ -109,13 +109,10 @@ def _follow_frame(
     bounds, steps, _ = scales
     seeds, mode = _seeds(series[nearest], bounds, steps, floor), integer(0)
     for _ in range(len(found) + _SPARE_SEEDS):
-        seed, start = integer(0), integer(0)
-        for at in range(len(seeds)):
-            seed = at if seeds[at] > seeds[seed] else seed
+        seed = seeds.argmax()
         if mode == len(found) or not seeds[seed] > 0:
             return
-        while bounds[start + 1] <= seed:
-            start += 1
+        start = integer(np.searchsorted(bounds, seed, side="right") - 1)
         time, position = (seed - bounds[start]) * steps[start], positions[nearest]
         _march(
             series,

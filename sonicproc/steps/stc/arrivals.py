@@ -24,7 +24,7 @@ def share_picks(context: Context, wave: Wave, firing: Firing | None, picks: Pick
 def tracked_arrival(context: Context, wave: Wave, firing: Firing | None = None) -> Picks:
     """The picks of an earlier `stc` in the chain, or else those that it would make by default."""
     from sonicproc.steps.stc.monopole import pick_monopole
-    from sonicproc.steps.stc.plausibility import flag_casing_waves, geometry_doubt
+    from sonicproc.steps.stc.plausibility import checked_picks
 
     well, parameters = context.well, StcParameters()
     chosen = firing or well.firing(None, SOURCES_OF[wave])
@@ -45,9 +45,7 @@ def tracked_arrival(context: Context, wave: Wave, firing: Firing | None = None) 
             return pick_monopole(parameters, context, monopole, chosen, report=False).stoneley
         # The Stoneley wave tells how slow the mud is, and whether a first arrival is really shear.
         tube = next((each for each in well.firings_like("stoneley") if each.geometry.aperture), chosen)
-        picked = pick_monopole(parameters, context, chosen, tube, report=False)
-        picked = flag_casing_waves(parameters, context, picked)
-        doubt = geometry_doubt(context, Firings(chosen, tube, None, {}), picked)
+        picked, doubt = checked_picks(parameters, context, Firings(chosen, tube, None, {}), report=False)
         picks = picked.s if wave == "s" else picked.p
         return picks.flagged(np.isfinite(picks.slowness), doubt)
 

@@ -10,9 +10,8 @@ from sonicproc.steps.stc.arrivals import share_picks
 from sonicproc.steps.stc.crossdipole import cross_dipole
 from sonicproc.steps.stc.dipole import dipole_shear
 from sonicproc.steps.stc.firings import choose_firings
-from sonicproc.steps.stc.monopole import pick_monopole
 from sonicproc.steps.stc.parameters import StcParameters
-from sonicproc.steps.stc.plausibility import flag_casing_waves, geometry_doubt
+from sonicproc.steps.stc.plausibility import checked_picks
 
 _FROM_MONOPOLE, _FROM_DIPOLE = 1, 2
 _SAME_WAVE = 1.15
@@ -21,9 +20,7 @@ _SAME_WAVE = 1.15
 def slowness_logs(parameters: StcParameters, context: Context) -> list[Curve]:
     well = context.well
     firings = choose_firings(parameters.firing, well)
-    picked = pick_monopole(parameters, context, firings.monopole, firings.stoneley)
-    picked = flag_casing_waves(parameters, context, picked)
-    doubt = geometry_doubt(context, firings, picked)
+    picked, doubt = checked_picks(parameters, context, firings)
     p, monopole, stoneley, faulty = picked.p, picked.s, picked.stoneley, picked.faulty
 
     dipole, dipole_curves = Picks.absent(len(well.depth)), []

@@ -9,7 +9,7 @@ from sonicproc.model import Array, Block, Geometry
 from sonicproc.steps.base import Context
 from sonicproc.steps.picks import Flag, Picks
 from sonicproc.steps.stc.firings import Firings
-from sonicproc.steps.stc.monopole import MonopolePicks
+from sonicproc.steps.stc.monopole import MonopolePicks, pick_monopole
 from sonicproc.steps.stc.parameters import StcParameters
 from sonicproc.steps.stc.quality import STEEL, flag_casing
 from sonicproc.units import MICROSECOND, US_PER_FT
@@ -30,7 +30,16 @@ _TUBE_WAVE_BAND = 5000.0  # Hz; a monopole under this excites a Stoneley wave fa
 _REMEDY = "Check the sample interval, the offsets and their order, and the kind of source (`sonicproc info`)."
 
 
-def geometry_doubt(context: Context, firings: Firings, picked: MonopolePicks) -> Flag:
+def checked_picks(
+    parameters: StcParameters, context: Context, firings: Firings, report: bool = True
+) -> tuple[MonopolePicks, Flag]:
+    """The monopole picks with casing flagged, and the bit that a doubtful geometry adds to every pick."""
+    picked = pick_monopole(parameters, context, firings.monopole, firings.stoneley, report)
+    picked = _flag_casing_waves(parameters, context, picked)
+    return picked, _geometry_doubt(context, firings, picked)
+
+
+def _geometry_doubt(context: Context, firings: Firings, picked: MonopolePicks) -> Flag:
     """Warn if no rock would give these picks. Returns the bit that every pick of the well then deserves."""
     p, shear, stoneley = picked.p, picked.s, picked.stoneley
     found = np.isfinite(p.slowness) & (p.flags & int(Flag.LOW_SIGNAL | Flag.UNCERTAIN) == 0)
@@ -67,7 +76,7 @@ def geometry_doubt(context: Context, firings: Firings, picked: MonopolePicks) ->
     return flag
 
 
-def flag_casing_waves(parameters: StcParameters, context: Context, picked: MonopolePicks) -> MonopolePicks:
+def _flag_casing_waves(parameters: StcParameters, context: Context, picked: MonopolePicks) -> MonopolePicks:
     """Flag a P wave that may be the casing's, and the shear behind it, through which steel rings on."""
     if parameters.casing_depth:
         p = flag_casing(picked.p, context.well, parameters.casing_depth.metres(context.well.depth_unit))
@@ -84,7 +93,7 @@ def _flag_steel(context: Context, p: Picks) -> Picks:
         return p
     context.warn(
         f"DTCO is that of steel, 57 us/ft, in {steely.sum()} of {len(steely)} frames, which are flagged as "
-        "casing. Give --casing-depth: the shoe or, in open hole, a depth above the log."
+        "casing. Give stc --casing-depth: the shoe or, in open hole, a depth above the log."
     )
     return flag_casing(p, context.well, np.inf)
 

@@ -36,7 +36,7 @@ def picks_of(scan: Scan, chosen: Array, score: Array, limits: Array, behind: Pic
         error = error * np.sqrt(scan.live / np.maximum(scan.live - 2, 1))
     error = np.hypot(error, MODEL_ERROR * slowness)
     # The Stoneley wave's narrow band leaves as few independent samples as a short array does.
-    error = np.where((scan.live <= _FEW_RECEIVERS) | (not search.by_onset), at_least_nearby(error), error)
+    error = at_least_nearby(error, where=(scan.live <= _FEW_RECEIVERS) | (not search.by_onset))
     if behind:
         error = np.hypot(
             error, choose(_interference_error(arrivals, behind.slowness, geometry.aperture), chosen)
