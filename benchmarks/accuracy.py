@@ -16,7 +16,7 @@ from scenarios import SCENARIOS, scenario
 from tables import print_table
 
 import sonicproc
-from sonicproc.borehole.modes import dispersion
+from sonicproc.borehole.modes.solver import dispersion
 from sonicproc.io.convert import write_waveforms
 from sonicproc.units import DB_PER_NEPER, US_PER_FT
 

@@ -13,12 +13,12 @@ import numpy as np
 from sonicproc.api import process
 from sonicproc.borehole.simulation import simulate
 from sonicproc.io.convert import write_waveforms
-from sonicproc.methods.flexural.fit import fit_flexural
-from sonicproc.methods.flexural.prior import Prior
-from sonicproc.methods.flexural.scan import plan_trials
-from sonicproc.methods.flexural.spectra import Band, whiten
-from sonicproc.methods.semblance import semblance
-from sonicproc.methods.spectrum import dominant_frequency
+from sonicproc.methods.conditioning.spectrum import dominant_frequency
+from sonicproc.methods.guided.fit import fit_flexural
+from sonicproc.methods.guided.prior import Prior
+from sonicproc.methods.guided.scan import plan_trials
+from sonicproc.methods.guided.spectra import Band, whiten
+from sonicproc.methods.semblance.panel import semblance
 from sonicproc.units import US_PER_FT
 
 ROUGH = {

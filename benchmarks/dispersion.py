@@ -18,9 +18,9 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from sonicproc import process
 from sonicproc.borehole.medium import Medium
-from sonicproc.borehole.modes import dispersion
-from sonicproc.borehole.recorder import band_noise
-from sonicproc.borehole.wavefield import waveforms
+from sonicproc.borehole.modes.solver import dispersion
+from sonicproc.borehole.synthetic.recorder import band_noise
+from sonicproc.borehole.synthetic.wavenumber import waveforms
 from sonicproc.model import Block, Geometry
 from sonicproc.steps import eprt, prony
 from sonicproc.units import DB_PER_NEPER, US_PER_FT

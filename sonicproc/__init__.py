@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from sonicproc.engine.summary import WellSummary, summarise
     from sonicproc.errors import InputError, OutputError, SonicError, UsageError
     from sonicproc.io.recording import Recording
-    from sonicproc.methods.semblance import semblance
+    from sonicproc.methods.semblance.panel import semblance
     from sonicproc.model import Block, Curve, Firing, Geometry, Log, Well
 
 __version__ = VERSION
@@ -40,7 +40,7 @@ __all__ = [
     "write_log",
 ]
 # Searched in this order, the quickest to import first.
-_MODULES = ("errors", "model", "engine.summary", "api", "methods.semblance")
+_MODULES = ("errors", "model", "engine.summary", "api", "methods.semblance.panel")
 
 if not TYPE_CHECKING:  # so that a type checker still reports a misspelt name
 

@@ -1,7 +1,7 @@
 """The immutable values that pass between readers, steps and writers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -127,6 +127,10 @@ class Curve:
     description: str = ""
     decimals: int = 4
     """Digits after the point in text output; 0 for flags and codes."""
+    quality: str | None = None
+    """Name of the curve of QC bits that rates this one."""
+    error: str | None = None
+    """Name of the curve that holds its one-sigma error."""
 
     @classmethod
     def from_si(cls, name: str, values: Array, unit: str, description: str, decimals: int = 4) -> "Curve":
@@ -134,6 +138,10 @@ class Curve:
         if known is None:
             raise ValueError(f"unknown unit '{unit}'")
         return cls(name, np.asarray(values, dtype=np.float64) / known[1], unit, description, decimals)
+
+    def rated_by(self, quality: str | None, error: str | None = None) -> "Curve":
+        """This curve, knowing the names of its QC and error curves."""
+        return replace(self, quality=quality, error=error)
 
     def si(self, dimension: str) -> Array:
         """The values in SI. Raises UsageError unless the unit measures `dimension`."""

@@ -8,7 +8,7 @@ from sonicproc import units
 from sonicproc.model import Array
 
 # Below this the bulk modulus is negative.
-LEAST_VPVS = 2 / 3**0.5
+STABLE_VPVS = 2 / 3**0.5
 LEAST_Q = 3  # below this a wave dies within one period
 
 
@@ -52,8 +52,8 @@ SHEAR_SLOWNESS = Limits("shear slowness", 55, 2000, "us/ft", "slowness")
 
 
 def check_vpvs(ratio: float) -> None:
-    if ratio <= LEAST_VPVS:
+    if ratio <= STABLE_VPVS:
         raise ValueError(
             f"a Vp/Vs of {ratio:.3g} is not physical; "
-            f"give a shear slowness over {LEAST_VPVS:.3f} times the compressional"
+            f"give a shear slowness over {STABLE_VPVS:.3f} times the compressional"
         )

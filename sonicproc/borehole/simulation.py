@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from sonicproc.borehole.column import Column, Rock, column_of_beds
-from sonicproc.borehole.modes import phase_slowness
-from sonicproc.borehole.recorder import RECEIVER_FAULTS, Fault, record
+from sonicproc.borehole.modes.solver import phase_slowness
 from sonicproc.borehole.specification import FiringModel, WellModel
-from sonicproc.borehole.wavefield import SOURCE_DELAY, waveforms
+from sonicproc.borehole.synthetic.column import Column, Rock, column_of_beds
+from sonicproc.borehole.synthetic.recorder import RECEIVER_FAULTS, Fault, record
+from sonicproc.borehole.synthetic.wavenumber import SOURCE_DELAY, waveforms
 from sonicproc.model import Array, Block, Curve, Firing, Well
 
 TRUTH_PREFIX = "TRUE_"

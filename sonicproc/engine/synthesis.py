@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from sonicproc.borehole.column import Column, column_of_beds, column_of_logs, frame_depths
 from sonicproc.borehole.simulation import Simulation
 from sonicproc.borehole.specification import LogSource, WellModel
+from sonicproc.borehole.synthetic.column import Column, column_of_beds, column_of_logs, frame_depths
 from sonicproc.engine.outputs import Outputs, refuse_collisions, write_log
 from sonicproc.engine.workers import Progress, no_progress
 from sonicproc.errors import UsageError, naming, suggest

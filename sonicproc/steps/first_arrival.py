@@ -70,8 +70,8 @@ def _readable(firing: Firing) -> Firing:
 
 def _period(parameters: FirstArrivalParameters, context: Context, firing: Firing) -> float:
     """That of the first arrival, which is often well above the frequency of the record as a whole."""
-    from sonicproc.methods.first_arrival import first_breaks, onset_period
-    from sonicproc.methods.spectrum import dominant_frequency
+    from sonicproc.methods.conditioning.spectrum import dominant_frequency
+    from sonicproc.methods.ifs.first_arrival import first_breaks, onset_period
 
     geometry = firing.geometry
     if parameters.frequency is not None:
@@ -90,10 +90,10 @@ def _period(parameters: FirstArrivalParameters, context: Context, firing: Firing
 
 @np.errstate(invalid="ignore", divide="ignore")
 def _measure(block: Block, period: float, threshold: float, polarity: Array) -> Measurements:
-    from sonicproc.methods.first_arrival import first_breaks, lead_in, on_one_cycle
-    from sonicproc.methods.instantaneous import Windows, measure_pairs
-    from sonicproc.methods.semblance import unit_peak
-    from sonicproc.methods.window_shape import over_pairs
+    from sonicproc.methods.ifs.first_arrival import first_breaks, lead_in, on_one_cycle
+    from sonicproc.methods.ifs.instantaneous import Windows, measure_pairs
+    from sonicproc.methods.ifs.window_shape import over_pairs
+    from sonicproc.methods.semblance.panel import unit_peak
 
     geometry, traces, each = block.geometry, unit_peak(block.waveforms), np.full(len(block.rows), period)
     onset, strength = first_breaks(traces, geometry, period, threshold, polarity)
@@ -138,7 +138,7 @@ def _follows_doubtful(slowness: Array, suspect: Array) -> Array:
 
 def _skips(time: Array, depth: Array, geometry: Geometry, period: float) -> Array:
     """Times that jump from those of nearby frames. Rock changes a time only over a whole offset."""
-    from sonicproc.methods.window_shape import over_pairs
+    from sonicproc.methods.ifs.window_shape import over_pairs
 
     nearby = np.abs(_around(depth) - depth[:, None]) < (geometry.centre or np.inf) / 2
     skips: Array = np.abs(time - over_pairs(np.where(nearby, _around(time), np.nan))) > period / 3
@@ -146,8 +146,8 @@ def _skips(time: Array, depth: Array, geometry: Geometry, period: float) -> Arra
 
 
 def _run(parameters: FirstArrivalParameters, context: Context) -> list[Curve]:
-    from sonicproc.methods.first_arrival import FASTEST_ROCK, first_breaks, first_motion
-    from sonicproc.methods.window_shape import over_pairs
+    from sonicproc.methods.ifs.first_arrival import FASTEST_ROCK, first_breaks, first_motion
+    from sonicproc.methods.ifs.window_shape import over_pairs
 
     firing = _readable(_firing(parameters, context.well))
     geometry, period = firing.geometry, _period(parameters, context, firing)

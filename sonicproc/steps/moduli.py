@@ -6,13 +6,13 @@ import numpy as np
 from pydantic import AfterValidator, Field
 
 from sonicproc.borehole import limits
+from sonicproc.borehole.elastic import dynamic_moduli, travel_time
 from sonicproc.errors import UsageError
-from sonicproc.methods.elastic import dynamic_moduli, travel_time
 from sonicproc.model import Array, Curve, Well
 from sonicproc.parameters import Density
 from sonicproc.steps.base import Context, Plan, Step, StepParameters
-from sonicproc.steps.hole import DENSITY_NAMES, physical_curve
 from sonicproc.steps.picks import Flag
+from sonicproc.steps.side_logs import DENSITY_NAMES, physical_curve
 
 _CURVES = ("GMOD", "KMOD", "EMOD", "MOD_QC", "ITT", "ITTS")
 _LONG_GAP = 3.0  # metres; a straight line across more than this may miss whole beds
@@ -52,7 +52,7 @@ def _run(parameters: ModuliParameters, context: Context) -> list[Curve]:
     density = _density(parameters, context)
     moduli = dynamic_moduli(p, s, density)
     flags = np.where(np.isnan(moduli.young), int(Flag.NOT_FOUND), 0)
-    flags |= np.where(s <= limits.LEAST_VPVS * p, int(Flag.UNPHYSICAL_VPVS), 0)
+    flags |= np.where(s <= limits.STABLE_VPVS * p, int(Flag.UNPHYSICAL_VPVS), 0)
     for name in names:
         if quality := context.curve(f"{name}_QC"):
             flags |= np.nan_to_num(quality.values).astype(int)

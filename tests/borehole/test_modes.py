@@ -5,9 +5,9 @@ import pytest
 from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import brentq
 
-from sonicproc.borehole.flexural_table import flexural_slowness
 from sonicproc.borehole.medium import Medium
-from sonicproc.borehole.modes import dispersion, group_slowness, phase_slowness
+from sonicproc.borehole.modes.flexural_table import flexural_slowness
+from sonicproc.borehole.modes.solver import dispersion, group_slowness, phase_slowness
 from sonicproc.errors import UsageError
 
 SPEEDS = [(1800, 400), (2400, 1100), (3000, 1500), (3500, 1950), (4900, 2700), (7000, 3900)]

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from sonicproc.borehole.recorder import FULL_SCALE, Fault
 from sonicproc.borehole.simulation import simulate
+from sonicproc.borehole.synthetic.recorder import FULL_SCALE, Fault
 from tests.simulated import bed
 
 DIPOLE = [{"source": "dipole", "samples": 200}]

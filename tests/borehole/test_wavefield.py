@@ -5,8 +5,8 @@ import pytest
 from scipy import special
 
 from sonicproc.borehole.medium import Medium
-from sonicproc.borehole.modes import dispersion
-from sonicproc.borehole.wavefield import bessel, waveforms
+from sonicproc.borehole.modes.solver import dispersion
+from sonicproc.borehole.synthetic.wavenumber import bessel, waveforms
 from sonicproc.model import Geometry
 from tests.support import ARRAY, ricker
 

@@ -3,8 +3,8 @@ import pytest
 import scipy.signal
 
 from sonicproc.errors import UsageError
-from sonicproc.methods.filters import apply_filter, butterworth
-from sonicproc.methods.spectrum import typical_spectrum
+from sonicproc.methods.conditioning.filters import apply_filter, butterworth
+from sonicproc.methods.conditioning.spectrum import typical_spectrum
 from sonicproc.model import Block, Firing, Geometry
 from sonicproc.steps.registry import find_step
 from sonicproc.units import US_PER_FT

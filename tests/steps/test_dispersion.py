@@ -9,8 +9,8 @@ from pydantic import ValidationError
 
 from sonicproc import process
 from sonicproc.borehole.medium import Medium
-from sonicproc.borehole.modes import dispersion
-from sonicproc.borehole.wavefield import waveforms
+from sonicproc.borehole.modes.solver import dispersion
+from sonicproc.borehole.synthetic.wavenumber import waveforms
 from sonicproc.errors import UsageError
 from sonicproc.model import Block, Geometry
 from sonicproc.steps import eprt, prony

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from sonicproc.api import process
+from sonicproc.borehole.elastic import travel_time
 from sonicproc.errors import UsageError
-from sonicproc.methods.elastic import travel_time
 from sonicproc.steps.picks import Flag
 from tests.support import ARRAY, write_well
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from sonicproc import units
-from sonicproc.borehole import modes
 from sonicproc.borehole.medium import Medium
+from sonicproc.borehole.modes import solver as modes
 from sonicproc.engine.context import WellContext
 from sonicproc.engine.plan import PlannedStep
 from sonicproc.errors import UsageError

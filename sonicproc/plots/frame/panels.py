@@ -8,7 +8,7 @@ from matplotlib.image import AxesImage
 from matplotlib.patheffects import withStroke
 
 from sonicproc import units
-from sonicproc.methods.semblance import unit_peak
+from sonicproc.methods.semblance.panel import unit_peak
 from sonicproc.model import Array, Block
 from sonicproc.plots.canvas import COHERENCE_MAP, GREY, INK, KILO, MILLI, ORANGE, RED, SKY, SMALL
 from sonicproc.plots.frame.gather import Pick, View

@@ -5,7 +5,7 @@ import numpy as np
 from sonicproc.errors import InputError, UsageError
 from sonicproc.methods.classify.fitting import spread_over
 from sonicproc.methods.classify.stored import MOST_SAMPLES
-from sonicproc.methods.spectrum import dominant_frequency
+from sonicproc.methods.conditioning.spectrum import dominant_frequency
 from sonicproc.model import Block, Firing
 from sonicproc.steps.base import Context
 from sonicproc.steps.classify.layout import MOST_VIEWS, SHORTEST_VIEW, Layout, View, first_audible

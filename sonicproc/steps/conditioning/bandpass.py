@@ -31,7 +31,7 @@ def band_filter(
     low: float | None, high: float | None, geometry: Geometry, zero_phase: bool = False
 ) -> Transform:
     """A band-pass between `low` and `high` (Hz). A corner too near the Nyquist frequency is left out."""
-    from sonicproc.methods.filters import apply_filter, butterworth
+    from sonicproc.methods.conditioning.filters import apply_filter, butterworth
 
     dt = geometry.sample_interval
     sections = butterworth(low, high if high and high < _HIGHEST_CORNER * geometry.nyquist else None, dt)
@@ -40,7 +40,7 @@ def band_filter(
 
 
 def _prepare(parameters: BandpassParameters, firing: Firing, sample: Block) -> Prepared:
-    from sonicproc.methods.spectrum import typical_spectrum
+    from sonicproc.methods.conditioning.spectrum import typical_spectrum
 
     geometry = sample.geometry
     if parameters.band:

@@ -11,7 +11,7 @@ class DespikeParameters(ConditionerParameters):
 
 
 def _prepare_despike(parameters: DespikeParameters, firing: Firing, sample: Block) -> Prepared:
-    from sonicproc.methods.glitches import find_clipping, remove_spikes
+    from sonicproc.methods.conditioning.glitches import find_clipping, remove_spikes
 
     def despike(block: Block) -> Block:
         return replace(
@@ -26,7 +26,7 @@ class MendParameters(ConditionerParameters):
 
 
 def _prepare_mend(parameters: MendParameters, firing: Firing, sample: Block) -> Prepared:
-    from sonicproc.methods.health import diagnose, steering
+    from sonicproc.methods.conditioning.health import diagnose, steering
 
     plane_waves = steering(sample.geometry, firing.samples)
 

@@ -38,7 +38,7 @@ class FkParameters(ConditionerParameters):
 
 
 def _prepare_fk(parameters: FkParameters, firing: Firing, sample: Block) -> Prepared:
-    from sonicproc.methods.separation import apply_slowness_filter, slowness_filter
+    from sonicproc.methods.conditioning.separation import apply_slowness_filter, slowness_filter
 
     _require_array("fk", firing, sample)
     fan = parameters.keep or parameters.reject
@@ -66,7 +66,7 @@ class RemoveStrongestParameters(ConditionerParameters):
 
 
 def _prepare_removal(parameters: RemoveStrongestParameters, firing: Firing, sample: Block) -> Prepared:
-    from sonicproc.methods.separation import strongest_arrival
+    from sonicproc.methods.conditioning.separation import strongest_arrival
 
     _require_array("remove_strongest", firing, sample)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sonicproc.methods.conditioning.spectrum import dominant_frequency
 from sonicproc.methods.dispersion.energy import Window, energy_band, find_window
 from sonicproc.methods.dispersion.labels import TYPICAL_MUD, Setting, label_modes, mode_names
 from sonicproc.methods.dispersion.tracks import (
@@ -16,7 +17,6 @@ from sonicproc.methods.dispersion.tracks import (
     within_band,
     within_record,
 )
-from sonicproc.methods.spectrum import dominant_frequency
 from sonicproc.model import Array, Block, Geometry, Source
 from sonicproc.steps.dispersion.parameters import LEAST_RECEIVERS, DispersionParameters
 

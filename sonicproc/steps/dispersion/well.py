@@ -12,8 +12,8 @@ from sonicproc.steps.base import Axis, Context, Measurements
 from sonicproc.steps.dispersion.analysis import Band, Dispersion, Method, analyse, default_frequencies
 from sonicproc.steps.dispersion.output import QC, Output, frequency_curves
 from sonicproc.steps.dispersion.parameters import DispersionParameters, choose_firing, conditioning
-from sonicproc.steps.hole import BIT_SIZE_NAMES, CALIPER_NAMES, MUD_SLOWNESS_NAMES, physical_curve
 from sonicproc.steps.picks import Flag
+from sonicproc.steps.side_logs import BIT_SIZE_NAMES, CALIPER_NAMES, MUD_SLOWNESS_NAMES, physical_curve
 from sonicproc.units import US_PER_FT
 
 _PROJECTION_STEP = 0.005  # of the slowness

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from sonicproc.methods.common_depth import Stack
-from sonicproc.methods.instantaneous import FRACTIONS
-from sonicproc.methods.window_shape import distribution
+from sonicproc.methods.ifs.common_depth import Stack
+from sonicproc.methods.ifs.instantaneous import FRACTIONS
+from sonicproc.methods.ifs.window_shape import distribution
 from sonicproc.model import Block, Firing
 from sonicproc.steps.base import Axis, Context, Measurements
 from sonicproc.steps.ifs.measure import pairs_of

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sonicproc.methods.common_depth import at_least_nearby
-from sonicproc.methods.window_shape import over_pairs
+from sonicproc.methods.ifs.common_depth import at_least_nearby
+from sonicproc.methods.ifs.window_shape import over_pairs
 from sonicproc.model import Array, Curve
 from sonicproc.steps.base import Measurements
 from sonicproc.steps.ifs.parameters import IfsParameters

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from sonicproc.methods import window_shape
-from sonicproc.methods.instantaneous import Pairs, Windows, measure_pairs
-from sonicproc.methods.pair_faults import off_trend
-from sonicproc.methods.semblance import unit_peak
+from sonicproc.methods.ifs import window_shape
+from sonicproc.methods.ifs.instantaneous import Pairs, Windows, measure_pairs
+from sonicproc.methods.ifs.pair_faults import off_trend
+from sonicproc.methods.semblance.panel import unit_peak
 from sonicproc.model import Array, Block
 from sonicproc.steps.base import Measurements
 

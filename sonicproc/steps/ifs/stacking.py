@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sonicproc.methods.common_depth import Stack, departures, depths_of, gather
-from sonicproc.methods.pair_faults import amplitude_faults, phase_faults
-from sonicproc.methods.window_shape import over_pairs
+from sonicproc.methods.ifs.common_depth import Stack, departures, depths_of, gather
+from sonicproc.methods.ifs.pair_faults import amplitude_faults, phase_faults
+from sonicproc.methods.ifs.window_shape import over_pairs
 from sonicproc.model import Array, Geometry, Well
 from sonicproc.steps.base import Measurements
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from sonicproc import units
 from sonicproc.errors import UsageError, suggest
-from sonicproc.methods.common_depth import bridge
-from sonicproc.methods.instantaneous import Windows, measure_pairs
+from sonicproc.methods.ifs.common_depth import bridge
+from sonicproc.methods.ifs.instantaneous import Windows, measure_pairs
 from sonicproc.model import Array, Block, Firing
 from sonicproc.steps.base import Context
 from sonicproc.steps.ifs.parameters import IfsParameters

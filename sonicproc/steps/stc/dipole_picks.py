@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sonicproc.borehole.flexural_table import COMPRESSIONAL, DENSITY_RATIO, MUD, SHEAR
-from sonicproc.methods.flexural.fit import merit
-from sonicproc.methods.flexural.pooling import pooled_shear
-from sonicproc.methods.tracking import track
+from sonicproc.borehole.modes.flexural_table import COMPRESSIONAL, DENSITY_RATIO, MUD, SHEAR
+from sonicproc.methods.guided.fit import merit
+from sonicproc.methods.guided.pooling import pooled_shear
+from sonicproc.methods.picking.tracking import track
 from sonicproc.model import Array, Curve
 from sonicproc.steps.base import Context, Measurements
 from sonicproc.steps.picks import TRUSTED_ERROR, Flag, Picks

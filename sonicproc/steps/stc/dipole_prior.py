@@ -6,13 +6,14 @@ import numpy as np
 
 from sonicproc import units
 from sonicproc.borehole import limits
-from sonicproc.borehole.flexural_table import COMPRESSIONAL, DENSITY_RATIO, DIAMETER, MUD, SHEAR
-from sonicproc.methods.flexural.calibration import Hole, calibrate
-from sonicproc.methods.flexural.prior import LEAST_VPVS, Prior
+from sonicproc.borehole.modes.flexural_table import COMPRESSIONAL, DENSITY_RATIO, DIAMETER, MUD, SHEAR
+from sonicproc.methods.guided.calibration import Hole, calibrate
+from sonicproc.methods.guided.prior import LEAST_VPVS, Prior
 from sonicproc.model import Array
 from sonicproc.steps.base import Context
-from sonicproc.steps.hole import HoleParameters, hole_properties, physical_curve
+from sonicproc.steps.hole import HoleParameters, hole_properties
 from sonicproc.steps.picks import Flag, Picks
+from sonicproc.steps.side_logs import physical_curve
 
 _COMPRESSIONAL_NAMES = ("DTCO", "DTC", "DT", "DT4P")
 # One sigma, relative, of a value that is given and of one that is not.

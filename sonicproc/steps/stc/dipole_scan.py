@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from sonicproc.methods.flexural.fit import fit_flexural
-from sonicproc.methods.flexural.prior import Prior
-from sonicproc.methods.flexural.scan import plan_trials
-from sonicproc.methods.flexural.spectra import Band, whiten
-from sonicproc.methods.spectrum import dominant_frequency
+from sonicproc.methods.conditioning.spectrum import dominant_frequency
+from sonicproc.methods.guided.fit import fit_flexural
+from sonicproc.methods.guided.prior import Prior
+from sonicproc.methods.guided.scan import plan_trials
+from sonicproc.methods.guided.spectra import Band, whiten
 from sonicproc.model import Array, Block
 from sonicproc.steps.base import Axis, Context, Measurements
 from sonicproc.steps.hole import HoleParameters

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from sonicproc.borehole.flexural_table import SHEAR
-from sonicproc.methods.alford import principal_direction, rotate
-from sonicproc.methods.flexural.fit import merit
-from sonicproc.methods.flexural.inversion import shared_hole
+from sonicproc.borehole.modes.flexural_table import SHEAR
+from sonicproc.methods.guided.alford import principal_direction, rotate
+from sonicproc.methods.guided.fit import merit
+from sonicproc.methods.guided.inversion import shared_hole
 from sonicproc.model import Array, Block, Curve, Firing
 from sonicproc.steps.base import Context, Measurements, Transform
 from sonicproc.steps.conditioning.bandpass import BANDPASS

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sonicproc.methods.arrivals import Arrivals
-from sonicproc.methods.semblance import semblance
-from sonicproc.methods.spectrum import dominant_frequency
+from sonicproc.methods.conditioning.spectrum import dominant_frequency
+from sonicproc.methods.semblance.arrivals import Arrivals
+from sonicproc.methods.semblance.panel import semblance
 from sonicproc.model import Array, Block, Firing
 from sonicproc.steps.base import Context
 from sonicproc.steps.stc.firings import choose_firings

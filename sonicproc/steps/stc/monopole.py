@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sonicproc.methods import labelling
-from sonicproc.methods.arrivals import Arrivals
-from sonicproc.methods.tracking import choose, track
+from sonicproc.methods.picking import labelling
+from sonicproc.methods.picking.tracking import choose, track
+from sonicproc.methods.semblance.arrivals import Arrivals
 from sonicproc.model import Array, Firing
 from sonicproc.steps.base import Context
 from sonicproc.steps.hole import HoleProperties, hole_properties

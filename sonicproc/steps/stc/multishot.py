@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from sonicproc.errors import UsageError
-from sonicproc.methods.common_depth import Stack, bridge, depths_of, gather
-from sonicproc.methods.instantaneous import Windows
-from sonicproc.methods.multishot import TRIALS, best_peak, noise_error, subarray_semblance
-from sonicproc.methods.semblance import unit_peak
+from sonicproc.methods.ifs.common_depth import Stack, bridge, depths_of, gather
+from sonicproc.methods.ifs.instantaneous import Windows
+from sonicproc.methods.semblance.multishot import TRIALS, best_peak, noise_error, subarray_semblance
+from sonicproc.methods.semblance.panel import unit_peak
 from sonicproc.model import Array, Block, Firing
 from sonicproc.steps.base import Context, Measurements
 from sonicproc.steps.picks import MODEL_ERROR, TRUSTED_COHERENCE, TRUSTED_ERROR, Flag, Picks

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from sonicproc.methods import panel_filters
-from sonicproc.methods.arrivals import Arrivals, find_arrivals
-from sonicproc.methods.semblance import projection, semblance, unit_peak
+from sonicproc.methods.semblance import panel_filters
+from sonicproc.methods.semblance.arrivals import Arrivals, find_arrivals
+from sonicproc.methods.semblance.panel import projection, semblance, unit_peak
 from sonicproc.model import Array, Block
 from sonicproc.steps.stc.parameters import StcParameters
 from sonicproc.steps.stc.search import Setup

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sonicproc.methods.semblance import unit_peak
+from sonicproc.methods.semblance.panel import unit_peak
 from sonicproc.model import Array, Block, Geometry
 from sonicproc.steps.base import Context
 from sonicproc.steps.picks import Flag, Picks

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from sonicproc.methods.arrivals import Arrivals
-from sonicproc.methods.common_depth import at_least_nearby
-from sonicproc.methods.labelling import evidence
-from sonicproc.methods.tracking import choose
+from sonicproc.methods.ifs.common_depth import at_least_nearby
+from sonicproc.methods.picking.labelling import evidence
+from sonicproc.methods.picking.tracking import choose
+from sonicproc.methods.semblance.arrivals import Arrivals
 from sonicproc.model import Array, Well
 from sonicproc.steps.picks import MODEL_ERROR, TRUSTED_COHERENCE, TRUSTED_ERROR, Flag, Picks
 from sonicproc.steps.stc.scan import Scan

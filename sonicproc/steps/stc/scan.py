@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sonicproc import units
-from sonicproc.methods.arrivals import Arrivals
+from sonicproc.methods.semblance.arrivals import Arrivals
 from sonicproc.model import Array, Block, Firing
 from sonicproc.steps.base import Axis, Context, Measurements
 from sonicproc.steps.picks import receiver_mask

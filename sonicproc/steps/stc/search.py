@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sonicproc.errors import UsageError
-from sonicproc.methods.arrivals import Search
-from sonicproc.methods.spectrum import dominant_frequency, typical_spectrum
+from sonicproc.methods.conditioning.spectrum import dominant_frequency, typical_spectrum
+from sonicproc.methods.semblance.arrivals import Search
 from sonicproc.model import Array, Block, Geometry, Well
 from sonicproc.steps.base import Transform
 from sonicproc.steps.conditioning.bandpass import band_filter, rounded

@@ -1,0 +1,88 @@
+"""Every rule of thumb and usual value, once. All is SI; functions work on numbers or arrays of any shape.
+
+What no rock, mud or hole can be is in `limits.py`. This is what they usually are.
+"""
+
+import numpy as np
+
+from sonicproc.model import Array
+from sonicproc.units import INCH, US_PER_FT
+
+# Water is 203 us/ft at 20 C and 197 at 60 C. Salt makes it faster; oil and weighting solids make it slower.
+FAST_MUD = 185 * US_PER_FT
+"""Salty water-based mud. Assuming it errs towards calling a wave the mud's."""
+USUAL_MUD = 205 * US_PER_FT
+SLOW_MUD = 240 * US_PER_FT
+"""Weighted oil-based mud."""
+FASTEST_MUD = 165 * US_PER_FT
+"""Saturated brine under pressure."""
+USUAL_MUD_DENSITY = 1150.0
+"""9.6 lb/gal: lightly weighted."""
+USUAL_ROCK_DENSITY = 2500.0
+"""Quartz with 9% of water-filled pores."""
+USUAL_DIAMETER = 8.5 * INCH
+"""The commonest bit through a reservoir."""
+
+# Matrix slownesses are those of the service companies' chart books.
+DOLOMITE = 43.5 * US_PER_FT
+"""P in the fastest common rock."""
+FASTEST_P = 35 * US_PER_FT
+"""Faster than any rock or casing: olivine is 36 us/ft. What comes sooner is crosstalk or noise."""
+FASTEST_SHEAR = 72 * US_PER_FT
+"""Shear in dolomite and in quartz is 74 to 79 us/ft."""
+STEEL = 57 * US_PER_FT
+"""The extensional wave of a free pipe."""
+CEMENTED_STEEL = 70 * US_PER_FT
+"""The slowest that it becomes with cement stuck to the pipe (Tubman, Cheng and Toksoz)."""
+
+ZERO_POISSON_VPVS = 2**0.5
+LEAST_VPVS = 1.3
+"""The least that picks may show: a Poisson's ratio of zero, less the errors of both."""
+USUAL_VPVS = 1.75
+"""A Poisson's ratio of about a quarter."""
+HIGH_VPVS = 2.1
+"""The most in hard rock: limestone is 1.9, and dolomite and sandstone less (Pickett 1963)."""
+MOST_VPVS = 8.0
+"""The softest sediment that holds a hole open."""
+USUAL_Q = 70.0
+"""Sedimentary rock at sonic frequencies is mostly between 30 and 150."""
+
+_MUDROCK_SLOPE, _MUDROCK_INTERCEPT = 1.16, 1360.0  # m/s
+_GARDNER = 310.0  # kg/m3, at 1 m/s
+
+
+def mudrock_shear(compressional: Array) -> Array:
+    """Shear slowness on the mudrock line, Vp = 1.16 Vs + 1360 m/s (Castagna, Batzle and Eastwood 1985)."""
+    return _MUDROCK_SLOPE / (1 / compressional - _MUDROCK_INTERCEPT)
+
+
+def usual_compressional(shear: Array) -> Array:
+    """P slowness on the mudrock line or, in hard rock where that is too slow, at USUAL_VPVS."""
+    slowness: Array = 1 / np.maximum(USUAL_VPVS / shear, _MUDROCK_SLOPE / shear + _MUDROCK_INTERCEPT)
+    return slowness
+
+
+def gardner_density(compressional: Array) -> Array:
+    """rho = 310 Vp^(1/4), from P slowness (Gardner, Gardner and Gregory 1974)."""
+    return _GARDNER * compressional**-0.25
+
+
+def tube_slowness(shear: Array | float, mud: Array | float, density_ratio: Array | float) -> Array:
+    """The Stoneley wave at zero frequency: St^2 = mud^2 + `density_ratio` shear^2 (White 1983).
+
+    `density_ratio` is the mud's density over the rock's.
+    """
+    slowness: Array = np.sqrt(mud**2 + density_ratio * shear**2)
+    return slowness
+
+
+def mud_from_tube(stoneley: Array, shear: Array, density_ratio: Array | float) -> Array:
+    """`tube_slowness` solved for the mud; 0 where the Stoneley wave is too fast for any."""
+    mud: Array = np.sqrt(np.maximum(stoneley**2 - density_ratio * shear**2, 0))
+    return mud
+
+
+def shear_from_tube(stoneley: Array, mud: Array | float, density_ratio: Array | float) -> Array:
+    """`tube_slowness` solved for shear; 0 where the Stoneley wave is faster than the mud."""
+    shear: Array = np.sqrt(np.maximum(stoneley**2 - mud**2, 0) / density_ratio)
+    return shear

@@ -1,0 +1,1 @@
+"""Simulated waveforms, and what a recorder does to them."""

@@ -1,0 +1,1 @@
+"""Cleaning waveforms before they are measured."""

@@ -1,0 +1,134 @@
+"""Phase-matched filtering: undoing a modelled wave's travel from the source gathers it into one pulse.
+
+A short window around that pulse shuts out the leaky P wave, higher modes and most of the noise. The phase
+that is left across the array then says, at each frequency, how far the model's wavenumber is out.
+Every array here has one row a candidate.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.fft
+
+from sonicproc.methods.guided.spectra import Band, power, smooth
+from sonicproc.model import Array
+
+# Where the pulse may lie, in travel times: the beds back to the source can be faster or slower.
+_EARLIEST, _LATEST = -0.5, 0.8
+SOURCE_PERIODS = 3.0  # the longest that a source and the recorder's filters delay the pulse
+_HALF_WINDOW = 1.0  # periods
+_PULSE_EDGE = 0.1  # of the pulse's peak power
+_AUDIBLE = 0.03  # of the wave's strongest whitened power
+_DETECTION = 4.0  # signal over noise power of the stack at which a frequency begins to count
+_COHERENT = (0.5, 0.85)  # semblance at which a frequency begins to count, and counts in full
+_FEW_RECEIVERS = 5  # under this, phase alone leaves too few residuals to tell the noise
+
+
+@dataclass(frozen=True)
+class Pulse:
+    spectra: Array
+    """(rows, receivers, frequencies), aligned and windowed."""
+    time: Array
+    travel: Array
+    """The model's time to the middle of the array."""
+    period: Array
+    oversampling: Array
+    """Neighbouring frequencies that the window makes into one."""
+    prominence: Array
+    """Peak power of the stack over that of incoherent background."""
+
+
+@dataclass(frozen=True)
+class Misfit:
+    """(rows, frequencies) arrays."""
+
+    wavenumber: Array
+    """Measured less modelled, rad/m."""
+    variance: Array
+    """Of that, from noise."""
+    presence: Array
+    """From 0 to 1: how surely the modelled wave, and nothing else, is at this frequency."""
+    coherent: Array
+    total: Array
+    """Whitened power of the stack, and of the traces; their ratio is semblance."""
+
+
+def isolate(whitened: Array, band: Band, slowness: Array) -> Pulse:
+    """`slowness` is each row's modelled phase slowness at the band's frequencies."""
+    wavenumber = slowness * band.omega
+    phase = wavenumber[:, None] * np.array(band.geometry.offsets, np.float32)[:, None]
+    aligned = np.empty_like(whitened)
+    aligned.real, aligned.imag = np.cos(phase), np.sin(phase)
+    aligned *= whitened
+    bins = len(band.frequencies)
+    points = scipy.fft.next_fast_len(bins + bins // 8, real=True)
+    traces = scipy.fft.ifft(aligned, points)
+    interval = band.period / points
+    # The stack's fourth power weighs what is coherent, and so looks past noise and other waves.
+    weight = power(aligned.sum(axis=1)) ** 2 + np.float32(1e-30)
+    weight /= weight.sum(axis=1, keepdims=True)
+    period = 1 / np.maximum((weight * band.frequencies).sum(axis=1), band.frequencies[1])
+    travel = (weight * slowness).sum(axis=1) * band.geometry.centre
+    stack, total = power(traces.sum(axis=1)), power(traces).sum(axis=1)
+    earliest = _EARLIEST * travel[:, None]
+    times = (interval * np.arange(points, dtype=np.float32) - earliest) % band.period + earliest
+    possible = times < (_LATEST * travel + SOURCE_PERIODS * period)[:, None]
+    focus = stack**2 / (total + np.float32(1e-30))
+    peak, rows = np.where(possible, focus, -1).argmax(axis=1), np.arange(len(stack))
+    window = _window(focus, peak, _HALF_WINDOW * period / interval)
+    background = np.partition(total, points // 2, axis=1)[:, points // 2]
+    traces *= window[:, None]
+    return Pulse(
+        scipy.fft.fft(traces, overwrite_x=True)[..., :bins],
+        times[rows, peak],
+        travel,
+        period,
+        points / np.square(window).sum(axis=1),
+        stack[rows, peak] / (background + 1e-30),
+    )
+
+
+def _window(focus: Array, peak: Array, half: Array) -> Array:
+    """Flat over the pulse or `half` points on each side, whichever is wider, then tapered over `half`."""
+    points = focus.shape[1]
+    lag = ((np.arange(points) - peak[:, None] + points // 2) % points - points // 2).astype(np.float32)
+    faded = focus < _PULSE_EDGE * np.take_along_axis(focus, peak[:, None], axis=1)
+    ends = [np.where(faded & (side * lag > 0), side * lag, points).min(axis=1) for side in (-1, 1)]
+    before, after = (np.maximum(end, half)[:, None] for end in ends)
+    beyond = np.clip(np.maximum(lag - after, -lag - before) / half[:, None], 0, 1)
+    window: Array = 0.5 + 0.5 * np.cos(np.pi * beyond, dtype=np.float32)
+    return window
+
+
+def misfit(pulse: Pulse, band: Band, live: Array) -> Misfit:
+    """A straight line through the phases across the array, at each frequency."""
+    tiny = np.float32(1e-30)
+    count = live.sum(axis=1, keepdims=True, dtype=np.float32)
+    positions = band.geometry.positions.astype(np.float32) * live
+    positions = (positions - positions.sum(axis=1, keepdims=True) / count) * live
+    spread = np.square(positions).sum(axis=1, keepdims=True) + tiny
+    stack = pulse.spectra.sum(axis=1)
+    size = np.abs(stack) + tiny
+    quadrature = (pulse.spectra * (stack.conj() / size)[:, None]).imag
+    slope = (quadrature * positions[..., None]).sum(axis=1) / spread
+    coherent, total = size**2 / count, power(pulse.spectra).sum(axis=1)
+    # Attenuation and gain mismatch leave the phases alone, so noise is judged from them where possible.
+    few = count < _FEW_RECEIVERS
+    residual = np.where(few, total - coherent, np.square(quadrature).sum(axis=1)) - slope**2 * spread
+    cell = np.rint(pulse.oversampling).astype(np.int64)
+    noise = np.maximum(smooth(residual, cell) / np.where(few, 2 * count - 3, count - 2), tiny)
+    near_coherent, near_total = smooth(coherent, cell // 2), smooth(total, cell // 2) + tiny
+    semblance = (near_coherent / near_total - 1 / count) / (1 - 1 / count)
+    presence = (
+        ramp(semblance, *_COHERENT)
+        * ramp(near_coherent / (2 * noise), _DETECTION, 2 * _DETECTION)
+        * ramp(coherent / (coherent.max(axis=1, keepdims=True) + tiny), _AUDIBLE, 2 * _AUDIBLE)
+        * (band.octaves > 0)
+    )
+    signal = np.maximum(coherent - 2 * noise, coherent / 4) / count + tiny
+    return Misfit(-slope * count / size, noise / signal / spread, presence, coherent, total)
+
+
+def ramp(values: Array, low: float, high: float) -> Array:
+    """0 up to `low` and 1 from `high`."""
+    return np.clip((values - low) / (high - low), 0, 1)

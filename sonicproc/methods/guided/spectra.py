@@ -1,0 +1,101 @@
+"""Dipole frames as whitened spectra, so that weak low frequencies count as much as the Airy phase."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.fft
+
+from sonicproc.methods.semblance.panel import unit_peak
+from sonicproc.model import Array, Geometry
+from sonicproc.units import US_PER_FT
+
+_LOWEST, _HIGHEST = 0.1, 2.5  # times the dominant frequency
+_FEWEST_BINS = 16
+_SMOOTHING = 1 / 25  # half-width, in dominant frequencies
+_TAPER = 1 / 32  # of the record
+FASTEST_SHEAR = 60 * US_PER_FT
+_ABOVE_NOISE = 4.0  # power over the noise floor at which a frequency has half its full weight
+_RANGE = 1e-3  # power under the peak to which whitening reaches
+_CLIPPED_RANGE = 0.05  # clipping mixes the strong frequencies into the weak ones at about this level
+
+
+@dataclass(frozen=True)
+class Band:
+    """The Fourier frequencies (Hz) of a record that are used, from zero up."""
+
+    geometry: Geometry
+    samples: int
+    dominant: float
+    frequencies: Array
+
+    @classmethod
+    def around(cls, dominant: float, geometry: Geometry, samples: int) -> "Band":
+        frequencies = np.fft.rfftfreq(samples, geometry.sample_interval).astype(np.float32)
+        count = max(int(np.searchsorted(frequencies, _HIGHEST * dominant)), _FEWEST_BINS)
+        return cls(geometry, samples, dominant, frequencies[:count])
+
+    @property
+    def period(self) -> float:
+        return self.samples * self.geometry.sample_interval
+
+    @property
+    def omega(self) -> Array:
+        return np.float32(2 * np.pi) * self.frequencies
+
+    @property
+    def octaves(self) -> Array:
+        """The width of each bin in octaves; zero for those too low to use."""
+        usable = self.frequencies >= _LOWEST * self.dominant
+        width: Array = usable / (np.maximum(self.frequencies, 1) * np.float32(self.period * np.log(2)))
+        return width
+
+
+@dataclass(frozen=True)
+class Spectra:
+    whitened: Array
+    """Complex64 (frames, receivers, frequencies), with time counted from the firing."""
+    colour: Array
+    """(frames, frequencies): the power by which each was divided."""
+    live: Array
+
+
+def smooth(values: Array, reach: Array | int) -> Array:
+    """The mean over `reach` places on each side, along the rows of (rows, places). A row may have its own."""
+    places = values.shape[1]
+    running = np.zeros((len(values), places + 1))
+    np.cumsum(values, axis=1, out=running[:, 1:])
+    around = np.broadcast_to(reach, len(values))[:, None]
+    first, last = (
+        np.maximum(np.arange(places) - around, 0),
+        np.minimum(np.arange(places) + around + 1, places),
+    )
+    origin = (places + 1) * np.arange(len(values))[:, None]
+    return np.asarray(
+        (running.take(origin + last) - running.take(origin + first)) / (last - first), np.float32
+    )
+
+
+def power(values: Array) -> Array:
+    squared: Array = np.square(np.abs(values))
+    return squared
+
+
+def whiten(waveforms: Array, live: Array, band: Band, clipped: Array) -> Spectra:
+    """One zero-phase filter a frame, common to its receivers. `clipped` marks the frames that are."""
+    # Whitening would lift what a cut end or a filter's start-up leaks, and it would pass for a pulse.
+    places, length = np.arange(band.samples), max(_TAPER * band.samples, 1)
+    quiet = (
+        FASTEST_SHEAR * band.geometry.offsets[0] - band.geometry.start_time
+    ) / band.geometry.sample_interval
+    ramp = np.minimum(places / max(quiet, length / 2), places[::-1] / length)
+    taper = np.sin(np.pi / 2 * np.minimum(ramp, 1), dtype=np.float32) ** 2
+    spectra = scipy.fft.rfft(unit_peak(waveforms) * taper)[..., : len(band.frequencies)]
+    usable = band.octaves > 0
+    reach = max(round(_SMOOTHING * band.dominant * band.period), 1)
+    level = smooth(power(spectra).sum(axis=1), reach)
+    ordered = np.sort(level[:, usable], axis=1)
+    noise, peak = ordered[:, ordered.shape[1] // 4], ordered[:, -1]
+    floor = np.maximum(_ABOVE_NOISE * noise, peak * np.where(clipped, _CLIPPED_RANGE, _RANGE))
+    colour = np.asarray(level + floor[:, None] + 1e-20, np.float32)
+    from_firing = (usable * np.exp(-1j * band.omega * band.geometry.start_time)).astype(np.complex64)
+    return Spectra(spectra * (from_firing / np.sqrt(colour))[:, None], colour, live)

@@ -1,0 +1,1 @@
+"""Delays between neighbouring receivers, from instantaneous phase and from first breaks."""

@@ -1,0 +1,1 @@
+"""Naming, tracking and rating the arrivals of a well."""

@@ -1,0 +1,1 @@
+"""Semblance panels, and the unnamed arrivals on them."""
