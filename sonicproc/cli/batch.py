@@ -19,6 +19,7 @@ from sonicproc.engine.summary import BatchEntry
 from sonicproc.engine.workers import Progress, available_cores
 from sonicproc.errors import OutputError, SonicError, UsageError
 from sonicproc.io.atomic import STANDARD_STREAM, check_writable, replacing, writing_to
+from sonicproc.plots.outputs import draw_outputs
 
 _STEM = "{stem}"
 
@@ -77,7 +78,7 @@ def _job(file: Path, config: Config, flags: Mapping[str, Any]) -> Job:
     report = folder / f"{file.stem}.html" if flags["report"] else None
     outputs = Outputs(log, named(flags["arrays"]), named(flags["plot"]), report)
     outputs.check_names()
-    return Job(file, chain, outputs)
+    return Job(file, chain, outputs, draw_outputs)
 
 
 def _make_folders(outputs: Sequence[Path]) -> None:

@@ -48,8 +48,9 @@ def process_one(
     from sonicproc.engine.job import Job, run_job
     from sonicproc.engine.outputs import Outputs, refuse_collisions
     from sonicproc.engine.workers import available_cores
+    from sonicproc.plots.outputs import draw_outputs
 
-    job = Job(file, chain_flags.config_from(flags, step).chain_for(file), Outputs(**outputs))
+    job = Job(file, chain_flags.config_from(flags, step).chain_for(file), Outputs(**outputs), draw_outputs)
     job.outputs.check()
     inputs = (*job.inputs, *filter(None, [flags.get("config")]))
     refuse_collisions([(path, file) for path in job.outputs.files], inputs)

@@ -8,7 +8,7 @@ from typing import Any
 
 from sonicproc.engine.batch import attempt, failure
 from sonicproc.engine.config import Config
-from sonicproc.engine.job import Job
+from sonicproc.engine.job import Draw, Job
 from sonicproc.engine.outputs import Outputs
 from sonicproc.engine.record import chain_text
 from sonicproc.engine.summary import BatchEntry
@@ -27,7 +27,7 @@ def run_on_cluster(batch: Sequence[Job], address: str, jobs: int, force: bool) -
         pending = {}
         for job in batch:
             outputs = Outputs(*(path and path.absolute() for path in astuple(job.outputs)))
-            order = (VERSION, job.input.absolute(), chain_text(job.chain), outputs, jobs, force)
+            order = (VERSION, job.input.absolute(), chain_text(job.chain), outputs, job.draw, jobs, force)
             pending[client.submit(_work, *order, pure=False)] = job
         for future in distributed.as_completed(pending, loop=client.loop):
             job = pending[future]
@@ -42,14 +42,14 @@ def run_on_cluster(batch: Sequence[Job], address: str, jobs: int, force: bool) -
 
 
 def _work(
-    version: str, path: Path, chain: str, outputs: Outputs, jobs: int, force: bool
+    version: str, path: Path, chain: str, outputs: Outputs, draw: Draw, jobs: int, force: bool
 ) -> BatchEntry | None:
     """Runs on a worker."""
     if version != VERSION:
         raise UsageError(
             f"a worker has sonicproc {VERSION}, not {version}; install the same on every machine"
         )
-    job = Job(path, Config.of(parse_yaml(chain, "the chain")).chain_for(path), outputs)
+    job = Job(path, Config.of(parse_yaml(chain, "the chain")).chain_for(path), outputs, draw)
     return attempt(job, jobs, force, no_progress, wait=True)
 
 

@@ -1,5 +1,6 @@
 """One well from its file to all of its outputs."""
 
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,10 @@ from sonicproc.engine.summary import WellSummary, summarise
 from sonicproc.engine.workers import Progress, no_progress
 from sonicproc.io.atomic import scratch_file
 from sonicproc.io.recording import open_recording
+from sonicproc.model import Log
+
+Draw = Callable[[Log, WellSummary, Path, Outputs], None]
+"""Writes the plot and the report from a log and its arrays file. A cluster's workers import it by name."""
 
 
 @dataclass(frozen=True)
@@ -18,6 +23,7 @@ class Job:
     input: Path
     chain: Chain
     outputs: Outputs
+    draw: Draw
 
     @property
     def inputs(self) -> tuple[Path, ...]:
@@ -37,22 +43,16 @@ def run_job(job: Job, jobs: int = 1, progress: Progress = no_progress) -> Finish
     outputs = job.outputs
     outputs.check()
     with ExitStack() as stack:
-        arrays = outputs.arrays
-        if arrays is None and (outputs.plot or outputs.report):
+        arrays, drawn = outputs.arrays, outputs.plot or outputs.report
+        if arrays is None and drawn:
             arrays = stack.enter_context(scratch_file("arrays.h5"))
         with open_recording(job.input, job.chain.input) as recording:
             files = recording.files
             refuse_collisions([(path, job.input) for path in outputs.files], (*job.inputs, *files))
             log = run_chain(job.chain, recording, jobs, arrays, progress)
         summary = summarise(log)
-        if outputs.plot and arrays:
-            from sonicproc.plots.logs import save_log_plot
-
-            save_log_plot(log, arrays, outputs.plot)
-        if outputs.report and arrays:
-            from sonicproc.plots.report import save_report
-
-            save_report(log, summary, arrays, outputs.report)
+        if drawn and arrays:
+            job.draw(log, summary, arrays, outputs)
     if outputs.log:
         write_log(log, outputs.log, job.chain.output.format)
     return Finished(summary, files)

@@ -1,0 +1,17 @@
+"""Draws what a job asks for. Importing this is quick: matplotlib is loaded only to draw."""
+
+from pathlib import Path
+
+from sonicproc.engine.outputs import Outputs
+from sonicproc.engine.summary import WellSummary
+from sonicproc.model import Log
+
+
+def draw_outputs(log: Log, summary: WellSummary, arrays: Path, outputs: Outputs) -> None:
+    from sonicproc.plots.logs import save_log_plot
+    from sonicproc.plots.report import save_report
+
+    if outputs.plot:
+        save_log_plot(log, arrays, outputs.plot)
+    if outputs.report:
+        save_report(log, summary, arrays, outputs.report)
