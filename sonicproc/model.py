@@ -143,6 +143,11 @@ class Curve:
         """This curve, knowing the names of its QC and error curves."""
         return replace(self, quality=quality, error=error)
 
+    def renamed(self, names: Mapping[str, str]) -> "Curve":
+        """This curve among others that all take new `names`. A link to one that is not among them is cut."""
+        quality, error = (names.get(link or "") for link in (self.quality, self.error))
+        return replace(self, name=names[self.name], quality=quality, error=error)
+
     def si(self, dimension: str) -> Array:
         """The values in SI. Raises UsageError unless the unit measures `dimension`."""
         try:
@@ -220,3 +225,9 @@ class Log:
 
     def __getitem__(self, name: str) -> Array:
         return self.curves[name].values
+
+    def quality_of(self, curve: Curve) -> Curve | None:
+        return self.curves.get(curve.quality or "")
+
+    def error_of(self, curve: Curve) -> Curve | None:
+        return self.curves.get(curve.error or "")

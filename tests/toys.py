@@ -77,7 +77,7 @@ def _run_level(parameters, context):
     context.record("highest", f"{level.max():g}", "Highest level")
     context.assume(f"a gain of {parameters.gain:g}")
     return [
-        Curve("LEVEL", np.where(level > 0, level, np.nan), "us/ft", "Level"),
+        Curve("LEVEL", np.where(level > 0, level, np.nan), "us/ft", "Level").rated_by("LEVEL_QC"),
         Curve("LEVEL_QC", (level >= parameters.trust_below).astype(float), "", "Quality", 0),
         Curve("BADRX", np.full(len(level), float(parameters.bad)), "", "Bad receivers", 0),
     ]

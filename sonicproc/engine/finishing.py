@@ -27,17 +27,17 @@ def add_curves(curves: dict[str, Curve], new: Mapping[str, Curve]) -> None:
 
 def kept_logs(names: Iterable[str], well: Well, taken: Collection[str]) -> dict[str, Curve]:
     """The well's own logs that are to be written. One whose name is `taken` gets `_IN` after it."""
-    kept: dict[str, Curve] = {}
+    kept: dict[str, str] = {}
     reserved = {"DEPT", *(name.upper() for name in taken)}
     for name in dict.fromkeys(name.upper() for name in names if name):
         if name not in well.logs:
             remedy = suggest(name, well.logs) if well.logs else "Give the file that holds it with --logs."
             raise UsageError(f"there is no log '{name}' to keep. {remedy}")
         written = name
-        while written in reserved or written in kept:
+        while written in reserved or written in kept.values():
             written += _KEPT_SUFFIX
-        kept[written] = replace(well.logs[name], name=written)
-    return kept
+        kept[name] = written
+    return {written: well.logs[name].renamed(kept) for name, written in kept.items()}
 
 
 def in_slowness_unit(values: Array, unit: str, wanted: str) -> tuple[Array, str]:

@@ -74,7 +74,8 @@ def _run_step(planned: PlannedStep, context: WellContext) -> StepCurves:
     if planned.ignores_conditioning:
         context.assume(f"{link.name} conditions waveforms itself, whatever the chain states")
     curves = planned.step.run(link.parameters, context)
-    return {curve.name + link.suffix: replace(curve, name=curve.name + link.suffix) for curve in curves}
+    names = {curve.name: curve.name + link.suffix for curve in curves}
+    return {names[curve.name]: curve.renamed(names) for curve in curves}
 
 
 class _ZoneRun:

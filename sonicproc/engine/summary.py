@@ -6,16 +6,38 @@ from typing import Literal
 
 import numpy as np
 
-from sonicproc.model import Log
+from sonicproc.model import Array, Curve, Log
 from sonicproc.steps.picks import Flag
 
 BAD_RECEIVERS = "BADRX"
-_QUALITY = "_QC"
+
+
+@dataclass(frozen=True)
+class Rating:
+    """A QC curve, and what it says of each frame."""
+
+    title: str
+    quality: Curve
+    curve: Curve | None
+    """The curve that it is named after. None where it stands for a set, as DISP_QC and MOD_QC do."""
+
+    @property
+    def bits(self) -> Array:
+        return np.nan_to_num(self.quality.values).astype(np.int64)
+
+    @property
+    def picked(self) -> Array:
+        found = np.isfinite(self.quality.values) & (self.bits & Flag.NOT_FOUND == 0)
+        return np.asarray(np.isfinite(self.curve.values) if self.curve else found)
+
+    @property
+    def trusted(self) -> Array:
+        return np.asarray(self.picked & (self.quality.values == 0))
 
 
 @dataclass(frozen=True)
 class CurveShare:
-    """How much of a curve that has a `_QC` companion can be used. Shares are of all frames, from 0 to 1."""
+    """How much of a curve that a QC curve rates can be used. Shares are of all frames, from 0 to 1."""
 
     name: str
     picked: float
@@ -76,7 +98,7 @@ def summarise(log: Log) -> WellSummary:
         top=round(float(depth[0]), 4),
         bottom=round(float(depth[-1]), 4),
         depth_unit=log.well.depth_unit,
-        curves=_shares(log),
+        curves=tuple(map(_share, ratings(log))),
         bad_receivers=_bad_receivers(log),
         assumptions=log.assumptions,
         warnings=log.warnings,
@@ -84,18 +106,18 @@ def summarise(log: Log) -> WellSummary:
     )
 
 
-def _shares(log: Log) -> tuple[CurveShare, ...]:
-    shares = []
-    for name, quality in log.curves.items():
-        # A step's suffix comes last: DTCO_QC_B belongs to DTCO_B.
-        measured = name.replace(_QUALITY, "", 1)
-        if measured != name:
-            # DISP_QC stands for a whole set of curves.
-            found = np.nan_to_num(quality.values, nan=Flag.NOT_FOUND).astype(np.int64) & Flag.NOT_FOUND == 0
-            picked = np.isfinite(log[measured]) if measured in log.curves else found
-            trusted = picked & (quality.values == 0)
-            shares.append(CurveShare(measured, float(picked.mean()), float(trusted.mean())))
-    return tuple(shares)
+def ratings(log: Log) -> list[Rating]:
+    """One for each QC curve that rates another, in the log's order."""
+    found = []
+    for quality in log.curves.values():
+        if rated := {name: curve for name, curve in log.curves.items() if curve.quality == quality.name}:
+            title = quality.name.replace("_QC", "", 1)
+            found.append(Rating(title, quality, rated.get(title)))
+    return found
+
+
+def _share(rating: Rating) -> CurveShare:
+    return CurveShare(rating.title, float(rating.picked.mean()), float(rating.trusted.mean()))
 
 
 def _bad_receivers(log: Log) -> tuple[BadReceiver, ...]:

@@ -69,5 +69,7 @@ def spliced(
     for name, curve in {**whole, **zone}.items():
         values = np.array(whole[name].values, float) if name in whole else np.full(frames, np.nan)
         values[rows] = zone[name].values[np.searchsorted(stretch.seen, rows)] if name in zone else np.nan
-        result[name] = replace(whole.get(name, curve), values=values)
+        usual = whole.get(name, curve)
+        rated = usual.rated_by(usual.quality or curve.quality, usual.error or curve.error)
+        result[name] = replace(rated, values=values)
     return result

@@ -75,6 +75,15 @@ def own_logs(contents: Contents, table: Pass, depths: Depths) -> dict[str, Ordin
     return logs_of(tables)
 
 
+def _companions(origins: Mapping[str, int], mark: str) -> dict[str, str]:
+    """The name of each log's QC or error curve. A file tells only by name: DTCO_QC_B belongs to DTCO_B.
+
+    `origins` numbers the source of each log. One that replaced another does not take over its companions.
+    """
+    owners = {name.replace(mark, "", 1): name for name in origins if mark in name}
+    return {log: name for log, name in owners.items() if log in origins and origins[log] <= origins[name]}
+
+
 class WellLogs(Mapping[str, Curve]):
     """Resamples a log when it is first wanted, since a DLIS file may hold hundreds.
 
@@ -83,12 +92,15 @@ class WellLogs(Mapping[str, Curve]):
 
     def __init__(self, sources: Sequence[Mapping[str, OrdinaryLog]], depth: Array, unit: str) -> None:
         self._logs = {name: log for source in sources for name, log in with_aliases(source).items()}
+        origins = {name: number for number, source in enumerate(sources) for name in source}
+        self._quality, self._error = _companions(origins, "_QC"), _companions(origins, "_ERR")
         self._depth, self._unit = depth, unit
         self._curves: dict[str, Curve] = {}
 
     def __getitem__(self, name: str) -> Curve:
         if name not in self._curves:
-            self._curves[name] = self._logs[name].curve(self._depth, self._unit)
+            curve = self._logs[name].curve(self._depth, self._unit)
+            self._curves[name] = curve.rated_by(self._quality.get(name), self._error.get(name))
         return self._curves[name]
 
     def __contains__(self, name: object) -> bool:

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from sonicproc.engine.summary import WellSummary, percent
-from sonicproc.model import Array, Curve, Log
+from sonicproc.engine.summary import Rating, WellSummary, percent, ratings
+from sonicproc.model import Log
 from sonicproc.plots.canvas import png_bytes, well_title
 from sonicproc.plots.flags import flag_words
 from sonicproc.plots.index import save_index
@@ -37,8 +37,8 @@ def _overview(log: Log, summary: WellSummary) -> Iterator[Markup]:
     if summary.curves:
         headings = ("Curve", "Picked", "Trusted", "Median of the trusted", "Frames by flag")
         rows = (
-            [share.name, percent(share.picked), gauge(share.trusted), *_curve_facts(log, share.name)]
-            for share in summary.curves
+            [share.name, percent(share.picked), gauge(share.trusted), *_curve_facts(log, rating)]
+            for share, rating in zip(summary.curves, ratings(log), strict=True)
         )
         yield table(headings, rows, numbers=[1, 3])
     written = (
@@ -56,9 +56,8 @@ def _overview(log: Log, summary: WellSummary) -> Iterator[Markup]:
     yield bullets(summary.assumptions) if summary.assumptions else tag("p", "None.")
 
 
-def _curve_facts(log: Log, name: str) -> tuple[str, str]:
-    quality = next(other for other in log.curves if other != name and other.replace("_QC", "", 1) == name)
-    bits = np.nan_to_num(log[quality]).astype(int)
+def _curve_facts(log: Log, rating: Rating) -> tuple[str, str]:
+    quality, bits = rating.quality.name, rating.bits
     kind: type[IntFlag] = Flag
     if quality.replace("_QC", "_NOVELTY", 1) in log.curves:
         from sonicproc.steps.classify.prediction import Quality
@@ -66,14 +65,14 @@ def _curve_facts(log: Log, name: str) -> tuple[str, str]:
         kind = Quality
     counts = {flag_words(flag, kind)[0]: np.count_nonzero(bits & flag) for flag in kind}
     by_flag = ", ".join(f"{words} {count:,}" for words, count in counts.items() if count)
-    return _median(log.curves.get(name), bits == 0), by_flag
+    return _median(rating), by_flag
 
 
-def _median(curve: Curve | None, trusted: Array) -> str:
+def _median(rating: Rating) -> str:
     """Codes, such as those of facies, have none. Nor has a set of curves, as DISP_QC stands for."""
-    if curve is None or not curve.decimals:
+    if (curve := rating.curve) is None or not curve.decimals:
         return ""
-    values = curve.values[trusted & np.isfinite(curve.values)]
+    values = curve.values[rating.trusted]
     return f"{np.median(values):.4g} {curve.unit}".rstrip() if values.size else ""
 
 
@@ -81,7 +80,8 @@ def _vendor(results: Sequence[StepResult]) -> Iterator[Markup]:
     rows = []
     for result in results:
         for name in VENDOR_NAMES if result.name == "stc" else ():
-            ours, quality = result.curve(name), result.curve(f"{name}_QC")
+            ours = result.curve(name)
+            quality = ours and result.log.quality_of(ours)
             if ours and quality and (theirs := vendor_curve(result.log, name, ours.unit)):
                 found = compare(ours, quality.values == 0, theirs)
                 figures = ["", "", ""]

@@ -51,13 +51,11 @@ class StepResult:
     def saved(self, name: str) -> Saved | None:
         return Saved.find(self.file, f"{self.label}/{name}")
 
-    def line(
-        self, name: str, colour: str, quality: str | None = None, band: bool = False, style: Any = "solid"
-    ) -> Line | None:
-        """The curve `name`, flagged by the `_QC` curve of `quality` or else by its own."""
+    def line(self, name: str, colour: str, band: bool = False, style: Any = "solid") -> Line | None:
+        """The curve `name`, flagged by its QC curve and, with `band`, between its errors."""
         if (curve := self.curve(name)) is None:
             return None
-        flags, error = self.curve(f"{quality or name}_QC"), self.curve(f"{name}_ERR") if band else None
+        flags, error = self.log.quality_of(curve), self.log.error_of(curve) if band else None
         flagged = flags.values != 0 if flags else None
         return Line(curve.name, curve.values, colour, flagged, error.values if error else None, style)
 

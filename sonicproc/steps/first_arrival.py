@@ -194,12 +194,16 @@ def _run(parameters: FirstArrivalParameters, context: Context) -> list[Curve]:
         slowness, doubts[Flag.LOW_SIGNAL] | doubts[Flag.TIME_MISMATCH]
     )
     quality = sum((int(flag) * holds for flag, holds in doubts.items()), np.zeros(len(onset)))
+    # One receiver gives times but no slowness, and then the flags say nothing of the times.
+    of_times = "DTFA_QC" if np.isfinite(slowness).any() else None
     return [
         *(
-            Curve.from_si(f"TT{number}", times, "us", f"First arrival at receiver {number}", 1)
+            Curve.from_si(f"TT{number}", times, "us", f"First arrival at receiver {number}", 1).rated_by(
+                of_times
+            )
             for number, times in enumerate(onset.T, 1)
         ),
-        Curve.from_si("DTFA", slowness, "us/ft", "First-arrival slowness", 3),
+        Curve.from_si("DTFA", slowness, "us/ft", "First-arrival slowness", 3).rated_by("DTFA_QC"),
         Curve.from_si("DTFA_MAX", bound, "us/ft", "Arrival time over offset, an upper bound", 3),
         Curve("DTFA_QC", quality, "", "First-arrival quality bits, 0 is trusted", 0),
     ]

@@ -53,13 +53,13 @@ def _run(parameters: ModuliParameters, context: Context) -> list[Curve]:
     moduli = dynamic_moduli(p, s, density)
     flags = np.where(np.isnan(moduli.young), int(Flag.NOT_FOUND), 0)
     flags |= np.where(s <= limits.STABLE_VPVS * p, int(Flag.UNPHYSICAL_VPVS), 0)
-    for name in names:
-        if quality := context.curve(f"{name}_QC"):
+    for slowness in filter(None, map(context.curve, names)):
+        if slowness.quality and (quality := context.curve(slowness.quality)):
             flags |= np.nan_to_num(quality.values).astype(int)
     return [
-        Curve.from_si("GMOD", moduli.shear, "GPa", "Dynamic shear modulus", 3),
-        Curve.from_si("KMOD", moduli.bulk, "GPa", "Dynamic bulk modulus", 3),
-        Curve.from_si("EMOD", moduli.young, "GPa", "Dynamic Young's modulus", 3),
+        Curve.from_si("GMOD", moduli.shear, "GPa", "Dynamic shear modulus", 3).rated_by("MOD_QC"),
+        Curve.from_si("KMOD", moduli.bulk, "GPa", "Dynamic bulk modulus", 3).rated_by("MOD_QC"),
+        Curve.from_si("EMOD", moduli.young, "GPa", "Dynamic Young's modulus", 3).rated_by("MOD_QC"),
         Curve("MOD_QC", flags.astype(float), "", "Quality bits of both slownesses, 0 is trusted", 0),
         _integrated(context, "ITT", names[0], p),
         _integrated(context, "ITTS", names[1], s),

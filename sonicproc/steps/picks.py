@@ -70,14 +70,16 @@ class Picks:
 
     def curves(self, name: str, wave: str) -> list[Curve]:
         """The slowness curve `name` and its companions, in the order of PICK_SUFFIXES."""
-        return [
-            Curve.from_si(name, self.slowness, "us/ft", f"{wave} slowness", 3),
+        quality = Curve(f"{name}_QC", self.flags.astype(float), "", f"{wave} quality bits, 0 is trusted", 0)
+        error = Curve.from_si(f"{name}_ERR", self.error, "us/ft", f"{wave} slowness error, one sigma", 3)
+        slowness = Curve.from_si(name, self.slowness, "us/ft", f"{wave} slowness", 3)
+        beside = [
             Curve(f"{name}_COH", self.coherence, "", f"{wave} coherence", 3),
             Curve.from_si(f"{name}_TT", self.time, "us", f"{wave} arrival time at the array centre", 1),
             Curve.from_si(f"{name}_ATT", self.attenuation, "dB/m", f"{wave} attenuation", 2),
-            Curve.from_si(f"{name}_ERR", self.error, "us/ft", f"{wave} slowness error, one sigma", 3),
-            Curve(f"{name}_QC", self.flags.astype(float), "", f"{wave} quality bits, 0 is trusted", 0),
         ]
+        rated = [curve.rated_by(quality.name) for curve in beside]
+        return [slowness.rated_by(quality.name, error.name), *rated, error, quality]
 
 
 def receiver_mask(faulty: Array) -> Array:

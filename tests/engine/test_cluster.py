@@ -43,6 +43,7 @@ def test_a_cluster_that_loses_a_worker_mid_well_gives_the_local_results(cli, tmp
         workers = [stack.enter_context(started("worker", address, env=pausing, **node)) for _ in range(2)]
         assert [worker.stdout.readline() for worker in workers] == ["ready\n"] * 2
         words = (*RUN, "--out-dir", "far", "--arrays", "far/{stem}.h5", "--scheduler", address, "--quiet")
+        words += ("--report", "--plot", "far/{stem}.png")
         client = stack.enter_context(started("client", *words, module=NODE))
         busy = paused(mark, lambda: client.poll() is None)
         assert list(Path("far").glob(".b.h5.*.part"))
@@ -55,6 +56,7 @@ def test_a_cluster_that_loses_a_worker_mid_well_gives_the_local_results(cli, tmp
         ("b.h5", "far/b.las"),
     ]
     assert not list(Path("far").rglob("*.part"))
+    assert all(Path("far", name + kind).stat().st_size for name in "abc" for kind in (".png", ".html"))
 
     cli(*RUN, "--out-dir", "near")
     for name in ("a.las", "b.las", "c.las"):

@@ -210,3 +210,16 @@ def test_a_sum_along_the_well_runs_through_the_zones_results(well, monkeypatch):
     log = process(well, {"steps": ["level", "total"], "zones": zones})
     expected = np.cumsum(RAMP * np.repeat([1, 2, 1], [10, 10, 20])) + np.repeat([0, 0.5], [30, 10])
     np.testing.assert_array_equal(log["TOTAL"], expected)
+
+
+def test_a_curve_keeps_its_qc_and_error_through_suffixes_zones_units_and_keeping():
+    logs = dict.fromkeys(("LEVEL_B", "LEVEL_QC_B", "LEVEL_ERR_B", "DT", "DT_QC"), (RAMP, ""))
+    chain = {
+        "steps": [{"level": {"suffix": "_B"}}],
+        "zones": [{"top": 1003, "set": {"level.gain": 2}}],
+        "output": {"slowness_unit": "us/m", "keep": ["LEVEL_B", "LEVEL_QC_B", "LEVEL_ERR_B", "DT"]},
+    }
+    log = process(toy_well(Path("well.h5"), curves=logs), chain)
+    links = {name: (curve.quality, curve.error) for name, curve in log.curves.items() if curve.quality}
+    assert links == {"LEVEL_B": ("LEVEL_QC_B", None), "LEVEL_B_IN": ("LEVEL_QC_B_IN", "LEVEL_ERR_B_IN")}
+    assert [share.name for share in summarise(log).curves] == ["LEVEL_B", "LEVEL_B_IN"]

@@ -17,7 +17,7 @@ SLOWNESS = np.linspace(40, 240, 101)
 
 
 def made_log(folder, depth, steps, curves, arrays=None, header=None, name="TEST", logs=None, **notes):
-    """A log and its arrays file. `curves` are {name: (values, unit, description)}, and `arrays` are
+    """A log and its arrays file. `curves` are {name: the other arguments of Curve}, and `arrays` are
     {name: (values, axis, ...)}."""
     depth = np.asarray(depth, float)
     well = Well("well.h5", name, depth, "m", (FIRING,), logs or {})
@@ -34,7 +34,9 @@ def made_log(folder, depth, steps, curves, arrays=None, header=None, name="TEST"
 
 
 def picks(name, slowness, flags=0, suffix="", unit="us/ft"):
-    measures = {"": (slowness, unit), "_COH": (0.9 + 0 * slowness,), "_TT": (10 * slowness, "us")}
+    rated = ("", 3, f"{name}_QC{suffix}")
+    measures = {"": (slowness, unit, *rated, f"{name}_ERR{suffix}")}
+    measures |= {"_COH": (0.9 + 0 * slowness, "", *rated), "_TT": (10 * slowness, "us", *rated)}
     measures |= {"_ERR": (0.01 * slowness, unit), "_QC": (flags,)}
     return {name + ending + suffix: measure for ending, measure in measures.items()}
 

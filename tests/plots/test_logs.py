@@ -93,7 +93,10 @@ def test_each_step_has_its_own_tracks_whatever_its_suffix_unit_or_zone(tmp_path)
 
 def test_dispersion_ifs_and_cross_dipole_tracks(tmp_path):
     frequency, fraction = np.arange(1000.0, 5001, 500), np.linspace(0, 1, 5)
-    curves = {f"DTPH_{at}": (P + at / 100, "us/ft", f"Phase slowness at {at} Hz") for at in (2000, 3000)}
+    curves = {
+        f"DTPH_{at}": (P + at / 100, "us/ft", f"Phase slowness at {at} Hz", 3, "DISP_QC")
+        for at in (2000, 3000)
+    }
     curves |= {"ATTN_2000": (P / 50, "dB/m"), "DISP_QC": (FLAGS,), "BADRX": (0,), "DTIFS_GOOD": (0.8,)}
     curves |= picks("DTIFS", P) | picks("DTSF", 2 * P) | picks("DTSS", 2.2 * P)
     curves |= {"ANISO": (9.5, "%"), "FAST_ANGLE": (P - 80, "deg"), "XENE_MAX": (P / 2, "%")}

@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 
-from sonicproc.api import process
+from sonicproc.api import process, write_log
 from sonicproc.borehole.elastic import travel_time
 from sonicproc.errors import UsageError
 from sonicproc.steps.picks import Flag
-from tests.support import ARRAY, write_well
+from sonicproc.units import US_PER_FT
+from tests.support import ARRAY, plane_wave, write_well
 
 # Lame's constants are both 22.5 GPa: Vs is 3000 m/s and Poisson's ratio a quarter.
 DTSM = 304800 / 3000
@@ -57,3 +58,28 @@ def test_travel_time_is_exact_for_a_gradient_with_gaps():
     slowness = np.where([0, 1, 1, 0, 1, 1, 0], 2 + depth, np.nan)
     expected = 2 * (depth - 1) + (depth**2 - 1) / 2 + 0 * slowness
     assert travel_time(depth, slowness) == pytest.approx(expected, nan_ok=True)
+
+
+@pytest.mark.parametrize("suffix", ["", "_A", "2"])
+def test_flags_are_inherited_whatever_the_suffix(tmp_path, suffix):
+    waves = plane_wave(80 * US_PER_FT, 12e3) + 3 * plane_wave(110 * US_PER_FT, 8e3)
+    waves = np.clip(waves, -0.6, 0.6) + np.random.default_rng(0).normal(0, 0.003, (4, *waves.shape))
+    path = write_well(tmp_path / "well.h5", {"monopole": (waves, ARRAY)})
+    moduli = {"compressional": f"DTCO{suffix}", "shear": f"DTSM{suffix}", "density": "2.5g/cm3"}
+    chain = [{"stc": {"suffix": suffix}}, {"moduli": moduli}]
+    log = process(path, chain)
+    picks = log[f"DTCO_QC{suffix}"].astype(int) | log[f"DTSM_QC{suffix}"].astype(int)
+    assert (picks & ~int(Flag.NOT_FOUND)).all()
+    assert list(log["MOD_QC"].astype(int) & picks) == list(picks)
+
+    write_log(log, tmp_path / "picks.las")
+    again = process(path, chain[1:], settings={"input.logs": [tmp_path / "picks.las"]})
+    assert list(again["MOD_QC"]) == list(log["MOD_QC"])
+
+
+def test_a_log_from_a_later_file_does_not_take_the_flags_of_the_one_that_it_replaces(tmp_path):
+    curves = SLOWNESSES | {"DTCO_QC": ([64] * 4, "")}
+    path = write_well(tmp_path / "well.h5", {"monopole": (np.zeros((4, 8, 16)), ARRAY)}, curves=curves)
+    (tmp_path / "edited.csv").write_text("DEPTH (m),DTCO (us/ft)\n1000,60\n1000.1524,60\n")
+    chain = {"input": {"logs": [tmp_path / "edited.csv"]}, "steps": [{"moduli": {"density": "2.5g/cm3"}}]}
+    assert process(path, chain)["MOD_QC"][0] == 0

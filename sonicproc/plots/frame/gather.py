@@ -113,9 +113,11 @@ def _up_to_stc(chain: Chain) -> Chain:
 
 
 def _pick(log: Log, row: int, curve: str, suffix: str, wave: str) -> Pick:
-    def value(ending: str, dimension: str = "") -> float:
-        written = log.curves[curve + ending + suffix]
+    def value(name: str | None, dimension: str = "") -> float:
+        written = log.curves[name or ""]
         return float((written.si(dimension) if dimension else written.values)[row])
 
-    measures = value("", "slowness"), value("_ERR", "slowness"), value("_TT", "time"), value("_COH")
-    return Pick(curve, wave, *measures, int(value("_QC")))
+    picked = log.curves[curve + suffix]
+    slowness, error = value(picked.name, "slowness"), value(picked.error, "slowness")
+    time, coherence = value(f"{curve}_TT{suffix}", "time"), value(f"{curve}_COH{suffix}")
+    return Pick(curve, wave, slowness, error, time, coherence, int(value(picked.quality)))

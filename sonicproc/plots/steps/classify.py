@@ -59,7 +59,7 @@ def classify_groups(result: StepResult) -> list[Group]:
         f"{result.label}: prediction of {name}",
         waveform_track("As the model sees it", result.saved("trace")),
         main,
-        quality_track("Probability", 1.3, [result.line(f"{name}_PROB", BLUE, name)]),
+        quality_track("Probability", 1.3, [result.line(f"{name}_PROB", BLUE)]),
         line_track("Novelty", 1.4, [strange], "above 1 is unfamiliar", least_span=1.2),
         flag_track([predicted]),
     )

@@ -20,7 +20,7 @@ def dispersion_groups(result: StepResult) -> list[Group]:
 
     def lines(start: str) -> list[Line | None]:
         pairs = zip(frequencies, _COLOURS, strict=False)
-        return [result.line(f"{start}_{frequency}", colour, "DISP") for frequency, colour in pairs]
+        return [result.line(f"{start}_{frequency}", colour) for frequency, colour in pairs]
 
     phase, unit = lines("DTPH"), result.unit(*(f"DTPH_{frequency}" for frequency in frequencies))
     projection = _projection(result, present(phase))

@@ -16,9 +16,9 @@ _PAIR_RANGE = 20.0  # percent
 
 def ifs_groups(result: StepResult) -> list[Group]:
     wave, unit = result.given.get("wave", "p"), result.unit("DTIFS")
-    slowness, frequency = result.line("DTIFS", RED, band=True), result.line("DTIFS_FREQ", INK, "DTIFS")
+    slowness, frequency = result.line("DTIFS", RED, band=True), result.line("DTIFS_FREQ", INK)
     beside = replace(result, given={}).line(_SEMBLANCE_CURVE.get(wave, ""), INK, style="dashed")
-    quality = [result.line("DTIFS_GOOD", GREEN, "DTIFS"), result.line("DTIFS_COH", BLUE, "DTIFS")]
+    quality = [result.line("DTIFS_GOOD", GREEN), result.line("DTIFS_COH", BLUE)]
     group = Group.of(
         f"{result.label}: instantaneous frequency and slowness, {wave} wave",
         _frequency_image(result),
@@ -88,13 +88,9 @@ def first_arrival_groups(result: StepResult) -> list[Group]:
     names = [name for number in range(1, most + 1) if result.curve(name := f"TT{number}")]
     ends = dict(zip(dict.fromkeys(names[:1] + names[-1:]), (BLUE, RED), strict=False))
     slowness = result.line("DTFA", BLUE)
-    # One receiver gives times but no slowness, and then the flags say nothing of the times.
-    rated = "DTFA" if present([slowness]) else None
     group = Group.of(
         f"{result.label}: first breaks",
-        line_track(
-            "Arrival time", 1.6, [result.line(name, colour, rated) for name, colour in ends.items()], "us"
-        ),
+        line_track("Arrival time", 1.6, [result.line(name, colour) for name, colour in ends.items()], "us"),
         line_track(
             "Slowness", 1.8, [slowness, result.line("DTFA_MAX", GREY, style="dashed")], result.unit("DTFA")
         ),

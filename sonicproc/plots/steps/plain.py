@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from sonicproc.engine.summary import BAD_RECEIVERS
 from sonicproc.model import Curve, Log
 from sonicproc.plots.canvas import BLUE, GREEN, INK, RED, SERIES
 from sonicproc.plots.results import StepResult, flag_track
@@ -12,7 +13,6 @@ from sonicproc.steps.base import Step
 from sonicproc.steps.registry import find_step
 
 _REFERENCE = {"GR": ("Gamma ray", GREEN), "CALI": ("Caliper", INK)}
-_COMPANIONS = ("_QC", "_ERR", "BADRX")
 _WIDTH = 1.5
 _LEAST_SPAN = 0.1  # of a log's size, so that the noise of a steady one does not fill its track
 
@@ -23,8 +23,9 @@ def plain_groups(result: StepResult) -> list[Group]:
     assert isinstance(step, Step)
     names = step.plan(step.parameters.model_validate(result.given), result.log.well).curves
     sharing: dict[tuple[str, str], list[str]] = defaultdict(list)
+    companions = {link for curve in result.log.curves.values() for link in (curve.quality, curve.error)}
     for name in names:
-        if (curve := result.curve(name)) and not name.endswith(_COMPANIONS):
+        if (curve := result.curve(name)) and curve.name not in companions and name != BAD_RECEIVERS:
             sharing[curve.unit, "" if curve.unit else name].append(name)
     tracks, drawn = [], []
     for (unit, _), members in sharing.items():
@@ -37,9 +38,7 @@ def plain_groups(result: StepResult) -> list[Group]:
 
 
 def moduli_groups(result: StepResult) -> list[Group]:
-    moduli = [
-        result.line(name, colour, "MOD") for name, colour in (("GMOD", RED), ("KMOD", BLUE), ("EMOD", INK))
-    ]
+    moduli = [result.line(name, colour) for name, colour in (("GMOD", RED), ("KMOD", BLUE), ("EMOD", INK))]
     times = [result.line("ITT", BLUE), result.line("ITTS", RED)]
     tracks = line_track("Dynamic moduli", 1.8, moduli, "GPa"), line_track("One-way time", 1.2, times, "ms")
     return [Group.of(result.label, *tracks)]

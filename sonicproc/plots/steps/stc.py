@@ -53,7 +53,7 @@ def stc_groups(result: StepResult) -> list[Group]:
 
 
 def _lines(result: StepResult, names: Iterable[str], ending: str = "") -> list[Line | None]:
-    return [result.line(name + ending, COLOURS[name], quality=name) for name in names]
+    return [result.line(name + ending, COLOURS[name]) for name in names]
 
 
 def _projection(
@@ -99,10 +99,8 @@ def _ratio(result: StepResult) -> Line | None:
 def _anisotropy(result: StepResult, unit: str) -> Group:
     split = [result.line(name, COLOURS[name], band=True) for name in _SPLIT]
     energies = [result.line("XENE_MIN", GREEN), result.line("XENE_MAX", INK)]
-    anisotropy = result.line("ANISO", INK, "DTSF", band=True)
-    angle, azimuth = (
-        result.line(name, PURPLE, "DTSF", style="dots") for name in ("FAST_ANGLE", "FAST_AZIMUTH")
-    )
+    anisotropy = result.line("ANISO", INK, band=True)
+    angle, azimuth = (result.line(name, PURPLE, style="dots") for name in ("FAST_ANGLE", "FAST_AZIMUTH"))
     return Group.of(
         f"{result.label}: shear anisotropy",
         line_track("Cross energy", 1.2, energies, Scale(-4, 100, "%")),

@@ -100,13 +100,14 @@ def _curves(model: Model, found: Measurements) -> list[Curve]:
         beside = Curve(
             f"{name}_ERR", confidence, target.unit, "Rms error of such values in validation", decimals
         )
+    quality = Curve(f"{name}_QC", flags.astype(float), "", "Prediction quality bits, 0 is trusted", 0)
     return [
-        predicted,
-        beside,
+        predicted.rated_by(quality.name, None if target.classes else beside.name),
+        beside.rated_by(quality.name),
         Curve(
             f"{name}_NOVELTY", novelty, "", "Distance from the training waveforms, above 1 is unlike any", 2
         ),
-        Curve(f"{name}_QC", flags.astype(float), "", "Prediction quality bits, 0 is trusted", 0),
+        quality,
     ]
 
 

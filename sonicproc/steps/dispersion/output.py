@@ -19,6 +19,8 @@ class Output:
     curve: str = ""
     """The start of its curves' names; empty if it goes to the arrays only."""
     decimals: int = 3
+    error: str = ""
+    """The start of the names of its error curves."""
 
     def scaled(self, values: Array) -> Array:
         known = units.identify(self.unit)
@@ -26,7 +28,7 @@ class Output:
 
 
 COMMON = (
-    Output("slowness", "us/ft", "phase slowness", "DTPH"),
+    Output("slowness", "us/ft", "phase slowness", "DTPH", error="DTPH_ERR"),
     Output("slowness_error", "us/ft", "phase slowness error, one sigma,", "DTPH_ERR"),
     Output("attenuation", "dB/m", "attenuation", "ATTN"),
     Output("quality", "", "quality factor", "Q", 1),
@@ -51,6 +53,6 @@ def frequency_curves(output: Output, mode: str, frequencies: Sequence[float], va
             output.unit,
             f"{wave} {output.description} at {at:.0f} Hz",
             output.decimals,
-        )
+        ).rated_by(QC, f"{output.error}_{at:.0f}" if output.error else None)
         for at, column in zip(frequencies, output.scaled(values).T, strict=True)
     ]

@@ -93,11 +93,19 @@ def make_curves(
     quality = _quality(measured, stacked, guide, error > TRUSTED_ERROR * slowness)
     each_pair = np.where(stacked.heard[:, None], measured["slowness"], np.nan).T
     return [
-        Curve.from_si("DTIFS", slowness, "us/ft", f"Instantaneous-phase slowness, {parameters.wave} wave", 3),
+        Curve.from_si(
+            "DTIFS", slowness, "us/ft", f"Instantaneous-phase slowness, {parameters.wave} wave", 3
+        ).rated_by("DTIFS_QC", "DTIFS_ERR"),
         Curve.from_si("DTIFS_SD", deviation, "us/ft", "Standard deviation of the slowness distribution", 3),
-        Curve("DTIFS_GOOD", 1 - deviation / slowness, "", "Goodness, 1 - DTIFS_SD / DTIFS", 3),
-        Curve.from_si("DTIFS_FREQ", stack.mean(measured["frequency"]), "Hz", "Instantaneous frequency", 0),
-        Curve("DTIFS_COH", stack.mean(measured["coherence"]), "", "Coherence of the stacked pairs", 3),
+        Curve("DTIFS_GOOD", 1 - deviation / slowness, "", "Goodness, 1 - DTIFS_SD / DTIFS", 3).rated_by(
+            "DTIFS_QC"
+        ),
+        Curve.from_si(
+            "DTIFS_FREQ", stack.mean(measured["frequency"]), "Hz", "Instantaneous frequency", 0
+        ).rated_by("DTIFS_QC"),
+        Curve(
+            "DTIFS_COH", stack.mean(measured["coherence"]), "", "Coherence of the stacked pairs", 3
+        ).rated_by("DTIFS_QC"),
         Curve.from_si("DTIFS_TT", guide.time, "us", "Start of the window at the array centre", 1),
         Curve.from_si("DTIFS_ERR", error, "us/ft", "Slowness error, one sigma", 3),
         Curve("DTIFS_FOLD", stack.fold.astype(float), "", "Number of pairs stacked", 0),

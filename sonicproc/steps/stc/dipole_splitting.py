@@ -162,9 +162,13 @@ def _anisotropy(
         *Shear(fast, {"apparent": apparent}).curves(),
         *fast.curves("DTSF", "Fast shear"),
         *slow.curves("DTSS", "Slow shear"),
-        Curve.from_si("ANISO", anisotropy, "%", "DTSS less DTSF, over their mean", 2),
+        Curve.from_si("ANISO", anisotropy, "%", "DTSS less DTSF, over their mean", 2).rated_by(
+            "DTSF_QC", "ANISO_ERR"
+        ),
         Curve.from_si("ANISO_ERR", error, "%", "Error of ANISO, one sigma", 2),
-        Curve.from_si("FAST_ANGLE", angle, "deg", "Fast shear direction, from x towards y", 1),
+        Curve.from_si("FAST_ANGLE", angle, "deg", "Fast shear direction, from x towards y", 1).rated_by(
+            "DTSF_QC", "FAST_ANGLE_ERR"
+        ),
         Curve.from_si(
             "FAST_ANGLE_ERR",
             np.where(split, rotation["error"], np.nan),
@@ -187,4 +191,6 @@ def azimuth_curve(context: Context, bearing: str, angle: Array) -> Curve:
         context.assume(f"curve {bearing} has no unit, and is taken to be in degrees")
         curve = replace(curve, unit="deg")
     azimuth = (curve.si("angle") + angle) % np.pi
-    return Curve.from_si("FAST_AZIMUTH", azimuth, "deg", f"Fast shear azimuth, from {bearing}", 1)
+    return Curve.from_si("FAST_AZIMUTH", azimuth, "deg", f"Fast shear azimuth, from {bearing}", 1).rated_by(
+        "DTSF_QC", "FAST_ANGLE_ERR"
+    )
