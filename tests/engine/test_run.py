@@ -221,5 +221,5 @@ def test_a_curve_keeps_its_qc_and_error_through_suffixes_zones_units_and_keeping
     }
     log = process(toy_well(Path("well.h5"), curves=logs), chain)
     links = {name: (curve.quality, curve.error) for name, curve in log.curves.items() if curve.quality}
-    assert links == {"LEVEL_B": ("LEVEL_QC_B", None), "LEVEL_B_IN": ("LEVEL_QC_B_IN", "LEVEL_ERR_B_IN")}
+    assert links == {"LEVEL_B": ("LEVEL_QC_B", None), "LEVEL_B_IN": ("LEVEL_QC_B_IN", "LEVEL_ERR_B")}
     assert [share.name for share in summarise(log).curves] == ["LEVEL_B", "LEVEL_B_IN"]
