@@ -10,9 +10,9 @@ from pydantic import Field, model_validator
 from sonicproc.errors import UsageError
 from sonicproc.methods.classify.preparation import fade_out, has_signal, resampler, unit_power
 from sonicproc.methods.classify.stored import MOST_SAMPLES, Stored, require
+from sonicproc.methods.conditioning.blocks import band_filter
 from sonicproc.model import Array, Block, Firing, Geometry, Source, Well
 from sonicproc.steps.base import Conditioner, Context, Transform
-from sonicproc.steps.conditioning.bandpass import band_filter
 from sonicproc.steps.registry import find_step
 from sonicproc.units import MICROSECOND, US_PER_FT
 

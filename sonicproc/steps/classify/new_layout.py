@@ -5,12 +5,12 @@ import numpy as np
 from sonicproc.errors import InputError, UsageError
 from sonicproc.methods.classify.fitting import spread_over
 from sonicproc.methods.classify.stored import MOST_SAMPLES
+from sonicproc.methods.conditioning.blocks import band_filter
 from sonicproc.methods.conditioning.spectrum import dominant_frequency
 from sonicproc.model import Block, Firing
 from sonicproc.steps.base import Context
 from sonicproc.steps.classify.layout import MOST_VIEWS, SHORTEST_VIEW, Layout, View, first_audible
 from sonicproc.steps.classify.options import TrainingOptions
-from sonicproc.steps.conditioning.bandpass import band_filter
 
 _USUAL_VIEWS = 8
 _BAND = (1 / 8, 3.0)  # times the dominant frequency

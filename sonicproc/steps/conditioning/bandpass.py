@@ -1,19 +1,14 @@
 """The band-pass step."""
 
-from dataclasses import replace
-
 from pydantic import Field
 
 from sonicproc.errors import UsageError
-from sonicproc.model import Block, Firing, Geometry
+from sonicproc.model import Block, Firing
 from sonicproc.parameters import Frequency, Range
-from sonicproc.steps.base import Conditioner, ConditionerParameters, Prepared, Transform
-from sonicproc.units import US_PER_FT
+from sonicproc.steps.base import Conditioner, ConditionerParameters, Prepared
 
 # Around the dominant frequency. A broad pulse has under 1% of its energy outside these.
 _BELOW, _ABOVE = 1 / 8, 3.0
-_HIGHEST_CORNER = 0.9  # of the Nyquist frequency
-_FASTEST_ROCK = 35 * US_PER_FT
 
 
 class BandpassParameters(ConditionerParameters):
@@ -27,19 +22,8 @@ class BandpassParameters(ConditionerParameters):
     )
 
 
-def band_filter(
-    low: float | None, high: float | None, geometry: Geometry, zero_phase: bool = False
-) -> Transform:
-    """A band-pass between `low` and `high` (Hz). A corner too near the Nyquist frequency is left out."""
-    from sonicproc.methods.conditioning.filters import apply_filter, butterworth
-
-    dt = geometry.sample_interval
-    sections = butterworth(low, high if high and high < _HIGHEST_CORNER * geometry.nyquist else None, dt)
-    quiet = max(int((_FASTEST_ROCK * geometry.offsets[0] - geometry.start_time) / dt), 0)
-    return lambda block: replace(block, waveforms=apply_filter(block.waveforms, sections, quiet, zero_phase))
-
-
 def _prepare(parameters: BandpassParameters, firing: Firing, sample: Block) -> Prepared:
+    from sonicproc.methods.conditioning.blocks import band_filter, rounded
     from sonicproc.methods.conditioning.spectrum import typical_spectrum
 
     geometry = sample.geometry
@@ -60,11 +44,6 @@ def _prepare(parameters: BandpassParameters, firing: Firing, sample: Block) -> P
     return Prepared(
         band_filter(low, high, geometry, parameters.zero_phase), {"band": f"{low:g}Hz to {high:g}Hz"}
     )
-
-
-def rounded(frequency: float) -> float:
-    """Three digits, so that the header states an automatic corner exactly."""
-    return float(f"{frequency:.3g}")
 
 
 BANDPASS = Conditioner(BandpassParameters, _prepare)

@@ -50,15 +50,9 @@ class BalanceParameters(ConditionerParameters):
     """Scale the traces of a frame to the same rms amplitude. Attenuation is still measured without it."""
 
 
-def balanced(block: Block, weights: Array) -> Block:
-    """The block with each frame's traces scaled to one energy under (receivers, samples) `weights`."""
-    rms = np.sqrt(np.einsum("frn,frn->fr", block.waveforms * weights, block.waveforms))
-    target = rms.sum(axis=1, keepdims=True) / np.maximum(block.live.sum(axis=1, keepdims=True), 1)
-    scale = np.divide(target, rms, out=np.ones_like(rms), where=rms > 0).astype(np.float32)
-    return replace(block, waveforms=block.waveforms * scale[..., None], gain=block.gain * scale)
-
-
 def _prepare_balance(parameters: BalanceParameters, firing: Firing, sample: Block) -> Prepared:
+    from sonicproc.methods.conditioning.blocks import balanced
+
     weights = np.ones(sample.waveforms.shape[1:], np.float32)
     return Prepared(lambda block: balanced(block, weights), {})
 

@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sonicproc.errors import UsageError
+from sonicproc.methods.conditioning.blocks import balanced, band_filter, rounded
 from sonicproc.methods.conditioning.spectrum import dominant_frequency, typical_spectrum
 from sonicproc.methods.semblance.arrivals import Search
 from sonicproc.model import Array, Block, Geometry, Well
 from sonicproc.steps.base import Transform
-from sonicproc.steps.conditioning.bandpass import band_filter, rounded
-from sonicproc.steps.conditioning.basic import balanced
 from sonicproc.steps.stc.parameters import StcParameters
 from sonicproc.units import US_PER_FT
 
