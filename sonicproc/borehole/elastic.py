@@ -26,6 +26,13 @@ def dynamic_moduli(compressional: Array, shear: Array, density: Array) -> Moduli
     return Moduli(rigidity, bulk, 9 * bulk * rigidity / (3 * bulk + rigidity))
 
 
+def poisson_ratio(vpvs: Array) -> Array:
+    """(r^2 - 2) / (2 (r^2 - 1)) for each r = Vp/Vs; NaN where r is too low for a solid."""
+    squared = np.where(vpvs > STABLE_VPVS, vpvs**2, np.nan)
+    ratio: Array = (squared - 2) / (2 * (squared - 1))
+    return ratio
+
+
 def travel_time(depth: Array, slowness: Array) -> Array:
     """One-way time along the hole from the first slowness, by trapezoids. `depth` increases.
 

@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
+from sonicproc.methods.picking.picks import Flag
 from sonicproc.model import Log
-from sonicproc.steps.picks import Flag
 
 BAD_RECEIVERS = "BADRX"
 _QUALITY = "_QC"

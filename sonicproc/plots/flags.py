@@ -2,7 +2,7 @@
 
 from enum import IntFlag
 
-from sonicproc.steps.picks import Flag
+from sonicproc.methods.picking.picks import Flag
 
 
 def flag_words(bits: int, kind: type[IntFlag] = Flag) -> list[str]:

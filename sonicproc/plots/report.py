@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from sonicproc.engine.summary import WellSummary, percent
+from sonicproc.methods.picking.picks import Flag
 from sonicproc.model import Array, Curve, Log
 from sonicproc.plots.canvas import png_bytes, well_title
 from sonicproc.plots.flags import flag_words
@@ -15,7 +16,6 @@ from sonicproc.plots.logs import log_figure, opened
 from sonicproc.plots.markup import Markup, bullets, gauge, picture, save_page, table, tag
 from sonicproc.plots.results import StepResult
 from sonicproc.plots.vendor import AGREEMENT, VENDOR_NAMES, compare, vendor_curve
-from sonicproc.steps.picks import Flag
 
 __all__ = ["save_index", "save_report"]
 

@@ -7,10 +7,10 @@ from pydantic import Field
 
 from sonicproc import units
 from sonicproc.errors import UsageError
+from sonicproc.methods.picking.picks import Flag
 from sonicproc.model import Array, Block, Curve, Firing, Geometry, Well
 from sonicproc.parameters import Frequency, Time
 from sonicproc.steps.base import Context, Measurements, Plan, Step, StepParameters
-from sonicproc.steps.picks import Flag
 
 _LEAD_PERIODS = 1.0  # the quiet before an onset tells one cycle from the next
 _WINDOW_PERIODS = 2.5

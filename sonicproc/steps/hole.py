@@ -1,12 +1,12 @@
 """What is known of the hole, the mud and the rock's density at each frame."""
 
-from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 from pydantic import AfterValidator, Field
 
 from sonicproc.borehole import limits
+from sonicproc.borehole.hole import Hole
 from sonicproc.borehole.limits import Limits
 from sonicproc.model import Array
 from sonicproc.parameters import Density, Length, Parameters, Slowness
@@ -35,17 +35,7 @@ class HoleParameters(Parameters):
     )
 
 
-@dataclass(frozen=True)
-class HoleProperties:
-    """One SI value a frame, and NaN where neither an option nor a curve gives it."""
-
-    hole_diameter: Array
-    mud_slowness: Array
-    mud_density: Array
-    rock_density: Array
-
-
-def hole_properties(parameters: HoleParameters, context: Context) -> HoleProperties:
+def stated_hole(parameters: HoleParameters, context: Context) -> Hole:
     """Options first, then curves. Unphysical readings of a curve are dropped with a warning."""
 
     def known(option: float | None, names: tuple[str, ...], allowed: Limits) -> Array:
@@ -58,7 +48,7 @@ def hole_properties(parameters: HoleParameters, context: Context) -> HolePropert
         diameter = physical_curve(context, BIT_SIZE_NAMES, limits.HOLE_DIAMETER)
         if np.isfinite(diameter).any():
             context.assume("there is no caliper, so the hole is taken to be at bit size")
-    return HoleProperties(
+    return Hole(
         diameter,
         known(parameters.mud_slowness, MUD_SLOWNESS_NAMES, limits.MUD_SLOWNESS),
         known(parameters.mud_density, MUD_DENSITY_NAMES, limits.MUD_DENSITY),

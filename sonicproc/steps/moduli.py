@@ -8,10 +8,10 @@ from pydantic import AfterValidator, Field
 from sonicproc.borehole import limits
 from sonicproc.borehole.elastic import dynamic_moduli, travel_time
 from sonicproc.errors import UsageError
+from sonicproc.methods.picking.picks import Flag
 from sonicproc.model import Array, Curve, Well
 from sonicproc.parameters import Density
 from sonicproc.steps.base import Context, Plan, Step, StepParameters
-from sonicproc.steps.picks import Flag
 from sonicproc.steps.side_logs import DENSITY_NAMES, physical_curve
 
 _CURVES = ("GMOD", "KMOD", "EMOD", "MOD_QC", "ITT", "ITTS")

@@ -12,10 +12,10 @@ from sonicproc.borehole.medium import Medium
 from sonicproc.borehole.modes.solver import dispersion
 from sonicproc.borehole.synthetic.wavenumber import waveforms
 from sonicproc.errors import UsageError
+from sonicproc.methods.picking.picks import Flag
 from sonicproc.model import Block, Geometry
 from sonicproc.steps import eprt, prony
 from sonicproc.steps.dispersion.analysis import Band, analyse
-from sonicproc.steps.picks import Flag
 from sonicproc.units import DB_PER_NEPER, US_PER_FT
 from tests.methods.dispersion import literal
 from tests.methods.dispersion.waves import TOOL, Wave, noisy

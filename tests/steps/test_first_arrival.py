@@ -4,8 +4,8 @@ import pytest
 from sonicproc.api import process
 from sonicproc.engine import context
 from sonicproc.errors import UsageError
+from sonicproc.methods.picking.picks import Flag
 from sonicproc.model import Geometry
-from sonicproc.steps.picks import Flag
 from sonicproc.units import US_PER_FT
 from tests.support import write_well
 

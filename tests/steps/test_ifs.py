@@ -6,8 +6,8 @@ from benchmarks.ray_tracing import Beds, alternating_beds, record
 from sonicproc.api import process
 from sonicproc.engine import context
 from sonicproc.errors import UsageError
+from sonicproc.methods.picking.picks import TRUSTED_ERROR, Flag
 from sonicproc.model import Geometry
-from sonicproc.steps.picks import TRUSTED_ERROR, Flag
 from sonicproc.units import US_PER_FT
 from tests.support import ARRAY, plane_wave, write_well
 

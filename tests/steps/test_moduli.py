@@ -4,7 +4,7 @@ import pytest
 from sonicproc.api import process
 from sonicproc.borehole.elastic import travel_time
 from sonicproc.errors import UsageError
-from sonicproc.steps.picks import Flag
+from sonicproc.methods.picking.picks import Flag
 from tests.support import ARRAY, write_well
 
 # Lame's constants are both 22.5 GPa: Vs is 3000 m/s and Poisson's ratio a quarter.

@@ -27,7 +27,7 @@ _INDEPENDENT_FRAMES = 10  # the Stoneley wave's errors are much the same through
 _NUDGE = 0.01
 
 
-class Hole(NamedTuple):
+class Typical(NamedTuple):
     """SI numbers, or arrays of them."""
 
     diameter: Any
@@ -36,7 +36,7 @@ class Hole(NamedTuple):
 
 
 class Calibration(NamedTuple):
-    hole: Hole
+    hole: Typical
     sources: dict[str, str]
     """Where each value that was missing came from, by field."""
     diameter_sigma: float
@@ -44,8 +44,8 @@ class Calibration(NamedTuple):
 
 
 def calibrate(
-    known: Hole,
-    prior_given: Callable[[Hole], Prior],
+    known: Typical,
+    prior_given: Callable[[Typical], Prior],
     fit: Callable[[Prior], dict[str, Array]],
     stoneley: Array,
 ) -> Calibration:
@@ -53,10 +53,10 @@ def calibrate(
 
     `stoneley` holds the (frames, 2) slowness and frequency of that wave in the frames that `fit` measures.
     """
-    missing = Hole(*np.isnan(known))
-    sources = {field: "a usual value" for field in Hole._fields if getattr(missing, field)}
+    missing = Typical(*np.isnan(known))
+    sources = {field: "a usual value" for field in Typical._fields if getattr(missing, field)}
 
-    def measure(hole: Hole) -> tuple[Hole, Prior, Array, Array, Array]:
+    def measure(hole: Typical) -> tuple[Typical, Prior, Array, Array, Array]:
         prior = prior_given(hole)
         if missing.diameter:
             prior.sigma[:, DIAMETER] = _DIAMETER_SIGMA
@@ -67,7 +67,7 @@ def calibrate(
         return hole, prior, found["model"][best].astype(float), merits[best], variance
 
     starts = _FIRST_DIAMETERS if missing.diameter else _FIRST_DIAMETERS[:1]
-    trials = [measure(Hole(*np.where(missing, (diameter, *_USUAL_MUD), known))) for diameter in starts]
+    trials = [measure(Typical(*np.where(missing, (diameter, *_USUAL_MUD), known))) for diameter in starts]
     hole, prior, models, merits, variance = max(trials, key=lambda trial: trial[3].sum())
     for number in range(_ROUNDS):
         if number:
@@ -85,7 +85,9 @@ def calibrate(
             expected = prior.models(np.exp(models[:, SHEAR, None]))[:, 0]
             models[:, [MUD, DENSITY_RATIO]] = expected[:, [MUD, DENSITY_RATIO]]
             slowness, density = _fit_mud(np.log(hole[1:]), free, models[seen], stoneley[seen])
-            hole = Hole(hole.diameter, limits.MUD_SLOWNESS.clip(slowness), limits.MUD_DENSITY.clip(density))
+            hole = Typical(
+                hole.diameter, limits.MUD_SLOWNESS.clip(slowness), limits.MUD_DENSITY.clip(density)
+            )
             sources |= {field: "fitted to the Stoneley wave" for field in sources if field != "diameter"}
         elif missing.mud_slowness and telling.any():
             hole = hole._replace(

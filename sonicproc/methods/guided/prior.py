@@ -4,7 +4,15 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from sonicproc.borehole.modes.flexural_table import COMPRESSIONAL, DENSITY_RATIO, SHEAR, flexural_slowness
+from sonicproc.borehole.hole import Hole
+from sonicproc.borehole.modes.flexural_table import (
+    COMPRESSIONAL,
+    DENSITY_RATIO,
+    DIAMETER,
+    MUD,
+    SHEAR,
+    flexural_slowness,
+)
 from sonicproc.model import Array
 
 LEAST_VPVS = 1.3  # a little under a Poisson's ratio of zero, to allow for the errors of both picks
@@ -14,6 +22,12 @@ _USUAL_Q = 70.0
 _UNBOUND = 0.003  # the lag under which the wave is that of a force in boundless rock
 _LAG = (0.0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 0.6, 1.0, 1.5, 2.0, 2.4)
 _PULL = (0.0, 0.06, 0.079, 0.11, 0.149, 0.203, 0.242, 0.234, 0.188, 0.117, 0.047, 0.0)
+# One sigma, relative, of a value that is given and of one that is not.
+_SIGMA_COMPRESSIONAL = (0.02, 0.15)
+_SIGMA_DIAMETER = (0.02, 0.1)  # a hole of unknown size may also be washed out from place to place
+_SIGMA_MUD = (0.02, 0.07)
+_SIGMA_MUD_DENSITY = (0.03, 0.2)
+_SIGMA_ROCK_DENSITY = (0.02, 0.1)
 
 
 @dataclass(frozen=True)
@@ -45,6 +59,34 @@ class Prior:
         known = models[..., DENSITY_RATIO]
         models[..., DENSITY_RATIO] = np.where(np.isnan(known), usual, known)
         return models
+
+
+def prior_of(
+    hole: Hole, typical: tuple[float, float, float], p: Array, bounds: Array, diameter_sigma: float = 0
+) -> Prior:
+    """From the stated `hole`, and the `typical` diameter, mud slowness and mud density where it has gaps."""
+    known = (hole.diameter, hole.mud_slowness, hole.mud_density)
+    diameter, mud, mud_density = (
+        np.where(np.isnan(own), usual, own) for own, usual in zip(known, typical, strict=True)
+    )
+    mean, sigma = np.zeros((len(p), 5)), np.zeros((len(p), 5))
+    sigma[:, SHEAR] = 1  # as good as free
+    mean[:, COMPRESSIONAL], sigma[:, COMPRESSIONAL] = np.log(p), _sigma(p, _SIGMA_COMPRESSIONAL)
+    mean[:, MUD], sigma[:, MUD] = np.log(mud), _sigma(hole.mud_slowness, _SIGMA_MUD)
+    mean[:, DIAMETER] = np.log(diameter)
+    sigma[:, DIAMETER] = np.hypot(_sigma(hole.diameter, _SIGMA_DIAMETER), diameter_sigma)
+    mean[:, DENSITY_RATIO] = np.log(mud_density / hole.rock_density)
+    sigma[:, DENSITY_RATIO] = np.hypot(
+        _sigma(hole.mud_density, _SIGMA_MUD_DENSITY), _sigma(hole.rock_density, _SIGMA_ROCK_DENSITY)
+    )
+    limits = np.column_stack(
+        [np.fmax(np.fmax(bounds[:, 0], LEAST_VPVS * p), 0), np.fmin(bounds[:, 1], np.inf)]
+    )
+    return Prior(mean, sigma, mud_density, limits)
+
+
+def _sigma(values: Array, sigmas: tuple[float, float]) -> Array:
+    return np.where(np.isfinite(values), *sigmas)
 
 
 def _drift(frequencies: Array) -> Array:

@@ -10,6 +10,7 @@ from sonicproc.errors import SonicError
 from sonicproc.methods.classify import fitting
 from sonicproc.methods.classify.learning import Features, Method, PredictorName
 from sonicproc.methods.classify.validation import Fold, blocked_folds, error_of, random_folds
+from sonicproc.methods.picking.picks import WaveName
 from sonicproc.model import Array
 from sonicproc.steps.base import Context
 from sonicproc.steps.classify.dataset import Dataset
@@ -17,7 +18,6 @@ from sonicproc.steps.classify.labels import FEWEST_LABELS
 from sonicproc.steps.classify.model import Wavelet
 from sonicproc.steps.classify.options import EvaluationOptions, Task, TrainingOptions
 from sonicproc.steps.classify.training import TRIAL_TREES, Teacher, candidates, predict, train
-from sonicproc.steps.picks import Wave
 
 _PAPER_COORDINATES = tuple(range(5, 101, 5))
 _FEW_COORDINATES = (5, 10, 20, 40, 100)  # for predictors that are slow to fit
@@ -208,9 +208,9 @@ def _ratio_scores(
 
 def _vp_over_vs(context: Context) -> Array:
     """The well's VPVS curve if it has one, or else what semblance finds. NaN where there is no shear."""
-    from sonicproc.steps.stc.arrivals import tracked_arrival
+    from sonicproc.steps.stc.picker import tracked_arrival
 
-    def slowness(wave: Wave) -> Array:
+    def slowness(wave: WaveName) -> Array:
         try:
             return tracked_arrival(context, wave).slowness
         except SonicError:  # no such firing, or too few receivers

@@ -7,12 +7,12 @@ import numpy as np
 from sonicproc.borehole import limits
 from sonicproc.methods.dispersion.labels import Setting, mode_names
 from sonicproc.methods.dispersion.tracks import projection
+from sonicproc.methods.picking.picks import Flag
 from sonicproc.model import Array, Block, Curve, Firing
 from sonicproc.steps.base import Axis, Context, Measurements
 from sonicproc.steps.dispersion.analysis import Band, Dispersion, Method, analyse, default_frequencies
 from sonicproc.steps.dispersion.output import QC, Output, frequency_curves
 from sonicproc.steps.dispersion.parameters import DispersionParameters, choose_firing, conditioning
-from sonicproc.steps.picks import Flag
 from sonicproc.steps.side_logs import BIT_SIZE_NAMES, CALIPER_NAMES, MUD_SLOWNESS_NAMES, physical_curve
 from sonicproc.units import US_PER_FT
 

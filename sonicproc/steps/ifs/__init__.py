@@ -4,7 +4,6 @@ from sonicproc.errors import UsageError
 from sonicproc.model import Curve, Firing, Well
 from sonicproc.steps.base import Context, Plan, Step
 from sonicproc.steps.ifs.parameters import IfsParameters
-from sonicproc.steps.stc.arrivals import SOURCES_OF
 
 _COMPANIONS = (
     "SD",
@@ -24,7 +23,9 @@ _COMPANIONS = (
 
 
 def _firing(parameters: IfsParameters, well: Well) -> Firing:
-    firing = well.firing(parameters.firing, SOURCES_OF[parameters.wave])
+    from sonicproc.methods.picking.waves import WAVES
+
+    firing = well.firing(parameters.firing, WAVES[parameters.wave].sources)
     if firing.receivers < 2 or firing.geometry.spacing == 0:
         raise UsageError(
             f"ifs needs receivers at two offsets or more, and firing '{firing.name}' has one. "

@@ -4,12 +4,7 @@ import numpy as np
 
 from sonicproc.methods.ifs.common_depth import at_least_nearby
 from sonicproc.methods.ifs.window_shape import over_pairs
-from sonicproc.model import Array, Curve
-from sonicproc.steps.base import Measurements
-from sonicproc.steps.ifs.parameters import IfsParameters
-from sonicproc.steps.ifs.stacking import Stacked
-from sonicproc.steps.ifs.windows import Guide
-from sonicproc.steps.picks import (
+from sonicproc.methods.picking.picks import (
     MODEL_ERROR,
     TRUSTED_COHERENCE,
     TRUSTED_ERROR,
@@ -17,6 +12,11 @@ from sonicproc.steps.picks import (
     bad_receiver_curve,
     receiver_mask,
 )
+from sonicproc.model import Array, Curve
+from sonicproc.steps.base import Measurements
+from sonicproc.steps.ifs.parameters import IfsParameters
+from sonicproc.steps.ifs.stacking import Stacked
+from sonicproc.steps.ifs.windows import Guide
 
 _TRUSTED_MINORITY = 0.4  # of a stack's pairs, that are outvoted or rest on a mended receiver
 _FREQUENCY_DROP = 1 / 3  # below the well's median

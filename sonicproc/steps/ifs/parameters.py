@@ -4,9 +4,9 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from sonicproc.methods.picking.picks import WaveName
 from sonicproc.parameters import Duration, Slowness, Time
 from sonicproc.steps.base import StepParameters
-from sonicproc.steps.picks import Wave
 
 
 class IfsParameters(StepParameters):
@@ -16,7 +16,7 @@ class IfsParameters(StepParameters):
     picks, unless both its start and a guide slowness are given.
     """
 
-    wave: Wave = Field("p", description="The arrival to follow.")
+    wave: WaveName = Field("p", description="The arrival to follow.")
     firing: str | None = Field(None, description="Firing or kind of source [the one that suits the wave].")
     window_start: Time | None = Field(
         None, description="When the window opens at the middle of the array [the picked onset]."

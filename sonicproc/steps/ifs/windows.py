@@ -8,11 +8,11 @@ from sonicproc import units
 from sonicproc.errors import UsageError, suggest
 from sonicproc.methods.ifs.common_depth import bridge
 from sonicproc.methods.ifs.instantaneous import Windows, measure_pairs
+from sonicproc.methods.picking.picks import Picks
 from sonicproc.model import Array, Block, Firing
 from sonicproc.steps.base import Context
 from sonicproc.steps.ifs.parameters import IfsParameters
-from sonicproc.steps.picks import Picks
-from sonicproc.steps.stc.arrivals import tracked_arrival
+from sonicproc.steps.stc.picker import tracked_arrival
 
 _WINDOW_PERIODS = 2.5
 _FIRST_GUESS_SAMPLES = 12  # a period; tools sample their source's band about this finely

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from sonicproc.errors import UsageError
-from sonicproc.model import Firing, Well
+from sonicproc.model import Firing, Source, Well
 
 _COMPONENTS = {"xx", "xy", "yx", "yy"}
 
@@ -12,10 +12,13 @@ _COMPONENTS = {"xx", "xy", "yx", "yy"}
 class Firings:
     monopole: Firing | None
     stoneley: Firing | None
-    """The low-frequency firing or, where there is none, the monopole one."""
     dipole: Firing | None
     components: dict[str, Firing]
     """All four of a cross-dipole set, or empty."""
+
+    def holding(self, sources: tuple[Source, ...]) -> Firing | None:
+        """The firing of the first of these kinds that there is."""
+        return next(filter(None, (getattr(self, source) for source in sources)), None)
 
     @property
     def all(self) -> tuple[Firing, ...]:
@@ -34,7 +37,7 @@ def choose_firings(choice: str | None, well: Well) -> Firings:
     components = {firing.component: firing for firing in reversed(offered) if firing.component}
     if set(components) != _COMPONENTS:
         components = {}
-    firings = Firings(monopole, stoneley or monopole, components.get("xx", dipole), components)
+    firings = Firings(monopole, stoneley, components.get("xx", dipole), components)
     for firing in firings.all:
         if firing.geometry.aperture < 1e-3:
             raise UsageError(

@@ -4,20 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sonicproc.methods.conditioning.spectrum import dominant_frequency
+from sonicproc.methods.picking.search import Setup, typical_frequency
+from sonicproc.methods.picking.waves import FAMILIES
 from sonicproc.methods.semblance.arrivals import Arrivals
 from sonicproc.methods.semblance.panel import semblance
+from sonicproc.methods.semblance.variants import Variant, block_arrivals, panel_components
 from sonicproc.model import Array, Block, Firing
 from sonicproc.steps.base import Context
 from sonicproc.steps.stc.firings import choose_firings
-from sonicproc.steps.stc.panels import block_arrivals, is_plain, panel_components
 from sonicproc.steps.stc.parameters import StcParameters
-from sonicproc.steps.stc.search import Setup, head_wave_setup, stoneley_setup
+from sonicproc.steps.stc.scan import setup_of, variant_of
 from sonicproc.units import US_PER_FT
 
-_PANEL_STEPS = 200
-_FLEXURAL_RANGE = (60 * US_PER_FT, 900 * US_PER_FT)
-_FLEXURAL_PERIODS = 2.0
+_PANEL_STEPS = 200  # about a pixel each
+_FLEXURAL_RANGE = (60 * US_PER_FT, 900 * US_PER_FT)  # dolomite to soft sediment
+_FLEXURAL_PERIODS = 2.0  # as for the Stoneley wave
 
 
 @dataclass(frozen=True)
@@ -41,15 +42,16 @@ class Family:
 def frame_families(parameters: StcParameters, context: Context, row: int) -> list[Family]:
     well, rows = context.well, np.array([row])
     firings, families = choose_firings(parameters.firing, well), []
-    if firing := firings.monopole:
-        setup = head_wave_setup(parameters, context.sample(firing), well)
-        families.append(_searched("monopole", parameters, firing, setup, context.read(firing, rows)))
+    for family in FAMILIES:
+        if firing := firings.holding(family.sources):
+            setup = setup_of(family, parameters, context, firing)
+            families.append(
+                _searched(family.name, variant_of(parameters), firing, setup, context.read(firing, rows))
+            )
     if firing := firings.dipole:
-        families.append(_flexural(firing, context.sample(firing), context.read(firing, rows)))
-    if firing := firings.stoneley:
-        limits, own = parameters.limits("stoneley", well), firing is not firings.monopole
-        setup = stoneley_setup(context.sample(firing), limits, own)
-        families.append(_searched("stoneley", parameters, firing, setup, context.read(firing, rows)))
+        families.insert(
+            bool(firings.monopole), _flexural(firing, context.sample(firing), context.read(firing, rows))
+        )
     return families
 
 
@@ -61,22 +63,22 @@ def raw_panel(family: Family, raw: Block) -> Array:
     )
 
 
-def _searched(kind: str, parameters: StcParameters, firing: Firing, setup: Setup, block: Block) -> Family:
+def _searched(kind: str, variant: Variant, firing: Firing, setup: Setup, block: Block) -> Family:
     prepared, grid = setup.prepare(block), setup.search.slowness
     slowness = np.linspace(grid[0], grid[-1], max(len(grid), _PANEL_STEPS))
-    panel = np.clip(panel_components(parameters, setup, prepared.waveforms[0], slowness).sum(axis=0), 0, 1)
-    treatment = [setup.band]
-    if not is_plain(parameters):
-        treatment += [f"{parameters.semblance} semblance"] * (parameters.semblance != "windowed")
-        treatment += ["dip filter"] * parameters.dip_filter
-        treatment += [f"{parameters.panel_filter} panel filter"] * (parameters.panel_filter != "none")
-    candidates = Arrivals(*(field[0] for field in block_arrivals(parameters, setup, prepared)))
+    panel = np.clip(
+        panel_components(variant, setup.search, setup.geometry, prepared.waveforms[0], slowness).sum(axis=0),
+        0,
+        1,
+    )
+    treatment = [str(setup.band), *variant.changes]
+    candidates = Arrivals(*(field[0] for field in block_arrivals(variant, setup.search, prepared)))
     return Family(kind, firing, prepared, ", ".join(treatment), slowness, setup.window, panel, candidates)
 
 
 def _flexural(firing: Firing, sample: Block, block: Block) -> Family:
     geometry = block.geometry
-    frequency = dominant_frequency(sample.waveforms, geometry.sample_interval) or geometry.nyquist / 5
+    frequency = typical_frequency(sample)
     window = int(
         np.clip(_FLEXURAL_PERIODS / frequency / geometry.sample_interval, 2, max(firing.samples // 2, 2))
     )

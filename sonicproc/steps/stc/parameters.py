@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import Field
 
 from sonicproc.model import Array, Well
-from sonicproc.parameters import Depth, Duration, Frequency, Parameters, Range, Slowness
+from sonicproc.parameters import Angle, Depth, Duration, Frequency, Parameters, Range, Slowness
 from sonicproc.steps.base import StepParameters
-from sonicproc.steps.stc.dipole import DipoleParameters
+from sonicproc.steps.hole import HoleParameters
 
 
 class Bounds(Parameters):
@@ -21,9 +21,13 @@ class Bounds(Parameters):
     stoneley: Range[Slowness] | None = Field(None, description="Limits on the Stoneley wave.")
 
 
-class StcParameters(DipoleParameters, StepParameters):
+class StcParameters(HoleParameters, StepParameters):
     """Compressional, shear and Stoneley slowness by semblance, from every firing."""
 
+    bearing_curve: str | None = Field(None, description="Curve with the azimuth of the x dipole [P1AZ].")
+    bearing_offset: Angle | None = Field(
+        None, description="Angle to add to that curve, such as a declination."
+    )
     firing: str | None = Field(
         None, description="Use only this firing, or kind of source [one of each kind]."
     )

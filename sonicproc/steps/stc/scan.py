@@ -1,42 +1,67 @@
-"""One pass over a firing, which leaves a few unnamed arrivals a frame."""
+"""One pass over each firing, which leaves a few unnamed arrivals a frame."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
 from sonicproc import units
+from sonicproc.errors import UsageError
+from sonicproc.methods.picking.picks import receiver_mask
+from sonicproc.methods.picking.scan import Scan, clipped_share
+from sonicproc.methods.picking.search import Family, Setup, plan_search
+from sonicproc.methods.picking.waves import FAMILIES, WAVES
 from sonicproc.methods.semblance.arrivals import Arrivals
-from sonicproc.model import Array, Block, Firing
+from sonicproc.methods.semblance.variants import Variant, block_arrivals, projections
+from sonicproc.model import Block, Firing
 from sonicproc.steps.base import Axis, Context, Measurements
-from sonicproc.steps.picks import receiver_mask
-from sonicproc.steps.stc.panels import block_arrivals, projections
+from sonicproc.steps.stc.firings import Firings
 from sonicproc.steps.stc.parameters import StcParameters
-from sonicproc.steps.stc.search import Setup
-from sonicproc.steps.stc.waveform_track import waveform_saver
 
-_PROJECTION_STEPS = 160
+_PROJECTION_STEPS = 160  # about a pixel each in a plot's track
 
 
-@dataclass(frozen=True)
-class Scan:
-    """The arrivals of one family of waves through the well."""
-
-    firing: Firing
-    setup: Setup
-    arrivals: Arrivals
-    clipped: Array
-    """For each arrival, the share of the samples in its window that are clipped."""
-    live: Array
-    """Receivers in use, a frame."""
-    faulty: Array
-    """BADRX, a frame."""
+def variant_of(parameters: StcParameters) -> Variant:
+    return Variant(*(getattr(parameters, name) for name in Variant._fields))
 
 
-def scan_firing(
-    parameters: StcParameters, context: Context, firing: Firing, setups: Mapping[str, Setup], report: bool
+def setup_of(family: Family, parameters: StcParameters, context: Context, firing: Firing) -> Setup:
+    """The search that the firing's spectrum suggests, with what the user changed."""
+    sample, geometry, window = context.sample(firing), firing.geometry, None
+    band = family.band(sample, firing.source)
+    if family.head_waves:
+        band, window = band._replace(low=parameters.low_cut or band.low), parameters.window
+        if band.low >= 0.8 * geometry.nyquist:
+            raise UsageError(f"--low-cut must be well under the Nyquist frequency, {geometry.nyquist:g} Hz.")
+        if window and not 4 <= window / geometry.sample_interval <= firing.samples / 2:
+            raise UsageError("--window must span at least 4 samples, and at most half of the record.")
+    # A limit on shear may be meant for the dipole, far beyond any head wave.
+    limits = [
+        np.minimum(
+            parameters.limits(wave.limit, context.well), family.slowness[1] if wave.limit == "s" else np.inf
+        )
+        for wave in WAVES.values()
+        if wave.family is family
+    ]
+    return plan_search(family, band, sample, np.array(limits), window)
+
+
+def scan_firings(
+    parameters: StcParameters, context: Context, firings: Firings, report: bool
 ) -> dict[str, Scan]:
-    """Search `firing` with each of `setups`. With `report`, record the settings and save the arrays."""
+    """The scans by family. With `report`, the settings are recorded and the arrays saved."""
+    setups: dict[str, dict[str, Setup]] = {}
+    for family in FAMILIES:
+        if firing := firings.holding(family.sources):
+            setups.setdefault(firing.name, {})[family.name] = setup_of(family, parameters, context, firing)
+    scans: dict[str, Scan] = {}
+    for name, own in setups.items():
+        scans |= _scan(variant_of(parameters), context, context.well.firing(name), own, report)
+    return scans
+
+
+def _scan(
+    variant: Variant, context: Context, firing: Firing, setups: Mapping[str, Setup], report: bool
+) -> dict[str, Scan]:
     live = context.sample(firing).live.sum(axis=1)
     if live.max() == 1:
         context.warn(
@@ -46,7 +71,7 @@ def scan_firing(
     for name, setup in setups.items() if report else ():
         _record(context, name, firing, setup)
         if context.wants_arrays:
-            savers[name] = _projection_saver(parameters, context, name, setup)
+            savers[name] = _projection_saver(variant, context, name, setup)
 
     save_waveform = waveform_saver(context, firing) if report else None
 
@@ -56,8 +81,8 @@ def scan_firing(
         results = {"live": block.live.sum(axis=1), "faulty": receiver_mask(block.faulty)}
         for name, setup in setups.items():
             prepared = setup.prepare(block)
-            arrivals = block_arrivals(parameters, setup, prepared)
-            clipped = _clipped_share(block, arrivals, setup.window)
+            arrivals = block_arrivals(variant, setup.search, prepared)
+            clipped = clipped_share(block, arrivals, setup.window)
             results[name] = np.stack([*arrivals, clipped], axis=1, dtype=np.float32)
             if name in savers:
                 savers[name](prepared)
@@ -74,28 +99,26 @@ def scan_firing(
 def _record(context: Context, name: str, firing: Firing, setup: Setup) -> None:
     low, high = (units.format_quantity(end, "slowness", 4) for end in setup.search.slowness[[0, -1]])
     context.record(f"{name}_firing", firing.name, "Firing searched")
-    context.record(f"{name}_frequency", f"{setup.frequency:.0f}Hz", "Dominant frequency found")
-    context.record(f"{name}_band", setup.band, "Filter applied after conditioning")
+    context.record(f"{name}_frequency", f"{setup.band.frequency:.0f}Hz", "Dominant frequency found")
+    context.record(f"{name}_band", str(setup.band), "Filter applied after conditioning")
     context.record(f"{name}_window", units.format_quantity(setup.window, "time", 5), "Semblance window")
     context.record(f"{name}_grid", f"{low} to {high} in {len(setup.search.slowness)}", "Slownesses searched")
 
 
-def _projection_saver(
-    parameters: StcParameters, context: Context, name: str, setup: Setup
-) -> Callable[[Block], None]:
+def _projection_saver(variant: Variant, context: Context, name: str, setup: Setup) -> Callable[[Block], None]:
     grid = setup.search.slowness
     slowness = np.linspace(grid[0], grid[-1], max(len(grid), _PROJECTION_STEPS))
     axis = Axis("slowness", slowness / units.US_PER_FT, "us/ft")
     save_whole = context.array(f"{name}_projection", "", "Greatest semblance at each slowness", axis)
     save_parts = None
-    if parameters.panel_filter != "none":
-        component = Axis("component", np.arange(1, parameters.panel_rank + 1))
+    if variant.panel_filter != "none":
+        component = Axis("component", np.arange(1, variant.panel_rank + 1))
         save_parts = context.array(
             f"{name}_components", "", "The projection of each component", component, axis
         )
 
     def save(block: Block) -> None:
-        whole, by_component = projections(parameters, setup, block, slowness)
+        whole, by_component = projections(variant, setup.search, block, slowness)
         save_whole(block.rows, whole)
         if save_parts:
             save_parts(block.rows, by_component)
@@ -103,21 +126,16 @@ def _projection_saver(
     return save
 
 
-def _clipped_share(block: Block, arrivals: Arrivals, window: float) -> Array:
-    share = np.zeros(arrivals.time.shape)
-    if block.clipped is None or not (frames := np.flatnonzero(block.clipped.any(axis=(1, 2)))).size:
-        return share
-    geometry, samples = block.geometry, block.clipped.shape[2]
-    counts = np.pad(
-        np.cumsum(block.clipped[frames] & block.live[frames, :, None], axis=2), ((0, 0), (0, 0), (1, 0))
-    )
-    opens = arrivals.time[frames, None] + arrivals.slowness[frames, None] * geometry.positions[:, None]
+def waveform_saver(context: Context, firing: Firing) -> Callable[[Block], None]:
+    """Saves the live conditioned trace nearest to the middle of the array, to which arrival times refer."""
+    if not context.wants_arrays:
+        return lambda block: None
+    geometry = firing.geometry
+    time = Axis("time", geometry.times(firing.samples) / units.MICROSECOND, "us")
+    save = context.array(f"{firing.source}_waveform", "", "Conditioned trace nearest the array centre", time)
 
-    def count_before(time: Array) -> Array:
-        sample = np.clip(np.nan_to_num((time - geometry.start_time) / geometry.sample_interval), 0, samples)
-        total: Array = np.take_along_axis(counts, sample.astype(int), axis=2).sum(axis=1)
-        return total
+    def save_block(block: Block) -> None:
+        nearest = np.where(block.live, np.abs(geometry.positions), np.inf).argmin(axis=1)
+        save(block.rows, block.waveforms[np.arange(len(nearest)), nearest])
 
-    in_window = np.maximum(block.live[frames].sum(axis=1), 1)[:, None] * window / geometry.sample_interval
-    share[frames] = (count_before(opens + window) - count_before(opens)) / in_window
-    return share
+    return save_block

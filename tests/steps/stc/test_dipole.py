@@ -6,7 +6,7 @@ from sonicproc.api import process
 from sonicproc.borehole.simulation import simulate
 from sonicproc.engine import context
 from sonicproc.errors import UsageError
-from sonicproc.steps.picks import Flag
+from sonicproc.methods.picking.picks import Flag
 from tests.simulated import bed, simulated_well
 
 BEDS = [bed(55, 102, 2.65), bed(85, 150, 2.3), bed(110, 225, 2.3), bed(135, 350, 2.1)]

@@ -6,8 +6,8 @@ import pytest
 
 import sonicproc
 from sonicproc.borehole.simulation import simulate
+from sonicproc.methods.picking.picks import Flag
 from sonicproc.model import Geometry
-from sonicproc.steps.picks import Flag
 from sonicproc.steps.registry import find_step
 from sonicproc.units import DB_PER_NEPER, US_PER_FT
 from tests.support import ARRAY, plane_wave, write_well

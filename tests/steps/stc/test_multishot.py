@@ -4,10 +4,9 @@ import pytest
 from benchmarks.ray_tracing import MUD_DELAY, alternating_beds, record
 from sonicproc.api import open_well, process
 from sonicproc.engine import context
-from sonicproc.errors import UsageError
+from sonicproc.methods.picking.picks import Flag, Picks
 from sonicproc.model import Geometry
-from sonicproc.steps.picks import Flag, Picks
-from sonicproc.steps.stc.multishot import multishot
+from sonicproc.steps.stc.picker import multishot
 from sonicproc.units import US_PER_FT
 from tests.support import ARRAY, write_well
 
@@ -73,11 +72,6 @@ def test_block_edges_do_not_show(sharpen, monkeypatch):
     pieces = sharpen(3, jobs=2)
     for name in ("slowness", "coherence", "error", "flags"):
         np.testing.assert_array_equal(getattr(pieces, name), getattr(whole, name))
-
-
-def test_a_sub_array_longer_than_the_tool_is_refused(sharpen):
-    with pytest.raises(UsageError, match="from 2 to 8"):
-        sharpen(9)
 
 
 def test_stc_resolves_beds_only_with_the_option(tmp_path):

@@ -9,7 +9,7 @@ import pytest
 import sonicproc
 from benchmarks.ray_tracing import alternating_beds, record
 from sonicproc.borehole.simulation import simulate
-from sonicproc.steps.picks import Flag
+from sonicproc.methods.picking.picks import Flag
 from sonicproc.units import US_PER_FT
 from tests.simulated import bed
 from tests.support import ARRAY, plane_wave, write_well

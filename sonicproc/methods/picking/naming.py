@@ -1,21 +1,18 @@
 """Naming and tracking the P, shear and Stoneley waves of the monopole and Stoneley firings."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
-from sonicproc.methods.picking import labelling
+from sonicproc.borehole.hole import Hole
+from sonicproc.borehole.relations import FAST_MUD
+from sonicproc.methods.picking import quality
+from sonicproc.methods.picking import scores as labelling
+from sonicproc.methods.picking.picks import Flag, Picks
+from sonicproc.methods.picking.scan import Scan
 from sonicproc.methods.picking.tracking import choose, track
 from sonicproc.methods.semblance.arrivals import Arrivals
-from sonicproc.model import Array, Firing
-from sonicproc.steps.base import Context
-from sonicproc.steps.hole import HoleProperties, hole_properties
-from sonicproc.steps.picks import Flag, Picks
-from sonicproc.steps.stc import quality
-from sonicproc.steps.stc.parameters import StcParameters
-from sonicproc.steps.stc.scan import Scan, scan_firing
-from sonicproc.steps.stc.search import FAST_MUD, head_wave_setup, stoneley_setup
+from sonicproc.model import Array, Well
 from sonicproc.units import US_PER_FT
 
 _USUAL_MUD = 200 * US_PER_FT
@@ -27,26 +24,11 @@ _FEWEST_FOR_MUD = 5
 _STONELEY_ABOVE_SHEAR = 1.1  # in fast rock it is 1.2 or more
 
 
-@dataclass(frozen=True)
-class MonopolePicks:
-    p: Picks
-    s: Picks
-    stoneley: Picks
-    faulty: Array
-
-
-def pick_monopole(
-    parameters: StcParameters,
-    context: Context,
-    monopole: Firing | None,
-    stoneley: Firing | None,
-    report: bool = True,
-) -> MonopolePicks:
-    """`stoneley` may be the monopole firing itself. Waves without a firing come back absent."""
-    well = context.well
-    limits = {wave: parameters.limits(wave, well) for wave in ("p", "s", "stoneley")}
-    scans = _scans(parameters, context, monopole, stoneley, limits, report)
-    hole = hole_properties(parameters, context)
+def name_waves(
+    scans: Mapping[str, Scan], hole: Hole, limits: Mapping[str, Array], well: Well
+) -> tuple[dict[str, Picks], list[str]]:
+    """The picks by wave, and what was assumed. Waves without a scan come back absent."""
+    assumed_mud: list[str] = []
     p = s = tube = absent = Picks.absent(len(well.depth))
     if head := scans.get("monopole"):
         # A user who allows a very slow P wave knows that the mud is slower still.
@@ -69,31 +51,11 @@ def pick_monopole(
         if head:
             tube = quality.flag_missed_fault(tube, scan.faulty, head.faulty)
     if head:
-        p, s = _head_waves(context, head, p, tube, hole, limits)
-        if stoneley is monopole:
+        p, s = _head_waves(well, assumed_mud, head, p, tube, hole, limits)
+        if scan and scan.firing is head.firing:
             # Where there is no tube wave, the low end of the shear wave's band can pass for one.
             tube = absent.where(tube.slowness < _STONELEY_ABOVE_SHEAR * s.slowness, tube)
-    masks = [np.zeros(len(well.depth), np.int64), *(scan.faulty for scan in scans.values())]
-    return MonopolePicks(p, s, tube, np.bitwise_or.reduce(masks))
-
-
-def _scans(
-    parameters: StcParameters,
-    context: Context,
-    monopole: Firing | None,
-    stoneley: Firing | None,
-    limits: Mapping[str, Array],
-    report: bool,
-) -> dict[str, Scan]:
-    scans: dict[str, Scan] = {}
-    for firing in filter(None, [monopole, None if stoneley is monopole else stoneley]):
-        sample, setups = context.sample(firing), {}
-        if firing is monopole:
-            setups["monopole"] = head_wave_setup(parameters, sample, context.well)
-        if firing is stoneley:
-            setups["stoneley"] = stoneley_setup(sample, limits["stoneley"], own_firing=firing is not monopole)
-        scans |= scan_firing(parameters, context, firing, setups, report)
-    return scans
+    return {"p": p, "s": s, "stoneley": tube}, assumed_mud
 
 
 def _within(scan: Scan, limits: Array) -> Arrivals:
@@ -111,7 +73,13 @@ def _track(scan: Scan, score: Array, limits: Array, depth: Array, behind: Picks 
 
 
 def _head_waves(
-    context: Context, scan: Scan, p: Picks, stoneley: Picks, hole: HoleProperties, limits: Mapping[str, Array]
+    well: Well,
+    notes: list[str],
+    scan: Scan,
+    p: Picks,
+    stoneley: Picks,
+    hole: Hole,
+    limits: Mapping[str, Array],
 ) -> tuple[Picks, Picks]:
     """The shear that follows `p`, and `p` without the picks that are really shear."""
 
@@ -126,14 +94,14 @@ def _head_waves(
             setup.window,
             everywhere,
         )
-        return _track(scan, score, limits["s"], context.well.depth, p)
+        return _track(scan, score, limits["s"], well.depth, p)
 
     density_ratio = np.nan_to_num(hole.mud_density / hole.rock_density, nan=_USUAL_DENSITY_RATIO)
     mud = hole.mud_slowness
     if np.isfinite(mud).any():
         mud = np.where(np.isnan(mud), np.nanmedian(mud), mud)
     else:
-        mud = np.full(len(mud), _fit_mud(context, shear_given(FAST_MUD), stoneley, density_ratio))
+        mud = np.full(len(mud), _fit_mud(notes, shear_given(FAST_MUD), stoneley, density_ratio))
     unknown = np.isnan(mud)
     s = shear_given(np.where(unknown, FAST_MUD, mud))
 
@@ -148,7 +116,7 @@ def _head_waves(
     s = s.flagged(shifted, Flag.DOUBTFUL_WAVE)
     p = Picks.absent(len(mud)).where(alone & like_shear & ~unknown & stoneley.trusted, p)
     p = p.flagged(alone & like_shear, Flag.UNPHYSICAL_VPVS)
-    return quality.flag_timing(p, scan.setup, context.well), quality.flag_timing(s, scan.setup, context.well)
+    return quality.flag_timing(p, scan.setup, well), quality.flag_timing(s, scan.setup, well)
 
 
 def _barely_heard(p: Picks, shear: Picks) -> bool:
@@ -157,7 +125,7 @@ def _barely_heard(p: Picks, shear: Picks) -> bool:
     return bool(faint.sum() > len(faint) / 2)
 
 
-def _fit_mud(context: Context, shear: Picks, stoneley: Picks, density_ratio: Array) -> float:
+def _fit_mud(notes: list[str], shear: Picks, stoneley: Picks, density_ratio: Array) -> float:
     """The mud's slowness from the frames whose shear is beyond doubt; NaN if they are too few."""
     sure = shear.trusted & stoneley.trusted & (shear.slowness < _WELL_BELOW_STONELEY * stoneley.slowness)
     fitted, shown, source = np.nan, FAST_MUD, "the fastest that is usual"
@@ -165,5 +133,5 @@ def _fit_mud(context: Context, shear: Picks, stoneley: Picks, density_ratio: Arr
         muds = labelling.mud_from_stoneley(stoneley.slowness, shear.slowness, density_ratio)
         fitted = shown = float(np.median(muds[sure]))
         source = "from the Stoneley wave"
-    context.assume(f"monopole shear must be faster than a mud of {shown / US_PER_FT:.0f} us/ft ({source})")
+    notes.append(f"monopole shear must be faster than a mud of {shown / US_PER_FT:.0f} us/ft ({source})")
     return fitted

@@ -6,13 +6,12 @@ import numpy as np
 
 from sonicproc.borehole.modes.flexural_table import COMPRESSIONAL, DENSITY_RATIO, MUD, SHEAR
 from sonicproc.methods.guided.fit import merit
+from sonicproc.methods.guided.flexural import Flexural
 from sonicproc.methods.guided.pooling import pooled_shear
+from sonicproc.methods.guided.prior import Prior
+from sonicproc.methods.picking.picks import TRUSTED_ERROR, Flag, Picks
 from sonicproc.methods.picking.tracking import track
-from sonicproc.model import Array, Curve
-from sonicproc.steps.base import Context, Measurements
-from sonicproc.steps.picks import TRUSTED_ERROR, Flag, Picks
-from sonicproc.steps.stc.dipole_prior import sound
-from sonicproc.steps.stc.dipole_scan import FlexuralScan
+from sonicproc.model import Array
 
 _ABSENT_SCORE = 0.2
 _MODEL_ERROR = 0.002  # common to all frequencies, so no fit can see it: mainly the rock's own dispersion
@@ -32,37 +31,35 @@ _STONELEY_SLACK = 1.3  # permeable rock slows the Stoneley wave, but not by this
 @dataclass(frozen=True)
 class Shear:
     picks: Picks
-    chosen: Measurements
+    chosen: dict[str, Array]
     """The chosen candidate of each frame."""
 
-    def pooled(self, scan: FlexuralScan, depth: Array) -> "Shear":
+    def pooled(self, prior: Prior, depth: Array, aperture: float) -> "Shear":
         """With uncertain picks steadied by their neighbours. Flags stay those of each frame."""
         picks = self.picks
-        witnesses = np.column_stack([self.chosen["apparent"], np.exp(scan.prior.mean[:, COMPRESSIONAL])])
-        reach = scan.band.geometry.aperture / 2
-        slowness, error = pooled_shear(picks.slowness, picks.error / picks.slowness, witnesses, depth, reach)
+        other_waves = np.column_stack([self.chosen["apparent"], np.exp(prior.mean[:, COMPRESSIONAL])])
+        reach = aperture / 2
+        slowness, error = pooled_shear(
+            picks.slowness, picks.error / picks.slowness, other_waves, depth, reach
+        )
         return replace(self, picks=replace(picks, slowness=slowness, error=error * slowness))
-
-    def curves(self) -> list[Curve]:
-        correction = self.chosen["apparent"] - self.picks.slowness
-        return [
-            Curve.from_si(
-                "DTSM_DIP_CORR", correction, "us/ft", "Flexural slowness less dipole shear slowness", 2
-            ),
-            Curve("DTSM_DIP_FREQ", self.picks.frequency, "Hz", "Mean frequency of the flexural wave", 0),
-        ]
 
 
 def choose_shear(
-    found: Measurements, scan: FlexuralScan, context: Context, stoneley: Picks, unapplied_gain: bool
+    found: dict[str, Array],
+    flexural: Flexural,
+    prior: Prior,
+    depth: Array,
+    stoneley: Picks,
+    unapplied_gain: bool,
 ) -> Shear:
-    depth, models = context.well.depth, found["model"].astype(float)
+    models = found["model"].astype(float)
     candidates = np.exp(models[..., SHEAR])
-    low, high = scan.prior.limits.T[..., None]
+    low, high = prior.limits.T[..., None]
     merits = np.where((candidates >= low) & (candidates <= high), merit(found), np.nan)
     # The Stoneley wave is never much slower than both the tube wave and shear. The leaky P wave fails this.
     tube = np.sqrt(np.exp(2 * models[..., MUD]) + np.exp(models[..., DENSITY_RATIO]) * candidates**2)
-    too_fast = sound(stoneley)[:, None] > _STONELEY_SLACK * np.maximum(tube, candidates)
+    too_fast = stoneley.reliable[:, None] > _STONELEY_SLACK * np.maximum(tube, candidates)
     merits = np.where(too_fast, merits / 2, merits)
     slot = track(candidates, merits / np.fmax.reduce(merits, axis=1, keepdims=True), depth, _ABSENT_SCORE)
     present, rows = slot >= 0, np.arange(len(slot))
@@ -96,7 +93,10 @@ def choose_shear(
     prominence = np.where(
         present, chosen["prominence"], np.fmax.reduce(found["prominence"], axis=1, initial=0)
     )
-    fastest, slowest = np.fmax(low[:, 0], scan.trials.shear[0]), np.fmin(high[:, 0], scan.trials.shear[-1])
+    fastest, slowest = (
+        np.fmax(low[:, 0], flexural.trials.shear[0]),
+        np.fmin(high[:, 0], flexural.trials.shear[-1]),
+    )
     for condition, flag in (
         (chosen["coherence"] < _TRUSTED_COHERENCE, Flag.LOW_COHERENCE),
         ((prominence < _TRUSTED_PROMINENCE) | (chosen["octaves"] < _TRUSTED_OCTAVES), Flag.LOW_SIGNAL),
@@ -104,21 +104,15 @@ def choose_shear(
         ((slowness < fastest * (1 + _EDGE)) | (slowness > slowest * (1 - _EDGE)), Flag.SEARCH_EDGE),
         (chosen["clipped"] > _TRUSTED_CLIPPING, Flag.CLIPPED),
         (doubtful, Flag.UNCERTAIN),
-        (present & _model_fails(context, chosen), Flag.DOUBTFUL_WAVE),
+        (present & model_fails(chosen), Flag.DOUBTFUL_WAVE),
         (present & unapplied_gain, Flag.GAIN_NOT_APPLIED),
     ):
         picks = picks.flagged(condition, flag)
     return Shear(picks, chosen)
 
 
-def _model_fails(context: Context, chosen: Measurements) -> bool:
+def model_fails(chosen: dict[str, Array]) -> bool:
     """Whether most picks are off the model's curve or its time. The rest then fit it by chance."""
     picks = np.isfinite(chosen["misfit"]).sum()
     unfitted = ((chosen["misfit"] > _TRUSTED_MISFIT) | (chosen["lateness"] > _TRUSTED_LATENESS)).sum()
-    fails = bool(picks >= _FEWEST_TO_JUDGE and unfitted > picks / 2)
-    if fails:
-        context.warn(
-            "most dipole frames do not fit a flexural wave, so no dipole shear is trusted. "
-            "Check the firing's geometry and kind of source (`sonicproc info`), the hole size and the mud."
-        )
-    return fails
+    return bool(picks >= _FEWEST_TO_JUDGE and unfitted > picks / 2)

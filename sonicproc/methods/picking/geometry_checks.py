@@ -1,17 +1,11 @@
 """Checks on the well as a whole, for what no single frame can show: a wrong geometry or label, or casing."""
 
-from dataclasses import replace
-
 import numpy as np
 
+from sonicproc.methods.picking.picks import Flag, Picks
+from sonicproc.methods.picking.quality import STEEL, flag_casing
 from sonicproc.methods.semblance.panel import unit_peak
-from sonicproc.model import Array, Block, Geometry
-from sonicproc.steps.base import Context
-from sonicproc.steps.picks import Flag, Picks
-from sonicproc.steps.stc.firings import Firings
-from sonicproc.steps.stc.monopole import MonopolePicks, pick_monopole
-from sonicproc.steps.stc.parameters import StcParameters
-from sonicproc.steps.stc.quality import STEEL, flag_casing
+from sonicproc.model import Array, Block, Geometry, Well
 from sonicproc.units import MICROSECOND, US_PER_FT
 
 _FEWEST = 5  # picks from which to judge a well
@@ -30,28 +24,21 @@ _TUBE_WAVE_BAND = 5000.0  # Hz; a monopole under this excites a Stoneley wave fa
 _REMEDY = "Check the sample interval, the offsets and their order, and the kind of source (`sonicproc info`)."
 
 
-def checked_picks(
-    parameters: StcParameters, context: Context, firings: Firings, report: bool = True
-) -> tuple[MonopolePicks, Flag]:
-    """The monopole picks with casing flagged, and the bit that a doubtful geometry adds to every pick."""
-    picked = pick_monopole(parameters, context, firings.monopole, firings.stoneley, report)
-    picked = _flag_casing_waves(parameters, context, picked)
-    return picked, _geometry_doubt(context, firings, picked)
-
-
-def _geometry_doubt(context: Context, firings: Firings, picked: MonopolePicks) -> Flag:
+def geometry_doubt(
+    picks: dict[str, Picks], sample: Block, stoneley_firing: bool, warnings: list[str]
+) -> Flag:
     """Warn if no rock would give these picks. Returns the bit that every pick of the well then deserves."""
-    p, shear, stoneley = picked.p, picked.s, picked.stoneley
+    p, shear, stoneley = picks["p"], picks["s"], picks["stoneley"]
     found = np.isfinite(p.slowness) & (p.flags & int(Flag.LOW_SIGNAL | Flag.UNCERTAIN) == 0)
-    if firings.monopole and found.mean() < _NEARLY_ALL and _runs_backwards(context.sample(firings.monopole)):
-        context.warn(
+    if found.mean() < _NEARLY_ALL and _runs_backwards(sample):
+        warnings.append(
             "the waves reach the last receiver first, so no pick is trusted. Check the offsets' order."
         )
         return Flag.TIME_MISMATCH
-    if not firings.monopole or found.sum() < _FEWEST:
+    if found.sum() < _FEWEST:
         return Flag(0)
     slowness, time = p.slowness[found], p.time[found]
-    geometry, frequency = firings.monopole.geometry, float(np.median(p.frequency[found]))
+    geometry, frequency = sample.geometry, float(np.median(p.frequency[found]))
     lateness = _lateness(slowness, time, frequency, geometry)
     alone = np.mean(np.isnan(shear.slowness[found]) & np.isnan(stoneley.slowness[found])) > _NEARLY_ALL
     flag = Flag.DOUBTFUL_WAVE
@@ -65,37 +52,38 @@ def _geometry_doubt(context: Context, firings: Firings, picked: MonopolePicks) -
         symptom = f"the monopole firing looks like a dipole (one wave of {frequency:.0f} Hz, no Stoneley)"
     else:
         if lateness:
-            context.warn(
+            warnings.append(
                 f"{_timing(lateness)}, but keeps step with it. Slownesses hold, though waves may be missed "
                 "and the _TT curves are shifted. Check the start time and the first offset."
             )
-        elif firings.stoneley is not firings.monopole and np.isnan(stoneley.slowness).all():
-            context.warn(f"the Stoneley firing shows no Stoneley wave, though there is a P wave. {_REMEDY}")
+        elif stoneley_firing and np.isnan(stoneley.slowness).all():
+            warnings.append(
+                f"the Stoneley firing shows no Stoneley wave, though there is a P wave. {_REMEDY}"
+            )
         return Flag(0)
-    context.warn(f"{symptom}, so no pick is trusted. {_REMEDY}")
+    warnings.append(f"{symptom}, so no pick is trusted. {_REMEDY}")
     return flag
 
 
-def _flag_casing_waves(parameters: StcParameters, context: Context, picked: MonopolePicks) -> MonopolePicks:
+def flag_casing_waves(
+    picks: dict[str, Picks], well: Well, shoe: float | None, warnings: list[str]
+) -> dict[str, Picks]:
     """Flag a P wave that may be the casing's, and the shear behind it, through which steel rings on."""
-    if parameters.casing_depth:
-        p = flag_casing(picked.p, context.well, parameters.casing_depth.metres(context.well.depth_unit))
-    else:
-        p = _flag_steel(context, picked.p)
-    ringing = (p.flags & int(Flag.CASING) != 0) & np.isfinite(picked.s.slowness)
-    return replace(picked, p=p, s=picked.s.flagged(ringing, Flag.CASING))
+    p = _flag_steel(well, picks["p"], warnings) if shoe is None else flag_casing(picks["p"], well, shoe)
+    ringing = (p.flags & int(Flag.CASING) != 0) & np.isfinite(picks["s"].slowness)
+    return picks | {"p": p, "s": picks["s"].flagged(ringing, Flag.CASING)}
 
 
-def _flag_steel(context: Context, p: Picks) -> Picks:
+def _flag_steel(well: Well, p: Picks, warnings: list[str]) -> Picks:
     """Limestone can be as fast as steel, but seldom keeps so near it through half of a well."""
     steely = np.abs(p.slowness - STEEL) < _CASING_SPREAD
     if steely.sum() < max(_FEWEST_CASED, np.isfinite(p.slowness).sum() / 2):
         return p
-    context.warn(
+    warnings.append(
         f"DTCO is that of steel, 57 us/ft, in {steely.sum()} of {len(steely)} frames, which are flagged as "
         "casing. Give stc --casing-depth: the shoe or, in open hole, a depth above the log."
     )
-    return flag_casing(p, context.well, np.inf)
+    return flag_casing(p, well, np.inf)
 
 
 def _runs_backwards(sample: Block) -> bool:

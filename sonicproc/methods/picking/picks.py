@@ -8,7 +8,7 @@ import numpy as np
 
 from sonicproc.model import Array, Curve
 
-Wave = Literal["p", "s", "stoneley", "flexural"]
+WaveName = Literal["p", "s", "stoneley", "flexural"]
 PICK_SUFFIXES = ("", "_COH", "_TT", "_ATT", "_ERR", "_QC")
 TRUSTED_ERROR = 0.025  # of the slowness, so that 5% is two sigma
 TRUSTED_COHERENCE = 0.6  # on a scale where unrelated traces give 0
@@ -60,6 +60,12 @@ class Picks:
         trusted: Array = self.flags & ~int(Flag.GAIN_NOT_APPLIED) == 0
         return trusted
 
+    @property
+    def reliable(self) -> Array:
+        """The slownesses on which another measurement may build; NaN elsewhere."""
+        harmless = Flag.GAIN_NOT_APPLIED | Flag.CLIPPED | Flag.TIME_MISMATCH
+        return np.where(self.flags & ~int(harmless) == 0, self.slowness, np.nan)
+
     def where(self, keep: Array, other: "Picks") -> "Picks":
         """These picks where `keep` holds, and `other` elsewhere."""
         names = [item.name for item in fields(self)]
@@ -71,7 +77,9 @@ class Picks:
     def curves(self, name: str, wave: str) -> list[Curve]:
         """The slowness curve `name` and its companions, in the order of PICK_SUFFIXES."""
         return [
-            Curve.from_si(name, self.slowness, "us/ft", f"{wave} slowness", 3),
+            Curve.from_si(name, self.slowness, "us/ft", f"{wave} slowness", 3).rated_by(
+                f"{name}_QC", f"{name}_ERR"
+            ),
             Curve(f"{name}_COH", self.coherence, "", f"{wave} coherence", 3),
             Curve.from_si(f"{name}_TT", self.time, "us", f"{wave} arrival time at the array centre", 1),
             Curve.from_si(f"{name}_ATT", self.attenuation, "dB/m", f"{wave} attenuation", 2),

@@ -3,20 +3,18 @@
 import numpy as np
 
 from sonicproc.methods.ifs.common_depth import at_least_nearby
-from sonicproc.methods.picking.labelling import evidence
+from sonicproc.methods.picking.picks import MODEL_ERROR, TRUSTED_COHERENCE, TRUSTED_ERROR, Flag, Picks
+from sonicproc.methods.picking.scan import Scan
+from sonicproc.methods.picking.scores import evidence
+from sonicproc.methods.picking.search import Setup
 from sonicproc.methods.picking.tracking import choose
 from sonicproc.methods.semblance.arrivals import Arrivals
 from sonicproc.model import Array, Well
-from sonicproc.steps.picks import MODEL_ERROR, TRUSTED_COHERENCE, TRUSTED_ERROR, Flag, Picks
-from sonicproc.steps.stc.scan import Scan
-from sonicproc.steps.stc.search import Setup
 from sonicproc.units import US_PER_FT
 
 _TRUSTED_SCORE = 0.4
 _TRUSTED_CLIPPING = 0.1  # share of the window; clipping spares zero crossings, so a little does no harm
 _EDGE = 0.01
-_VPVS_RANGE = (np.sqrt(2), 8.0)  # a Poisson's ratio of 0, to the softest sediment
-_SHEAR_AGREEMENT = 0.05
 STEEL, _NEAR_STEEL = 57 * US_PER_FT, 3 * US_PER_FT
 _TIMING = 0.15  # of the travel time
 _FEW_RECEIVERS = 3  # with no more, one frame's scatter says little about its error
@@ -114,26 +112,3 @@ def flag_missed_fault(picks: Picks, own: Array, monopole: Array) -> Picks:
 
 def flag_casing(p: Picks, well: Well, shoe: float) -> Picks:
     return p.flagged((well.depth <= shoe) & (np.abs(p.slowness - STEEL) < _NEAR_STEEL), Flag.CASING)
-
-
-def unphysical_ratio(p: Picks, shear: Picks) -> Array:
-    ratio = shear.slowness / p.slowness
-    unphysical: Array = (ratio < _VPVS_RANGE[0]) | (ratio > _VPVS_RANGE[1])
-    return unphysical
-
-
-def disagreement(monopole: Picks, dipole: Picks) -> Array:
-    """Where two shear picks differ by more than their errors explain, and by enough to matter."""
-    allowed = np.maximum(_SHEAR_AGREEMENT * dipole.slowness, 2 * np.hypot(monopole.error, dipole.error))
-    differ: Array = np.abs(monopole.slowness - dipole.slowness) > allowed
-    return differ
-
-
-def prefer_first(first: Picks, second: Picks) -> Array:
-    """Where `first` is the better pick: the trusted one or, between equals, the more precise."""
-
-    def rank(picks: Picks) -> Array:
-        badness: Array = np.nan_to_num(picks.error / picks.slowness + ~picks.trusted, nan=np.inf)
-        return badness
-
-    return rank(first) <= rank(second)

@@ -1,0 +1,106 @@
+"""The curves of `stc`: their names, and their values from the picks."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sonicproc.borehole.elastic import poisson_ratio
+from sonicproc.errors import UsageError, suggest
+from sonicproc.methods.guided.splitting import Splitting
+from sonicproc.methods.picking.picks import PICK_SUFFIXES, bad_receiver_curve
+from sonicproc.methods.picking.waves import WAVES
+from sonicproc.model import Array, Curve, Well
+from sonicproc.steps.base import Context
+from sonicproc.steps.stc.firings import Firings
+from sonicproc.steps.stc.parameters import StcParameters
+from sonicproc.steps.stc.picker import Picked
+
+_FROM_MONOPOLE, _FROM_DIPOLE = 1, 2  # the codes of DTSM_SOURCE
+_BEARING_NAMES = ("P1AZ", "BEARING")
+_SPLITTING = ("ANISO", "ANISO_ERR", "FAST_ANGLE", "FAST_ANGLE_ERR", "XENE_MIN", "XENE_MAX")
+
+
+def curve_names(parameters: StcParameters, firings: Firings, well: Well) -> tuple[str, ...]:
+    slownesses = [wave.curve for wave in WAVES.values() if firings.holding(wave.sources)]
+    others = ["VPVS", "PR"] if firings.monopole else []
+    if firings.monopole or firings.dipole:
+        slownesses.insert(bool(firings.monopole), "DTSM")
+        others.append("DTSM_SOURCE")
+    if firings.dipole:
+        others += ["DTSM_DIP_CORR", "DTSM_DIP_FREQ"]
+    if firings.components:
+        slownesses += ["DTSF", "DTSS"]
+        others += [*_SPLITTING, *["FAST_AZIMUTH"] * bool(_bearing_name(parameters, well))]
+    return (*(name + suffix for name in slownesses for suffix in PICK_SUFFIXES), *others, "BADRX")
+
+
+def stc_curves(parameters: StcParameters, context: Context, firings: Firings, picked: Picked) -> list[Curve]:
+    waves = picked.waves
+    groups = {
+        name: waves[name].curves(wave.curve, wave.title)
+        for name, wave in WAVES.items()
+        if firings.holding(wave.sources)
+    }
+    shear = waves["s"].where(picked.use_monopole, waves["flexural"])
+    curves = groups.pop("p", [])
+    if firings.monopole or firings.dipole:
+        source = np.where(picked.use_monopole, _FROM_MONOPOLE, _FROM_DIPOLE) + 0 * shear.slowness
+        curves += shear.curves("DTSM", "Shear")
+        curves.append(Curve("DTSM_SOURCE", source, "", "Where DTSM comes from, 1 monopole, 2 dipole", 0))
+    if dipole := picked.dipole:
+        picks = dipole.shear.picks
+        correction = dipole.shear.chosen["apparent"] - picks.slowness
+        groups["flexural"] += [
+            Curve.from_si(
+                "DTSM_DIP_CORR", correction, "us/ft", "Flexural slowness less dipole shear slowness", 2
+            ),
+            Curve("DTSM_DIP_FREQ", picks.frequency, "Hz", "Mean frequency of the flexural wave", 0),
+        ]
+        if dipole.splitting:
+            groups["flexural"] += _splitting_curves(dipole.splitting)
+            groups["flexural"] += _azimuth(parameters, context, dipole.splitting.angle)
+    curves += [curve for group in groups.values() for curve in group]
+    if firings.monopole:
+        ratio = shear.slowness / waves["p"].slowness
+        curves.append(Curve("VPVS", ratio, "", "Vp over Vs, from DTSM and DTCO"))
+        curves.append(Curve("PR", poisson_ratio(ratio), "", "Dynamic Poisson's ratio"))
+    return [*curves, bad_receiver_curve(picked.faulty)]
+
+
+def _splitting_curves(split: Splitting) -> list[Curve]:
+    return [
+        *split.fast.picks.curves("DTSF", "Fast shear"),
+        *split.slow.curves("DTSS", "Slow shear"),
+        Curve.from_si("ANISO", split.anisotropy, "%", "DTSS less DTSF, over their mean", 2),
+        Curve.from_si("ANISO_ERR", split.anisotropy_error, "%", "Error of ANISO, one sigma", 2),
+        Curve.from_si("FAST_ANGLE", split.angle, "deg", "Fast shear direction, from x towards y", 1),
+        Curve.from_si("FAST_ANGLE_ERR", split.angle_error, "deg", "Error of FAST_ANGLE, one sigma", 2),
+        Curve.from_si("XENE_MIN", split.least, "%", "Least cross energy", 2),
+        Curve.from_si("XENE_MAX", split.greatest, "%", "Greatest cross energy", 2),
+    ]
+
+
+def _bearing_name(parameters: StcParameters, well: Well) -> str | None:
+    if parameters.bearing_curve is None:
+        name = next((name for name in _BEARING_NAMES if name in well.logs), None)
+        if name is None and parameters.bearing_offset is not None:
+            raise UsageError("--bearing-offset needs a bearing curve. Name one with --bearing-curve.")
+        return name
+    if parameters.bearing_curve.upper() not in well.logs:
+        raise UsageError(
+            f"there is no bearing curve '{parameters.bearing_curve}'. "
+            f"{suggest(parameters.bearing_curve, well.logs)}"
+        )
+    return parameters.bearing_curve.upper()
+
+
+def _azimuth(parameters: StcParameters, context: Context, angle: Array) -> list[Curve]:
+    """FAST_AZIMUTH, if there is a bearing, for y a quarter turn clockwise from x when seen from above."""
+    if not (bearing := _bearing_name(parameters, context.well)):
+        return []
+    curve = context.well.logs[bearing]
+    if not curve.unit.strip():
+        context.assume(f"curve {bearing} has no unit, and is taken to be in degrees")
+        curve = replace(curve, unit="deg")
+    azimuth = (curve.si("angle") + (angle + (parameters.bearing_offset or 0))) % np.pi
+    return [Curve.from_si("FAST_AZIMUTH", azimuth, "deg", f"Fast shear azimuth, from {bearing}", 1)]
