@@ -4,7 +4,7 @@ import pytest
 from sonicproc.api import process, write_log
 from sonicproc.borehole.elastic import travel_time
 from sonicproc.errors import UsageError
-from sonicproc.steps.picks import Flag
+from sonicproc.methods.picking.picks import Flag
 from sonicproc.units import US_PER_FT
 from tests.support import ARRAY, plane_wave, write_well
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from sonicproc.model import Array, Curve
 
-Wave = Literal["p", "s", "stoneley", "flexural"]
+WaveName = Literal["p", "s", "stoneley", "flexural"]
 PICK_SUFFIXES = ("", "_COH", "_TT", "_ATT", "_ERR", "_QC")
 TRUSTED_ERROR = 0.025  # of the slowness, so that 5% is two sigma
 TRUSTED_COHERENCE = 0.6  # on a scale where unrelated traces give 0
@@ -59,6 +59,12 @@ class Picks:
         """Where the slowness can be relied on; a gain that was not applied harms attenuation alone."""
         trusted: Array = self.flags & ~int(Flag.GAIN_NOT_APPLIED) == 0
         return trusted
+
+    @property
+    def reliable(self) -> Array:
+        """The slownesses on which another measurement may build; NaN elsewhere."""
+        harmless = Flag.GAIN_NOT_APPLIED | Flag.CLIPPED | Flag.TIME_MISMATCH
+        return np.where(self.flags & ~int(harmless) == 0, self.slowness, np.nan)
 
     def where(self, keep: Array, other: "Picks") -> "Picks":
         """These picks where `keep` holds, and `other` elsewhere."""
