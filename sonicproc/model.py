@@ -13,6 +13,7 @@ from sonicproc.errors import UsageError, suggest
 Array = NDArray[Any]
 Source = Literal["monopole", "dipole", "stoneley"]
 SOURCES: tuple[Source, ...] = ("monopole", "dipole", "stoneley")
+FlagSet = Literal["pick", "prediction"]
 
 
 @dataclass(frozen=True)
@@ -131,6 +132,8 @@ class Curve:
     """Name of the curve of QC bits that rates this one."""
     error: str | None = None
     """Name of the curve that holds its one-sigma error."""
+    flag_set: FlagSet = "pick"
+    """For a QC curve, the table of `steps/flags.py` that explains its bits."""
 
     @classmethod
     def from_si(cls, name: str, values: Array, unit: str, description: str, decimals: int = 4) -> "Curve":

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import click
 
-from sonicproc.engine.summary import WellSummary, percent
+from sonicproc.engine.summary import WellSummary, advice, percent
 from sonicproc.engine.workers import Progress, no_progress
 from sonicproc.io.text import inert_lines
 
@@ -43,8 +43,7 @@ def show_summary(name: object, summary: WellSummary, quiet: bool) -> None:
         shown = [f"{one.receiver} in {one.frames:,}" for one in bad[:_MOST_RECEIVERS_SHOWN]]
         shown[0] += " frame" + "s" * (bad[0].frames != 1)
         lines.append(f"  bad receivers: {', '.join(shown)}{', and more' * (len(bad) > len(shown))}")
-    if summary.curves and not any(curve.picked for curve in summary.curves):
-        lines.append("  nothing was picked: the _QC curves say why. Check the geometry with 'sonicproc info'")
+    lines += [f"  {text}" for text in advice(summary)]
     say("\n".join([*lines, *(f"  assumed: {text}" for text in summary.assumptions), *warnings]))
 
 

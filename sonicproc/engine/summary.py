@@ -1,6 +1,6 @@
 """What came of a well, and of each well of a batch."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
@@ -8,8 +8,10 @@ import numpy as np
 
 from sonicproc.methods.picking.picks import Flag
 from sonicproc.model import Array, Curve, Log
+from sonicproc.steps.flags import Meaning, explain
 
 BAD_RECEIVERS = "BADRX"
+_EXPLAINED_BELOW = 0.5  # share of trusted frames under which the summary says why
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,14 @@ class Rating:
     def trusted(self) -> Array:
         return np.asarray(self.picked & (self.quality.values == 0))
 
+    def commonest_reason(self) -> Meaning:
+        """Why frames are not trusted. That a value is NULL counts only where no other bit says why."""
+        causes = self.bits[~self.trusted] & ~int(Flag.NOT_FOUND)
+        causes = np.where(causes > 0, causes, int(Flag.NOT_FOUND))
+        bits = [1 << place for place in range(int(causes.max()).bit_length())]
+        commonest = max(bits, key=lambda bit: np.count_nonzero(causes & bit))
+        return explain(commonest, self.quality.flag_set, self.title)
+
 
 @dataclass(frozen=True)
 class CurveShare:
@@ -42,6 +52,9 @@ class CurveShare:
     name: str
     picked: float
     trusted: float
+    reason: str = ""
+    """The commonest one for not trusting a frame. Empty, like `remedy`, if half or more are trusted."""
+    remedy: str = ""
 
 
 @dataclass(frozen=True)
@@ -90,6 +103,15 @@ def percent(share: float) -> str:
     return f"{round(100 * share) if share in (0, 1) else min(max(round(100 * share), 1), 99)}%"
 
 
+def advice(summary: WellSummary) -> list[str]:
+    """Why curves are mostly not trusted, and what to do. Those with the same reason share a line."""
+    names: dict[str, list[str]] = {}
+    for curve in summary.curves:
+        if curve.reason:
+            names.setdefault(f"{curve.reason}. {curve.remedy}", []).append(curve.name)
+    return [f"{', '.join(curves)} under half trusted: {text}" for text, curves in names.items()]
+
+
 def summarise(log: Log) -> WellSummary:
     depth = log.depth
     return WellSummary(
@@ -117,7 +139,11 @@ def ratings(log: Log) -> list[Rating]:
 
 
 def _share(rating: Rating) -> CurveShare:
-    return CurveShare(rating.title, float(rating.picked.mean()), float(rating.trusted.mean()))
+    share = CurveShare(rating.title, float(rating.picked.mean()), float(rating.trusted.mean()))
+    if share.trusted >= _EXPLAINED_BELOW:
+        return share
+    meaning = rating.commonest_reason()
+    return replace(share, reason=f"{meaning.reason} ({meaning.name})", remedy=meaning.remedy)
 
 
 def _bad_receivers(log: Log) -> tuple[BadReceiver, ...]:

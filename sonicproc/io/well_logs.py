@@ -94,12 +94,15 @@ class WellLogs(Mapping[str, Curve]):
         self._logs = {name: log for source in sources for name, log in with_aliases(source).items()}
         origins = {name: number for number, source in enumerate(sources) for name in source}
         self._quality, self._error = _companions(origins, "_QC"), _companions(origins, "_ERR")
+        self._of_predictions = {self._quality.get(name) for name in _companions(origins, "_NOVELTY")}
         self._depth, self._unit = depth, unit
         self._curves: dict[str, Curve] = {}
 
     def __getitem__(self, name: str) -> Curve:
         if name not in self._curves:
             curve = self._logs[name].curve(self._depth, self._unit)
+            if name in self._of_predictions:
+                curve = replace(curve, flag_set="prediction")
             self._curves[name] = curve.rated_by(self._quality.get(name), self._error.get(name))
         return self._curves[name]
 

@@ -1,9 +1,12 @@
 """Quality bits in words."""
 
-from enum import IntFlag
+import numpy as np
 
-from sonicproc.methods.picking.picks import Flag
+from sonicproc.model import Array, FlagSet
+from sonicproc.steps.flags import MEANINGS
 
 
-def flag_words(bits: int, kind: type[IntFlag] = Flag) -> list[str]:
-    return [str(flag.name).lower().replace("_", " ").replace("vpvs", "Vp/Vs") for flag in kind if bits & flag]
+def flag_counts(bits: Array | int, flag_set: FlagSet = "pick") -> dict[str, int]:
+    """How many of `bits` have each flag, by its name. Flags that none has are left out."""
+    counts = {meaning.name: np.count_nonzero(bits & int(bit)) for bit, meaning in MEANINGS[flag_set].items()}
+    return {name: int(count) for name, count in counts.items() if count}

@@ -1,16 +1,14 @@
 """The report of a well: one HTML file with its plots, and with all that bears on trusting them."""
 
 from collections.abc import Iterator, Sequence
-from enum import IntFlag
 from pathlib import Path
 
 import numpy as np
 
-from sonicproc.engine.summary import Rating, WellSummary, percent, ratings
-from sonicproc.methods.picking.picks import Flag
+from sonicproc.engine.summary import Rating, WellSummary, advice, percent, ratings
 from sonicproc.model import Log
 from sonicproc.plots.canvas import png_bytes, well_title
-from sonicproc.plots.flags import flag_words
+from sonicproc.plots.flags import flag_counts
 from sonicproc.plots.index import save_index
 from sonicproc.plots.logs import log_figure, opened
 from sonicproc.plots.markup import Markup, bullets, gauge, picture, save_page, table, tag
@@ -37,10 +35,12 @@ def _overview(log: Log, summary: WellSummary) -> Iterator[Markup]:
     if summary.curves:
         headings = ("Curve", "Picked", "Trusted", "Median of the trusted", "Frames by flag")
         rows = (
-            [share.name, percent(share.picked), gauge(share.trusted), *_curve_facts(log, rating)]
+            [share.name, percent(share.picked), gauge(share.trusted), _median(rating), _by_flag(rating)]
             for share, rating in zip(summary.curves, ratings(log), strict=True)
         )
         yield table(headings, rows, numbers=[1, 3])
+    if explained := advice(summary):
+        yield bullets(explained)
     written = (
         [name, curve.unit, percent(float(np.isfinite(curve.values).mean())), curve.description]
         for name, curve in log.curves.items()
@@ -56,16 +56,9 @@ def _overview(log: Log, summary: WellSummary) -> Iterator[Markup]:
     yield bullets(summary.assumptions) if summary.assumptions else tag("p", "None.")
 
 
-def _curve_facts(log: Log, rating: Rating) -> tuple[str, str]:
-    quality, bits = rating.quality.name, rating.bits
-    kind: type[IntFlag] = Flag
-    if quality.replace("_QC", "_NOVELTY", 1) in log.curves:
-        from sonicproc.steps.classify.prediction import Quality
-
-        kind = Quality
-    counts = {flag_words(flag, kind)[0]: np.count_nonzero(bits & flag) for flag in kind}
-    by_flag = ", ".join(f"{words} {count:,}" for words, count in counts.items() if count)
-    return _median(rating), by_flag
+def _by_flag(rating: Rating) -> str:
+    counts = flag_counts(rating.bits, rating.quality.flag_set)
+    return ", ".join(f"{name} {count:,}" for name, count in counts.items())
 
 
 def _median(rating: Rating) -> str:

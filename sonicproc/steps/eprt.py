@@ -87,7 +87,7 @@ def _check(parameters: EprtParameters, firing: Firing) -> None:
 def _plan(parameters: EprtParameters, well: Well) -> Plan:
     firing = choose_firing(parameters, well)
     _check(parameters, firing)
-    return Plan((firing,), planned_curves(OUTPUTS))
+    return Plan((firing,), planned_curves(OUTPUTS, firing))
 
 
 def _run(parameters: EprtParameters, context: Context) -> list[Curve]:

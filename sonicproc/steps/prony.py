@@ -110,7 +110,7 @@ def _check(parameters: PronyParameters, firing: Firing) -> None:
 def _plan(parameters: PronyParameters, well: Well) -> Plan:
     firing = choose_firing(parameters, well)
     _check(parameters, firing)
-    return Plan((firing,), planned_curves(OUTPUTS))
+    return Plan((firing,), planned_curves(OUTPUTS, firing))
 
 
 def _run(parameters: PronyParameters, context: Context) -> list[Curve]:

@@ -59,7 +59,7 @@ def test_no_report_is_written_beside_a_device(cli):
 
 def test_a_log_without_a_pick_says_where_to_look(cli):
     toy_well("well.h5", scale=0)
-    assert "nothing was picked: the _QC curves say why" in cli(*RUN)[2]
+    assert "LEVEL under half trusted: no such wave was found (not found). Check the geometry" in cli(*RUN)[2]
 
 
 def test_a_name_that_the_locale_cannot_spell_is_escaped():

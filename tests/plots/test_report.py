@@ -88,6 +88,7 @@ def test_the_command_reports_on_the_chain_that_it_is_given(cli, toy_steps):
     assert (status, out, err.splitlines()[-1]) == (0, "", "wrote well.html")
     page = Page("well.html")
     assert page.rows[1][:3] == ["LEVEL", "100%", "25%"]
+    assert "LEVEL under half trusted: the wave differs" in page.text
     assert "DTCO" not in page.text
     assert cli("report", "well.h5", "-c", "chain.yaml", "-o", "well.las")[0] == 2
 

@@ -301,3 +301,16 @@ def test_frequency_lists(given, expected):
 def test_bad_frequency_lists(given):
     with pytest.raises(ValidationError):
         eprt.EprtParameters(frequencies=given)
+
+
+@pytest.mark.parametrize("name", ["prony", "eprt"])
+def test_gains_that_were_not_applied_flag_attenuation_but_no_slowness(tmp_path, name):
+    path = write_well(tmp_path / "well.h5", {"dipole": (noisy(WAVE.traces(TOOL), 70), TOOL)})
+    chain = [{name: {"frequencies": [3000], "suffix": "_A"}}]
+    assert "ATTN_QC_A" not in process(path, chain).curves
+    with h5py.File(path, "r+") as file:
+        file["dipole"].attrs["unapplied_gain"] = True
+    log = process(path, chain)
+    bits = [log.quality_of(log.curves[f"{start}_3000_A"]).values[0] for start in ("DTPH", "ATTN", "Q")]
+    assert bits == [0, Flag.GAIN_NOT_APPLIED, Flag.GAIN_NOT_APPLIED]
+    assert log.curves["DTPH_3000_A"].error == "DTPH_ERR_3000_A"

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure, SubFigure
 
 from sonicproc import units
 from sonicproc.plots.canvas import GREY, SMALL, printable, well_title
-from sonicproc.plots.flags import flag_words
+from sonicproc.plots.flags import flag_counts
 from sonicproc.plots.frame.gather import Frame, Pick, View
 from sonicproc.plots.frame.panels import Panels
 from sonicproc.plots.header import fitted
@@ -36,7 +36,7 @@ def frame_figure(frame: Frame) -> Figure:
 
 
 def describe(pick: Pick, frame: Frame) -> str:
-    name, reasons = pick.curve + frame.suffix, ", ".join(flag_words(pick.flags))
+    name, reasons = pick.curve + frame.suffix, ", ".join(flag_counts(pick.flags))
     if np.isnan(pick.slowness):
         return f"{name} is NULL: {reasons}."
     size = units.size_of(frame.slowness_unit, "slowness")

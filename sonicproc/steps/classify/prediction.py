@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import astuple
-from enum import IntFlag
 
 import numpy as np
 
+from sonicproc.methods.classify.quality import quality_bits
 from sonicproc.methods.classify.validation import error_of, probabilities
 from sonicproc.model import Array, Block, Curve, Well
 from sonicproc.steps.base import Axis, Context, Measurements, Plan
@@ -16,20 +16,9 @@ from sonicproc.steps.classify.model import Model
 from sonicproc.steps.classify.model_file import load_model
 from sonicproc.units import MICROSECOND
 
-_SURE = 2 / 3  # odds of two to one
 _STRANGE_WELL = 0.1  # share of flagged frames above which the whole well is called into question
 _DIGITS = 4
 _SAVED_WAVELETS = 20
-
-
-class Quality(IntFlag):
-    """Bits of the prediction's `_QC` curve. Their values are part of the output format."""
-
-    UNFAMILIAR = 1
-    NO_SIGNAL = 2
-    UNSURE = 4
-    FEW_VIEWS = 8
-    CLIPPED = 16
 
 
 def plan(parameters: ClassifyParameters, well: Well) -> Plan:
@@ -74,19 +63,14 @@ def run(parameters: ClassifyParameters, context: Context) -> list[Curve]:
 
 def _curves(model: Model, found: Measurements) -> list[Curve]:
     target, name, novelty = model.target, model.target.mnemonic, found["novelty"]
-    heard = np.isfinite(found["outputs"]).all(axis=1) & np.isfinite(novelty)
-    outputs = np.where(heard[:, None], found["outputs"], 0)
+    has_signal = np.isfinite(found["outputs"]).all(axis=1) & np.isfinite(novelty)
+    outputs = np.where(has_signal[:, None], found["outputs"], 0)
     confidence = model.calibration.confidence(target, outputs)
-    doubts = {
-        Quality.UNFAMILIAR: novelty > 1,
-        Quality.UNSURE: (bool(target.classes) & (confidence < _SURE)) | (not model.training.useful),
-        Quality.FEW_VIEWS: found["views"] < 0.5,
-        Quality.CLIPPED: found["clipped"],
-    }
-    flags = np.where(heard, sum(int(flag) * holds for flag, holds in doubts.items()), int(Quality.NO_SIGNAL))
     values, confidence, novelty = (
-        np.where(heard, curve, np.nan) for curve in (target.values(outputs), confidence, novelty)
+        np.where(has_signal, curve, np.nan) for curve in (target.values(outputs), confidence, novelty)
     )
+    probability = confidence if target.classes else np.ones(len(values))
+    flags = quality_bits(novelty, probability, found["views"], found["clipped"], model.training.useful)
     if target.classes:
         key = ", ".join(
             f"{kind.code:.15g} {kind.name}" for kind in target.classes if kind.name != f"{kind.code:.15g}"
@@ -100,7 +84,14 @@ def _curves(model: Model, found: Measurements) -> list[Curve]:
         beside = Curve(
             f"{name}_ERR", confidence, target.unit, "Rms error of such values in validation", decimals
         )
-    quality = Curve(f"{name}_QC", flags.astype(float), "", "Prediction quality bits, 0 is trusted", 0)
+    quality = Curve(
+        f"{name}_QC",
+        flags.astype(float),
+        "",
+        "Prediction quality bits, 0 is trusted",
+        0,
+        flag_set="prediction",
+    )
     return [
         predicted.rated_by(quality.name, None if target.classes else beside.name),
         beside.rated_by(quality.name),

@@ -11,7 +11,7 @@ from sonicproc.methods.picking.picks import Flag
 from sonicproc.model import Array, Block, Curve, Firing
 from sonicproc.steps.base import Axis, Context, Measurements
 from sonicproc.steps.dispersion.analysis import Band, Dispersion, Method, analyse, default_frequencies
-from sonicproc.steps.dispersion.output import QC, Output, frequency_curves
+from sonicproc.steps.dispersion.output import AMPLITUDE_QC, QC, Output, frequency_curves
 from sonicproc.steps.dispersion.parameters import DispersionParameters, choose_firing, conditioning
 from sonicproc.steps.side_logs import BIT_SIZE_NAMES, CALIPER_NAMES, MUD_SLOWNESS_NAMES, physical_curve
 from sonicproc.units import US_PER_FT
@@ -44,7 +44,7 @@ def run_well(
         if save:
             save(block.rows, found)
         values = {output.field: getattr(found.tracks, output.field)[:, place, columns] for output in written}
-        return values | {QC: _flags(block, firing, found.has_signal, found.tracks.present[:, place])}
+        return values | {QC: _flags(block, found.has_signal, found.tracks.present[:, place])}
 
     measured = context.map_blocks(measure, firing, conditioning=conditioning(firing.source))
     if np.isnan(measured["slowness"]).all():
@@ -53,9 +53,15 @@ def run_well(
             f"the firing has energy from about {band.low:.0f} to {band.high:.0f} Hz"
         )
     curves = [
-        curve for each in written for curve in frequency_curves(each, mode, wanted, measured[each.field])
+        curve
+        for each in written
+        for curve in frequency_curves(each, firing, mode, wanted, measured[each.field])
     ]
-    return [*curves, Curve(QC, measured[QC].astype(float), "", "Dispersion quality bits, 0 is trusted", 0)]
+    curves.append(Curve(QC, measured[QC].astype(float), "", "Dispersion quality bits, 0 is trusted", 0))
+    if firing.unapplied_gain:
+        bits = (measured[QC] | int(Flag.GAIN_NOT_APPLIED)).astype(float)
+        curves.append(Curve(AMPLITUDE_QC, bits, "", "Quality bits of attenuation and Q, 0 is trusted", 0))
+    return curves
 
 
 def _setting(parameters: DispersionParameters, firing: Firing, context: Context) -> Setting:
@@ -77,12 +83,11 @@ def _setting(parameters: DispersionParameters, firing: Firing, context: Context)
     return Setting(mud, diameter, compressional, shear)
 
 
-def _flags(block: Block, firing: Firing, has_signal: Array, present: Array) -> Array:
+def _flags(block: Block, has_signal: Array, present: Array) -> Array:
     flags = np.where(has_signal, 0, Flag.LOW_SIGNAL) | np.where(present.any(axis=1), 0, Flag.NOT_FOUND)
     if block.clipped is not None:
         flags |= np.where((block.clipped.any(axis=2) & block.live).any(axis=1), Flag.CLIPPED, 0)
-    marked: Array = flags | int(Flag.GAIN_NOT_APPLIED if firing.unapplied_gain else 0)
-    return marked
+    return np.asarray(flags)
 
 
 def _array_saver(

@@ -8,8 +8,8 @@ import pytest
 from sonicproc import api
 from sonicproc.engine import context
 from sonicproc.errors import UsageError
+from sonicproc.methods.classify.quality import Quality
 from sonicproc.model import Geometry
-from sonicproc.steps.classify.prediction import Quality
 from tests.steps.classify.wells import TOOL, frames_of, volumes, well_of
 from tests.support import write_well
 

@@ -1,0 +1,140 @@
+"""What each QC bit is called, why it is set, and what to do about it."""
+
+from dataclasses import dataclass, replace
+
+from sonicproc.methods.classify.quality import Quality
+from sonicproc.methods.picking.picks import Flag
+from sonicproc.model import FlagSet
+
+
+@dataclass(frozen=True)
+class Meaning:
+    name: str
+    reason: str
+    remedy: str
+
+
+_LOOK = "Look at a frame with 'sonicproc plot --depth'"
+_GEOMETRY = "Check the geometry and the kind of source with 'sonicproc info'"
+_NULL = Meaning("not found", "no such wave was found", f"{_GEOMETRY}.")
+_CLIPPED = Meaning(
+    "clipped",
+    "the waveforms reach the recorder's limit",
+    "Use a pass that was recorded with less gain, or check the values against another log.",
+)
+MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
+    "pick": {
+        Flag.LOW_COHERENCE: Meaning(
+            "low coherence",
+            "the wave differs from one receiver to the next",
+            "Check the caliper and BADRX, and try a --band around the wave.",
+        ),
+        Flag.LOW_SIGNAL: Meaning(
+            "low signal",
+            "the wave hardly stands out from the noise",
+            "Try a --band around the wave, or another firing.",
+        ),
+        Flag.TIME_MISMATCH: Meaning(
+            "time mismatch",
+            "the arrival's time does not fit its slowness",
+            "Check --offset, --start-time and --sample-interval.",
+        ),
+        Flag.SEARCH_EDGE: Meaning(
+            "search edge",
+            "the pick is at a limit of the search or at the end of the record",
+            "Widen --p-range, --s-range or --stoneley-range.",
+        ),
+        Flag.UNPHYSICAL_VPVS: Meaning(
+            "unphysical Vp/Vs",
+            "no rock has this Vp/Vs, so P or shear is another wave",
+            f"{_LOOK}, and narrow --p-range or --s-range.",
+        ),
+        Flag.SHEAR_MISMATCH: Meaning(
+            "shear mismatch",
+            "monopole and dipole shear disagree",
+            "Check the caliper and the mud; an altered wall or anisotropy also does this.",
+        ),
+        Flag.CLIPPED: _CLIPPED,
+        Flag.CASING: Meaning(
+            "casing",
+            "the arrival has the slowness of steel",
+            "Where the rock's P shows behind the casing's, exclude 57 us/ft with 'bounds'.",
+        ),
+        Flag.NOT_FOUND: _NULL,
+        Flag.UNCERTAIN: Meaning(
+            "uncertain",
+            "the error is large, or another reading fits nearly as well",
+            "State the hole and the mud if they were assumed, and try a --band around the wave.",
+        ),
+        Flag.GAIN_NOT_APPLIED: Meaning(
+            "gain not applied",
+            "the file's receiver gains were not applied, which biases amplitudes",
+            "Name the gain channel with --multiply-by or --divide-by.",
+        ),
+        Flag.DOUBTFUL_WAVE: Meaning(
+            "doubtful wave", "the pick may be another wave", f"{_GEOMETRY}, and read the warnings."
+        ),
+    },
+    "prediction": {
+        Quality.UNFAMILIAR: Meaning(
+            "unfamiliar",
+            "the waveforms are unlike any that the model was trained on",
+            "Train it again, with labels from a well like this one.",
+        ),
+        Quality.NO_SIGNAL: Meaning(
+            "no signal",
+            "the traces are blank or only noise",
+            "Check the --firing, and look at its waveforms.",
+        ),
+        Quality.UNSURE: Meaning(
+            "unsure",
+            "no class is clearly the likeliest, or the model is hardly better than a guess",
+            "Train it on more labels, and check it with 'sonicproc classify evaluate'.",
+        ),
+        Quality.FEW_VIEWS: Meaning(
+            "few views",
+            "most of the receivers that the model reads are bad",
+            "Train a model on the receivers that work.",
+        ),
+        Quality.CLIPPED: _CLIPPED,
+    },
+}
+# Where a bit has a cause or a cure of its own, by the start of the curve's name. The first match holds.
+_PARTICULAR: dict[tuple[str | tuple[str, ...], int], dict[str, str]] = {
+    ("DTSM_MONO", Flag.NOT_FOUND): {
+        "reason": "there is no shear head wave",
+        "remedy": "That is normal where shear is slower than the mud; only a dipole measures it there.",
+    },
+    ("DTSM_DIP", Flag.NOT_FOUND): {"reason": "no flexural wave was found"},
+    ("DTSM", Flag.NOT_FOUND): {
+        "reason": "no firing shows shear",
+        "remedy": "That is normal without a dipole firing, where shear is slower than the mud.",
+    },
+    ("MOD", Flag.NOT_FOUND): {
+        "reason": "a slowness or the density is NULL",
+        "remedy": "If it is the density, give moduli a 'density', or RHOB with --logs.",
+    },
+    (("DISP", "ATTN"), Flag.NOT_FOUND): {
+        "remedy": "Check the --firing, the --mode and the --slowness range."
+    },
+    ("DTIFS", Flag.NOT_FOUND): {"remedy": "Check the --wave, or place the window with --window-start."},
+    ("DTIFS", Flag.UNCERTAIN): {
+        "reason": "the error is large, or the window holds more than one wave",
+        "remedy": "Try another --window-length.",
+    },
+    ("DTFA", Flag.NOT_FOUND): {"remedy": "Try a lower --threshold. A single receiver needs --delay."},
+    ("DTFA", Flag.UNCERTAIN): {
+        "reason": "pairs of receivers disagree",
+        "remedy": "Try another --threshold or, with three receivers or more, stc.",
+    },
+}
+
+
+def explain(bit: int, flag_set: FlagSet, curve: str) -> Meaning:
+    """What `bit` means for `curve`. One that is not in the table, as a vendor's may be, gets its number."""
+    unknown = Meaning(f"bit {bit}", "sonicproc does not set this bit", "See where the QC curve came from.")
+    usual = _NULL if bit == Flag.NOT_FOUND else MEANINGS[flag_set].get(bit, unknown)
+    for (start, flag), changes in _PARTICULAR.items():
+        if flag_set == "pick" and flag == bit and curve.startswith(start):
+            return replace(usual, **changes)
+    return usual
