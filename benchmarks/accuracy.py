@@ -17,7 +17,7 @@ from tables import print_table
 
 import sonicproc
 from sonicproc.borehole.modes.solver import dispersion
-from sonicproc.io.convert import write_waveforms
+from sonicproc.io.writers.waveforms import write_waveforms
 from sonicproc.units import DB_PER_NEPER, US_PER_FT
 
 DISPERSION_AT = 1200

@@ -34,7 +34,7 @@ def write_long_well(path, frames):
     import numpy as np
 
     import sonicproc
-    from sonicproc.io.convert import write_waveforms
+    from sonicproc.io.writers.waveforms import write_waveforms
 
     with sonicproc.open_well(SAMPLE / "well.h5") as recording:
         well, rows = recording.well, np.arange(len(recording.well.depth))

@@ -12,7 +12,7 @@ import numpy as np
 
 from sonicproc.api import process
 from sonicproc.borehole.simulation import simulate
-from sonicproc.io.convert import write_waveforms
+from sonicproc.io.writers.waveforms import write_waveforms
 from sonicproc.methods.conditioning.spectrum import dominant_frequency
 from sonicproc.methods.guided.fit import fit_flexural
 from sonicproc.methods.guided.prior import Prior

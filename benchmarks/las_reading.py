@@ -13,9 +13,9 @@ from pathlib import Path
 
 import numpy as np
 
-from sonicproc.io.las_writer import write_las
 from sonicproc.io.options import InputOptions
 from sonicproc.io.recording import open_recording
+from sonicproc.io.writers.las_log import write_las
 from sonicproc.model import Curve, Log, Well
 
 RECEIVERS, SAMPLES = 8, 512

@@ -12,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
-from sonicproc.io.convert import write_waveforms
 from sonicproc.io.options import InputOptions
 from sonicproc.io.recording import open_recording
+from sonicproc.io.writers.waveforms import write_waveforms
 from sonicproc.model import Firing, Well
 
 FIRING = Firing("monopole", "monopole", 8, 512, 10e-6, tuple(2.7432 + 0.1524 * np.arange(8)))

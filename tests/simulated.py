@@ -1,7 +1,7 @@
 """Small simulated wells, as files."""
 
 from sonicproc.borehole.simulation import simulate
-from sonicproc.io.convert import write_waveforms
+from sonicproc.io.writers.waveforms import write_waveforms
 
 
 def bed(dtco, dtsm, density=2.3, frames=2, **keys):

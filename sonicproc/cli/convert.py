@@ -16,7 +16,7 @@ from sonicproc.io.options import InputOptions
 from sonicproc.model import Array, Firing, Well
 
 if TYPE_CHECKING:
-    from sonicproc.io.convert import WaveformFormat
+    from sonicproc.io.writers.waveforms import WaveformFormat
 
 
 def _with_firings(well: Well, choices: tuple[str, ...]) -> Well:
@@ -34,8 +34,8 @@ def _convert(
     **flags: Any,
 ) -> None:
     from sonicproc.engine.outputs import refuse_collisions
-    from sonicproc.io.convert import format_of, write_waveforms
     from sonicproc.io.recording import open_recording
+    from sonicproc.io.writers.waveforms import format_of, write_waveforms
 
     if output == STANDARD_STREAM:
         raise UsageError("convert writes a file. Name it with -o, as in -o well.h5.")

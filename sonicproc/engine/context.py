@@ -14,8 +14,8 @@ from sonicproc.engine.finishing import in_slowness_unit
 from sonicproc.engine.notes import Notes
 from sonicproc.engine.workers import Progress, for_each, no_progress
 from sonicproc.engine.zones import Stretch, part_of
-from sonicproc.io.arrays import ArrayWriter
 from sonicproc.io.recording import Recording
+from sonicproc.io.writers.arrays import ArrayWriter
 from sonicproc.model import Array, Block, Curve, Firing, Well
 from sonicproc.steps.base import STANDARD_CONDITIONING, Axis, Measurements
 

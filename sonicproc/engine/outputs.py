@@ -10,9 +10,9 @@ from typing import TextIO, get_args
 from sonicproc.engine.chain import Format
 from sonicproc.errors import OutputError, UsageError
 from sonicproc.io.atomic import STANDARD_STREAM, cannot_write, check_writable, replacing
-from sonicproc.io.csv_writer import write_csv
-from sonicproc.io.json_writer import write_json
-from sonicproc.io.las_writer import write_las
+from sonicproc.io.writers.csv_log import write_csv
+from sonicproc.io.writers.json_log import write_json
+from sonicproc.io.writers.las_log import write_las
 from sonicproc.model import Log
 
 _WRITERS = {"las": write_las, "csv": write_csv, "json": write_json}

@@ -16,9 +16,9 @@ from sonicproc.engine.record import chain_text, record_setup
 from sonicproc.engine.workers import Progress, no_progress
 from sonicproc.engine.zones import curves_at, spliced
 from sonicproc.errors import naming
-from sonicproc.io.arrays import ArrayWriter
 from sonicproc.io.atomic import replacing
 from sonicproc.io.recording import Recording
+from sonicproc.io.writers.arrays import ArrayWriter
 from sonicproc.model import Curve, Log, Well
 
 StepCurves = dict[str, Curve]

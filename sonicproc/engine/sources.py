@@ -6,8 +6,8 @@ from pathlib import Path
 from sonicproc.engine.config import Config
 from sonicproc.engine.examples import examples
 from sonicproc.errors import InputError, UsageError, suggest
-from sonicproc.io import json_writer
 from sonicproc.io.text import decode, read_text
+from sonicproc.io.writers import json_log
 from sonicproc.io.yaml_file import Document, load_yaml, parse_yaml
 
 _HEAD_BYTES = 4096
@@ -42,7 +42,7 @@ def _recorded_chain(path: Path) -> str | None:
         return None  # reading it as YAML will say why
     lines = [line.strip() for line in head.splitlines() if line.strip() and not line.lstrip().startswith("#")]
     if lines and lines[0].upper().startswith("~V"):
-        from sonicproc.io.las_writer import read_recorded_config
+        from sonicproc.io.writers.las_log import read_recorded_config
 
         if (recorded := read_recorded_config(path)) is None:
             raise UsageError(
@@ -57,7 +57,7 @@ def _recorded_chain(path: Path) -> str | None:
 def _chain_in_json(path: Path) -> str:
     try:
         result = json.loads(read_text(path))
-        if result["format_version"] > json_writer.FORMAT_VERSION:
+        if result["format_version"] > json_log.FORMAT_VERSION:
             raise UsageError(f"{path}: written by a newer sonicproc. Upgrade to read it.")
         return str(result["config"])
     except (ValueError, KeyError, TypeError, RecursionError):

@@ -12,8 +12,8 @@ from sonicproc.engine.outputs import Outputs, refuse_collisions, write_log
 from sonicproc.engine.workers import Progress, no_progress
 from sonicproc.errors import UsageError, naming, suggest
 from sonicproc.io.atomic import check_writable
-from sonicproc.io.convert import format_of, write_waveforms
 from sonicproc.io.logs import OrdinaryLog, read_logs
+from sonicproc.io.writers.waveforms import format_of, write_waveforms
 from sonicproc.io.yaml_file import load_model
 from sonicproc.model import Array, Firing, Log, Well
 from sonicproc.units import size_of

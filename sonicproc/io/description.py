@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from sonicproc import units
-from sonicproc.io.convert.common import microseconds
 from sonicproc.io.depths import Depths
 from sonicproc.io.formats.registry import display_name, naming
+from sonicproc.io.logs.well_logs import own_logs
 from sonicproc.io.options import InputOptions
 from sonicproc.io.survey import Candidate, Survey, survey
-from sonicproc.io.well_logs import own_logs
+from sonicproc.io.writers.waveforms.common import microseconds
 from sonicproc.model import Firing
 
 FORMAT_VERSION = 1

@@ -14,11 +14,11 @@ from sonicproc.io.depths import Depths
 from sonicproc.io.firings import Layout
 from sonicproc.io.formats.registry import STANDARD_INPUT, display_name, naming
 from sonicproc.io.logs import read_logs
+from sonicproc.io.logs.ordinary import SAME_DEPTH, OrdinaryLog
+from sonicproc.io.logs.well_logs import WellLogs, header_constants, own_logs
 from sonicproc.io.options import InputOptions
-from sonicproc.io.ordinary import SAME_DEPTH, OrdinaryLog
 from sonicproc.io.stated import says_yes
 from sonicproc.io.survey import Candidate, Survey, survey
-from sonicproc.io.well_logs import WellLogs, header_constants, own_logs
 from sonicproc.model import Array, Block, Curve, Firing, Well
 
 _WHOLE_SAMPLE = 1e-3

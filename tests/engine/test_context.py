@@ -9,7 +9,7 @@ from sonicproc.engine import context as context_module
 from sonicproc.engine.cache import BlockCache
 from sonicproc.engine.context import WellContext
 from sonicproc.engine.workers import available_cores, for_each
-from sonicproc.io.arrays import ArrayWriter
+from sonicproc.io.writers.arrays import ArrayWriter
 from sonicproc.model import Block
 from tests.toys import GEOMETRY, PATIENCE, toy_well
 

@@ -161,7 +161,7 @@ def test_unusable_files_are_named(tmp_path, content, message):
 
 def test_hdf5_needs_no_other_reader_s_library(tmp_path):
     script = (
-        "import sys; from tests.io.builders import load; import sonicproc.io.las_writer; "
+        "import sys; from tests.io.builders import load; import sonicproc.io.writers.las_log; "
         "load(sys.argv[1]); print({'dlisio', 'lasio', 'numba'} & set(sys.modules))"
     )
     root = __file__.rpartition("tests")[0]

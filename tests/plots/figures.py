@@ -7,7 +7,7 @@ import yaml
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
-from sonicproc.io.arrays import ArrayWriter
+from sonicproc.io.writers.arrays import ArrayWriter
 from sonicproc.model import Curve, Firing, HeaderItem, Log, Well
 from sonicproc.plots.logs import log_figure, opened
 from tests.support import ARRAY

@@ -18,6 +18,6 @@ def recognises(head: bytes) -> bool:
 
 
 def scan(path: Path, options: InputOptions, stack: ExitStack) -> Contents:
-    from sonicproc.io.formats.dlis_file import scan_dlis
+    from sonicproc.io.formats.dlis.file import scan_dlis
 
     return scan_dlis(path, stack)

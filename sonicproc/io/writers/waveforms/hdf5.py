@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from sonicproc.io.convert.common import ReadTraces, blocks, microseconds, named_logs
 from sonicproc.io.formats.base import FORMAT_VERSION
-from sonicproc.io.hdf5_output import Hdf5Output, storable_text
-from sonicproc.io.las_text import depth_in_unit, distinct
+from sonicproc.io.writers.hdf5_output import Hdf5Output, storable_text
+from sonicproc.io.writers.las_text import depth_in_unit, distinct
+from sonicproc.io.writers.waveforms.common import ReadTraces, blocks, microseconds, named_logs
 from sonicproc.model import Firing, Well
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sonicproc.io.hdf5_output import Hdf5Output, storable_text
+from sonicproc.io.writers.hdf5_output import Hdf5Output, storable_text
 from sonicproc.model import Array, Well
 from sonicproc.version import VERSION
 

@@ -11,10 +11,10 @@ from sonicproc.errors import SonicError
 from sonicproc.io.absent import without_nulls
 from sonicproc.io.depths import Depths, order_depths
 from sonicproc.io.formats.base import Contents, Pass
-from sonicproc.io.formats.las_header import number
-from sonicproc.io.logs import logs_of
+from sonicproc.io.formats.las.header import number
+from sonicproc.io.logs.files import logs_of
+from sonicproc.io.logs.ordinary import OrdinaryLog
 from sonicproc.io.options import InputOptions
-from sonicproc.io.ordinary import OrdinaryLog
 from sonicproc.model import Array, Curve, HeaderItem
 
 # Standard name: what its unit must measure, and the other mnemonics that it goes by, the best first.

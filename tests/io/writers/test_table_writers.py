@@ -3,8 +3,8 @@ import json
 
 import numpy as np
 
-from sonicproc.io.csv_writer import write_csv
-from sonicproc.io.json_writer import write_json
+from sonicproc.io.writers.csv_log import write_csv
+from sonicproc.io.writers.json_log import write_json
 from sonicproc.model import Curve, HeaderItem, Log, Well
 
 CURVES = (

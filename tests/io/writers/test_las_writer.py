@@ -5,9 +5,9 @@ import pytest
 import yaml
 from numpy.testing import assert_allclose
 
-from sonicproc.io.las_text import fixed_point
-from sonicproc.io.las_writer import read_recorded_config, write_las
 from sonicproc.io.logs import read_logs
+from sonicproc.io.writers.las_log import read_recorded_config, write_las
+from sonicproc.io.writers.las_text import fixed_point
 from sonicproc.model import Curve, HeaderItem, Log, Well
 
 VALUES = np.array([61.23456, np.nan, -0.5, np.inf])

@@ -12,7 +12,7 @@ from sonicproc import units
 from sonicproc.errors import InputError
 from sonicproc.io import limits
 from sonicproc.io.formats.base import SHORT_BY, Channel, Column, Contents, Pass, Read
-from sonicproc.io.formats.las_header import (
+from sonicproc.io.formats.las.header import (
     ArrayColumns,
     find_arrays,
     number,

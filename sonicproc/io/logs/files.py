@@ -1,7 +1,4 @@
-"""Ordinary logs from a LAS, DLIS, HDF5 or CSV file.
-
-`read_logs(path).logs["FACIES"].resample(well.depth, well.depth_unit)` gives a value a frame.
-"""
+"""Ordinary logs from a LAS, DLIS, HDF5 or CSV file."""
 
 from collections.abc import Iterable
 from contextlib import ExitStack
@@ -10,15 +7,13 @@ from pathlib import Path
 from sonicproc.errors import InputError, SonicError
 from sonicproc.io import limits
 from sonicproc.io.absent import without_nulls
-from sonicproc.io.csv_logs import parse_table
 from sonicproc.io.depths import Depths, order_depths
 from sonicproc.io.formats.base import Pass
 from sonicproc.io.formats.registry import find_reader, naming, scan, seekable
+from sonicproc.io.logs.ordinary import LogTable, OrdinaryLog
+from sonicproc.io.logs.table import parse_table
 from sonicproc.io.options import InputOptions
-from sonicproc.io.ordinary import LogTable, OrdinaryLog
 from sonicproc.io.text import decode
-
-__all__ = ["LogTable", "OrdinaryLog", "logs_of", "read_logs"]
 
 
 def logs_of(tables: Iterable[tuple[Pass, Depths]]) -> dict[str, OrdinaryLog]:

@@ -15,9 +15,9 @@ from sonicproc import units
 from sonicproc.errors import InputError
 from sonicproc.io.absent import without_nulls
 from sonicproc.io.formats.base import SHORT_BY, Channel, Column, Contents, Pass
-from sonicproc.io.formats.dlis_frames import FrameSet
-from sonicproc.io.formats.dlis_repair import repair
-from sonicproc.io.formats.dlis_sets import only_sound_sets
+from sonicproc.io.formats.dlis.frames import FrameSet
+from sonicproc.io.formats.dlis.repair import repair
+from sonicproc.io.formats.dlis.sets import only_sound_sets
 from sonicproc.io.text import as_text
 from sonicproc.model import HeaderItem
 

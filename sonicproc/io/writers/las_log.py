@@ -6,10 +6,10 @@ from typing import TextIO
 
 import numpy as np
 
-from sonicproc.io import las_text
 from sonicproc.io.absent import NULL
 from sonicproc.io.formats.registry import naming
 from sonicproc.io.formats.text_stream import TextStream
+from sonicproc.io.writers import las_text
 from sonicproc.model import HeaderItem, Log
 
 __all__ = ["NULL", "read_recorded_config", "write_las"]

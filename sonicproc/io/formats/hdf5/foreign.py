@@ -8,7 +8,7 @@ import numpy as np
 from sonicproc.errors import InputError, UsageError, suggest
 from sonicproc.io import limits
 from sonicproc.io.formats.base import DEPTH_NAME, MIN_SAMPLES, Channel, Pass
-from sonicproc.io.formats.hdf5_tree import Tree, split_unit
+from sonicproc.io.formats.hdf5.tree import Tree, split_unit
 from sonicproc.io.formats.time_axis import time_parameters
 from sonicproc.io.options import InputOptions
 from sonicproc.model import HeaderItem

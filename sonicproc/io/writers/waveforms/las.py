@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from sonicproc.io import las_text
-from sonicproc.io.convert.common import ReadTraces, blocks, named_firings, named_logs, parameters
+from sonicproc.io.writers import las_text
+from sonicproc.io.writers.waveforms.common import ReadTraces, blocks, named_firings, named_logs, parameters
 from sonicproc.model import Array, HeaderItem, Well
 
 _EXPONENT = re.compile(r"(?<= )[-\d.]+e[-+]\d+")

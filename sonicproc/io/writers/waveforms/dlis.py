@@ -12,9 +12,9 @@ import numpy as np
 from sonicproc.errors import OutputError, UsageError
 from sonicproc.io.absent import NULL
 from sonicproc.io.atomic import writing_to
-from sonicproc.io.convert.common import ReadTraces, blocks, named_firings, named_logs, parameters
-from sonicproc.io.hdf5_output import Hdf5Output
-from sonicproc.io.las_text import depth_in_unit, mnemonic, printable
+from sonicproc.io.writers.hdf5_output import Hdf5Output
+from sonicproc.io.writers.las_text import depth_in_unit, mnemonic, printable
+from sonicproc.io.writers.waveforms.common import ReadTraces, blocks, named_firings, named_logs, parameters
 from sonicproc.model import Array, Well
 
 _OUTPUT_CHUNK_BYTES = 2**23

@@ -1,4 +1,4 @@
-"""HDF5: our own layout here, and anybody else's in `hdf5_foreign`."""
+"""HDF5: our own layout here, and anybody else's in `foreign`."""
 
 from contextlib import ExitStack
 from pathlib import Path
@@ -11,7 +11,7 @@ from sonicproc.io.text import as_text
 from sonicproc.model import HeaderItem
 
 if TYPE_CHECKING:
-    from sonicproc.io.formats.hdf5_tree import Tree
+    from sonicproc.io.formats.hdf5.tree import Tree
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 # After a user block, such as MATLAB's.
@@ -46,8 +46,8 @@ def _own_layout(tree: "Tree", firings: list[str]) -> Pass:
 def scan(path: Path, options: InputOptions, stack: ExitStack) -> Contents:
     import h5py
 
-    from sonicproc.io.formats.hdf5_foreign import foreign_passes
-    from sonicproc.io.formats.hdf5_tree import Tree, library_errors
+    from sonicproc.io.formats.hdf5.foreign import foreign_passes
+    from sonicproc.io.formats.hdf5.tree import Tree, library_errors
 
     with library_errors():
         file = stack.enter_context(h5py.File(path, "r"))

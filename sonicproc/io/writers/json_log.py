@@ -5,7 +5,7 @@ import math
 from dataclasses import asdict
 from typing import TextIO
 
-from sonicproc.io.csv_writer import DEPTH_DECIMALS
+from sonicproc.io.writers.csv_log import DEPTH_DECIMALS
 from sonicproc.model import Curve, Log
 
 FORMAT_VERSION = 1

@@ -7,7 +7,7 @@ import numpy as np
 
 from sonicproc import units
 from sonicproc.io.formats.base import FORMAT_VERSION, VERSION_PARAMETER
-from sonicproc.io.las_text import distinct, printable
+from sonicproc.io.writers.las_text import distinct, printable
 from sonicproc.model import Array, Curve, Firing, HeaderItem, Well
 
 ReadTraces = Callable[[Firing, Array], Array]

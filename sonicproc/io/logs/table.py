@@ -12,7 +12,7 @@ from sonicproc import units
 from sonicproc.errors import InputError
 from sonicproc.io.absent import NULL_WORDS, text_or_numbers, without_nulls
 from sonicproc.io.formats.base import DEPTH_NAME
-from sonicproc.io.ordinary import LogTable, OrdinaryLog
+from sonicproc.io.logs.ordinary import LogTable, OrdinaryLog
 from sonicproc.model import Array
 
 _TOP = re.compile(r"((DEPTH?|MD)_?)?(TOP|FROM|START)(_?(DEPTH?|MD))?")

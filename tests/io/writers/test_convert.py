@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from sonicproc.io.convert import write_waveforms
+from sonicproc.io.writers.waveforms import write_waveforms
 from sonicproc.model import Curve, Firing, HeaderItem, Well
 from tests.io.builders import DEPTH, TRACES, dlis, las, load, load_block
 from tests.io.dlis_builder import logical_file, write_dlis

@@ -5,10 +5,10 @@ from typing import Literal
 
 from sonicproc.errors import UsageError
 from sonicproc.io.atomic import replacing
-from sonicproc.io.convert.common import ReadTraces
-from sonicproc.io.convert.dlis import write_dlis
-from sonicproc.io.convert.hdf5 import write_hdf5
-from sonicproc.io.convert.las import write_las_arrays
+from sonicproc.io.writers.waveforms.common import ReadTraces
+from sonicproc.io.writers.waveforms.dlis import write_dlis
+from sonicproc.io.writers.waveforms.hdf5 import write_hdf5
+from sonicproc.io.writers.waveforms.las import write_las_arrays
 from sonicproc.model import Well
 
 __all__ = ["ReadTraces", "WaveformFormat", "format_of", "write_waveforms"]
