@@ -1,21 +1,25 @@
 """The one way that hot loops are compiled, and where the machine code is kept."""
 
+import atexit
 import logging
 import os
+import shutil
 import stat
 import tempfile
 import threading
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import binding as llvm
 from numba.core import event
-from numba.core.runtime import rtsys
+from numba.core.errors import NumbaError
+from numba.extending import is_jitted
 
 from sonicproc.version import VERSION
 
@@ -25,7 +29,6 @@ F = TypeVar("F", bound=Callable[..., Any])
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 _OTHERS_WRITE = stat.S_IWGRP | stat.S_IWOTH
 _CONFIG_LOCK = threading.Lock()
-_QUICK_LOADING_TESTED = {(0, 68)}
 _PACKAGE = Path(__file__).parent
 _BESIDE_THE_CODE = _PACKAGE / "__pycache__"
 _KERNEL_FOLDERS = ("methods", "borehole", "io/formats")
@@ -39,32 +42,62 @@ single: Any = np.float32
 
 def kernel(function: F) -> F:
     """Compile `function` on first use, cached on disk, to run without the interpreter lock."""
-    folder = cache_folder()
-    compiler = numba.njit(cache=folder is not None, nogil=True, fastmath=_FAST_MATH, error_model="numpy")
-    # numba reads this setting when a function is decorated. Other users of numba keep their own.
-    with _CONFIG_LOCK:
-        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-        try:
-            dispatcher = compiler(function)
-        finally:
-            numba.config.CACHE_DIR = theirs
-    if folder and numba.version_info.short in _QUICK_LOADING_TESTED:
-        _load_without_compiler(dispatcher._cache)
+    dispatcher = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
+    if is_jitted(dispatcher) and (folder := cache_folder()):
+        _cache_in(folder, dispatcher)
+        dispatcher.compile = partial(_load_or_compile, dispatcher, dispatcher.compile)
     return cast(F, dispatcher)
 
 
-def _load_without_compiler(stored: Any) -> None:
-    """Before it loads finished code, numba imports its whole compiler, which is a quarter of our start-up.
+def _cache_in(folder: Path, dispatcher: Any) -> None:
+    # numba reads this setting when caching is enabled. Other users of numba keep their own.
+    with _CONFIG_LOCK:
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            # numba raises RuntimeError where it can write nowhere.
+            with suppress(RuntimeError):
+                dispatcher.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = theirs
 
-    Only its runtime is needed. This uses numba's private cache object, hence the list of versions.
+
+def _load_or_compile(dispatcher: Any, attempt: Callable[[Any], Any], signature: Any) -> Any:
+    """numba lets out whatever reading or writing its cache raises. Here that is a miss.
+
+    Code that could not be saved is in memory at the next attempt. An error with another cause comes again.
     """
+    for remedy in (_delete_cached, _leave_cache):
+        try:
+            return attempt(signature)
+        except NumbaError:
+            raise
+        except Exception:
+            with suppress(OSError):
+                remedy(dispatcher)
+    return attempt(signature)
 
-    def load_overload(signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        with stored._guard_against_spurious_io_errors():
-            return stored._load_overload(signature, context)
 
-    stored.load_overload = load_overload
+def _delete_cached(dispatcher: Any) -> None:
+    if folder := dispatcher.stats.cache_path:
+        for path in Path(folder).glob(f"*.{dispatcher.__name__}-*.nb[ic]"):
+            path.unlink(missing_ok=True)
+
+
+def _leave_cache(dispatcher: Any) -> None:
+    """For a damaged file that is not ours to delete. Caching cannot be turned off, only moved."""
+    folder = tempfile.mkdtemp(prefix="sonicproc-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    _cache_in(Path(folder), dispatcher)
+
+
+def _processor_stamp() -> str:
+    """Machines that fill one folder at the same time could otherwise be handed each other's code."""
+    features = numba.config.CPU_FEATURES
+    if features is None:
+        with suppress(RuntimeError):  # LLVM cannot tell on every system
+            features = llvm.get_host_cpu_features().flatten()
+    processor = f"{llvm.get_process_triple()} {numba.config.CPU_NAME or llvm.get_host_cpu_name()} {features}"
+    return f"{zlib.crc32(processor.encode()):08x}"
 
 
 def _source_stamp() -> str:
@@ -79,7 +112,7 @@ def _source_stamp() -> str:
 @cache
 def cache_folder() -> Path | None:
     """The first place that can hold compiled code safely, or None if there is none."""
-    name = f"kernels-{VERSION}-{_source_stamp()}"
+    name = f"kernels-{VERSION}-{_source_stamp()}-{_processor_stamp()}"
     for parent, trusted in _candidates():
         folder = parent / name
         with suppress(OSError):

@@ -2,9 +2,11 @@ import os
 import subprocess
 import sys
 import tempfile
+from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 
 import pytest
+from numba.core.errors import TypingError
 
 from sonicproc import compiled
 from tests.toys import ROOT
@@ -62,30 +64,86 @@ def test_a_kernel_still_runs_with_no_cache(monkeypatch):
     assert doubled(4) == 8 and doubled.stats.cache_path is None
 
 
-def test_only_the_first_run_says_that_it_is_compiling(tmp_path):
-    (tmp_path / "script.py").write_text("""if True:
-        import logging
-        from sonicproc.compiled import kernel
+SCRIPT = """
+from sonicproc.compiled import kernel
 
-        logging.basicConfig(level=logging.INFO)
-        __name__ = "sonicproc.script"
-        import sys; sys.modules[__name__] = sys.modules["__main__"]
+@kernel
+def doubled(value):
+    return 2 * value
 
-        @kernel
-        def doubled(value):
-            return 2 * value
+@kernel
+def quadrupled(value):
+    return doubled(doubled(value))
+"""
 
-        print(doubled(4), doubled(0.25))
-    """)
-    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path), "PYTHONPATH": str(ROOT)}
-    first, second = (
-        subprocess.run(
-            [sys.executable, tmp_path / "script.py"], capture_output=True, text=True, env=environment
-        )
-        for _ in range(2)
-    )
-    assert first.stdout == second.stdout == "8 0.5\n"
-    assert (first.stderr.count("compiling"), second.stderr) == (1, "")
+
+@pytest.fixture
+def fresh(tmp_path, monkeypatch):
+    """Gives a kernel that calls another, as a new process would find it."""
+    monkeypatch.setattr(compiled, "cache_folder", lambda: tmp_path / "cache")
+    (tmp_path / "kernels.py").write_text(SCRIPT)
+
+    def load():
+        spec = spec_from_file_location("kernels", tmp_path / "kernels.py")
+        monkeypatch.setitem(sys.modules, "kernels", module := module_from_spec(spec))
+        spec.loader.exec_module(module)
+        return module.quadrupled
+
+    return load
+
+
+def run_script(folder, before="", **environment):
+    """The same kernels in a process of their own, under a name that makes them ours."""
+    start = "import logging, sys; logging.basicConfig(level=logging.INFO)\n"
+    start += "__name__ = 'sonicproc.script'; sys.modules[__name__] = sys.modules['__main__']\n"
+    (folder / "script.py").write_text(f"{start}{before}{SCRIPT}print(quadrupled(2), quadrupled(0.125))")
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(folder), "PYTHONPATH": str(ROOT), **environment}
+    command = [sys.executable, "-B", folder / "script.py"]
+    done = subprocess.run(command, capture_output=True, text=True, env=environment)
+    assert done.stdout == "8 0.5\n", done.stderr
+    return done.stderr
+
+
+def test_only_the_first_run_on_each_processor_compiles(tmp_path):
+    assert run_script(tmp_path).count("compiling") == 1
+    assert run_script(tmp_path, NUMBA_CPU_NAME="generic").count("compiling") == 1
+    assert run_script(tmp_path) == ""
+    assert len(list((tmp_path / "sonicproc").iterdir())) == 2
+
+
+@pytest.mark.parametrize("files", ["*.nbi", "*.nbc"])
+@pytest.mark.parametrize(
+    "damage",
+    [lambda data: b"", lambda data: data[: len(data) // 2], lambda data: bytes(len(data))],
+    ids=["empty", "truncated", "zeroed"],
+)
+def test_a_damaged_cache_file_is_a_miss_and_is_replaced(fresh, tmp_path, files, damage):
+    fresh()(2)
+    for path in (tmp_path / "cache").rglob(files):
+        path.write_bytes(damage(path.read_bytes()))
+    for hits in (0, 1):
+        quadrupled = fresh()
+        assert quadrupled(2) == 8 and len(quadrupled.stats.cache_hits) == hits
+
+
+@pytest.mark.parametrize("files", ["*.nbi", "*.nbc"])
+def test_a_cache_file_that_cannot_be_read_replaced_or_deleted_is_a_miss(fresh, tmp_path, files):
+    fresh()(2)
+    for path in list((tmp_path / "cache").rglob(files)):
+        path.unlink()
+        path.mkdir()  # unlike a permission, this stops root too
+    quadrupled = fresh()
+    assert quadrupled(2) == 8 and not quadrupled.stats.cache_hits
+
+
+def test_a_cache_with_no_room_for_code_is_a_miss(tmp_path):
+    run_script(tmp_path, "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))")
+    assert not list(tmp_path.rglob("*.nbc"))
+
+
+def test_a_kernel_that_cannot_be_compiled_still_says_so(fresh):
+    with pytest.raises(TypingError):
+        fresh()(None)
 
 
 def test_every_kernel_is_in_a_folder_whose_changes_renew_the_cache():
