@@ -12,7 +12,7 @@ import numpy as np
 from sonicproc.borehole.simulation import simulate
 from sonicproc.engine.context import WellContext
 from sonicproc.io.recording import Recording
-from sonicproc.methods.classify.learning import Lesson, Method, Settings
+from sonicproc.methods.classify.learning import Method, Settings, TrainingSet
 from sonicproc.methods.classify.validation import error_of
 from sonicproc.steps.classify.dataset import Dataset, LabelledWell, gather
 from sonicproc.steps.classify.labels import Category, Target
@@ -79,8 +79,10 @@ def shapes() -> None:
         random = np.random.default_rng(seed)
         known, (traces, response) = cylinder_bell_funnel(300, random), cylinder_bell_funnel(3000, random)
         for column, family in enumerate(("sine", "packets")):
-            lesson = Lesson(*known, Settings(dominant=0.1, family=family))
-            errors[seed, column] = [error_of(lesson.learn(method)(traces), response) for method in methods]
+            training_set = TrainingSet(*known, Settings(dominant=0.1, family=family))
+            errors[seed, column] = [
+                error_of(training_set.learn(method)(traces), response) for method in methods
+            ]
     print("Cylinder-bell-funnel, 300 signals to train and 3,000 to test, mean of 10 draws: sines, packets")
     for method, (sines, packets) in zip(methods, errors.mean(axis=0).T, strict=True):
         print(f"  {method!s:<30}{sines:7.1%}{packets:7.1%}")

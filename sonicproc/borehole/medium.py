@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from sonicproc.borehole import limits
+from sonicproc.borehole import limits, relations
 from sonicproc.errors import UsageError
 
 
@@ -17,9 +17,9 @@ class Medium:
     compressional: float
     shear: float
     density: float
-    mud_slowness: float = 1 / 1500
-    mud_density: float = 1000.0
-    hole_diameter: float = 0.2159
+    mud_slowness: float = relations.WATER
+    mud_density: float = relations.WATER_DENSITY
+    hole_diameter: float = relations.USUAL_DIAMETER
     q_compressional: float = math.inf
     q_shear: float = math.inf
     q_mud: float = math.inf
@@ -48,4 +48,4 @@ class Medium:
     @property
     def tube_slowness(self) -> float:
         """The Stoneley wave's slowness at zero frequency: sqrt(s_mud^2 + rho_mud / mu)."""
-        return math.sqrt(self.mud_slowness**2 + self.mud_density / self.density * self.shear**2)
+        return float(relations.tube_slowness(self.shear, self.mud_slowness, self.mud_density / self.density))

@@ -86,3 +86,9 @@ def shear_from_tube(stoneley: Array, mud: Array | float, density_ratio: Array | 
     """`tube_slowness` solved for shear; 0 where the Stoneley wave is faster than the mud."""
     shear: Array = np.sqrt(np.maximum(stoneley**2 - mud**2, 0) / density_ratio)
     return shear
+
+
+WATER, WATER_DENSITY = 1 / 1500, 1000.0
+"""Fresh water near 25 C: the fluid of the textbooks' examples."""
+FASTEST_SEDIMENT = 40 * US_PER_FT
+"""P in DOLOMITE, less a margin. The results of stored `classify` models depend on it."""

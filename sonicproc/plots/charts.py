@@ -1,4 +1,4 @@
-"""Charts of a model: how its predictions agree with labels, and where in time and frequency it listens."""
+"""Charts of a model: how its predictions agree with labels, and where in time and frequency it looks."""
 
 from collections.abc import Sequence
 

@@ -11,13 +11,12 @@ from sonicproc.engine.chain import STANDARD
 from sonicproc.model import Array, Curve, Log
 from sonicproc.plots.canvas import ORANGE, RED, WAVEFORM_MAP
 from sonicproc.plots.saved import Saved
-from sonicproc.plots.tracks import Columns, Line, Scale, Track, present
+from sonicproc.plots.tracks import PAST_LAST_ARRIVAL, Columns, Line, Scale, Track, present
 from sonicproc.steps.base import Step
 from sonicproc.steps.registry import find_step
 
-SOUND, ABSENT = "#d9ecd9", "#9a9a9a"
+GOOD, ABSENT = "#d9ecd9", "#9a9a9a"
 COLUMN_WIDTH, NARROWEST_COLUMNS = 0.15, 0.8
-_PAST_LAST_ARRIVAL = 1.6  # times its arrival time, which leaves room for the wave itself
 _NAMED_RECEIVERS = 52
 
 
@@ -86,19 +85,19 @@ def flag_track(lines: Iterable[Line | None]) -> Track | None:
     codes = np.column_stack(
         [np.where(np.isnan(line.values), 1, 2 * np.array(line.flagged)) for line in rated]
     )
-    key = (("trusted", SOUND), ("NULL", ABSENT), ("flagged", ORANGE))
+    key = (("trusted", GOOD), ("NULL", ABSENT), ("flagged", ORANGE))
     return columns_track("Flags", Columns(tuple(line.name for line in rated), codes, key))
 
 
-def receiver_track(result: StepResult, even_if_sound: bool = False) -> Track | None:
+def receiver_track(result: StepResult, even_if_good: bool = False) -> Track | None:
     if (curve := result.curve("BADRX")) is None:
         return None
     mask = np.nan_to_num(curve.values).astype(np.int64)
     count = min(max(firing.receivers for firing in result.log.well.firings), _NAMED_RECEIVERS)
     codes = np.where(np.isnan(curve.values)[:, None], np.nan, mask[:, None] >> np.arange(count) & 1)
     names = tuple(str(number) for number in range(1, count + 1))
-    track = columns_track("Receivers", Columns(names, codes, (("no fault", SOUND), ("bad", RED))))
-    return track if even_if_sound or mask.any() else None
+    track = columns_track("Receivers", Columns(names, codes, (("no fault", GOOD), ("bad", RED))))
+    return track if even_if_good or mask.any() else None
 
 
 def compressed(traces: Array) -> Array:
@@ -113,7 +112,7 @@ def waveform_track(title: str, saved: Saved | None, times: Iterable[Line | None]
         return None
     lines, record = present(times), saved.extent
     latest = max((float(np.nanmax(line.values)) for line in lines), default=np.inf)
-    end = min(record.high, record.low + _PAST_LAST_ARRIVAL * (latest - record.low))
+    end = min(record.high, record.low + PAST_LAST_ARRIVAL * (latest - record.low))
     scale = Scale(record.low, end if end > record.low else record.high, record.unit)
     image = saved.image("Root of amplitude", WAVEFORM_MAP, Scale(-1, 1), compressed, peaks=False)
     return Track(title, 2.1, scale, lines, image)

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from sonicproc.model import Array
 
+PAST_LAST_ARRIVAL = 1.6  # where a time axis ends, in arrival times: it leaves room for the wave itself
 _MARGIN = 0.03  # of a scale's span, so that no curve runs along the frame
 
 
@@ -32,6 +33,12 @@ class Scale:
         start = max(low - margin, 0) if low >= 0 else low - margin
         ticks = MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(start, high + margin)
         return cls(float(ticks[0]), float(ticks[-1]), unit)
+
+    def narrowed(self, series: Iterable[Array], below: float, above: float) -> "Scale":
+        """The part from `below` times the least value to `above` times the greatest; all, without values."""
+        values = np.concatenate([[np.nan], *series])
+        low, high = below * np.fmin.reduce(values), above * np.fmax.reduce(values)
+        return Scale(float(np.fmax(self.low, low)), float(np.fmin(self.high, high)), self.unit)
 
 
 @dataclass(frozen=True)

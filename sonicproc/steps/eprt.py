@@ -12,16 +12,13 @@ from sonicproc.steps.dispersion.output import COMMON, Output, planned_curves
 from sonicproc.steps.dispersion.parameters import DispersionParameters, block_firing, choose_firing
 
 if TYPE_CHECKING:
+    from sonicproc.methods.dispersion.analysis import Band, Dispersion, Frames
     from sonicproc.methods.dispersion.tracks import Tracks
-    from sonicproc.steps.dispersion.analysis import Band, Dispersion, Frames
 
 OUTPUTS = (
     *COMMON,
     Output("group_slowness", "us/ft", "group slowness", "DTGR"),
 )
-# A Stoneley wave hardly disperses, so a broad wavelet averages noise at no cost. Other modes bend sharply.
-_BROAD_WAVELET, _NARROW_WAVELET = 5.0, 10.0
-_BEYOND_RANGE = 15  # dB that a march goes past the dynamic range: a scale's centroid lags its centre
 
 
 class EprtParameters(DispersionParameters):
@@ -57,10 +54,16 @@ def frame_dispersion(block: Block, source: Source, parameters: EprtParameters | 
 
 
 def _tracks(parameters: EprtParameters, frames: "Frames", band: "Band") -> "Tracks":
-    from sonicproc.methods.dispersion.eprt import EprtOptions, eprt_tracks
+    from sonicproc.methods.dispersion.eprt import (
+        BEYOND_RANGE,
+        BROAD_WAVELET,
+        NARROW_WAVELET,
+        EprtOptions,
+        eprt_tracks,
+    )
     from sonicproc.methods.dispersion.morlet import scale_frequencies
 
-    omega0 = parameters.omega0 or (_BROAD_WAVELET if frames.source == "stoneley" else _NARROW_WAVELET)
+    omega0 = parameters.omega0 or (BROAD_WAVELET if frames.source == "stoneley" else NARROW_WAVELET)
     options = EprtOptions(
         centres=scale_frequencies(band.low * (1 - 1 / omega0), band.high, omega0),
         limits=parameters.slowness,
@@ -68,7 +71,7 @@ def _tracks(parameters: EprtParameters, frames: "Frames", band: "Band") -> "Trac
         window=parameters.window_spreads,
         reference=(parameters.reference or 0) - 1,
         threshold=parameters.min_fit,
-        floor=10 ** (-(parameters.dynamic_range + _BEYOND_RANGE) / 10),
+        floor=10 ** (-(parameters.dynamic_range + BEYOND_RANGE) / 10),
         modes=parameters.modes,
         correction=parameters.correction,
         iterations=parameters.iterations,

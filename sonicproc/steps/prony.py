@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, PositiveInt
 
 from sonicproc.errors import UsageError
+from sonicproc.methods.dispersion.tracks import LATTICE_TOLERANCE, Tracks
 from sonicproc.model import Block, Curve, Firing, Source, Well
 from sonicproc.parameters import Range, Slowness, Time
 from sonicproc.steps.base import Context, Plan, Step
@@ -14,12 +15,9 @@ from sonicproc.steps.dispersion.output import COMMON, Output, planned_curves
 from sonicproc.steps.dispersion.parameters import DispersionParameters, block_firing, choose_firing
 
 if TYPE_CHECKING:
-    from sonicproc.methods.dispersion.tracks import Tracks
-    from sonicproc.steps.dispersion.analysis import Band, Dispersion, Frames
+    from sonicproc.methods.dispersion.analysis import Band, Dispersion, Frames
 
 OUTPUTS = (*COMMON, Output("phase", "rad", "spectral phase at the first receiver"))
-_EVEN = 0.02  # of the spacing: how far a receiver may be from its place
-_LEAST_SPAN = 0.1  # of the firing's band; a track narrower than this is taken for chance
 
 
 class PronyParameters(DispersionParameters):
@@ -56,10 +54,10 @@ def frame_dispersion(block: Block, source: Source, parameters: PronyParameters |
     return analyse(partial(_tracks, parameters), block, source, parameters)
 
 
-def _tracks(parameters: PronyParameters, frames: "Frames", band: "Band") -> "Tracks":
+def _tracks(parameters: PronyParameters, frames: "Frames", band: "Band") -> Tracks:
     from sonicproc.methods.dispersion.energy import Window
     from sonicproc.methods.dispersion.poles import pencil_poles, prony_poles
-    from sonicproc.methods.dispersion.prony import PronyOptions, prony_tracks
+    from sonicproc.methods.dispersion.prony import LEAST_SPAN, PronyOptions, prony_tracks
 
     geometry, (count, receivers, samples) = frames.geometry, frames.waveforms.shape
     start, end = np.nan_to_num([frames.window.start, frames.window.end])
@@ -75,7 +73,7 @@ def _tracks(parameters: PronyParameters, frames: "Frames", band: "Band") -> "Tra
         skip=(parameters.skip or receivers // 2) if parameters.attenuation == "amplitude_ratio" else 0,
         least_fit=parameters.min_fit,
         floor=10 ** (-2 * parameters.dynamic_range / 10),
-        least_span=_LEAST_SPAN * (band.high - band.low),
+        least_span=LEAST_SPAN * (band.high - band.low),
     )
     return prony_tracks(frames.waveforms * weights, frames.live, geometry, band.grid, options)
 
@@ -83,7 +81,7 @@ def _tracks(parameters: PronyParameters, frames: "Frames", band: "Band") -> "Tra
 def _check(parameters: PronyParameters, firing: Firing) -> None:
     geometry, receivers = firing.geometry, firing.receivers
     even = np.linspace(geometry.offsets[0], geometry.offsets[-1], receivers)
-    if np.abs(geometry.offsets - even).max() >= _EVEN * (even[1] - even[0]):
+    if np.abs(geometry.offsets - even).max() >= LATTICE_TOLERANCE * (even[1] - even[0]):
         gaps = np.diff(geometry.offsets)
         raise UsageError(
             f"prony needs even spacing, and that of firing '{firing.name}' is uneven "

@@ -64,7 +64,7 @@ def test_dominant_frequency_of_a_ricker_pulse_under_road_noise(peak, interval):
     spectrum = typical_spectrum(plane_wave(1e-4, peak, geometry) + hum, interval)
     # The centroid of f^5 exp(-2 f^2) is Gamma(3.5) / Gamma(3) / sqrt(2) = 1.175.
     assert spectrum.dominant == pytest.approx(1.175 * peak, rel=0.08)
-    assert peak / 5 < spectrum.road_noise_edge(peak / 2)
+    assert peak / 5 < spectrum.pass_band(np.inf)[0]
 
 
 def test_dc_and_balance():

@@ -17,6 +17,7 @@ from scipy import special
 
 from sonicproc.borehole.medium import Medium
 from sonicproc.borehole.modes.wall import wall_response
+from sonicproc.borehole.relations import tube_slowness
 from sonicproc.model import Array
 
 Mode = Literal["stoneley", "flexural", "pseudo_rayleigh"]
@@ -171,7 +172,7 @@ def _radiating_stoneley(size: Array, mud_ratio: Array, vpvs: Array, density_rati
         residual: Array = slope / size**2 + density_ratio * displacement / stress
         return residual
 
-    before = np.sqrt(mud_ratio**2 + density_ratio) * (1 + 1e-4j)
+    before = tube_slowness(1.0, mud_ratio, density_ratio) * (1 + 1e-4j)
     now = before * (1 + 1e-3)
     with np.errstate(all="ignore"):
         last = equation(before)

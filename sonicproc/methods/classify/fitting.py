@@ -82,7 +82,7 @@ def fit_forest(features: Array, response: Array, seed: int, trees: int) -> Fit:
     from sklearn.tree import ExtraTreeRegressor
 
     state = np.random.RandomState(seed)  # shared, so each tree draws on from where the last stopped
-    saplings = [
+    estimators = [
         ExtraTreeRegressor(
             max_depth=DEEPEST_TREE,
             min_samples_leaf=_FOREST_LEAF,
@@ -92,17 +92,19 @@ def fit_forest(features: Array, response: Array, seed: int, trees: int) -> Fit:
         )
         for _ in range(trees)
     ]
-    return _grow(saplings, features, response)
+    return _grow(estimators, features, response)
 
 
-def _grow(saplings: Sequence[Any], features: Array, response: Array) -> Fit:
+def _grow(estimators: Sequence[Any], features: Array, response: Array) -> Fit:
     from sklearn import config_context
 
     # In units of its own spread, so that scikit-learn's absolute tolerances suit a response of any size.
     centre, scale = response.mean(axis=0), float(np.sqrt(response.var(axis=0).mean())) or 1.0
     columns = np.asfortranarray(features, np.float32)
     with config_context(assume_finite=True, skip_parameter_validation=True):  # the checks outlast a small fit
-        grown = [sapling.fit(columns, (response - centre) / scale, check_input=False) for sapling in saplings]
+        grown = [
+            estimator.fit(columns, (response - centre) / scale, check_input=False) for estimator in estimators
+        ]
     importance = sum(tree.tree_.compute_feature_importances(normalize=False) for tree in grown)
     return Fit(export_trees(grown, centre, scale), np.maximum(importance, 0))
 

@@ -69,7 +69,7 @@ class Settings:
     trees: int = 100
 
 
-class Lesson:
+class TrainingSet:
     """Traces and their response. Methods that share a basis or a predictor have it fitted once."""
 
     def __init__(self, traces: Array, response: Array, settings: Settings) -> None:

@@ -1,5 +1,6 @@
 """How far a trace lies from every trace that a model was trained on."""
 
+from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
@@ -13,10 +14,12 @@ from sonicproc.model import Array
 
 _EXAMPLES = 256
 _BLOCKS = 10
+_USUAL_NOVELTY = 0.99  # share of held-out training frames that are not flagged: 1% of false alarms
+_LEAST_LIMIT = 1.5  # times the usual distance, for a well of one rock; tuned on simulated wells
 _LEAST_DISTANCE = 0.1  # rms, in nepers of energy; noise-free traces can be exactly alike
 
 
-class Familiar(Stored):
+class NoveltyDetector(Stored):
     """The energy cells of some training traces."""
 
     cells: EnergyCells
@@ -36,12 +39,28 @@ class Familiar(Stored):
         return nearest / self.usual
 
 
-def remember(traces: Array, dominant: float) -> tuple[Familiar, Array]:
-    """From traces in order of depth. Also returns what each would score had its depths been left out."""
+def fit_detectors(
+    traces: Sequence[Array], live: Array, dominant: float
+) -> tuple[tuple[NoveltyDetector, ...], float]:
+    """A detector for each view, and the mean score that few held-out frames exceed.
+
+    `traces` are each view's (frames, samples) in order of depth, `live` is (frames, views), and `dominant`
+    is in cycles a sample.
+    """
+    detectors, scores = [], np.zeros(live.shape)
+    for view, (held, used) in enumerate(zip(traces, live.T, strict=True)):
+        detector, scores[used, view] = _fit_view(held[used], dominant)
+        detectors.append(detector)
+    limit = np.quantile(scores.sum(axis=1) / live.sum(axis=1), _USUAL_NOVELTY)
+    return tuple(detectors), max(float(limit), _LEAST_LIMIT)
+
+
+def _fit_view(traces: Array, dominant: float) -> tuple[NoveltyDetector, Array]:
+    """Also returns what each trace would score had its depths been left out."""
     cells = EnergyCells.around(traces.shape[1], dominant)
     values, kept = cells(traces), spread_over(len(traces), _EXAMPLES)
     block = np.arange(len(traces)) * _BLOCKS // len(traces)
     distances = np.where(block[:, None] == block[kept], np.inf, squared_distances(values, values[kept]))
     nearest = np.sqrt(distances.min(axis=1))
     usual = max(float(np.median(nearest)), _LEAST_DISTANCE * np.sqrt(cells.width))
-    return Familiar(cells=cells, examples=values[kept], usual=usual), nearest / usual
+    return NoveltyDetector(cells=cells, examples=values[kept], usual=usual), nearest / usual

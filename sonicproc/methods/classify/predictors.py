@@ -3,6 +3,7 @@
 Each maps (frames, features) to (frames, outputs): a quantity, or a score for each class.
 """
 
+from collections.abc import Callable, Sequence
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -110,3 +111,21 @@ class Trees(Stored):
 
 
 Predictor = Annotated[Linear | Kernel | Trees, Field(discriminator="kind")]
+
+
+def ensemble_mean(
+    members: Sequence[Callable[[Array], Array] | None], traces: Sequence[Array], weights: Array
+) -> Array:
+    """sum w f(x) / sum w over views, each with a member f, (frames, samples) x, and a column of `weights`.
+
+    The result is (frames, outputs), with NaN where no view has weight, or (frames, 1) if none has anywhere.
+    """
+    total, weight = np.zeros((len(weights), 1)), np.zeros((len(weights), 1))
+    for member, view, share in zip(members, traces, weights.T, strict=True):
+        used = share > 0
+        if member is not None and used.any():
+            outputs = member(view[used]).reshape(used.sum(), -1)
+            by_frame = np.zeros((len(weights), outputs.shape[1]))
+            by_frame[used] = outputs
+            total, weight = total + by_frame * share[:, None], weight + share[:, None]
+    return np.asarray(total / np.where(weight > 0, weight, np.nan))

@@ -4,15 +4,23 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sonicproc.model import Array
+from sonicproc.borehole.relations import FASTEST_SEDIMENT
+from sonicproc.model import Array, Geometry
 
+SAMPLES_PER_PERIOD = 12  # twice what the top of the pass band needs; finer sampling adds only cost
+NEEDED_BAND = 2.0  # times the dominant frequency: a broad pulse has little beyond, so sampling must reach it
+OFFSET_TOLERANCE = 0.03  # stretching time by more would shift the frequencies by a good part of a band
+RAMP_PERIODS = 2  # a shorter fade would spread the pulse's spectrum
+TAPERED_WEIGHT = 0.5  # without the guided waves, the squared error in a like hole is up to twice as large
+_SIGNAL_ENERGY = 0.995  # share of a trace's energy after which the rest is left out; tuned on simulated wells
+_MOST_FRAMES = 0.9  # the rest may be noise, which lasts to the end of the record
 _LOBES = 8  # of the interpolating sinc on each side
 _KAISER = 7.0  # leaves ripple near -70 dB
 _ON_GRID = 1e-4  # samples
 _PIECES = 12
-_AUDIBLE = 4.0  # times the noise power; the loudest piece of noise alone has about twice
+_ABOVE_NOISE = 4.0  # times the noise power; the strongest piece of noise alone has about twice
 _MEDIAN_OF_SQUARES = 0.455  # of Gaussian noise of unit power
-_FEWEST_QUIET = 8  # samples from which a noise level can be told
+_SHORTEST_LEAD_IN = 8  # samples from which a noise level can be told
 
 
 def resampler(first: float, step: float, count: int, samples: int) -> Callable[[Array], Array]:
@@ -46,23 +54,36 @@ def unit_power(traces: Array) -> Array:
     return scaled
 
 
-def has_signal(waveforms: Array, live: Array, quiet: int) -> Array:
-    """The frames in which most live traces somewhere rise above their first `quiet` samples.
+def has_signal(waveforms: Array, live: Array, lead_in: int) -> Array:
+    """The frames in which most live traces somewhere rise above their first `lead_in` samples.
 
     Those come before any arrival. Their power is a median, so the firing's brief crosstalk does not count.
     """
     frames, receivers, samples = waveforms.shape
-    piece = (samples - quiet) // _PIECES
-    loud = live
-    if quiet >= _FEWEST_QUIET and piece >= 1:
+    piece = (samples - lead_in) // _PIECES
+    above_noise = live
+    if lead_in >= _SHORTEST_LEAD_IN and piece >= 1:
         power = np.square(waveforms, dtype=np.float64)
-        noise = np.median(power[..., :quiet], axis=2) / _MEDIAN_OF_SQUARES
-        pieces = power[..., quiet : quiet + _PIECES * piece].reshape(frames, receivers, _PIECES, piece)
+        noise = np.median(power[..., :lead_in], axis=2) / _MEDIAN_OF_SQUARES
+        pieces = power[..., lead_in : lead_in + _PIECES * piece].reshape(frames, receivers, _PIECES, piece)
         levels = np.sort(pieces.mean(axis=3))
-        # So few samples can happen to be low. Steady noise shows in the quieter pieces too.
-        loud = live & (levels[..., -1] > _AUDIBLE * np.maximum(noise, levels[..., _PIECES // 4]))
-    heard: Array = 2 * loud.sum(axis=1) > live.sum(axis=1)
-    return heard
+        # So few samples can happen to be low. Steady noise shows in the weaker pieces too.
+        above_noise = live & (levels[..., -1] > _ABOVE_NOISE * np.maximum(noise, levels[..., _PIECES // 4]))
+    return np.asarray(2 * above_noise.sum(axis=1) > live.sum(axis=1))
+
+
+def earliest_sample(geometry: Geometry, offset: float) -> int:
+    """The sample before which nothing can have come through the rock to `offset` (m)."""
+    return max(int((FASTEST_SEDIMENT * offset - geometry.start_time) / geometry.sample_interval + 1e-6), 0)
+
+
+def last_sample(traces: Array, period: float) -> int:
+    """The sample by which nearly all of (frames, samples) have died away. `period` is in samples."""
+    energy = np.square(traces, dtype=np.float64).cumsum(axis=1)
+    if not len(energy):
+        return int(traces.shape[1])
+    ends = (energy < _SIGNAL_ENERGY * energy[:, -1:]).sum(axis=1)
+    return int(min(np.quantile(ends, _MOST_FRAMES) + RAMP_PERIODS * period, traces.shape[1]))
 
 
 def span_mean(depth: Array, values: Array, above: float, below: float) -> Array:

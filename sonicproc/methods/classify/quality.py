@@ -6,6 +6,8 @@ import numpy as np
 
 from sonicproc.model import Array
 
+USEFUL_ERROR = 0.9  # of a constant guess's error; a smaller gain in validation may be chance
+UNFAMILIAR_WELL = 0.1  # share of unfamiliar frames that earns a warning: ten times that in training
 _LEAST_PROBABILITY = 2 / 3  # odds of two to one
 _LEAST_VIEWS = 0.5  # a majority of the views that were averaged in validation
 

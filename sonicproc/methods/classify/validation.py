@@ -6,9 +6,9 @@ import numpy as np
 
 from sonicproc.model import Array
 
-_DOUBT = 1e-3  # added to every class's score, so that no class is impossible
+_SCORE_FLOOR = 1e-3  # added to every class's score, so that no class is impossible
 _EXPONENTS = np.geomspace(0.1, 4, 33)
-SPREAD_KNOTS = 9
+_SPREAD_KNOTS = 9
 
 
 class Fold(NamedTuple):
@@ -62,7 +62,7 @@ def clearly_best(fold_losses: Array) -> int:
 
 def probabilities(scores: Array, exponent: float) -> Array:
     """Class scores raised to `exponent`, and scaled to a sum of 1."""
-    powered = (np.maximum(scores, 0) + _DOUBT) ** exponent
+    powered = (np.maximum(scores, 0) + _SCORE_FLOOR) ** exponent
     shares: Array = powered / powered.sum(axis=1, keepdims=True)
     return shares
 
@@ -75,7 +75,7 @@ def fit_exponent(scores: Array, response: Array) -> float:
 
 def fit_spread(predicted: Array, truth: Array, lowest: float, highest: float) -> Array:
     """The rms error of held-out predictions near each of some even steps from `lowest` to `highest`."""
-    knots, step = np.linspace(lowest, highest, SPREAD_KNOTS, retstep=True)
+    knots, step = np.linspace(lowest, highest, _SPREAD_KNOTS, retstep=True)
     weights = np.maximum(1 - abs(predicted - knots[:, None]) / step, 0)
     squares = np.square(predicted - truth)
     # One frame's worth of the overall error speaks for values that were seldom predicted.

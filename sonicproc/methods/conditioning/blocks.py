@@ -9,6 +9,7 @@ from sonicproc.borehole.relations import FASTEST_P
 from sonicproc.methods.conditioning.filters import apply_filter, butterworth
 from sonicproc.model import Array, Block, Geometry
 
+_MUTE_RAMP = 8  # samples; a sharper edge would ring in a filter that follows
 _HIGHEST_CORNER = 0.9  # of the Nyquist frequency, where the bilinear transform has warped the filter away
 
 
@@ -18,8 +19,10 @@ def band_filter(
     """A band-pass between `low` and `high` (Hz). A corner too near the Nyquist frequency is left out."""
     dt = geometry.sample_interval
     sections = butterworth(low, high if high and high < _HIGHEST_CORNER * geometry.nyquist else None, dt)
-    quiet = max(int((FASTEST_P * geometry.offsets[0] - geometry.start_time) / dt), 0)
-    return lambda block: replace(block, waveforms=apply_filter(block.waveforms, sections, quiet, zero_phase))
+    lead_in = max(int((FASTEST_P * geometry.offsets[0] - geometry.start_time) / dt), 0)
+    return lambda block: replace(
+        block, waveforms=apply_filter(block.waveforms, sections, lead_in, zero_phase)
+    )
 
 
 def rounded(frequency: float) -> float:
@@ -33,3 +36,23 @@ def balanced(block: Block, weights: Array) -> Block:
     target = rms.sum(axis=1, keepdims=True) / np.maximum(block.live.sum(axis=1, keepdims=True), 1)
     scale = np.divide(target, rms, out=np.ones_like(rms), where=rms > 0).astype(np.float32)
     return replace(block, waveforms=block.waveforms * scale[..., None], gain=block.gain * scale)
+
+
+def mute_weights(
+    geometry: Geometry,
+    samples: int,
+    start: float | None,
+    end: float | None,
+    moveout: float,
+    taper: float | None,
+) -> Array | None:
+    """(receivers, samples): 1 from `start` to `end` (s), each plus `moveout` (s/m) times the offset.
+
+    Outside, they fall to 0 along a raised cosine of `taper` seconds. None if the window misses the record.
+    """
+    times = geometry.times(samples) - moveout * np.array(geometry.offsets)[:, None]
+    outside = np.abs(times - np.clip(times, start, np.inf if end is None else end))
+    if (outside > 0).all() or (start is not None and end is not None and start > end):
+        return None
+    ramp = np.minimum(outside / (taper or _MUTE_RAMP * geometry.sample_interval), 1)
+    return np.asarray(0.5 + 0.5 * np.cos(np.pi * ramp), np.float32)

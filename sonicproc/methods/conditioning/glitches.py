@@ -45,7 +45,7 @@ def _mark_clipping(traces: Array, clipped: Array) -> None:
             for n in range(samples - 1):
                 count += x[n] == limit
                 flat += (x[n] == limit) & (x[n + 1] == limit)
-            # A limit near the mean is the silence around a one-sided pulse.
+            # A limit near the mean is the baseline around a one-sided pulse.
             far_out = abs(limit - mean) > max(step / _COARSEST_STEP, _LEAST_REACH * (highest - lowest))
             for n in range(samples if count >= _FEWEST_CLIPPED and flat and far_out else 0):
                 clipped[number, n] |= x[n] == limit

@@ -6,13 +6,15 @@ import scipy.fft
 from sonicproc.model import Array, Geometry
 from sonicproc.units import US_PER_FT
 
+FEWEST_OFFSETS = 3  # any two traces fit one plane wave at each frequency, and so cannot separate two
 _ALL_SLOWNESSES = 1600 * US_PER_FT  # a span that takes in any wave, up or down the hole
-_BEYOND, _DAMPING = 0.1, 1e-3
+_BEYOND = 0.1
+_DAMPING = 1e-3
 _STEPS_PER_BEAM = 16
 _REACH = 0.05  # of its peak: where the envelope of an arrival is taken to end
 
 
-def padded_length(samples: int) -> int:
+def _padded_length(samples: int) -> int:
     """Room for a trace to be shifted without wrapping round."""
     return int(scipy.fft.next_fast_len(2 * samples, real=True))
 
@@ -23,7 +25,7 @@ def slowness_filter(geometry: Geometry, samples: int, live: Array, low: float, h
     Each is the least-squares estimate of that fan from among all slownesses within one alias period.
     On a full, even array that is the f-k fan filter; it also holds with gaps and uneven offsets.
     """
-    frequency = np.fft.rfftfreq(padded_length(samples), geometry.sample_interval)[:, None, None]
+    frequency = np.fft.rfftfreq(_padded_length(samples), geometry.sample_interval)[:, None, None]
     lag = frequency * (geometry.positions[:, None] - geometry.positions)
     span = np.minimum(_ALL_SLOWNESSES, 1 / np.maximum(frequency * geometry.spacing, 1e-9))
     steer = np.exp(-1j * np.pi * (low + high) * lag) * np.outer(live, live)
@@ -36,7 +38,7 @@ def slowness_filter(geometry: Geometry, samples: int, live: Array, low: float, h
 
 
 def apply_slowness_filter(frame: Array, matrices: Array) -> Array:
-    size = padded_length(frame.shape[1])
+    size = _padded_length(frame.shape[1])
     passed = np.einsum("fmn,nf->mf", matrices, scipy.fft.rfft(frame, size))
     return np.asarray(scipy.fft.irfft(passed, size)[:, : frame.shape[1]], np.float32)
 
@@ -47,7 +49,7 @@ def strongest_arrival(frame: Array, geometry: Geometry, low: float, high: float)
     It is the first eigenimage of the traces aligned on that slowness, within the time that it lasts, so that
     earlier and later waves are left alone.
     """
-    size = padded_length(frame.shape[1])
+    size = _padded_length(frame.shape[1])
     spectra = scipy.fft.rfft(frame.astype(np.float64), size)
     frequency = np.fft.rfftfreq(size, geometry.sample_interval)
     power = (np.abs(spectra) ** 2).sum(axis=0)

@@ -6,6 +6,7 @@ import numpy as np
 
 from sonicproc.model import Array
 
+_BELOW, _ABOVE = 1 / 8, 3.0  # times the dominant frequency; a broad pulse has under 1% of its energy outside
 _SIGNIFICANT = 0.02  # share of the peak below which a frequency does not count
 _USABLE = 0.1
 _GATE_TRACES, _GATE_BANDS = 40, 24
@@ -22,7 +23,7 @@ class Spectrum:
 
     @property
     def dominant(self) -> float:
-        """The centroid of f * P(f). The factor f keeps a loud tube wave from hiding the rest."""
+        """The centroid of f * P(f). The factor f keeps a strong tube wave from hiding the rest."""
         weight = (self.signal - 2 * np.quantile(self.signal, 0.25)) * self.frequencies
         if weight.max() <= 0:
             weight = self.signal
@@ -34,10 +35,16 @@ class Spectrum:
         strongest = self.signal[self.frequencies <= ceiling].max()
         return float(self.frequencies[np.argmax(self.signal > _USABLE * strongest)])
 
-    def road_noise_edge(self, ceiling: float) -> float:
-        """The highest frequency below `ceiling` where steady noise is loud and hides the signal; else 0."""
-        drowned = (self.noise > self.signal) & (self.noise > _USABLE * self.signal.max())
-        return float(self.frequencies[drowned & (self.frequencies < ceiling)].max(initial=0))
+    def pass_band(self, nyquist: float) -> tuple[float, float]:
+        """The `usual_band` (Hz), with its low corner raised above any road noise that masks the signal."""
+        low, high = usual_band(self.dominant, nyquist)
+        masked = (self.noise > self.signal) & (self.noise > _USABLE * self.signal.max())
+        return float(self.frequencies[masked & (self.frequencies < self.dominant / 2)].max(initial=low)), high
+
+
+def usual_band(dominant: float, nyquist: float) -> tuple[float, float]:
+    """The corners (Hz) that pass a broad pulse of the `dominant` frequency."""
+    return _BELOW * dominant, min(_ABOVE * dominant, nyquist)
 
 
 def typical_spectrum(waveforms: Array, sample_interval: float) -> Spectrum | None:

@@ -78,10 +78,10 @@ def correct_bias(
     derivatives = _differentiator(at, np.isfinite(raw.group_slowness), bandwidths)
     shift, lever = moments.centroid - at, moments.centroid - at + moments.skew / 2
     group, attenuation = raw.group_slowness, raw.attenuation
-    doubt = _SHARED_NOISE * (derivatives**2 @ np.nan_to_num(noise)[:, None, :, None])[..., 0]
+    variance = _SHARED_NOISE * (derivatives**2 @ np.nan_to_num(noise)[:, None, :, None])[..., 0]
     for _ in range(iterations):
         found = (derivatives @ np.nan_to_num(group)[:, None, :, None])[..., 0]
-        slope, curvature = np.moveaxis(found**3 / (found**2 + doubt + 1e-300), 2, 0)
+        slope, curvature = np.moveaxis(found**3 / (found**2 + variance + 1e-300), 2, 0)
         group = raw.group_slowness - slope * lever - curvature * (moments.variance + shift**2) / 2
         loss_slope = (derivatives[:, :, 0] @ np.nan_to_num(attenuation)[..., None])[..., 0]
         attenuation = raw.attenuation - loss_slope * shift

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from sonicproc.model import Array, Geometry
 
-_QUIET_QUANTILE = 0.2  # of a record: taken to be noise alone
+_NOISE_QUANTILE = 0.2  # of a record: taken to be noise alone
 _FAINT = 10**-3.5  # of the peak power: a tail this weak can be cut without changing the spectrum
 _BAND_FLOOR = 1e-3  # of the peak power
 _SEGMENT_PERIODS = 4
@@ -49,15 +49,15 @@ def find_window(waveforms: Array, live: Array, geometry: Geometry, period: float
 
     shifts = np.rint(moveout[:, None] * geometry.positions / interval).astype(np.int64)
     stack = np.take_along_axis(power, (np.arange(samples) + shifts[..., None]) % samples, axis=2).sum(axis=1)
-    noise, peak = np.quantile(stack, _QUIET_QUANTILE, axis=1), stack.max(axis=1)
-    loud = stack > np.maximum(noise * (1 + (noise_contrast(count) - 1) / 2), _FAINT * peak)[:, None]
-    found = np.where(peak > noise * noise_contrast(count), geometry.start_time, np.nan)
-    first, last = loud.argmax(axis=1), samples - 1 - loud[:, ::-1].argmax(axis=1)
+    noise, peak = np.quantile(stack, _NOISE_QUANTILE, axis=1), stack.max(axis=1)
+    above_noise = stack > np.maximum(noise * (1 + (_noise_contrast(count) - 1) / 2), _FAINT * peak)[:, None]
+    found = np.where(peak > noise * _noise_contrast(count), geometry.start_time, np.nan)
+    first, last = above_noise.argmax(axis=1), samples - 1 - above_noise[:, ::-1].argmax(axis=1)
     return Window(found + first * interval, found + last * interval, moveout)
 
 
-def noise_contrast(receivers: Array) -> Array:
-    """A ratio of peak to quiet power that steady noise, averaged over `receivers`, does not reach."""
+def _noise_contrast(receivers: Array) -> Array:
+    """A ratio of peak to background power that steady noise, averaged over `receivers`, does not reach."""
     ratio: Array = 1 + 12 / np.sqrt(receivers)
     return ratio
 
@@ -73,16 +73,16 @@ def _running_mean(values: Array, reach: int) -> Array:
 def energy_band(waveforms: Array, live: Array, interval: float, period: float) -> tuple[float, float] | None:
     """The frequencies (Hz) between which some frames hold a transient, or None if none does.
 
-    Noise is steady and an arrival is not, so at each frequency the loudest part of the record is held against
-    the quiet parts. That needs no assumption about the colour of the noise.
+    Noise is steady and an arrival is not, so at each frequency the strongest part of the record is held against
+    the weakest parts. That needs no assumption about the colour of the noise.
     """
     samples = waveforms.shape[2]
     length = min(max(round(_SEGMENT_PERIODS * period / interval), 8), max(samples // 3, 1))
     segments = sliding_window_view(waveforms, length, axis=2)[:, :, :: max(length // 4, 1)]
     power = (np.abs(np.fft.rfft(segments * np.hanning(length), 2 * length)) ** 2).sum(axis=1)
-    peak, quiet = power.max(axis=1), np.quantile(power, _QUIET_QUANTILE, axis=1)
-    contrast = 2 * noise_contrast(np.maximum(live.sum(axis=1, keepdims=True), 1))
-    held = (peak > contrast * quiet) & (peak > _BAND_FLOOR * peak.max(axis=1, keepdims=True))
+    peak, noise = power.max(axis=1), np.quantile(power, _NOISE_QUANTILE, axis=1)
+    contrast = 2 * _noise_contrast(np.maximum(live.sum(axis=1, keepdims=True), 1))
+    held = (peak > contrast * noise) & (peak > _BAND_FLOOR * peak.max(axis=1, keepdims=True))
     held = held[held.any(axis=1)]
     if not len(held):
         return None

@@ -10,6 +10,9 @@ from sonicproc.methods.dispersion.ridges import follow_ridges
 from sonicproc.methods.dispersion.tracks import Tracks
 from sonicproc.model import Array, Geometry
 
+# A Stoneley wave hardly disperses, so a broad wavelet averages noise at no cost. Other modes bend sharply.
+BROAD_WAVELET, NARROW_WAVELET = 5.0, 10.0
+BEYOND_RANGE = 15  # dB that a march goes past the dynamic range: a scale's centroid lags its centre
 _FRAMES_AT_ONCE = 16  # the transform is some fifty times the size of the waveforms
 _MOST_SHIFT = 2.5  # bandwidths from a wavelet's centre to the centroid; farther, it sees only leakage
 

@@ -7,7 +7,7 @@ import numpy as np
 from sonicproc.methods.dispersion.poles import Estimator, adjoint, hankel_energies, least_squares, regularised
 from sonicproc.model import Array
 
-HIGHEST_AUTOMATIC_ORDER = 5
+_HIGHEST_AUTOMATIC_ORDER = 5
 _FALSE_ALARM = 0.02  # the chance of taking noise for one more mode
 _NEGLIGIBLE = 1e-5  # of the energy: a residual that is not worth another mode
 _FILLING_PASSES = 6
@@ -45,7 +45,7 @@ def fit_exponentials(
     count = int(known.sum())
     if order is not None:
         return _fit(series, known, estimator, min(order, count // 2))[0]
-    highest = min((count - 1) // 2, HIGHEST_AUTOMATIC_ORDER)
+    highest = min((count - 1) // 2, _HIGHEST_AUTOMATIC_ORDER)
     best = Exponentials.absent(len(series), highest)
     first, to_beat = _fit(series, known, estimator, 1)
     best.put(np.arange(len(series)), first)
@@ -55,11 +55,11 @@ def fit_exponentials(
         # Noise with d complex degrees of freedom left falls to a share r with a chance of about N r^d.
         share = (_FALSE_ALARM / count) ** (1 / (count - 2 * trial))
         to_beat = to_beat * share
-        hopeful = to_beat > floor * share
+        worth_trying = to_beat > floor * share
         if unexplained is not None:
             # Singular values show cheaply where there is no such cut to be had.
-            hopeful &= unexplained[:, trial] < 1.5 * share * unexplained[:, trial - 1]
-        rows = np.flatnonzero(hopeful)
+            worth_trying &= unexplained[:, trial] < 1.5 * share * unexplained[:, trial - 1]
+        rows = np.flatnonzero(worth_trying)
         model, residual = _fit(series[rows], known, estimator, trial)
         better = residual < to_beat[rows]
         best.put(rows[better], model, better)

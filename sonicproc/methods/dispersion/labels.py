@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sonicproc.borehole.relations import FAST_MUD, FASTEST_MUD, LEAST_VPVS, USUAL_MUD
 from sonicproc.methods.dispersion.tracks import MOST_STONELEY_DISPERSION, Tracks, trend
 from sonicproc.model import Array, Geometry
-from sonicproc.units import US_PER_FT
 
 MONOPOLE_MODES = (
     "stoneley",
@@ -19,22 +19,18 @@ MONOPOLE_MODES = (
     "other",
 )
 DIPOLE_MODES = ("flexural", "leaky_p", "other")
-TYPICAL_MUD = 200 * US_PER_FT
 
-_MUD_DOUBT = 0.93  # a Stoneley wave is slower than the mud, whose slowness is known to a few percent
-_WATER = 189 * US_PER_FT  # few muds are faster, so this rarely overstates a radial wavenumber
-_FASTEST_MUD = 165 * US_PER_FT
+_MUD_MARGIN = 0.93  # a Stoneley wave is slower than the mud, whose slowness is known to a few percent
 _TRAPPED_GROUP = (
     0.7  # of the mud's slowness, which a pseudo-Rayleigh wave's energy passes soon after its cut-off
 )
 _SLOPE_REACH = 3  # points on each side
 _SLOW_ROCK_STONELEY = 1.19  # over the mud's slowness, where Vs is the mud's speed; nearly so at any frequency
-_LEAST_VPVS = 1.3  # a little under the least of any rock
 _SLOW_ROCK_FASTEST_P = 0.45  # of the mud's slowness
 _BELOW_SHEAR = 0.85  # a mode this much faster than shear radiates into the rock
 # Zeros of J1' and J1: the radial wavenumbers, times the radius, that modes would have in a rigid pipe.
 _RIGID_FLEXURAL, _RIGID_MONOPOLE = 1.841, (3.832, 7.016, 10.173)
-_CALIPER_DOUBT = 1.12
+_CALIPER_MARGIN = 1.12
 _SAME = 1.08  # slownesses nearer than this ratio may be of one mode
 _SAME_GROUP = 1.25  # the same, for group slownesses
 
@@ -91,7 +87,7 @@ def label_modes(tracks: Tracks, dipole: bool, setting: Setting, geometry: Geomet
     """
     spacing = geometry.spacing
     if not dipole:
-        tracks = _cut_at_crossings(tracks, np.nan_to_num(setting.mud, nan=TYPICAL_MUD), spacing)
+        tracks = _cut_at_crossings(tracks, np.nan_to_num(setting.mud, nan=USUAL_MUD), spacing)
     names, present, slowness = mode_names(dipole), tracks.present, tracks.slowness
     _, phase, group, error = trend(tracks, present)
     energy = np.nansum(tracks.amplitude**2 * np.gradient(tracks.frequencies), axis=2)
@@ -134,8 +130,8 @@ def _cut_at_crossings(tracks: Tracks, mud: Array, spacing: float) -> Tracks:
     for track in zip(*np.nonzero(aliased.any(axis=2)), strict=True):
         at, reach = np.flatnonzero(keep[track]), 2 * _SLOPE_REACH
         low, middle, high = at[:-reach], at[_SLOPE_REACH:-_SLOPE_REACH], at[reach:]
-        doubt = np.nan_to_num(tracks.error[track][low] + tracks.error[track][high]) / np.pi
-        group = (cycles[track][high] - cycles[track][low] - doubt) / (
+        error = np.nan_to_num(tracks.error[track][low] + tracks.error[track][high]) / np.pi
+        group = (cycles[track][high] - cycles[track][low] - error) / (
             tracks.frequencies[high] - tracks.frequencies[low]
         )
         turned = aliased[track][middle] & (group > MOST_STONELEY_DISPERSION * tracks.slowness[track][middle])
@@ -145,18 +141,19 @@ def _cut_at_crossings(tracks: Tracks, mud: Array, spacing: float) -> Tracks:
 
 
 def _faster_than_shear(track: _Track, compressional: float, shear: float) -> bool:
-    limit = _BELOW_SHEAR * shear if np.isfinite(shear) else _LEAST_VPVS * compressional
+    limit = _BELOW_SHEAR * shear if np.isfinite(shear) else LEAST_VPVS * compressional
     return bool(median(track.slowness[:3]) < limit)
 
 
 def _label_dipole(
     found: list[_Track], mud: float, diameter: float, compressional: float, shear: float
 ) -> dict[int, str]:
-    """`found` has the strongest first. The flexural wave is the slowest mode, and the lowest-pitched."""
+    """`found` has the strongest first. The flexural wave is the slowest mode, and the lowest in frequency."""
     labels = {track.place: "leaky_p" for track in found if _faster_than_shear(track, compressional, shear)}
-    rest, mud = [track for track in found if track.place not in labels], mud if np.isfinite(mud) else _WATER
+    rest = [track for track in found if track.place not in labels]
+    mud = mud if np.isfinite(mud) else FAST_MUD  # which rarely overstates a radial wavenumber
     candidates = [
-        track for track in rest if not track.radial_number(mud, diameter) > _CALIPER_DOUBT * _RIGID_FLEXURAL
+        track for track in rest if not track.radial_number(mud, diameter) > _CALIPER_MARGIN * _RIGID_FLEXURAL
     ]
     if not candidates:
         return labels
@@ -188,8 +185,8 @@ def _label_monopole(
     found: list[_Track], mud: float, diameter: float, compressional: float, shear: float
 ) -> dict[int, str]:
     """`found` has the strongest first."""
-    least = _MUD_DOUBT * mud if np.isfinite(mud) else _FASTEST_MUD
-    mud = mud if np.isfinite(mud) else TYPICAL_MUD
+    least = _MUD_MARGIN * mud if np.isfinite(mud) else FASTEST_MUD
+    mud = mud if np.isfinite(mud) else USUAL_MUD
     tube = [
         track
         for track in found
@@ -198,8 +195,8 @@ def _label_monopole(
     # Leaky P closes on the mud's slowness from below, and can pass for a Stoneley wave beside the real one.
     # The real one has no cut-off, so it reaches down to where it is hardly aliased, and near the other modes.
     lowest = min((track.frequencies[0] for track in found), default=0)
-    rooted = [track for track in tube if track.turns < 2 and track.frequencies[0] < 2 * lowest]
-    stoneley = min(rooted, key=lambda track: track.frequencies[0], default=None)
+    without_cut_off = [track for track in tube if track.turns < 2 and track.frequencies[0] < 2 * lowest]
+    stoneley = min(without_cut_off, key=lambda track: track.frequencies[0], default=None)
     labels = {
         track.place: "stoneley"
         for track in tube
@@ -223,7 +220,7 @@ def _label_monopole(
         elif min(track.group, track.travel) > _TRAPPED_GROUP * mud:
             trapped.append(track)
     cut_off = min((track.slowness.min() for track in trapped), default=0)
-    labels |= {track.place: "leaky_p" for track in rest if _LEAST_VPVS * track.phase < cut_off}
+    labels |= {track.place: "leaky_p" for track in rest if LEAST_VPVS * track.phase < cut_off}
     return labels | _number_orders(trapped, mud, diameter)
 
 

@@ -99,22 +99,22 @@ def _link(
                     var_slope += wander
                     if var_k > lost**2 and last != at - direction:
                         break
-                    best, nearest, surprise = -1, _GATE**2, 0.0
+                    best, nearest, innovation = -1, _GATE**2, 0.0
                     for slot in range(width):
                         miss = (wavenumber[frame, at, slot] - k + period / 2) % period - period / 2
                         distance = miss**2 / (var_k + variance[frame, at, slot])
                         when = time[frame, at, slot]
                         on_time = abs(when - arrival) < _TIME_JUMP * max(abs(when), abs(arrival))
                         if free[frame, at, slot] > 0 and on_time and distance < nearest:
-                            best, nearest, surprise = slot, distance, miss
+                            best, nearest, innovation = slot, distance, miss
                     if best < 0:
                         continue
                     if weakest < min(_NOTCH * free[frame, start, first_slot], free[frame, at, best] / 2):
                         break
                     weakest = min(weakest, free[frame, at, best])
-                    slots[frame, track, at], unwrapped[frame, track, at] = best, k + surprise
+                    slots[frame, track, at], unwrapped[frame, track, at] = best, k + innovation
                     total = var_k + variance[frame, at, best]
-                    k, slope = k + surprise * var_k / total, slope + surprise * shared / total
+                    k, slope = k + innovation * var_k / total, slope + innovation * shared / total
                     var_slope -= shared**2 / total
                     shared, var_k = shared * (1 - var_k / total), var_k * (1 - var_k / total)
                     arrival += (time[frame, at, best] - arrival) / 3

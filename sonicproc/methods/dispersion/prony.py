@@ -16,6 +16,7 @@ from sonicproc.methods.dispersion.tracks import Tracks, lattice_spacing
 from sonicproc.model import Array, Geometry
 
 TRACKS = 8
+LEAST_SPAN = 0.1
 _MOST_DECAY = 4.0  # nepers over the array, beyond which a pole describes one or two receivers
 _MOST_GROWTH = 0.35  # nepers over the array; mismatched receivers or a bed boundary can give this much
 _SIGMAS = 3

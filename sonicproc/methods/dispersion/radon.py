@@ -8,7 +8,7 @@ import numpy as np
 from sonicproc.compiled import kernel
 from sonicproc.model import Array
 
-_SAME_DISTANCE = 1e-4  # m
+SAME_DISTANCE = 1e-4  # m
 
 
 def receiver_pairs(positions: Array) -> Array:
@@ -16,7 +16,7 @@ def receiver_pairs(positions: Array) -> Array:
     near, far = np.triu_indices(len(positions), 1)
     distance = positions[far] - positions[near]
     order = np.argsort(distance, kind="stable")
-    return np.ascontiguousarray(np.column_stack([near, far])[order[distance[order] > _SAME_DISTANCE]])
+    return np.ascontiguousarray(np.column_stack([near, far])[order[distance[order] > SAME_DISTANCE]])
 
 
 @kernel
@@ -71,7 +71,7 @@ def project(
         d = positions[far] - positions[near]
         if (
             pair + 1 < len(pairs)
-            and positions[pairs[pair + 1, 1]] - positions[pairs[pair + 1, 0]] < d + _SAME_DISTANCE
+            and positions[pairs[pair + 1, 1]] - positions[pairs[pair + 1, 0]] < d + SAME_DISTANCE
         ):
             continue
         size = math.sqrt(r12.real**2 + r12.imag**2)

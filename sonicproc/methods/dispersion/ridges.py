@@ -7,7 +7,7 @@ import numpy as np
 
 from sonicproc.compiled import integer, kernel
 from sonicproc.methods.dispersion.morlet import SAMPLES_PER_SPREAD, Scalogram
-from sonicproc.methods.dispersion.radon import align, project, receiver_pairs
+from sonicproc.methods.dispersion.radon import SAME_DISTANCE, align, project, receiver_pairs
 from sonicproc.methods.dispersion.tracks import MOST_PHASE_OVER_GROUP
 from sonicproc.model import Array
 
@@ -63,7 +63,7 @@ def follow_ridges(
             positions,
             pairs,
             nearest,
-            (gaps[gaps > 1e-4].min(), used[-1] - used[0]),
+            (gaps[gaps > SAME_DISTANCE].min(), used[-1] - used[0]),
             (float(limits[0]), float(limits[1])),
             threshold,
             floor,

@@ -7,17 +7,19 @@ import numpy as np
 
 from sonicproc.model import Array, Geometry
 
+LEAST_RECEIVERS = 3
+"""Any two receivers fit one damped wave exactly, so they cannot tell a wave from noise."""
 MOST_PHASE_OVER_GROUP = 1.1
 """No borehole mode's phase slowness exceeds its group slowness by more than a few percent."""
 MOST_STONELEY_DISPERSION, MOST_SLOW_FLEXURAL_DISPERSION = 1.15, 1.3
 """Group over phase slowness. Modes that are slower than the mud are only weakly dispersive."""
-_MIMICRY = 0.0025
+_HEAD_WAVE_BIAS = 0.0025
 """Share of the wavenumber by which a head wave that cannot be resolved from a mode moves it, at any noise."""
 _SIGMAS = 5  # errors are judged from few degrees of freedom, and neighbouring points share their noise
-_DOUBT = 2  # sigmas
+_CLEAR_SIGMAS = 2  # sigmas
 _MOST_PHASE_OVER_TRAVEL = 1.3  # generous, since a file may leave out the delay before its first sample
 _CHANCE_MISFIT = 0.05  # a spare receiver; noise alone often fits three or four receivers this well
-_LATTICE_TOLERANCE = 0.02  # of the spacing
+LATTICE_TOLERANCE = 0.02  # of the spacing
 _PROJECTION_WIDTH = 0.01  # of the slowness
 _LEAST_ERROR = 1e-3  # rad/m, so that an exact fit does not take all the weight
 
@@ -71,7 +73,9 @@ class Tracks:
     @property
     def slowness_error(self) -> Array:
         """One sigma: from the misfit, and from what leaves none."""
-        error: Array = np.hypot(self.error, _MIMICRY * self.wavenumber) / (2 * np.pi * self.frequencies)
+        error: Array = np.hypot(self.error, _HEAD_WAVE_BIAS * self.wavenumber) / (
+            2 * np.pi * self.frequencies
+        )
         return error
 
     @property
@@ -91,7 +95,7 @@ def lattice_spacing(offsets: Array) -> float:
     for parts in (1, 2, 3, 4):
         spacing = gaps.sum() / np.rint(gaps / gaps.min() * parts).sum()
         places = np.cumsum(gaps) / spacing
-        if np.abs(places - np.rint(places)).max() < _LATTICE_TOLERANCE:
+        if np.abs(places - np.rint(places)).max() < LATTICE_TOLERANCE:
             return float(spacing)
     return 0.0
 
@@ -132,7 +136,7 @@ def unwrap_aliases(
     for middle, phase, group, error in trends:
         slowest = np.minimum(MOST_PHASE_OVER_GROUP * group + _SIGMAS * error, limit)
         turns = np.minimum(turns, np.floor((slowest - phase) * middle / period))
-    doubtful = phase + turns * period / middle > MOST_PHASE_OVER_GROUP * group - _DOUBT * error
+    doubtful = phase + turns * period / middle > MOST_PHASE_OVER_GROUP * group - _CLEAR_SIGMAS * error
     middle, phase = trends[0][:2]
     turns[doubtful & (phase + (turns - 1) * period / middle > limits[0])] = np.nan
     most = MOST_SLOW_FLEXURAL_DISPERSION if dipole else MOST_STONELEY_DISPERSION
@@ -167,6 +171,11 @@ def within_band(tracks: Tracks, dynamic_range: float, most_error: float) -> Trac
     peak = np.nan_to_num(tracks.amplitude).max(axis=2, keepdims=True)
     strong = (tracks.amplitude >= floor * peak) & (peak >= floor * peak.max(axis=1, keepdims=True))
     return tracks.where(strong & ~(tracks.error > most_error * tracks.wavenumber))
+
+
+def projection_axis(low: float, high: float) -> Array:
+    """Slownesses from `low` to `high` (s/m) in equal ratios, two to the width of the projection's blur."""
+    return np.exp(np.arange(np.log(low), np.log(high), _PROJECTION_WIDTH / 2))
 
 
 def projection(tracks: Tracks, axis: Array) -> Array:

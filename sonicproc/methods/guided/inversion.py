@@ -17,7 +17,7 @@ from sonicproc.model import Array
 
 _NUDGE = 0.01
 _MODEL_FLOOR = 0.003  # of the wavenumber: the remains of other waves, and a Q that is not the usual one
-_HEAD_WAVE_DOUBT = 0.5  # of its pull
+_HEAD_WAVE_ERROR = 0.5  # of its pull
 _OUTLIER = 3.0  # sigmas at which a frequency has half its weight
 _LONGEST_STEP = 0.12  # in any logarithm; the curve is far from linear beyond it
 
@@ -47,7 +47,7 @@ def improve(
     nudged = curves(models[:, None] + _NUDGE * np.eye(5), band.frequencies)
     jacobian = ((nudged - slowness[:, None]) * (band.omega / _NUDGE)).astype(np.float64)
     head_wave = head_wave_pull(models, slowness, band.frequencies, band.geometry.centre)
-    unmodelled = (_MODEL_FLOOR * slowness * band.omega) ** 2 + (_HEAD_WAVE_DOUBT * head_wave) ** 2
+    unmodelled = (_MODEL_FLOOR * slowness * band.omega) ** 2 + (_HEAD_WAVE_ERROR * head_wave) ** 2
     variance = measured.variance + unmodelled + 1e-12
     residual = np.where(measured.presence > 0, measured.wavenumber - head_wave, 0)
     cells = measured.presence / oversampling[:, None]
@@ -60,8 +60,8 @@ def improve(
         left = (residual - (step[:, None] @ jacobian)[:, 0]) ** 2 / variance
         weight = cells / variance / (1 + left / _OUTLIER**2)
     step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / _LONGEST_STEP, 1)
-    strain = (((models + step - prior) / sigma) ** 2).sum(axis=1)
-    misfit = ((cells * left).sum(axis=1) + strain) / np.maximum(cells.sum(axis=1) - 1, 1)
+    prior_misfit = (((models + step - prior) / sigma) ** 2).sum(axis=1)
+    misfit = ((cells * left).sum(axis=1) + prior_misfit) / np.maximum(cells.sum(axis=1) - 1, 1)
     return Solution(models + step, covariance, misfit, np.abs(step[:, SHEAR]))
 
 

@@ -18,7 +18,7 @@ _EARLIEST, _LATEST = -0.5, 0.8
 SOURCE_PERIODS = 3.0  # the longest that a source and the recorder's filters delay the pulse
 _HALF_WINDOW = 1.0  # periods
 _PULSE_EDGE = 0.1  # of the pulse's peak power
-_AUDIBLE = 0.03  # of the wave's strongest whitened power
+_LEAST_POWER = 0.03  # of the wave's strongest whitened power
 _DETECTION = 4.0  # signal over noise power of the stack at which a frequency begins to count
 _COHERENT = (0.5, 0.85)  # semblance at which a frequency begins to count, and counts in full
 _FEW_RECEIVERS = 5  # under this, phase alone leaves too few residuals to tell the noise
@@ -122,7 +122,7 @@ def misfit(pulse: Pulse, band: Band, live: Array) -> Misfit:
     presence = (
         ramp(semblance, *_COHERENT)
         * ramp(near_coherent / (2 * noise), _DETECTION, 2 * _DETECTION)
-        * ramp(coherent / (coherent.max(axis=1, keepdims=True) + tiny), _AUDIBLE, 2 * _AUDIBLE)
+        * ramp(coherent / (coherent.max(axis=1, keepdims=True) + tiny), _LEAST_POWER, 2 * _LEAST_POWER)
         * (band.octaves > 0)
     )
     signal = np.maximum(coherent - 2 * noise, coherent / 4) / count + tiny

@@ -2,7 +2,7 @@
 
 In fast rock and a big hole, shear rests on the faint low end of the flexural wave, and noise moves it by a
 few percent. Frames under half an array apart measure mostly the same rock with other noise.
-The loud part of the wave, and the P wave, are precise, and so say which of them are in the same bed.
+The strong part of the wave, and the P wave, are precise, and so say which of them are in the same bed.
 """
 
 import numpy as np
@@ -18,26 +18,26 @@ _MOST_NEIGHBOURS = 8  # on each side
 
 
 def pooled_shear(
-    shear: Array, error: Array, witnesses: Array, depth: Array, reach: float
+    shear: Array, error: Array, other_waves: Array, depth: Array, reach: float
 ) -> tuple[Array, Array]:
     """The inverse-variance mean of log `shear` over the frames within `reach` (m) of each, and its error.
 
-    `error` is one sigma, relative. `witnesses` are (frames, waves) other slownesses, NaN where unknown.
+    `error` is one sigma, relative. `other_waves` are (frames, waves) slownesses, NaN where unknown.
     A neighbour's variance grows with the square of their relative change, so a bed boundary shuts it out.
     """
-    logs, others, variance = np.log(shear), np.log(witnesses), error**2
+    logs, others, variance = np.log(shear), np.log(other_waves), error**2
     frames = np.flatnonzero(error > _PRECISE)
     pull, total = np.zeros(len(frames)), 1 / variance[frames]
     for step in (*range(-_MOST_NEIGHBOURS, 0), *range(1, _MOST_NEIGHBOURS + 1)):
         near = np.clip(frames + step, 0, len(shear) - 1)
         change = np.fmax.reduce(np.abs(others[near] - others[frames]), axis=1)
-        doubt = variance[near] + _SAME_BED**2 + (_LEVERAGE * change) ** 2
+        neighbour_variance = variance[near] + _SAME_BED**2 + (_LEVERAGE * change) ** 2
         gap = logs[near] - logs[frames]
         usable = (near == frames + step) & (np.abs(depth[near] - depth[frames]) <= reach)
         usable &= gap**2 < _AGREEING**2 * (variance[near] + variance[frames])
         usable &= _LEVERAGE * change < _AGREEING * error[frames]
-        pull += np.where(usable, gap / doubt, 0)
-        total += np.where(usable, 1 / doubt, 0)
+        pull += np.where(usable, gap / neighbour_variance, 0)
+        total += np.where(usable, 1 / neighbour_variance, 0)
     pooled, left = shear.copy(), error.copy()
     pooled[frames] *= np.exp(pull / total)
     left[frames] = np.sqrt(_SHARED * variance[frames] + (1 - _SHARED) / total)

@@ -84,10 +84,10 @@ def whiten(waveforms: Array, live: Array, band: Band, clipped: Array) -> Spectra
     """One zero-phase filter a frame, common to its receivers. `clipped` marks the frames that are."""
     # Whitening would lift what a cut end or a filter's start-up leaks, and it would pass for a pulse.
     places, length = np.arange(band.samples), max(_TAPER * band.samples, 1)
-    quiet = (
+    lead_in = (
         FASTEST_SHEAR * band.geometry.offsets[0] - band.geometry.start_time
     ) / band.geometry.sample_interval
-    ramp = np.minimum(places / max(quiet, length / 2), places[::-1] / length)
+    ramp = np.minimum(places / max(lead_in, length / 2), places[::-1] / length)
     taper = np.sin(np.pi / 2 * np.minimum(ramp, 1), dtype=np.float32) ** 2
     spectra = scipy.fft.rfft(unit_peak(waveforms) * taper)[..., : len(band.frequencies)]
     usable = band.octaves > 0

@@ -5,12 +5,12 @@ import numpy as np
 from sonicproc.methods.ifs.instantaneous import FRACTIONS, POINTS, Pairs
 from sonicproc.model import Array
 
-_QUIET_SAMPLES = 24  # long enough to estimate a power, short enough to fit before the first arrival
-_NOISE_ALLOWANCE = 3.0  # the quietest stretch of a record understates its noise
+_NOISE_SAMPLES = 24  # long enough to estimate a power, short enough to fit before the first arrival
+_NOISE_ALLOWANCE = 3.0  # the weakest stretch of a record understates its noise
 _MIXED_SHARE = 0.04  # of the energy: what a second wave of a fifth the amplitude leaves unexplained
 _LATE = FRACTIONS > 0.6
 _TAIL_SHARE = 0.1  # of the energy; a tail with less does not move the slowness
-_SILENT_TAIL = 0.002
+_EMPTY_TAIL = 0.002
 _NOISE_TAIL = 0.02  # where the tail is all noise; with more, the wave itself is too faint to judge by
 _FREQUENCY_FALL = 0.3
 _PHASE_STEP = 0.5  # radians
@@ -19,16 +19,14 @@ _TROUGH_DEPTH = 0.15  # of the mean frequency
 
 
 def noise_power(waveforms: Array, live: Array) -> Array:
-    """Power of the analytic signal in the quietest stretch of each frame that is not muted."""
+    """Power of the analytic signal in the weakest stretch of each frame that is not muted."""
     frames, receivers, samples = waveforms.shape
-    length = min(_QUIET_SAMPLES, samples)
+    length = min(_NOISE_SAMPLES, samples)
     stretches = waveforms[..., : samples - samples % length].reshape(frames, receivers, -1, length)
     power = np.einsum("frks,frks->frk", stretches, stretches)
     whole = ((power > 0) == live[..., None]).all(axis=1)
-    quietest = np.min(power.sum(axis=1), axis=1, where=whole, initial=np.inf)
-    noise: Array = (
-        2 * np.where(np.isfinite(quietest), quietest, 0) / (length * np.maximum(live.sum(axis=1), 1))
-    )
+    weakest = np.min(power.sum(axis=1), axis=1, where=whole, initial=np.inf)
+    noise: Array = 2 * np.where(np.isfinite(weakest), weakest, 0) / (length * np.maximum(live.sum(axis=1), 1))
     return noise
 
 
@@ -85,15 +83,15 @@ def too_wide(pairs: Pairs, noise: Array) -> Array:
         return weighted[..., ~_LATE].sum(axis=2) / early, weighted[..., _LATE].sum(axis=2) / late
 
     floor = _NOISE_ALLOWANCE * noise[:, None]
-    heard_early, heard_late = early / (~_LATE).sum() - floor, late / _LATE.sum() - floor
+    signal_early, signal_late = early / (~_LATE).sum() - floor, late / _LATE.sum() - floor
     first, last = before_and_after(pairs.frequency)
     fallen = over_pairs(1 - last / first) > _FREQUENCY_FALL
     first, last = before_and_after(pairs.misfit)
     stepped = over_pairs(np.abs(last - first)) > _PHASE_STEP
     tail = over_pairs(late / (early + late))
-    other_wave = (fallen | stepped) & (tail > _TAIL_SHARE) & (over_pairs(heard_late - floor) > 0)
-    empty = tail < np.where(over_pairs(heard_late) > 0, _SILENT_TAIL, _NOISE_TAIL)
-    wide: Array = (over_pairs(heard_early - floor) > 0) & (other_wave | empty)
+    other_wave = (fallen | stepped) & (tail > _TAIL_SHARE) & (over_pairs(signal_late - floor) > 0)
+    empty = tail < np.where(over_pairs(signal_late) > 0, _EMPTY_TAIL, _NOISE_TAIL)
+    wide: Array = (over_pairs(signal_early - floor) > 0) & (other_wave | empty)
     return wide
 
 

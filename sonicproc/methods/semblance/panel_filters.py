@@ -41,7 +41,7 @@ def _window_sums(values: Array, window: int) -> Array:
 
 
 def _ratio(coherent: Array, total: Array) -> Array:
-    # The floor hides the rounding left by the running sums where the traces are silent.
+    # The floor hides the rounding left by the running sums where the traces are zero.
     ratio: Array = np.clip(coherent / (total + 1e-12 * total.max() + _TINY), 0, 1)
     return ratio
 

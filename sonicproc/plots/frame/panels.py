@@ -15,11 +15,11 @@ from sonicproc.plots.frame.gather import Pick, View
 from sonicproc.plots.frame.modes import Modes
 from sonicproc.plots.results import compressed
 from sonicproc.plots.steps.stc import COLOURS
+from sonicproc.plots.tracks import PAST_LAST_ARRIVAL
 
 _SPECTRUM_DB = 60
 _SHOWN_DB = 35  # the spectrum is drawn a little past the last frequency that is this close to its peak
 _AROUND_PICKS = (0.55, 1.7)
-_PAST_LAST_PICK = 1.6
 _ROOM_FOR_LABEL = 0.9  # of the slowness axis
 _TRACE_HEIGHT = 0.62  # of the distance between traces
 _MARKS = {"Prony": {"marker": "o", "mfc": "none", "color": SKY}, "EPRT": {"marker": "+", "color": ORANGE}}
@@ -161,7 +161,7 @@ class Panels:
         )
         if not self.picks or np.isnan(found).all():
             return times[0], times[-1]
-        end = times[0] + _PAST_LAST_PICK * ((np.nanmax(found) + family.window) / MILLI - times[0])
+        end = times[0] + PAST_LAST_ARRIVAL * ((np.nanmax(found) + family.window) / MILLI - times[0])
         return times[0], min(times[-1], end)
 
 

@@ -1,7 +1,6 @@
 """The tracks of `prony` and `eprt`."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
@@ -53,11 +52,7 @@ def _frequencies(result: StepResult) -> list[str]:
 def _projection(result: StepResult, lines: tuple[Line, ...]) -> Track | None:
     if (saved := result.saved("projection")) is None:
         return None
-    scale = saved.extent
-    if lines:
-        values = np.concatenate([line.values for line in lines])
-        low, high = _AROUND_CURVES[0] * np.nanmin(values), _AROUND_CURVES[1] * np.nanmax(values)
-        scale = replace(scale, low=max(scale.low, low), high=min(scale.high, high))
+    scale = saved.extent.narrowed((line.values for line in lines), *_AROUND_CURVES)
     image = saved.image("Fit at any frequency", COHERENCE_MAP, Scale(0, 1))
     return Track("Slowness-frequency projection", 2.4, scale, image=image)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from sonicproc.model import Array
 from sonicproc.plots.canvas import BLUE, COHERENCE_MAP, GREEN, GREY, INK, KILO, ORANGE, QUANTITY_MAP, RED
-from sonicproc.plots.results import SOUND, StepResult, columns_track, flag_track, receiver_track
+from sonicproc.plots.results import GOOD, StepResult, columns_track, flag_track, receiver_track
 from sonicproc.plots.tracks import Columns, Group, Scale, Track, line_track, present, quality_track
 
 _SEMBLANCE_CURVE = {"p": "DTCO", "s": "DTSM_MONO", "stoneley": "DTST", "flexural": "DTSM_DIP"}
@@ -29,7 +29,7 @@ def ifs_groups(result: StepResult) -> list[Group]:
         line_track("Slowness", 1.9, [slowness, beside], unit) if present([slowness]) else None,
         quality_track("Goodness", 1.3, quality),
         _pair_image(result),
-        receiver_track(result, even_if_sound=True),
+        receiver_track(result, even_if_good=True),
         flag_track([slowness]),
         _signs(result),
     )
@@ -63,8 +63,8 @@ def _pair_image(result: StepResult) -> Track | None:
     """A failing receiver spoils the two pairs that it belongs to, at every depth."""
 
     def departure(slowness: Array) -> Array:
-        heard = np.isfinite(slowness).any(axis=1, keepdims=True)
-        middle = np.nanmedian(np.where(heard, slowness, 1), axis=1, keepdims=True)
+        measured = np.isfinite(slowness).any(axis=1, keepdims=True)
+        middle = np.nanmedian(np.where(measured, slowness, 1), axis=1, keepdims=True)
         return np.asarray(100 * np.abs(slowness / middle - 1))
 
     if (saved := result.saved("pair_slowness")) is None or saved.frame(0).size < 3:
@@ -80,7 +80,7 @@ def _signs(result: StepResult) -> Track | None:
     if not raised:
         return None
     names, codes = tuple(line.name for line in raised), np.column_stack([line.values for line in raised])
-    return columns_track("Window", Columns(names, codes, (("clear", SOUND), ("raised", ORANGE))))
+    return columns_track("Window", Columns(names, codes, (("clear", GOOD), ("raised", ORANGE))))
 
 
 def first_arrival_groups(result: StepResult) -> list[Group]:

@@ -29,10 +29,12 @@ def stc_groups(result: StepResult) -> list[Group]:
     final = [result.line(name, COLOURS[name], band=True) for name in VENDOR_NAMES]
     shear = _SPLIT if result.curve("DTSF") else ("DTSM_DIP",)
     own_firing = result.saved("stoneley_waveform")
-    heard = ("DTCO", "DTSM_MONO") if own_firing else ("DTCO", "DTSM_MONO", "DTST")
+    in_monopole = ("DTCO", "DTSM_MONO") if own_firing else ("DTCO", "DTSM_MONO", "DTST")
     # One waveform track is enough: the monopole's or, in its absence, the next best.
     waveforms = (
-        waveform_track("Monopole waveform", result.saved("monopole_waveform"), _lines(result, heard, "_TT"))
+        waveform_track(
+            "Monopole waveform", result.saved("monopole_waveform"), _lines(result, in_monopole, "_TT")
+        )
         or waveform_track("Dipole waveform", result.saved("dipole_waveform"), _lines(result, shear, "_TT"))
         or waveform_track("Stoneley waveform", own_firing, _lines(result, ["DTST"], "_TT"))
     )
@@ -63,10 +65,8 @@ def _projection(
     if (saved := result.saved(f"{kind}_projection")) is None:
         return None
     lines, scale = present(_lines(result, names)), saved.extent
-    if lines and not whole:
-        picks = np.concatenate([line.values for line in lines])
-        low, high = _AROUND_PICKS[0] * np.nanmin(picks), _AROUND_PICKS[1] * np.nanmax(picks)
-        scale = replace(scale, low=max(scale.low, low), high=min(scale.high, high))
+    if not whole:
+        scale = scale.narrowed((line.values for line in lines), *_AROUND_PICKS)
     # Dispersive semblance takes in the whole record, noise included, and so stays well under 1.
     name, colours = (
         ("Dispersive semblance", Scale(0, 0.7)) if kind == "dipole" else ("Semblance", Scale(0, 1))

@@ -67,7 +67,7 @@ class Dataset:
 
     @property
     def reach(self) -> float:
-        """Frames nearer to each other than this have heard some of the same rock."""
+        """Frames nearer to each other than this sample some of the same rock."""
         return max(view.offset for view in self.layout.views)
 
     def frames(self, rows: Array) -> "Dataset":
@@ -89,9 +89,9 @@ class Dataset:
 
     def best_recorded(self, count: int) -> "Dataset":
         """Up to `count` views, spread over the array, from among those that are seldom dead."""
-        heard = self.live.sum(axis=0)
-        sound = np.flatnonzero(heard >= _SELDOM_DEAD * heard.max())
-        return self.views(sound[spread_over(len(sound), count)].tolist())
+        frames = self.live.sum(axis=0)
+        usable = np.flatnonzero(frames >= _SELDOM_DEAD * frames.max())
+        return self.views(usable[spread_over(len(usable), count)].tolist())
 
 
 def gather(wells: Sequence[LabelledWell], options: TrainingOptions) -> Dataset:
@@ -145,8 +145,8 @@ def _read(context: Context, firing: Firing, layout: Layout, rows: Array) -> tupl
     starts = range(0, len(rows), _READ_FRAMES)
     parts = [viewer(context.read(firing, rows[start : start + _READ_FRAMES], ())) for start in starts]
     live = np.concatenate([part.live for part in parts])
-    heard = live.any(axis=1)
-    if not heard.all():
-        context.warn(f"{(~heard).sum():,} labelled frames hold no signal and are left out")
-    traces = [np.concatenate(view)[heard] for view in zip(*(part.traces for part in parts), strict=True)]
-    return rows[heard], live[heard], traces
+    has_signal = live.any(axis=1)
+    if not has_signal.all():
+        context.warn(f"{(~has_signal).sum():,} labelled frames hold no signal and are left out")
+    traces = [np.concatenate(view)[has_signal] for view in zip(*(part.traces for part in parts), strict=True)]
+    return rows[has_signal], live[has_signal], traces

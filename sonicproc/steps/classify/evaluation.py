@@ -17,7 +17,7 @@ from sonicproc.steps.classify.dataset import Dataset
 from sonicproc.steps.classify.labels import FEWEST_LABELS
 from sonicproc.steps.classify.model import Wavelet
 from sonicproc.steps.classify.options import EvaluationOptions, Task, TrainingOptions
-from sonicproc.steps.classify.training import TRIAL_TREES, Teacher, candidates, predict, train
+from sonicproc.steps.classify.training import TRIAL_TREES, Trainer, candidates, predict, train
 
 _PAPER_COORDINATES = tuple(range(5, 101, 5))
 _FEW_COORDINATES = (5, 10, 20, 40, 100)  # for predictors that are slow to fit
@@ -87,19 +87,19 @@ def evaluate(
     jobs: int = 1,
 ) -> Evaluation:
     """Method, basis and predictor are all chosen inside each fold. `contexts` are the data's wells."""
-    target, teacher, methods = data.target, Teacher(training, jobs), candidates(data.target, training)
+    target, trainer, methods = data.target, Trainer(training, jobs), candidates(data.target, training)
     model, folds = train(data, training, jobs), _folds(data, training, options)
     outputs, fold_of = np.empty(data.response.shape), np.empty(len(data), int)
     chosen, fitted = Counter[str](), []
     for number, fold in enumerate(folds):
         known = data.frames(fold.train)
-        method = methods[teacher.try_out(known, methods).best if len(methods) > 1 else 0]
-        learners = teacher.learn(known, [method])[0]
+        method = methods[trainer.try_out(known, methods).best if len(methods) > 1 else 0]
+        learners = trainer.learn(known, [method])[0]
         outputs[fold.test], fold_of[fold.test] = predict(learners, known, data.frames(fold.test)), number
         fitted.append(error_of(predict(learners, known, known), known.response))
         chosen[str(method)] += 1
     single = data.best_recorded(1)
-    comparisons, sweeps = _compare(single, model.training.method, teacher, options)
+    comparisons, sweeps = _compare(single, model.training.method, trainer, options)
     ratio = np.concatenate(
         [_vp_over_vs(context)[data.row[data.well == n]] for n, context in enumerate(contexts)]
     )
@@ -142,7 +142,7 @@ def _folds(data: Dataset, training: TrainingOptions, options: EvaluationOptions)
 
 
 def _compare(
-    data: Dataset, own: Method, teacher: Teacher, options: EvaluationOptions
+    data: Dataset, own: Method, trainer: Trainer, options: EvaluationOptions
 ) -> tuple[list[Score], list[Sweep]]:
     classes = bool(data.target.classes)
     predictors: tuple[PredictorName, ...] = ("lda", "tree") if classes else ("tree", "stepwise")
@@ -161,9 +161,9 @@ def _compare(
     )
     outputs = {method: np.empty(data.response.shape) for method in methods}
     fitted: dict[Method, list[float]] = {method: [] for method in scored}
-    for fold in _folds(data, teacher.options, options):
+    for fold in _folds(data, trainer.options, options):
         known, unknown = data.frames(fold.train), data.frames(fold.test)
-        for method, learners in zip(methods, teacher.learn(known, methods, TRIAL_TREES), strict=True):
+        for method, learners in zip(methods, trainer.learn(known, methods, TRIAL_TREES), strict=True):
             outputs[method][fold.test] = predict(learners, known, unknown)
             if method in fitted:
                 fitted[method].append(error_of(predict(learners, known, known), known.response))

@@ -8,19 +8,24 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from sonicproc.errors import UsageError
-from sonicproc.methods.classify.preparation import fade_out, has_signal, resampler, unit_power
+from sonicproc.methods.classify.preparation import (
+    NEEDED_BAND,
+    OFFSET_TOLERANCE,
+    earliest_sample,
+    fade_out,
+    has_signal,
+    resampler,
+    unit_power,
+)
 from sonicproc.methods.classify.stored import MOST_SAMPLES, Stored, require
 from sonicproc.methods.conditioning.blocks import band_filter
 from sonicproc.model import Array, Block, Firing, Geometry, Source, Well
 from sonicproc.steps.base import Conditioner, Context, Transform
 from sonicproc.steps.registry import find_step
-from sonicproc.units import MICROSECOND, US_PER_FT
+from sonicproc.units import MICROSECOND
 
 MOST_VIEWS = 64
-_FASTEST_ROCK = 40 * US_PER_FT
-_NEEDED_BAND = 2.0  # times the dominant frequency: a well sampled too coarsely for this is refused
 SHORTEST_VIEW = 8
-_OFFSET_TOLERANCE = 0.03  # stretching time by more would shift the frequencies by a good part of a band
 _SAME = 1e-3  # relative
 
 
@@ -32,7 +37,7 @@ class View(Stored):
     samples: int = Field(ge=SHORTEST_VIEW, le=MOST_SAMPLES)
     ramp: int = Field(ge=0, le=MOST_SAMPLES)
     weight: float = Field(1.0, gt=0, le=1)
-    """Its say in the prediction, against the other views."""
+    """Its weight in the prediction, against the other views."""
 
 
 class Layout(Stored):
@@ -76,11 +81,11 @@ class Layout(Stored):
         offsets, placed = np.array(geometry.offsets), {}
         for number, view in enumerate(self.views):
             receiver = int(abs(offsets - view.offset).argmin())
-            if abs(offsets[receiver] / view.offset - 1) <= _OFFSET_TOLERANCE:
+            if abs(offsets[receiver] / view.offset - 1) <= OFFSET_TOLERANCE:
                 placed[number] = receiver
         if not placed:
             raise UsageError(
-                f"the model needs a receiver within {_OFFSET_TOLERANCE:.0%} of an offset of "
+                f"the model needs a receiver within {OFFSET_TOLERANCE:.0%} of an offset of "
                 f"{_span([view.offset for view in self.views])} m, and this well's are at "
                 f"{_span(offsets)} m. Train on a well that was logged with the same tool."
             )
@@ -101,11 +106,11 @@ class Layout(Stored):
         return found
 
     def _check_sampling(self, geometry: Geometry) -> None:
-        highest = min(_NEEDED_BAND * self.dominant, self.band[1], 0.5 / self.sample_interval)
+        highest = min(NEEDED_BAND * self.dominant, self.band[1], 0.5 / self.sample_interval)
         if geometry.nyquist * (1 + _SAME) < max(highest, self.band[0]):
             raise UsageError(
                 f"a sample interval of {geometry.sample_interval / MICROSECOND:g}us is too long for a model "
-                f"that listens up to {highest:.0f} Hz. Train with a lower --band, or on a well sampled alike."
+                f"that reads up to {highest:.0f} Hz. Train with a lower --band, or on a well sampled alike."
             )
 
     def end(self, view: View) -> float:
@@ -134,7 +139,7 @@ class Viewer:
     def __init__(self, layout: Layout, firing: Firing, context: Context) -> None:
         geometry, sample = firing.geometry, context.sample(firing, ())
         self._layout = layout
-        self._quiet = max(first_audible(geometry, geometry.offsets[0]), 0)
+        self._lead_in = earliest_sample(geometry, geometry.offsets[0])
         self._transforms = [
             band_filter(*layout.band, geometry) if name == "bandpass" else _standard(name, firing, sample)
             for name in layout.conditioning
@@ -157,15 +162,15 @@ class Viewer:
     def __call__(self, block: Block) -> Viewed:
         for transform in self._transforms:
             block = transform(block)
-        heard = has_signal(block.waveforms, block.live, self._quiet)
-        traces = [np.zeros((len(heard), view.samples), np.float32) for view in self._layout.views]
-        live, clipped = np.zeros((len(heard), len(traces)), bool), np.zeros(len(heard), bool)
+        signal = has_signal(block.waveforms, block.live, self._lead_in)
+        traces = [np.zeros((len(signal), view.samples), np.float32) for view in self._layout.views]
+        live, clipped = np.zeros((len(signal), len(traces)), bool), np.zeros(len(signal), bool)
         for number, (receiver, cut) in self._cutters.items():
             view = self._layout.views[number]
             traces[number][:] = unit_power(
                 cut(block.waveforms[:, receiver]) * fade_out(view.samples, view.ramp)
             )
-            live[:, number] = heard & block.live[:, receiver] & traces[number].any(axis=1)
+            live[:, number] = signal & block.live[:, receiver] & traces[number].any(axis=1)
             if block.clipped is not None:
                 clipped |= live[:, number] & block.clipped[:, receiver].any(axis=1)
         return Viewed(traces, live, clipped)
@@ -174,8 +179,3 @@ class Viewer:
 def _standard(name: str, firing: Firing, sample: Block) -> Transform:
     conditioner = cast(Conditioner[Any], find_step(name))
     return conditioner.prepare(conditioner.parameters(), firing, sample).transform
-
-
-def first_audible(geometry: Geometry, offset: float) -> int:
-    """The sample before which nothing can have come through the rock."""
-    return int((_FASTEST_ROCK * offset - geometry.start_time) / geometry.sample_interval + 1e-6)

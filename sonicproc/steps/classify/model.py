@@ -1,6 +1,6 @@
 """A trained model: one learner for each view, whose outputs are averaged."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -8,14 +8,14 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from sonicproc.methods.classify.learning import Learner, Method
-from sonicproc.methods.classify.novelty import Familiar
+from sonicproc.methods.classify.novelty import NoveltyDetector
+from sonicproc.methods.classify.predictors import ensemble_mean
+from sonicproc.methods.classify.quality import USEFUL_ERROR
 from sonicproc.methods.classify.stored import Stored, Vector, require
 from sonicproc.methods.classify.validation import probabilities
 from sonicproc.model import Array
 from sonicproc.steps.classify.labels import Target, Text
 from sonicproc.steps.classify.layout import Layout
-
-_USEFUL = 0.9  # a model's error must be under this share of a constant guess's
 
 
 class Trial(Stored):
@@ -39,7 +39,7 @@ class Training(Stored):
 
     @property
     def useful(self) -> bool:
-        return self.error < _USEFUL * self.guess_error
+        return self.error < USEFUL_ERROR * self.guess_error
 
 
 class Calibration(Stored):
@@ -63,7 +63,7 @@ class Calibration(Stored):
 
 @dataclass(frozen=True)
 class Wavelet:
-    """A part of the time-frequency plane of one trace that a model listens to, in SI."""
+    """A part of the time-frequency plane of one trace that a model uses, in SI."""
 
     offset: float
     start: float
@@ -79,25 +79,6 @@ class Wavelet:
         return (self.start + self.end) / 2 / self.offset
 
 
-def committee(
-    members: Sequence[Callable[[Array], Array] | None], traces: Sequence[Array], say: Array
-) -> Array:
-    """The mean of what each view's member makes of its traces, weighted by the (frames, views) `say`.
-
-    The result is (frames, outputs), with NaN where no view has a say, or (frames, 1) if none has anywhere.
-    """
-    total, weight = np.zeros((len(say), 1)), np.zeros((len(say), 1))
-    for member, view, share in zip(members, traces, say.T, strict=True):
-        heard = share > 0
-        if member is not None and heard.any():
-            said = member(view[heard]).reshape(heard.sum(), -1)
-            by_frame = np.zeros((len(say), said.shape[1]))
-            by_frame[heard] = said
-            total, weight = total + by_frame * share[:, None], weight + share[:, None]
-    mean: Array = total / np.where(weight > 0, weight, np.nan)
-    return mean
-
-
 class Model(Stored):
     """All that is needed to predict from a well's waveforms."""
 
@@ -106,7 +87,7 @@ class Model(Stored):
     layout: Layout
     calibration: Calibration
     learners: tuple[Learner, ...]
-    familiar: tuple[Familiar, ...]
+    familiar: tuple[NoveltyDetector, ...]
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
@@ -119,13 +100,13 @@ class Model(Stored):
 
     def outputs(self, traces: Sequence[Array], live: Array) -> Array:
         """(frames, outputs): the quantity, or a score for each class. NaN where no view is live."""
-        outputs = committee(self.learners, traces, live * self.layout.weights)
+        outputs = ensemble_mean(self.learners, traces, live * self.layout.weights)
         outputs = np.clip(outputs, self.target.lowest, self.target.highest)
         return np.broadcast_to(outputs, (len(live), self.target.outputs))
 
     def novelty(self, traces: Sequence[Array], live: Array) -> Array:
         """Above 1 where a frame is unlike any in training."""
-        return committee(self.familiar, traces, live)[:, 0] / self.calibration.novelty_limit
+        return ensemble_mean(self.familiar, traces, live)[:, 0] / self.calibration.novelty_limit
 
     def wavelets(self, count: int | None = None) -> tuple[Wavelet, ...]:
         """The `count` wavelets that count most, or all that count at all, the greatest first."""

@@ -35,7 +35,7 @@ def save_model(model: Model, path: Path) -> None:
 
 
 def load_model(path: str | Path) -> Model:
-    """Raises InputError, naming the file, for anything but a sound model of a version that we know."""
+    """Raises InputError, naming the file, for anything but a valid model of a version that we know."""
     data = _read(Path(path))
     try:
         document = json.loads(data)

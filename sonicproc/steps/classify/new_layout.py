@@ -1,24 +1,23 @@
 """Chooses a new model's layout from the geometry and spectrum of its first training well."""
 
-import numpy as np
-
 from sonicproc.errors import InputError, UsageError
 from sonicproc.methods.classify.fitting import spread_over
+from sonicproc.methods.classify.preparation import (
+    RAMP_PERIODS,
+    SAMPLES_PER_PERIOD,
+    TAPERED_WEIGHT,
+    earliest_sample,
+    last_sample,
+)
 from sonicproc.methods.classify.stored import MOST_SAMPLES
 from sonicproc.methods.conditioning.blocks import band_filter
-from sonicproc.methods.conditioning.spectrum import dominant_frequency
-from sonicproc.model import Block, Firing
+from sonicproc.methods.conditioning.spectrum import dominant_frequency, usual_band
+from sonicproc.model import Firing
 from sonicproc.steps.base import Context
-from sonicproc.steps.classify.layout import MOST_VIEWS, SHORTEST_VIEW, Layout, View, first_audible
+from sonicproc.steps.classify.layout import MOST_VIEWS, SHORTEST_VIEW, Layout, View
 from sonicproc.steps.classify.options import TrainingOptions
 
 _USUAL_VIEWS = 8
-_BAND = (1 / 8, 3.0)  # times the dominant frequency
-_SAMPLES_PER_PERIOD = 12  # finer sampling adds only cost
-_RAMP_PERIODS = 2
-_TAPERED_WEIGHT = 0.5  # without the guided waves, the squared error in a like hole is up to twice as large
-_HEARD = 0.995  # share of a trace's energy after which the rest is left out
-_MOST_FRAMES = 0.9  # the rest may be noise, which never falls silent
 
 
 def choose_layout(context: Context, options: TrainingOptions) -> Layout:
@@ -34,27 +33,28 @@ def choose_layout(context: Context, options: TrainingOptions) -> Layout:
         raise InputError(
             f"the traces of firing '{firing.name}' are blank. Choose other depths or another --firing."
         )
-    band = options.band or (_BAND[0] * dominant, min(_BAND[1] * dominant, geometry.nyquist))
+    band = options.band or usual_band(dominant, geometry.nyquist)
     sample = band_filter(*band, geometry)(sample)
-    every = max(int(1 / (dominant * geometry.sample_interval * _SAMPLES_PER_PERIOD)), 1)
+    every = max(int(1 / (dominant * geometry.sample_interval * SAMPLES_PER_PERIOD)), 1)
     interval, views = every * geometry.sample_interval, []
     for receiver, tapered in _receivers_and_tapers(firing, options):
         offset = geometry.offsets[receiver]
-        first = max(first_audible(geometry, offset), 0)
+        first = earliest_sample(geometry, offset)
         start = geometry.start_time + first * geometry.sample_interval
-        samples, ramp = (_last_heard(sample, receiver, dominant) - first) // every, 0
+        traces = sample.waveforms[sample.live[:, receiver], receiver]
+        samples, ramp = (last_sample(traces, 1 / (dominant * geometry.sample_interval)) - first) // every, 0
         early = min(
             int((options.taper_slowness * offset - start) / interval), (firing.samples - first) // every
         )
         if tapered and (early >= SHORTEST_VIEW or options.taper):
-            samples, ramp = early, min(round(_RAMP_PERIODS / (dominant * interval)), early // 3)
+            samples, ramp = early, min(round(RAMP_PERIODS / (dominant * interval)), early // 3)
         if samples < SHORTEST_VIEW:
             raise UsageError(
                 f"next to nothing of receiver {receiver + 1} is left between the earliest possible "
                 "arrival and the end of the record or the taper. "
                 "Check --start-time, the offsets and --taper-slowness."
             )
-        weight = _TAPERED_WEIGHT if ramp else 1.0
+        weight = TAPERED_WEIGHT if ramp else 1.0
         views.append(
             View(offset=offset, start=start, samples=min(samples, MOST_SAMPLES), ramp=ramp, weight=weight)
         )
@@ -84,13 +84,3 @@ def _receivers_and_tapers(firing: Firing, options: TrainingOptions) -> list[tupl
     if 2 * len(receivers) <= _USUAL_VIEWS:
         return [(receiver, tapered) for receiver in receivers for tapered in (False, True)]
     return [(receiver, place % 2 == 1) for place, receiver in enumerate(receivers)]
-
-
-def _last_heard(sample: Block, receiver: int, dominant: float) -> int:
-    """The sample by which nearly all frames have fallen silent at this receiver."""
-    energy = np.square(sample.waveforms[sample.live[:, receiver], receiver], dtype=np.float64).cumsum(axis=1)
-    if not len(energy):
-        return int(sample.waveforms.shape[2])
-    ends = (energy < _HEARD * energy[:, -1:]).sum(axis=1)
-    margin = _RAMP_PERIODS / (dominant * sample.geometry.sample_interval)
-    return int(min(np.quantile(ends, _MOST_FRAMES) + margin, energy.shape[1]))

@@ -5,7 +5,7 @@ from dataclasses import astuple
 
 import numpy as np
 
-from sonicproc.methods.classify.quality import quality_bits
+from sonicproc.methods.classify.quality import UNFAMILIAR_WELL, quality_bits
 from sonicproc.methods.classify.validation import error_of, probabilities
 from sonicproc.model import Array, Block, Curve, Well
 from sonicproc.steps.base import Axis, Context, Measurements, Plan
@@ -16,7 +16,6 @@ from sonicproc.steps.classify.model import Model
 from sonicproc.steps.classify.model_file import load_model
 from sonicproc.units import MICROSECOND
 
-_STRANGE_WELL = 0.1  # share of flagged frames above which the whole well is called into question
 _DIGITS = 4
 _SAVED_WAVELETS = 20
 
@@ -115,7 +114,7 @@ def _describe(model: Model, context: Context, novelty: Array) -> None:
     )
     if not training.useful:
         context.warn(f"the model of {model.target.name} was no better than a constant guess in validation")
-    if (novelty > 1).sum() > _STRANGE_WELL * np.isfinite(novelty).sum():
+    if (novelty > 1).sum() > UNFAMILIAR_WELL * np.isfinite(novelty).sum():
         context.warn(
             f"{(novelty > 1).sum():,} frames are unlike any in the training of {model.target.name}. "
             "The rock, hole, mud or tool differs; add labels from a well like this one"

@@ -11,12 +11,20 @@ from sonicproc.errors import InputError, UsageError, suggest
 from sonicproc.methods.classify import validation
 from sonicproc.methods.classify.dictionaries import orthogonal_wavelets
 from sonicproc.methods.classify.fitting import spread_over
-from sonicproc.methods.classify.learning import Features, Learner, Lesson, Method, PredictorName, Settings
-from sonicproc.methods.classify.novelty import Familiar, remember
+from sonicproc.methods.classify.learning import (
+    Features,
+    Learner,
+    Method,
+    PredictorName,
+    Settings,
+    TrainingSet,
+)
+from sonicproc.methods.classify.novelty import fit_detectors
+from sonicproc.methods.classify.predictors import ensemble_mean
 from sonicproc.model import Array
 from sonicproc.steps.classify.dataset import Dataset
 from sonicproc.steps.classify.labels import FEWEST_LABELS, Target
-from sonicproc.steps.classify.model import Calibration, Model, Training, Trial, committee
+from sonicproc.steps.classify.model import Calibration, Model, Training, Trial
 from sonicproc.steps.classify.options import TrainingOptions
 
 _TREES = 128  # in all views together
@@ -24,8 +32,6 @@ TRIAL_TREES = 24
 _TRIAL_FOLDS, _TRIAL_VIEWS, _TRIAL_FRAMES = 5, 2, 1500
 _FEWEST_FRAMES = 4  # from which a view can learn anything
 _TRIAL_COORDINATES = (20, 5, 10, 40, 80)
-_USUAL_NOVELTY = 0.99  # share of held-out training frames that are not flagged
-_LEAST_NOVELTY_LIMIT = 1.5  # times the usual distance
 _FOR_CLASSES, _FOR_QUANTITIES = ("ldb-energy", "ldb-ash", "lda"), ("lrb-tree", "lrb-stepwise", "stepwise")
 
 
@@ -69,7 +75,7 @@ def candidates(target: Target, options: TrainingOptions) -> list[Method]:
 
 
 @dataclass(frozen=True)
-class Teacher:
+class Trainer:
     """Fits learners to each view of a data set, on `jobs` threads, whose number changes no result."""
 
     options: TrainingOptions
@@ -93,8 +99,8 @@ class Teacher:
                 seed=int(np.random.SeedSequence([options.seed, view]).generate_state(1)[0]),
                 trees=-(-trees // len(layout.views)),
             )
-            lesson = Lesson(data.traces[view][live], data.response[live], settings)
-            return [lesson.learn(method) for method in methods]
+            training_set = TrainingSet(data.traces[view][live], data.response[live], settings)
+            return [training_set.learn(method) for method in methods]
 
         with ThreadPoolExecutor(self.jobs) as pool:
             by_view = list(pool.map(learn_view, range(len(layout.views))))
@@ -126,8 +132,8 @@ class Trials:
 
 
 def predict(learners: Sequence[Learner | None], known: Dataset, unknown: Dataset) -> Array:
-    """What learners that were fitted to `known` make of `unknown`. Where none can say, the mean response."""
-    outputs = committee(learners, unknown.traces, unknown.live * unknown.layout.weights)
+    """What learners that were fitted to `known` make of `unknown`. Where none applies, the mean response."""
+    outputs = ensemble_mean(learners, unknown.traces, unknown.live * unknown.layout.weights)
     outputs = np.where(np.isnan(outputs), known.response.mean(axis=0), outputs)
     held: Array = np.clip(outputs, known.response.min(), known.response.max())
     return held
@@ -138,10 +144,12 @@ def train(data: Dataset, options: TrainingOptions, jobs: int = 1) -> Model:
     if not len(usable):
         raise InputError(f"no receiver is live in {FEWEST_LABELS} labelled frames. Label more depths.")
     data = data.views(usable.tolist())
-    target, teacher, methods = data.target, Teacher(options, jobs), candidates(data.target, options)
-    trials = teacher.try_out(data, methods)
+    target, trainer, methods = data.target, Trainer(options, jobs), candidates(data.target, options)
+    trials = trainer.try_out(data, methods)
     method, held_out = methods[trials.best], trials.outputs[trials.best]
-    familiar, novelty_limit = _remembered(data)
+    familiar, novelty_limit = fit_detectors(
+        data.traces, data.live, data.layout.dominant * data.layout.sample_interval
+    )
     errors = [validation.error_of(outputs, trials.response) for outputs in trials.outputs]
     guess = np.broadcast_to(trials.response.mean(axis=0), trials.response.shape)
     stated = options.model_dump(mode="json", exclude_defaults=True)
@@ -166,18 +174,6 @@ def train(data: Dataset, options: TrainingOptions, jobs: int = 1) -> Model:
             ),
             novelty_limit=novelty_limit,
         ),
-        learners=tuple(filter(None, teacher.learn(data, [method])[0])),
+        learners=tuple(filter(None, trainer.learn(data, [method])[0])),
         familiar=familiar,
     )
-
-
-def _remembered(data: Dataset) -> tuple[tuple[Familiar, ...], float]:
-    """Examples of each view, and the distance from them that few held-out frames exceed."""
-    familiar, distances = [], np.zeros(data.live.shape)
-    for view, (traces, live) in enumerate(zip(data.traces, data.live.T, strict=True)):
-        examples, distances[live, view] = remember(
-            traces[live], data.layout.dominant * data.layout.sample_interval
-        )
-        familiar.append(examples)
-    limit = np.quantile(distances.sum(axis=1) / data.live.sum(axis=1), _USUAL_NOVELTY)
-    return tuple(familiar), max(float(limit), _LEAST_NOVELTY_LIMIT)

@@ -7,9 +7,6 @@ from sonicproc.model import Block, Firing
 from sonicproc.parameters import Frequency, Range
 from sonicproc.steps.base import Conditioner, ConditionerParameters, Prepared
 
-# Around the dominant frequency. A broad pulse has under 1% of its energy outside these.
-_BELOW, _ABOVE = 1 / 8, 3.0
-
 
 class BandpassParameters(ConditionerParameters):
     """Fourth-order Butterworth band-pass, which also removes road noise."""
@@ -38,9 +35,7 @@ def _prepare(parameters: BandpassParameters, firing: Firing, sample: Block) -> P
     spectrum = typical_spectrum(sample.waveforms, geometry.sample_interval)
     if spectrum is None:
         return Prepared(lambda block: block, {"band": "none (the frames sampled are blank)"})
-    dominant = spectrum.dominant
-    low = rounded(max(_BELOW * dominant, spectrum.road_noise_edge(dominant / 2)))
-    high = rounded(min(_ABOVE * dominant, geometry.nyquist))
+    low, high = map(rounded, spectrum.pass_band(geometry.nyquist))
     return Prepared(
         band_filter(low, high, geometry, parameters.zero_phase), {"band": f"{low:g}Hz to {high:g}Hz"}
     )

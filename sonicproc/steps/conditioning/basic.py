@@ -32,17 +32,12 @@ class MuteParameters(ConditionerParameters):
 
 
 def _prepare_mute(parameters: MuteParameters, firing: Firing, sample: Block) -> Prepared:
-    geometry = sample.geometry
-    taper = parameters.taper or 8 * geometry.sample_interval
-    times = geometry.times(firing.samples) - (parameters.moveout or 0) * np.array(geometry.offsets)[:, None]
-    outside = np.zeros_like(times)
-    if parameters.before is not None:
-        outside = np.maximum(outside, parameters.before - times)
-    if parameters.after is not None:
-        outside = np.maximum(outside, times - parameters.after)
-    if (outside > 0).all():
+    from sonicproc.methods.conditioning.blocks import mute_weights
+
+    window = parameters.before, parameters.after, parameters.moveout or 0, parameters.taper
+    weights = mute_weights(sample.geometry, firing.samples, *window)
+    if weights is None:
         raise UsageError(f"mute silences all of firing '{firing.name}'. Widen 'before' and 'after'.")
-    weights = (0.5 + 0.5 * np.cos(np.pi * np.minimum(outside / taper, 1))).astype(np.float32)
     return Prepared(lambda block: replace(block, waveforms=block.waveforms * weights), {})
 
 
@@ -64,7 +59,7 @@ class ReceiversParameters(ConditionerParameters):
     drop: Several[PositiveInt] = Field((), description="Leave these out.")
 
 
-def keep_receivers(block: Block, keep: Array) -> Block:
+def _keep_receivers(block: Block, keep: Array) -> Block:
     """The block with only the traces in `keep` live. The others are not called faulty."""
     live = block.live & keep
     return replace(block, waveforms=block.waveforms * live[..., None], live=live)
@@ -77,7 +72,7 @@ def _prepare_receivers(parameters: ReceiversParameters, firing: Firing, sample: 
     keep = np.isin(numbers, parameters.use or numbers) & ~np.isin(numbers, parameters.drop)
     if not keep.any():
         raise UsageError(f"no receiver of firing '{firing.name}' is left. Drop fewer.")
-    return Prepared(lambda block: keep_receivers(block, keep), {})
+    return Prepared(lambda block: _keep_receivers(block, keep), {})
 
 
 DC = Conditioner(DcParameters, _prepare_dc)

@@ -7,19 +7,20 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from sonicproc.borehole.relations import FASTEST_SEDIMENT
 from sonicproc.errors import UsageError
 from sonicproc.model import Array, Block, Firing
 from sonicproc.parameters import Range, SignedSlowness
 from sonicproc.steps.base import Conditioner, ConditionerParameters, Prepared
 from sonicproc.units import US_PER_FT
 
-_FEWEST_RECEIVERS = 3
-
 
 def _require_array(step: str, firing: Firing, sample: Block) -> None:
-    if len(set(sample.geometry.offsets)) < _FEWEST_RECEIVERS:
+    from sonicproc.methods.conditioning.separation import FEWEST_OFFSETS
+
+    if len(set(sample.geometry.offsets)) < FEWEST_OFFSETS:
         raise UsageError(
-            f"{step} needs {_FEWEST_RECEIVERS} or more offsets, which firing '{firing.name}' lacks. "
+            f"{step} needs {FEWEST_OFFSETS} or more offsets, which firing '{firing.name}' lacks. "
             "Remove the step, or give it a 'firing'."
         )
 
@@ -60,7 +61,7 @@ class RemoveStrongestParameters(ConditionerParameters):
     """Subtract the strongest arrival of each frame, to uncover weaker ones."""
 
     within: Range[SignedSlowness] = Field(
-        (40 * US_PER_FT, 500 * US_PER_FT), description="Slownesses among which to find it."
+        (FASTEST_SEDIMENT, 500 * US_PER_FT), description="Slownesses among which to find it."
     )
     count: int = Field(1, ge=1, le=8, description="How many arrivals to remove, one after another.")
 

@@ -6,14 +6,14 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from sonicproc.borehole import limits
+from sonicproc.borehole.relations import FASTEST_P
 from sonicproc.errors import UsageError
+from sonicproc.methods.dispersion.tracks import LEAST_RECEIVERS
 from sonicproc.model import Block, Firing, Source, Well
 from sonicproc.parameters import Frequency, Length, Quantity, Range, Several, Slowness
 from sonicproc.steps.base import STANDARD_CONDITIONING, StepParameters
 from sonicproc.units import US_PER_FT
 
-LEAST_RECEIVERS = 3
-"""Any two receivers fit one damped wave exactly, so they cannot tell a wave from noise."""
 MOST_FREQUENCIES = 1000
 ModeName = Literal[
     "stoneley", "flexural", "pseudo_rayleigh_1", "pseudo_rayleigh_2", "pseudo_rayleigh_3", "leaky_p"
@@ -67,7 +67,7 @@ class DispersionParameters(StepParameters):
         None, description="The mode that the curves follow [flexural for a dipole, else stoneley]."
     )
     slowness: Range[Slowness] = Field(
-        (35 * US_PER_FT, 900 * US_PER_FT),
+        (FASTEST_P, 900 * US_PER_FT),
         description="Range of phase and group slowness that a mode may have.",
     )
     min_fit: float = Field(0.8, gt=0, lt=1, description="Least fit at which a point counts.")

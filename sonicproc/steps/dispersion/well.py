@@ -5,18 +5,17 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from sonicproc.borehole import limits
+from sonicproc.methods.dispersion.analysis import Band, Dispersion, Method, default_frequencies
 from sonicproc.methods.dispersion.labels import Setting, mode_names
-from sonicproc.methods.dispersion.tracks import projection
+from sonicproc.methods.dispersion.tracks import projection, projection_axis
 from sonicproc.methods.picking.picks import Flag
 from sonicproc.model import Array, Block, Curve, Firing
 from sonicproc.steps.base import Axis, Context, Measurements
-from sonicproc.steps.dispersion.analysis import Band, Dispersion, Method, analyse, default_frequencies
+from sonicproc.steps.dispersion.analysis import analyse
 from sonicproc.steps.dispersion.output import AMPLITUDE_QC, QC, Output, frequency_curves
 from sonicproc.steps.dispersion.parameters import DispersionParameters, choose_firing, conditioning
 from sonicproc.steps.side_logs import BIT_SIZE_NAMES, CALIPER_NAMES, MUD_SLOWNESS_NAMES, physical_curve
 from sonicproc.units import US_PER_FT
-
-_PROJECTION_STEP = 0.005  # of the slowness
 
 
 def run_well(
@@ -105,7 +104,7 @@ def _array_saver(
         for place, mode in enumerate(mode_names(firing.source == "dipole"))
         for output in outputs
     ]
-    axis = np.exp(np.arange(np.log(parameters.slowness[0]), np.log(parameters.slowness[1]), _PROJECTION_STEP))
+    axis = projection_axis(*parameters.slowness)
     described = "Best fit of any dispersion curve at each slowness"
     save_projection = context.array("projection", "", described, Axis("slowness", axis / US_PER_FT, "us/ft"))
 

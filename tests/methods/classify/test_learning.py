@@ -5,7 +5,7 @@ from sklearn.ensemble import ExtraTreesRegressor
 
 from sonicproc.methods.classify import best_basis, fitting
 from sonicproc.methods.classify.dictionaries import Dictionary
-from sonicproc.methods.classify.learning import Lesson, Method, Settings
+from sonicproc.methods.classify.learning import Method, Settings, TrainingSet
 from sonicproc.methods.classify.stepwise import stepwise
 from sonicproc.methods.classify.validation import error_of
 
@@ -42,11 +42,11 @@ def cylinder_bell_funnel(count, random):
 
 @pytest.mark.parametrize("features", ["ldb-energy", "ldb-ash"])
 def test_ldb_beats_raw_samples_on_cylinder_bell_funnel(random, features):
-    lesson = Lesson(*cylinder_bell_funnel(300, random), Settings(0.1))
+    training_set = TrainingSet(*cylinder_bell_funnel(300, random), Settings(0.1))
     traces, response = cylinder_bell_funnel(1500, random)
-    raw = error_of(lesson.learn(Method(features="samples", predictor="lda"))(traces), response)
+    raw = error_of(training_set.learn(Method(features="samples", predictor="lda"))(traces), response)
     local = error_of(
-        lesson.learn(Method(features=features, predictor="lda", coordinates=20))(traces), response
+        training_set.learn(Method(features=features, predictor="lda", coordinates=20))(traces), response
     )
     assert local < 0.7 * raw < 0.15
 
@@ -60,8 +60,8 @@ def test_lrb_finds_the_wavelet_that_carries_the_response(random, features, predi
     wavelet = dictionary.synthesise(np.eye(32)[[21]], 1)[0]
     traces = random.normal(size=(600, 32))
     response = 5 + traces @ wavelet[:, None] + random.normal(0, 0.01, (600, 1))
-    lesson = Lesson(traces[:400], response[:400], Settings(0.1))
-    learner = lesson.learn(Method(features=features, predictor=predictor))
+    training_set = TrainingSet(traces[:400], response[:400], Settings(0.1))
+    learner = training_set.learn(Method(features=features, predictor=predictor))
     assert error_of(learner(traces[400:]), response[400:]) < 0.05
     first, last, low, high = learner.extractor.transform.boxes(learner.extractor.columns[:1])[0]
     assert first <= 24 <= last and low - 0.03 <= 5.5 / 32 <= high + 0.03
@@ -109,7 +109,7 @@ def test_the_kernel_follows_a_curve_and_names_the_feature_that_counts(random):
 @pytest.mark.parametrize("predictor", ["blend", "tree", "stepwise"])
 def test_identical_traces_give_the_mean_response(predictor):
     traces, response = np.tile(np.sin(np.arange(32)), (30, 1)), np.arange(30.0)[:, None]
-    learner = Lesson(traces, response, Settings(0.15, trees=2)).learn(
+    learner = TrainingSet(traces, response, Settings(0.15, trees=2)).learn(
         Method(features="energy", predictor=predictor)
     )
     np.testing.assert_allclose(learner(traces[:2]), 14.5, atol=0.01)

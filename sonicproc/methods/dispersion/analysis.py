@@ -1,0 +1,128 @@
+"""From a block of frames to labelled modes, by either method."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from sonicproc.borehole.relations import USUAL_MUD
+from sonicproc.methods.conditioning.spectrum import dominant_frequency
+from sonicproc.methods.dispersion.energy import Window, energy_band, find_window
+from sonicproc.methods.dispersion.labels import Setting, label_modes, mode_names
+from sonicproc.methods.dispersion.tracks import (
+    LEAST_RECEIVERS,
+    Tracks,
+    beyond_chance,
+    lattice_spacing,
+    unwrap_aliases,
+    within_band,
+    within_record,
+)
+from sonicproc.model import Array, Block, Geometry, Source
+
+_GRID_POINTS = 48
+_DEFAULT_CURVES = 6
+
+
+@dataclass(frozen=True)
+class Band:
+    """Where a firing has energy, and the frequencies at which it is analysed (Hz)."""
+
+    low: float
+    high: float
+    dominant: float
+    grid: Array
+
+    @classmethod
+    def of(cls, sample: Block, wanted: tuple[float, ...] = ()) -> "Band":
+        """From a few frames. The grid is even across the band, and also holds the `wanted` frequencies."""
+        geometry = sample.geometry
+        dominant = dominant_frequency(sample.waveforms, geometry.sample_interval) or geometry.nyquist / 4
+        found = energy_band(sample.waveforms, sample.live, geometry.sample_interval, 1 / dominant)
+        low, high = found or (dominant / 4, min(3 * dominant, geometry.nyquist))
+        step = _round_step((high - low) / _GRID_POINTS)
+        even = step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)
+        return cls(low, high, dominant, np.union1d(even, wanted))
+
+
+@dataclass(frozen=True)
+class Frames:
+    """A block ready for analysis: at true amplitude, and with no live trace in a frame that is of no use."""
+
+    waveforms: Array
+    live: Array
+    geometry: Geometry
+    source: Source
+    window: Window
+
+
+Method = Callable[[Frames, Band], Tracks]
+
+
+@dataclass(frozen=True)
+class Dispersion:
+    """The modes of some frames. The second axis of `tracks` is `modes`."""
+
+    modes: tuple[str, ...]
+    tracks: Tracks
+    has_signal: Array
+
+    def points(self, frame: int = 0) -> dict[str, dict[str, Array]]:
+        """Each mode found in a frame: its `frequency`, `slowness` and the fields of Tracks, in SI."""
+        tracks = self.tracks
+        held = {"slowness": tracks.slowness, "slowness_error": tracks.slowness_error, **tracks.measured()}
+        return {
+            mode: {"frequency": tracks.frequencies[found]}
+            | {name: held[name][frame, place, found] for name in held}
+            for place, (mode, found) in enumerate(zip(self.modes, tracks.present[frame], strict=True))
+            if found.any()
+        }
+
+
+def find_modes(
+    method: Method,
+    block: Block,
+    source: Source,
+    band: Band,
+    setting: Setting,
+    limits: tuple[float, float],
+    dynamic_range: float,
+    most_error: float,
+) -> Dispersion:
+    """The tracks of `method`, freed of aliases, screened by the tests of `tracks.py`, and labelled.
+
+    `limits` bound the slowness (s/m), `dynamic_range` is in dB, and `most_error` is relative.
+    """
+    offsets = np.array(block.geometry.offsets)
+    waveforms = block.waveforms / np.where(block.live, block.gain, np.inf)[..., None]
+    window = find_window(waveforms, block.live, block.geometry, 1 / band.dominant)
+    places = np.array([len(np.unique(offsets[live])) for live in block.live])
+    usable = np.isfinite(window.start) & (places >= LEAST_RECEIVERS)
+    live = block.live & usable[:, None]
+
+    tracks = method(Frames(waveforms, live, block.geometry, source, window), band)
+    patterns, which = np.unique(live, axis=0, return_inverse=True)
+    spacing = np.array([lattice_spacing(offsets[pattern]) for pattern in patterns])[which.ravel()]
+    dipole, mud = source == "dipole", np.nan_to_num(setting.mud, nan=USUAL_MUD)
+    tracks = beyond_chance(tracks, places)
+    tracks = unwrap_aliases(tracks, spacing, limits, mud, dipole, block.geometry.centre)
+    tracks = within_record(tracks, block.geometry, waveforms.shape[2], margin=0.5 / band.dominant)
+    tracks = within_band(tracks, dynamic_range, most_error)
+    return Dispersion(mode_names(dipole), label_modes(tracks, dipole, setting, block.geometry), usable)
+
+
+def _round_step(rough: float) -> float:
+    """The number 1, 2, 2.5 or 5 times a power of ten that is nearest to `rough`; whole, and at least 1."""
+    decade = 10.0 ** math.floor(math.log10(max(rough, 1)))
+    steps = [decade * factor for factor in (1, 2, 2.5, 5, 10) if (decade * factor).is_integer()]
+    return min(steps, key=lambda step: abs(math.log(step / max(rough, 1))))
+
+
+def default_frequencies(sample: Dispersion, mode: str) -> tuple[float, ...]:
+    """A few round frequencies across the range in which most of the `sample` shows the mode."""
+    found = sample.tracks.present[:, sample.modes.index(mode)].sum(axis=0)
+    common = sample.tracks.frequencies[found >= found.max() / 2]
+    step = _round_step((common[-1] - common[0]) / _DEFAULT_CURVES)
+    multiples = range(math.ceil(common[0] / step), math.floor(common[-1] / step) + 1)
+    return tuple(step * multiple for multiple in multiples)
