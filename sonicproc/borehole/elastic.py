@@ -1,4 +1,4 @@
-"""What follows from slowness and density in isotropic rock. All is SI."""
+"""What follows from slowness and density in isotropic rock. All is SI, and arrays have one value a frame."""
 
 from typing import NamedTuple
 

@@ -36,6 +36,7 @@ class Limits:
         return value
 
     def clip(self, value: float) -> float:
+        """The nearest SI value inside the range."""
         size = units.size_of(self.unit, self.dimension)
         return float(np.clip(value, self.low * size, self.high * size))
 
@@ -45,13 +46,15 @@ class Limits:
 
 HOLE_DIAMETER = Limits("hole diameter", 1.5, 40, "in", "length")  # cored slim holes to conductor holes
 MUD_SLOWNESS = Limits("mud slowness", 140, 350, "us/ft", "slowness")  # dense brine to hot, weighted oil
-MUD_DENSITY = Limits("mud density", 0.6, 3, "g/cm3", "density")
+MUD_DENSITY = Limits("mud density", 0.6, 3, "g/cm3", "density")  # aerated oil to mud weighted with haematite
 ROCK_DENSITY = Limits("rock density", 1, 5.5, "g/cm3", "density")  # coal to ore
+# beyond olivine, to gassy sediment
 COMPRESSIONAL_SLOWNESS = Limits("compressional slowness", 30, 350, "us/ft", "slowness")
-SHEAR_SLOWNESS = Limits("shear slowness", 55, 2000, "us/ft", "slowness")
+SHEAR_SLOWNESS = Limits("shear slowness", 55, 2000, "us/ft", "slowness")  # beyond olivine, to sea-floor mud
 
 
 def check_vpvs(ratio: float) -> None:
+    """Raises ValueError unless Vp/Vs is above sqrt(4/3), where the bulk modulus vanishes."""
     if ratio <= STABLE_VPVS:
         raise ValueError(
             f"a Vp/Vs of {ratio:.3g} is not physical; "

@@ -43,6 +43,7 @@ class Medium:
 
     @property
     def radius(self) -> float:
+        """In m."""
         return self.hole_diameter / 2
 
     @property

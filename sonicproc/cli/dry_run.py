@@ -18,7 +18,7 @@ from sonicproc.io.recording import Recording, open_recording
 from sonicproc.io.text import inert
 from sonicproc.model import Well
 
-_MOST_CURVES_SHOWN = 40
+_MOST_CURVES_SHOWN = 40  # a few lines of a terminal
 
 
 def print_plan(job: Job, current: bool = False) -> None:

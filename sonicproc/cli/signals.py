@@ -6,7 +6,7 @@ import sys
 from types import FrameType
 from typing import NoReturn
 
-_GRACE_SECONDS = 1.5
+_GRACE_SECONDS = 1.5  # long enough to clean up, and short enough for Ctrl-C to feel prompt
 
 
 class Stopped(BaseException):

@@ -11,7 +11,7 @@ from sonicproc.engine.summary import WellSummary, advice, percent
 from sonicproc.engine.workers import Progress, no_progress
 from sonicproc.io.text import inert_lines
 
-_MOST_RECEIVERS_SHOWN = 8
+_MOST_RECEIVERS_SHOWN = 8  # that fit a line
 
 
 def say(text: str) -> None:

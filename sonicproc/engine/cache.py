@@ -9,7 +9,7 @@ import numpy as np
 
 from sonicproc.model import Array, Block
 
-BUDGET_BYTES = 48 * 2**20
+BUDGET_BYTES = 48 * 2**20  # holds a short well, and keeps a long one's memory flat
 
 
 @dataclass

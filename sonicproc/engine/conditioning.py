@@ -17,7 +17,7 @@ from sonicproc.parameters import Parameters
 from sonicproc.steps import base
 from sonicproc.steps.registry import find_step
 
-SAMPLE_FRAMES = 48
+SAMPLE_FRAMES = 48  # from which defaults are chosen: enough for a steady median, and quick to read
 
 
 def applies_to(parameters: Parameters, firing: Firing, well: Well) -> bool:

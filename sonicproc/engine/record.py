@@ -14,7 +14,7 @@ from sonicproc.parameters import Parameters
 from sonicproc.version import VERSION
 
 CHAIN_VERSION = 1
-_NO_WRAPPING = 10**6
+_NO_WRAPPING = 10**6  # a line width that YAML never reaches
 
 
 def record_setup(notes: Notes, chain: Chain, plan: WellPlan) -> None:

@@ -16,7 +16,7 @@ from sonicproc.io.text import inert
 from sonicproc.model import Well
 
 MILLI, KILO = 1e-3, 1e3
-DPI = 130
+DPI = 130  # chosen by eye, for the small type to be sharp
 SMALL = 7.0
 """Points, for scales and legends."""
 

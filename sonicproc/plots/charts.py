@@ -13,7 +13,7 @@ from sonicproc.plots.canvas import BLUE, COHERENCE_MAP, GREY, INK, KILO, MILLI, 
 from sonicproc.plots.tracks import Scale
 
 _MOST_COUNTED = 12  # classes, beyond which counts no longer fit their cells
-_LONGEST_NAME = 12
+_LONGEST_NAME = 12  # characters that fit beside an axis
 
 Box = Sequence[float]
 """A wavelet's offset, start and end, lowest and highest frequency, and weight, in SI."""

@@ -20,9 +20,9 @@ from sonicproc.plots.tracks import Line, Scale, Track
 from sonicproc.steps.classify.evaluation import Evaluation
 from sonicproc.steps.classify.model import Model
 
-_MOST_WAVELETS = 200
-_MOST_WELLS = 8
-_LOG_ROWS = 600
+_MOST_WAVELETS = 200  # more would only overlap
+_MOST_WELLS = 8  # that fit side by side
+_LOG_ROWS = 600  # about the pixels that a log has there
 _CHARTS_WIDTH, _HEIGHT, _LABELS = 10.5, 9.0, 0.36  # inches
 
 

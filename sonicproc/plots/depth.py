@@ -11,7 +11,7 @@ SLAB = 1024
 """The most frames of an array that are in memory at once."""
 _GAP = 1.75  # times the usual step; one missing frame makes 2
 _NEARBY_STEPS = 9  # that say what is usual, since the rate of sampling may change along a well
-_LONE_STEP = 0.5
+_LONE_STEP = 0.5  # the height given to a well of one frame, in its depth unit
 
 Reader = Callable[[slice], Array]
 """Returns (frames, columns) for a range of frames."""

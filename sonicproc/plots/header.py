@@ -16,8 +16,8 @@ ROW = 0.145
 """Inches, as are all lengths here."""
 _PAD, _SAMPLE, _BETWEEN_TICKS = 0.04, 0.17, 0.07
 _TITLE_ROWS, _SCALE_ROWS, _COLOUR_ROWS = 1.4, 2.1, 2
-_POINTS = 72
-_MOST_TICKS = 7
+_POINTS = 72  # to an inch
+_MOST_TICKS = 7  # more would crowd a track's scale
 
 
 def text_width(text: str, size: float = SMALL, weight: str = "normal") -> float:

@@ -10,9 +10,9 @@ from sonicproc.plots.canvas import DPI
 from sonicproc.plots.depth import DepthGrid
 from sonicproc.plots.tracks import Columns, Image, Line, Scale, Track
 
-BAND_SIGMAS = 2
-BAND_OPACITY = 0.25
-DASHES = (0, (3, 1.5))
+BAND_SIGMAS = 2  # 95% of a normal error
+BAND_OPACITY = 0.25  # lets an image show through
+DASHES = (0, (3, 1.5))  # in line widths, as matplotlib takes them
 _OUTLYING_COLOURS = 1.0  # percent
 _DENSE = 2000  # frames, above which lines and marks are made finer
 

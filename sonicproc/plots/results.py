@@ -16,8 +16,8 @@ from sonicproc.steps.base import Step
 from sonicproc.steps.registry import find_step
 
 GOOD, ABSENT = "#d9ecd9", "#9a9a9a"
-COLUMN_WIDTH, NARROWEST_COLUMNS = 0.15, 0.8
-_NAMED_RECEIVERS = 52
+COLUMN_WIDTH, NARROWEST_COLUMNS = 0.15, 0.8  # inches, to fit a name on end and a title
+_NAMED_RECEIVERS = 52  # the bits that BADRX can hold
 
 
 @dataclass(frozen=True)

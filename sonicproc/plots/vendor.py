@@ -12,7 +12,7 @@ VENDOR_NAMES = {
     "DTSM": ("DTSM", "DT4S", "DTS", "DTRS", "DT2", "DT1"),
     "DTST": ("DTST", "DT3"),
 }
-AGREEMENT = 0.05
+AGREEMENT = 0.05  # relative: two sigmas of a pick that is just trusted
 
 
 @dataclass(frozen=True)

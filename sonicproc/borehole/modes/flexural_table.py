@@ -18,17 +18,18 @@ SHEAR, COMPRESSIONAL, MUD, DIAMETER, DENSITY_RATIO = range(5)
 """Columns of a model: natural logarithms of the SI values. The ratio is the mud's density over the rock's."""
 
 _PATH = Path(__file__).with_suffix(".npy")
-_STEP = 2.0**-15  # of the stored logarithm of relative slowness
+_STEP = 2.0**-15  # of the stored logarithm of relative slowness, whose range of 2 then fills 16 bits
 # Ends of the axes: log(Vs / mud speed), (Vs / Vp)^2, log(density ratio), and the warped frequency.
 _ENDS = ((math.log(0.07), math.log(5.0)), (0.0, 0.72), (math.log(0.12), math.log(2.0)), (0.2, 0.97))
-_STORED = (36, 5, 6, 144)
-_REFINED = (141, 9, 16)
+_STORED = (36, 5, 6, 144)  # points on each axis: most where the curve bends most, in Vs and in frequency
+_REFINED = (141, 9, 16)  # points on the first three axes once loaded: each cell is cut in 4, 2 and 3
 # The curve's knee lies near omega * radius * sqrt(s_mud^2 + _KNEE * s_shear^2) = 2 in every rock. Counting
 # frequency in that unit keeps the knee still from one entry to the next, and u / (u + 2) crowds points on it.
 _KNEE = 3.0
 
 
 def solve_table() -> Array:
+    """ln(flexural over shear slowness) in units of _STEP, as uint16 of the shape _STORED."""
     from sonicproc.borehole.modes.solver import relative_slowness
 
     axes = [np.linspace(*ends, count) for ends, count in zip(_ENDS, _STORED, strict=True)]

@@ -28,10 +28,10 @@ MODES: dict[Mode, tuple[int, int]] = {"stoneley": (0, 0), "flexural": (1, 0), "p
 _SCAN = np.concatenate([np.linspace(1, 0.01, 60), np.geomspace(5e-3, 1e-8, 8)])
 # At high frequency the roots crowd against the mud slowness, but stay pi apart in its radial wavenumber.
 _MUD_SCAN = np.arange(0, 8, 0.5)
-_BISECTIONS = 46
-_SECANT_STEPS = 40
+_BISECTIONS = 46  # take a cell of the scan down to the rounding of double precision
+_SECANT_STEPS = 40  # several times what a search that converges needs
 _MOST_LEAKY = 0.1  # imaginary over real slowness; a wave that halves in each wavelength is no longer guided
-_STEP = 1e-5  # relative, for derivatives
+_STEP = 1e-5  # relative, for derivatives: near the cube root of the rounding error
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def phase_slowness(mode: Mode, frequencies: ArrayLike, medium: Medium) -> Array:
 
 
 def group_slowness(mode: Mode, frequencies: ArrayLike, medium: Medium) -> Array:
-    """d(f s) / df in s/m, without loss."""
+    """d(f s) / df in s/m at `frequencies` (Hz), without loss."""
     return _group(lambda at: phase_slowness(mode, at, medium), np.asarray(frequencies, float))
 
 

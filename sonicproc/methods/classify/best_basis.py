@@ -11,7 +11,7 @@ import numpy as np
 from sonicproc.methods.classify.dictionaries import Dictionary
 from sonicproc.model import Array
 
-_SHIFTS = 4  # histograms that are averaged
+_SHIFTS = 4  # histograms that are averaged; more would hardly smooth further
 _RANGE = 3.0  # standard deviations on each side of the mean; values beyond go into the end bins
 _LEAST_SHARE = 1e-12  # keeps the logarithm of an empty coordinate finite
 
@@ -32,7 +32,7 @@ def best_basis(dictionary: Dictionary, cost: Callable[[Array], float]) -> Array:
 
 
 def discriminant_basis(dictionary: Dictionary, power: Array) -> Array:
-    """The basis with the greatest sum of `power`, its most powerful coordinate first."""
+    """The basis with the greatest sum of (levels * size,) `power`, its most powerful coordinate first."""
     basis = best_basis(dictionary, lambda coordinates: -float(power[coordinates].sum()))
     return basis[np.argsort(-power[basis], kind="stable")]
 
@@ -55,7 +55,10 @@ def energy_power(table: Array, classes: Array, symmetric: bool = True) -> Array:
 
 
 def histogram_power(values: Array, classes: Array, symmetric: bool = True) -> Array:
-    """Each column's term of equation 8, with densities from averaged shifted histograms."""
+    """Each column's term of equation 8, from (frames, columns) and a class number a frame.
+
+    The densities are averaged shifted histograms.
+    """
     frames, columns = values.shape
     labels, counts = np.unique(classes, return_counts=True)
     # Scott's rule: a histogram's bins are 3.5 sigma / N^(1/3) wide.
@@ -75,7 +78,7 @@ def histogram_power(values: Array, classes: Array, symmetric: bool = True) -> Ar
 
 
 def explained_share(values: Array, response: Array) -> Array:
-    """For each column, the share of the variance of `response` that its quantile bins explain."""
+    """For each of (frames, columns), the share of the variance of `response` that its quantiles explain."""
     centred = response - response.mean(axis=0)
     order = np.argsort(values, axis=0, kind="stable")
     explained = np.zeros(values.shape[1])

@@ -15,10 +15,11 @@ from sonicproc.model import Array
 
 Family = Literal["sine", "cosine", "packets"]
 _SHORTEST_NODE = 8  # coefficients; a shorter window cannot tell one frequency from another
-_MOST_LEVELS = 7
+_MOST_LEVELS = 7  # 64 windows at the finest, which bounds the size of the table
 
 
 def orthogonal_wavelets() -> list[str]:
+    """The names in PyWavelets of those whose packets are orthonormal bases."""
     import pywt
 
     return [name for family in ("haar", "db", "sym", "coif") for name in pywt.wavelist(family)]
@@ -48,6 +49,7 @@ class Dictionary(Stored):
         return -(-self.samples // leaves) * leaves if self.family == "packets" else self.samples
 
     def edges(self, level: int) -> list[int]:
+        """Where the 2^level nodes of a level start, and where the last ends, in coefficients."""
         return [(node * self.size) >> level for node in range(2**level + 1)]
 
     def expand(self, traces: Array) -> Array:

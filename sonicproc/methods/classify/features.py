@@ -15,7 +15,7 @@ from sonicproc.model import Array
 _STEPS = (1, 2, 4)  # periods between windows: short ones time an onset, long ones resolve a mode's frequency
 _HIGHEST = 2.5  # times the dominant frequency; a broad pulse has nothing beyond
 _FLOOR = 1e-3  # of the trace's mean power. It hides the noise level, which says nothing about the rock.
-_SHORTEST_STEP = 2
+_SHORTEST_STEP = 2  # samples; one could not tell two frequencies apart
 
 
 class EnergyCells(Stored):
@@ -42,6 +42,7 @@ class EnergyCells(Stored):
 
     @property
     def width(self) -> int:
+        """The number of features."""
         return sum(self._windows(step) * self._bands(step) for step in self.steps)
 
     def __call__(self, traces: Array) -> Array:
@@ -89,10 +90,12 @@ class Coefficients(Stored):
 
     @property
     def samples(self) -> int:
+        """The length of a trace."""
         return self.dictionary.samples
 
     @property
     def width(self) -> int:
+        """The number of features."""
         return self.dictionary.levels * self.dictionary.size
 
     def __call__(self, traces: Array) -> Array:
@@ -123,12 +126,14 @@ class Samples(Stored):
 
     @property
     def width(self) -> int:
+        """The number of features."""
         return self.samples
 
     def __call__(self, traces: Array) -> Array:
         return np.asarray(traces, np.float64)
 
     def boxes(self, columns: Array) -> Array:
+        """As for energy cells: each is one sample long and holds every frequency."""
         return np.column_stack([columns, columns + 1, np.zeros(len(columns)), np.full(len(columns), 0.5)])
 
 
@@ -148,4 +153,5 @@ class Extractor(Stored):
         return self.transform(traces)[:, self.columns]
 
     def top(self, count: int | None) -> "Extractor":
+        """The first `count` columns alone, or all for None."""
         return Extractor(transform=self.transform, columns=self.columns[:count])

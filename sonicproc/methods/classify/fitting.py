@@ -1,4 +1,7 @@
-"""Fits predictors, and turns what scikit-learn grows into plain arrays."""
+"""Fits predictors, and turns what scikit-learn grows into plain arrays.
+
+Throughout, `features` is (frames, features) and `response` is (frames, outputs).
+"""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -16,14 +19,14 @@ from sonicproc.methods.classify.predictors import (
 from sonicproc.methods.classify.stepwise import stepwise
 from sonicproc.model import Array
 
-_TREE_LEAF = 5  # frames
+_TREE_LEAF = 5  # frames; the customary least for a regression tree
 _TREE_GAIN = 0.002  # share of the response's variance that a split must explain; it stands in for pruning
-_FOREST_LEAF = 2
-_FOREST_LEAVES = 256
-_FOREST_FEATURES = 0.2
-_CENTRES = 320
+_FOREST_LEAF = 2  # frames; averaging the trees does the smoothing
+_FOREST_LEAVES = 256  # bounds the size of a model file
+_FOREST_FEATURES = 0.2  # share that is tried at each split; tuned on simulated wells
+_CENTRES = 320  # bounds the size of a model file, and the time of the eigendecomposition
 _PENALTIES = (0.03, 0.1, 0.3, 1.0, 3.0, 10.0)  # none lower, since neighbouring depths flatter leave-one-out
-_NEGLIGIBLE = 1e-6
+_NEGLIGIBLE = 1e-6  # relative: far below any noise, and far above rounding
 _NEVER = -1e6  # the log-probability of a class that was not seen
 
 

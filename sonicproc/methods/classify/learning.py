@@ -46,6 +46,7 @@ class Learner(Stored):
         return self
 
     def fits(self, samples: int, outputs: int) -> bool:
+        """Whether it takes traces of `samples` and gives that many `outputs`."""
         width = len(self.extractor.columns)
         return self.extractor.transform.samples == samples and all(
             predictor.fits(width, outputs) for predictor in self.predictors
@@ -70,7 +71,7 @@ class Settings:
 
 
 class TrainingSet:
-    """Traces and their response. Methods that share a basis or a predictor have it fitted once."""
+    """(frames, samples) traces and their response. What methods have in common is fitted once."""
 
     def __init__(self, traces: Array, response: Array, settings: Settings) -> None:
         self._traces, self._response, self._settings = traces, response, settings
@@ -78,6 +79,7 @@ class TrainingSet:
         self._fits: dict[tuple[Features, str, int], fitting.Fit] = {}
 
     def learn(self, method: Method) -> Learner:
+        """Choose the basis, keep its top coordinates, and fit the predictor to them."""
         if method.features not in self._bases:
             self._bases[method.features] = self._choose_basis(method.features)
         extractor, values = self._bases[method.features]

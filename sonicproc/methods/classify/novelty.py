@@ -12,8 +12,8 @@ from sonicproc.methods.classify.predictors import MOST_EXAMPLES, squared_distanc
 from sonicproc.methods.classify.stored import Examples, Stored, require
 from sonicproc.model import Array
 
-_EXAMPLES = 256
-_BLOCKS = 10
+_EXAMPLES = 256  # a view; bounds the size of a model file
+_BLOCKS = 10  # of depth, left out in turn, since neighbouring frames are nearly the same
 _USUAL_NOVELTY = 0.99  # share of held-out training frames that are not flagged: 1% of false alarms
 _LEAST_LIMIT = 1.5  # times the usual distance, for a well of one rock; tuned on simulated wells
 _LEAST_DISTANCE = 0.1  # rms, in nepers of energy; noise-free traces can be exactly alike
@@ -34,7 +34,7 @@ class NoveltyDetector(Stored):
         return self
 
     def __call__(self, traces: Array) -> Array:
-        """The distance to the nearest example, as a multiple of the usual one."""
+        """Each of (frames, samples) traces' distance to the nearest example, over the usual one."""
         nearest: Array = np.sqrt(squared_distances(self.cells(traces), self.examples).min(axis=1))
         return nearest / self.usual
 

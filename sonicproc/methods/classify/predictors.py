@@ -12,13 +12,13 @@ from pydantic import Field, model_validator
 from sonicproc.methods.classify.stored import Examples, Indices, Matrix, Stored, Vector, require
 from sonicproc.model import Array
 
-DEEPEST_TREE = 40
+DEEPEST_TREE = 40  # these three are beyond what training needs, and bound what a model file can cost
 MOST_TREES = 1000
 MOST_EXAMPLES = 2000
 
 
 def squared_distances(first: Array, second: Array) -> Array:
-    """Between every row of `first` and every row of `second`."""
+    """(m, n) |x - y|^2 between the rows of (m, features) `first` and (n, features) `second`."""
     first, second = np.asarray(first, np.float64), np.asarray(second, np.float64)
     lengths = np.square(first).sum(axis=1)[:, None] + np.square(second).sum(axis=1)
     distances: Array = np.maximum(lengths - 2 * first @ second.T, 0)
@@ -34,6 +34,7 @@ class Linear(Stored):
     softmax: bool = False
 
     def fits(self, features: int, outputs: int) -> bool:
+        """Whether it maps that many `features` to that many `outputs`."""
         return self.weights.shape == (features, outputs) and len(self.bias) == outputs
 
     def __call__(self, features: Array) -> Array:
@@ -54,6 +55,7 @@ class Kernel(Stored):
     bias: Vector
 
     def fits(self, features: int, outputs: int) -> bool:
+        """As `Linear.fits`."""
         count = len(self.centres)
         shapes = self.centres.shape, self.weights.shape, self.bias.shape
         return count <= MOST_EXAMPLES and shapes == ((count, features), (count, outputs), (outputs,))
@@ -92,6 +94,7 @@ class Trees(Stored):
         return self
 
     def fits(self, features: int, outputs: int) -> bool:
+        """As `Linear.fits`."""
         return (
             bool(self.feature.min() >= 0 and self.feature.max() < features)
             and self.leaves.shape[1] == outputs

@@ -14,10 +14,10 @@ RAMP_PERIODS = 2  # a shorter fade would spread the pulse's spectrum
 TAPERED_WEIGHT = 0.5  # without the guided waves, the squared error in a like hole is up to twice as large
 _SIGNAL_ENERGY = 0.995  # share of a trace's energy after which the rest is left out; tuned on simulated wells
 _MOST_FRAMES = 0.9  # the rest may be noise, which lasts to the end of the record
-_LOBES = 8  # of the interpolating sinc on each side
+_LOBES = 8  # of the interpolating sinc on each side, for a flat response to near the cut-off
 _KAISER = 7.0  # leaves ripple near -70 dB
-_ON_GRID = 1e-4  # samples
-_PIECES = 12
+_ON_GRID = 1e-4  # samples; a smaller shift is rounding in the stated times
+_PIECES = 12  # of a record, so that a pulse fills about one
 _ABOVE_NOISE = 4.0  # times the noise power; the strongest piece of noise alone has about twice
 _MEDIAN_OF_SQUARES = 0.455  # of Gaussian noise of unit power
 _SHORTEST_LEAD_IN = 8  # samples from which a noise level can be told
@@ -48,7 +48,7 @@ def fade_out(samples: int, ramp: int) -> Array:
 
 
 def unit_power(traces: Array) -> Array:
-    """Each trace over its rms, so that no gain matters. Blank traces stay blank."""
+    """Each of (frames, samples) over its rms, so that no gain matters. Blank traces stay blank."""
     rms = np.sqrt(np.square(traces).mean(axis=1, keepdims=True))
     scaled: Array = traces / np.where(rms > 0, rms, 1)
     return scaled
@@ -58,6 +58,8 @@ def has_signal(waveforms: Array, live: Array, lead_in: int) -> Array:
     """The frames in which most live traces somewhere rise above their first `lead_in` samples.
 
     Those come before any arrival. Their power is a median, so the firing's brief crosstalk does not count.
+
+    `waveforms` are (frames, receivers, samples), and `live` is (frames, receivers).
     """
     frames, receivers, samples = waveforms.shape
     piece = (samples - lead_in) // _PIECES

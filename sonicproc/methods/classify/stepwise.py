@@ -5,15 +5,17 @@ import numpy as np
 from sonicproc.model import Array
 
 _F_TO_ENTER, _F_TO_LEAVE = 4.0, 3.9  # the customary values: about the 5% level
-_COLLINEAR = 1e-8  # share of a column's variance that must be its own
-_FRAMES_PER_VARIABLE = 5
-_MOST_VARIABLES = 60
+_COLLINEAR = 1e-8  # share of a column's variance that must be its own: the root of the rounding error
+_FRAMES_PER_VARIABLE = 5  # the customary least for a regression
+_MOST_VARIABLES = 60  # bounds the time, since a regression is fitted at every node of a dictionary
 
 
 def stepwise(features: Array, response: Array) -> tuple[Array, float]:
     """The columns that Efroymson's procedure keeps, and the residual sum of squares with them.
 
     A column enters when its partial F is above 4, and leaves when it falls below 3.9.
+
+    `features` is (frames, columns), and `response` is (frames,).
     """
     frames, count = features.shape
     data = np.column_stack([features, response])

@@ -11,7 +11,7 @@ from pydantic_core import CoreSchema, core_schema
 
 from sonicproc.model import Array
 
-MOST_SAMPLES = 4096
+MOST_SAMPLES = 4096  # of a view: longer than usual records, and it bounds what a model file can cost
 
 
 class Stored(BaseModel):
@@ -21,6 +21,7 @@ class Stored(BaseModel):
 
 
 def require(holds: object, problem: str) -> None:
+    """Raises ValueError(`problem`) unless `holds`, for pydantic to report."""
     if not holds:
         raise ValueError(problem)
 
@@ -33,6 +34,7 @@ class Packed:
     dimensions: int
 
     def unpack(self, given: object) -> Array:
+        """An array, or what `pack` wrote, as a checked array."""
         if isinstance(given, np.ndarray):
             array = np.ascontiguousarray(given, self.dtype)
         else:
@@ -51,6 +53,7 @@ class Packed:
         return array
 
     def pack(self, array: Array) -> dict[str, Any]:
+        """The array as JSON values."""
         data = base64.b64encode(array.tobytes()).decode()
         return {"dtype": self.dtype, "shape": list(array.shape), "data": data}
 

@@ -1,4 +1,7 @@
-"""Folds, errors, and the calibration of probabilities and spreads on held-out frames."""
+"""Folds, errors, and the calibration of probabilities and spreads on held-out frames.
+
+`outputs`, `scores` and `response` are (frames, outputs).
+"""
 
 from typing import NamedTuple
 
@@ -7,8 +10,8 @@ import numpy as np
 from sonicproc.model import Array
 
 _SCORE_FLOOR = 1e-3  # added to every class's score, so that no class is impossible
-_EXPONENTS = np.geomspace(0.1, 4, 33)
-_SPREAD_KNOTS = 9
+_EXPONENTS = np.geomspace(0.1, 4, 33)  # from nearly even odds to nearly certain, in steps of 12%
+_SPREAD_KNOTS = 9  # eighths of the target's range, so that each has frames enough
 
 
 class Fold(NamedTuple):
@@ -33,6 +36,7 @@ def blocked_folds(position: Array, count: int, guard: float = 0.0) -> list[Fold]
 
 
 def random_folds(frames: int, count: int, seed: int) -> list[Fold]:
+    """`count` folds of shuffled frames. Neighbours are alike, so their errors are optimistic."""
     tests = np.array_split(np.random.default_rng(seed).permutation(frames), min(count, frames))
     return [Fold(np.setdiff1d(np.arange(frames), test), np.sort(test)) for test in tests]
 
@@ -61,7 +65,7 @@ def clearly_best(fold_losses: Array) -> int:
 
 
 def probabilities(scores: Array, exponent: float) -> Array:
-    """Class scores raised to `exponent`, and scaled to a sum of 1."""
+    """(frames, classes) scores raised to `exponent`, and scaled to a sum of 1."""
     powered = (np.maximum(scores, 0) + _SCORE_FLOOR) ** exponent
     shares: Array = powered / powered.sum(axis=1, keepdims=True)
     return shares

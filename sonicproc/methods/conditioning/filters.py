@@ -9,7 +9,7 @@ import numpy as np
 from sonicproc.compiled import kernel
 from sonicproc.model import Array
 
-_ORDER = 4
+_ORDER = 4  # 24 dB an octave; a steeper filter rings for longer
 _LANES = 32  # traces filtered side by side, since the recursion cannot be vectorised along time
 
 
@@ -29,7 +29,7 @@ def butterworth(low: float | None, high: float | None, sample_interval: float) -
 
 
 def apply_filter(waveforms: Array, sections: Array, lead_in: int = 0, zero_phase: bool = False) -> Array:
-    """Filter along the last axis.
+    """Filter (..., samples) by the `sections` of `butterworth`, in transposed direct form II.
 
     The filter first runs over `lead_in` samples of the trace reflected through its start, so that an
     offset or slow road noise does not set it ringing. Keep them short of the first arrival.

@@ -5,15 +5,18 @@ import numpy as np
 from sonicproc.compiled import kernel
 from sonicproc.model import Array
 
-_REACH = 10  # samples on each side that tell how rough a trace is there
+_REACH = 10  # samples on each side that tell how rough a trace is there: about a period, as tools sample
 _OUTSTANDING = 14.0  # a spike against the mean roughness around it, which is itself a noisy figure
 _FEWEST_CLIPPED = 3  # a smooth peak can give two equal samples, but hardly three
-_LEAST_REACH = 0.1  # of a trace's range
+_LEAST_REACH = 0.1  # of a trace's range: how far from its mean a recorder's limit lies at the least
 _COARSEST_STEP = 1 / 200  # of the peak; in a coarser recording, equal samples are mere rounding
 
 
 def remove_spikes(waveforms: Array) -> Array:
-    """Replace each lone sample that stands far out by the cubic through its neighbours."""
+    """Replace each lone sample of (..., samples) that stands far out by the cubic through its neighbours.
+
+    That is (4 (x[n-1] + x[n+1]) - x[n-2] - x[n+2]) / 6, and roughness is a sample's distance from it.
+    """
     traces = np.array(waveforms, np.float32, order="C").reshape(-1, waveforms.shape[-1])
     _remove_spikes(traces, np.zeros(traces.shape[1] + 2 * _REACH, np.float32))
     return traces.reshape(waveforms.shape)

@@ -8,10 +8,10 @@ from sonicproc.units import US_PER_FT
 
 FEWEST_OFFSETS = 3  # any two traces fit one plane wave at each frequency, and so cannot separate two
 _ALL_SLOWNESSES = 1600 * US_PER_FT  # a span that takes in any wave, up or down the hole
-_BEYOND = 0.1
-_DAMPING = 1e-3
-_STEPS_PER_BEAM = 16
-_REACH = 0.05  # of its peak: where the envelope of an arrival is taken to end
+_BEYOND = 0.1  # power allowed for outside one alias period, against that inside; tuned on simulated wells
+_DAMPING = 1e-3  # white noise at -30 dB, which bounds the gain where the array resolves nothing
+_STEPS_PER_BEAM = 16  # trial slownesses to a beam width, so that the highest beam is not stepped over
+_REACH = 0.05  # of its peak: where the envelope of an arrival is taken to end, at -26 dB
 
 
 def _padded_length(samples: int) -> int:
@@ -38,6 +38,7 @@ def slowness_filter(geometry: Geometry, samples: int, live: Array, low: float, h
 
 
 def apply_slowness_filter(frame: Array, matrices: Array) -> Array:
+    """Y(f) = H(f) X(f) for one (receivers, samples) frame, with the H of `slowness_filter`."""
     size = _padded_length(frame.shape[1])
     passed = np.einsum("fmn,nf->mf", matrices, scipy.fft.rfft(frame, size))
     return np.asarray(scipy.fft.irfft(passed, size)[:, : frame.shape[1]], np.float32)
@@ -48,6 +49,8 @@ def strongest_arrival(frame: Array, geometry: Geometry, low: float, high: float)
 
     It is the first eigenimage of the traces aligned on that slowness, within the time that it lasts, so that
     earlier and later waves are left alone.
+
+    The frame and the result are (receivers, samples).
     """
     size = _padded_length(frame.shape[1])
     spectra = scipy.fft.rfft(frame.astype(np.float64), size)

@@ -7,15 +7,15 @@ import numpy as np
 from sonicproc.model import Array
 
 _BELOW, _ABOVE = 1 / 8, 3.0  # times the dominant frequency; a broad pulse has under 1% of its energy outside
-_SIGNIFICANT = 0.02  # share of the peak below which a frequency does not count
-_USABLE = 0.1
-_GATE_TRACES, _GATE_BANDS = 40, 24
+_SIGNIFICANT = 0.02  # share of the peak below which a frequency does not count; tuned on simulated wells
+_USABLE = 0.1  # of the peak power: the 10 dB that a bandwidth is commonly quoted at
+_GATE_TRACES, _GATE_BANDS = 40, 24  # enough for a steady median, and for bands that overlap
 _STEADY_BURST, _CLEAR_BURST = 4.0, 10.0  # peak of an envelope over its lower quartile; noise gives 3 to 4
 
 
 @dataclass(frozen=True)
 class Spectrum:
-    """The typical power of some traces, split into what comes as a burst and what is steady."""
+    """The typical power at `frequencies` (Hz), split into what comes as a burst and what is steady."""
 
     frequencies: Array
     signal: Array
@@ -23,7 +23,7 @@ class Spectrum:
 
     @property
     def dominant(self) -> float:
-        """The centroid of f * P(f). The factor f keeps a strong tube wave from hiding the rest."""
+        """The centroid (Hz) of f * P(f). The factor f keeps a strong tube wave from hiding the rest."""
         weight = (self.signal - 2 * np.quantile(self.signal, 0.25)) * self.frequencies
         if weight.max() <= 0:
             weight = self.signal
@@ -48,7 +48,7 @@ def usual_band(dominant: float, nyquist: float) -> tuple[float, float]:
 
 
 def typical_spectrum(waveforms: Array, sample_interval: float) -> Spectrum | None:
-    """From the median of the normalised power spectra along the last axis. None if all traces are blank."""
+    """The median of the normalised power spectra of (..., samples). None if all traces are blank."""
     traces = waveforms.reshape(-1, waveforms.shape[-1]).astype(np.float64)
     # Removing the line through the end points stops drift from leaking across the spectrum.
     traces -= np.linspace(traces[:, 0], traces[:, -1], traces.shape[1], axis=1)
@@ -79,6 +79,6 @@ def _burst_gate(spectra: Array) -> Array:
 
 
 def dominant_frequency(waveforms: Array, sample_interval: float) -> float | None:
-    """The typical frequency (Hz) of the traces, or None if they are blank."""
+    """`Spectrum.dominant` (Hz) of (..., samples) traces, or None if they are blank."""
     spectrum = typical_spectrum(waveforms, sample_interval)
     return spectrum.dominant if spectrum else None

@@ -21,8 +21,8 @@ from sonicproc.methods.dispersion.tracks import (
 )
 from sonicproc.model import Array, Block, Geometry, Source
 
-_GRID_POINTS = 48
-_DEFAULT_CURVES = 6
+_GRID_POINTS = 48  # across the band: close enough to link poles by, and the time taken grows with them
+_DEFAULT_CURVES = 6  # enough to show a mode's shape, and few enough to read in a log
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Band:
 
     @classmethod
     def of(cls, sample: Block, wanted: tuple[float, ...] = ()) -> "Band":
-        """From a few frames. The grid is even across the band, and also holds the `wanted` frequencies."""
+        """From the frames of `sample`. The grid is even across the band, and also holds `wanted` (Hz)."""
         geometry = sample.geometry
         dominant = dominant_frequency(sample.waveforms, geometry.sample_interval) or geometry.nyquist / 4
         found = energy_band(sample.waveforms, sample.live, geometry.sample_interval, 1 / dominant)
@@ -48,7 +48,10 @@ class Band:
 
 @dataclass(frozen=True)
 class Frames:
-    """A block ready for analysis: at true amplitude, and with no live trace in a frame that is of no use."""
+    """A block ready for analysis: at true amplitude, and with no live trace in a frame that is of no use.
+
+    `waveforms` are (frames, receivers, samples), and `live` is (frames, receivers).
+    """
 
     waveforms: Array
     live: Array
@@ -62,7 +65,7 @@ Method = Callable[[Frames, Band], Tracks]
 
 @dataclass(frozen=True)
 class Dispersion:
-    """The modes of some frames. The second axis of `tracks` is `modes`."""
+    """The modes of some frames. The second axis of `tracks` is `modes`; `has_signal` is (frames,)."""
 
     modes: tuple[str, ...]
     tracks: Tracks
@@ -120,7 +123,7 @@ def _round_step(rough: float) -> float:
 
 
 def default_frequencies(sample: Dispersion, mode: str) -> tuple[float, ...]:
-    """A few round frequencies across the range in which most of the `sample` shows the mode."""
+    """A few round frequencies (Hz) across the range in which most of the `sample` shows the mode."""
     found = sample.tracks.present[:, sample.modes.index(mode)].sum(axis=0)
     common = sample.tracks.frequencies[found >= found.max() / 2]
     step = _round_step((common[-1] - common[0]) / _DEFAULT_CURVES)

@@ -17,7 +17,8 @@ from sonicproc.model import Array
 
 Correction = Literal["both", "frequency", "slowness", "none"]
 _SHARED_NOISE = 7  # scales that see the same noise: 2 sqrt(pi) bandwidths, at two scales a bandwidth
-_SMOOTHING = 0.7  # of the wavelet's bandwidth
+# of the wavelet's bandwidth, for the parabola that gives derivatives; tuned on simulated wells
+_SMOOTHING = 0.7
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from sonicproc.model import Array, Geometry
 
-_NOISE_QUANTILE = 0.2  # of a record: taken to be noise alone
+_NOISE_QUANTILE = 0.2  # of a record, taken to be noise alone: about what precedes the first arrival
 _FAINT = 10**-3.5  # of the peak power: a tail this weak can be cut without changing the spectrum
-_BAND_FLOOR = 1e-3  # of the peak power
-_SEGMENT_PERIODS = 4
+_BAND_FLOOR = 1e-3  # of the peak power: 30 dB, a little more than a mode's default dynamic range
+_SEGMENT_PERIODS = 4  # about the length of a pulse, so that one fills its segment
 _BAND_MARGIN = 1.3  # for rocks that the frames sampled do not show
 _LEAST_CYCLES = 2  # in a record, for a frequency to be told from drift
 
@@ -37,6 +37,8 @@ def find_window(waveforms: Array, live: Array, geometry: Geometry, period: float
     """The span of all that stands out of the noise. Start and end are NaN where nothing does.
 
     Power is averaged over a `period` (s), and stacked along the moveout of its strongest part.
+
+    `waveforms` are (frames, receivers, samples), and `live` is (frames, receivers).
     """
     samples, interval = waveforms.shape[2], geometry.sample_interval
     power = _running_mean(np.square(waveforms, dtype=np.float64), max(round(period / interval / 2), 1))
@@ -73,8 +75,10 @@ def _running_mean(values: Array, reach: int) -> Array:
 def energy_band(waveforms: Array, live: Array, interval: float, period: float) -> tuple[float, float] | None:
     """The frequencies (Hz) between which some frames hold a transient, or None if none does.
 
-    Noise is steady and an arrival is not, so at each frequency the strongest part of the record is held against
-    the weakest parts. That needs no assumption about the colour of the noise.
+    Noise is steady and an arrival is not, so at each frequency the strongest part of the record is held
+    against the weakest parts. That needs no assumption about the colour of the noise.
+
+    `waveforms` are (frames, receivers, samples), `live` is (frames, receivers), and times are in s.
     """
     samples = waveforms.shape[2]
     length = min(max(round(_SEGMENT_PERIODS * period / interval), 8), max(samples // 3, 1))

@@ -7,9 +7,10 @@ import numpy as np
 from sonicproc.methods.dispersion.poles import Estimator, adjoint, hankel_energies, least_squares, regularised
 from sonicproc.model import Array
 
-_HIGHEST_AUTOMATIC_ORDER = 5
+_HIGHEST_AUTOMATIC_ORDER = 5  # a firing seldom has more modes at one frequency, and each order costs a fit
 _FALSE_ALARM = 0.02  # the chance of taking noise for one more mode
 _NEGLIGIBLE = 1e-5  # of the energy: a residual that is not worth another mode
+# for each term, of predicting missing receivers and fitting again; tuned on simulated wells
 _FILLING_PASSES = 6
 
 
@@ -26,6 +27,7 @@ class Exponentials:
 
     @classmethod
     def absent(cls, count: int, slots: int) -> "Exponentials":
+        """(count, slots) arrays of NaN."""
         kinds = (complex, complex, float, float)
         return cls(*(np.full((count, slots), np.nan, kind) for kind in kinds))
 
@@ -41,6 +43,8 @@ def fit_exponentials(
     """Fit each row of `series`, of which the samples `known` (bool, the same for every row) were recorded.
 
     Without an `order`, a term is added only if it cuts the residual by more than it would if it fitted noise.
+
+    `series` is complex (series, samples), and `known` is (samples,).
     """
     count = int(known.sum())
     if order is not None:
@@ -73,6 +77,8 @@ def amplitude_ratio(
     """Damping a sample, ln(A / A') / skip, with A' from a new fit without the first `skip` samples.
 
     NaN for a pole that the shorter series cannot hold or does not show.
+
+    `series` and `known` are as for `fit_exponentials`. The result is (series, slots), in nepers.
     """
     skip = int(np.append(np.flatnonzero(known[skip:]), 0)[0]) + skip
     damping = np.full(model.poles.shape, np.nan)
@@ -89,7 +95,7 @@ def amplitude_ratio(
 
 
 def fit_amplitudes(series: Array, known: Array, poles: Array) -> Array:
-    """The h that minimise sum |x[n] - sum h z^n|^2 over the known samples; 0 where a pole is NaN."""
+    """The (series, slots) h that minimise sum |x[n] - sum h z^n|^2 over the known n; 0 for a NaN pole."""
     terms = np.nan_to_num(np.exp(np.log(poles)[:, None] * np.flatnonzero(known)[:, None]))
     norms = np.maximum(np.linalg.norm(terms, axis=1), 1e-100)
     sizes: Array = least_squares(terms / norms[:, None], series[:, known, None])[..., 0] / norms

@@ -21,18 +21,19 @@ MONOPOLE_MODES = (
 DIPOLE_MODES = ("flexural", "leaky_p", "other")
 
 _MUD_MARGIN = 0.93  # a Stoneley wave is slower than the mud, whose slowness is known to a few percent
-_TRAPPED_GROUP = (
-    0.7  # of the mud's slowness, which a pseudo-Rayleigh wave's energy passes soon after its cut-off
-)
-_SLOPE_REACH = 3  # points on each side
+# of the mud's slowness, which a pseudo-Rayleigh wave's energy passes soon after its cut-off
+_TRAPPED_GROUP = 0.7
+# points on each side, which average the noise and still show a turn; tuned on simulated wells
+_SLOPE_REACH = 3
 _SLOW_ROCK_STONELEY = 1.19  # over the mud's slowness, where Vs is the mud's speed; nearly so at any frequency
-_SLOW_ROCK_FASTEST_P = 0.45  # of the mud's slowness
+_SLOW_ROCK_FASTEST_P = 0.45  # of the mud's slowness: rock with a faster P has shear faster than the mud
 _BELOW_SHEAR = 0.85  # a mode this much faster than shear radiates into the rock
 # Zeros of J1' and J1: the radial wavenumbers, times the radius, that modes would have in a rigid pipe.
 _RIGID_FLEXURAL, _RIGID_MONOPOLE = 1.841, (3.832, 7.016, 10.173)
+# for the errors of the caliper and the mud in a radial wavenumber; tuned on simulated wells
 _CALIPER_MARGIN = 1.12
-_SAME = 1.08  # slownesses nearer than this ratio may be of one mode
-_SAME_GROUP = 1.25  # the same, for group slownesses
+_SAME = 1.08  # slownesses nearer than this ratio may be of one mode; tuned on simulated wells
+_SAME_GROUP = 1.25  # the same for group slownesses, which as slopes are noisier
 
 
 @dataclass(frozen=True)
@@ -46,11 +47,13 @@ class Setting:
 
     @classmethod
     def unknown(cls, frames: int, mud: float | None = None, diameter: float | None = None) -> "Setting":
+        """(frames,) arrays that hold only the `mud` (s/m) and `diameter` (m), where given."""
         return cls(
             np.full(frames, mud or np.nan), np.full(frames, diameter or np.nan), *np.full((2, frames), np.nan)
         )
 
     def at(self, rows: Array) -> "Setting":
+        """The frames `rows` alone."""
         return Setting(self.mud[rows], self.diameter[rows], self.compressional[rows], self.shear[rows])
 
 
@@ -73,10 +76,12 @@ class _Track(NamedTuple):
         return float(np.pi * diameter * median(across.tolist()))
 
     def near(self, frequency: float) -> float:
+        """The phase slowness (s/m) at `frequency` (Hz), or at the nearer end."""
         return float(np.interp(frequency, self.frequencies, self.slowness))
 
 
 def mode_names(dipole: bool) -> tuple[str, ...]:
+    """The modes that a dipole, or any other source, can excite."""
     return DIPOLE_MODES if dipole else MONOPOLE_MODES
 
 

@@ -8,15 +8,15 @@ from sonicproc.compiled import kernel
 from sonicproc.model import Array
 from sonicproc.units import US_PER_FT
 
-_USUAL_GROUP = 250 * US_PER_FT
-_GROUP_SPREAD = 120 * US_PER_FT
+_USUAL_GROUP = 250 * US_PER_FT  # where the filter starts: midway between P and the Airy phase of a slow rock
+_GROUP_SPREAD = 120 * US_PER_FT  # one sigma of that, so that the gate takes in both
 _GROUP_WANDER = 150 * US_PER_FT  # over a factor e in frequency; a flexural wave in fast rock needs this much
-_GATE = 3.0  # sigmas
+_GATE = 3.0  # sigmas; a true pole is missed once in 370
 _MODEL_ERROR = 0.015  # of the array's resolution: the least by which a pole strays from its curve
 _LOST = 0.12  # of the resolution: a prediction this uncertain could meet another mode
 _TIME_JUMP = 0.4  # of the later time; where aliases cross, this tells P from a much slower wave
 _NOTCH = 0.15  # of the first pole's strength: what grows to double beyond such a low is another wave
-_LEAST_POINTS = 4
+_LEAST_POINTS = 4  # two fix a line, and a third can fall on it by chance
 
 
 def link_poles(

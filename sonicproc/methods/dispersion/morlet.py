@@ -11,8 +11,8 @@ from sonicproc.model import Array
 
 SAMPLES_PER_SPREAD = 3
 """Enough for cubic interpolation to be good to 3 parts in 10,000 within the wavelet's band."""
-_SCALES_PER_BANDWIDTH = 2
-_PADDING_SPREADS = 7
+_SCALES_PER_BANDWIDTH = 2  # close enough to interpolate between scales on straight lines
+_PADDING_SPREADS = 7  # a Gaussian has fallen to 2e-11 there, so nothing wraps round
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def scale_frequencies(low: float, high: float, omega0: float) -> Array:
 
 
 def time_spread(centres: Array, omega0: float) -> Array:
-    """The standard deviation (s) of the wavelet's envelope."""
+    """omega0 / (2 pi f): the standard deviation (s) of the wavelet's envelope at each of `centres` (Hz)."""
     return omega0 / (2 * np.pi * centres)
 
 

@@ -11,13 +11,16 @@ Estimator = Callable[[Array, int], tuple[Array, Array]]
 """From (series, samples) and an order, the (series, order) poles and whether each is confirmed."""
 
 _RIDGE = 1e-13  # of a matrix's trace, so that exact data of too low a rank can be solved
-_SMALLEST_POLE, _LARGEST_POLE = 0.02, 50.0
+_SMALLEST_POLE, _LARGEST_POLE = 0.02, 50.0  # a factor of 50 between neighbouring receivers is no wave
 _SQUARINGS = 5  # the 32nd power leaves 2e-10 of a second mode of half the energy
-_AGREEMENT = 0.2  # in ln z, between a forward pole and its backward twin
+_AGREEMENT = 0.2  # in ln z, between a forward pole and its backward twin; tuned on simulated wells
 
 
 def prony_poles(series: Array, order: int) -> tuple[Array, Array]:
-    """The roots of z^p + a_1 z^(p-1) + ... + a_p, where a minimises sum |x[n] + sum a_m x[n-m]|^2."""
+    """The roots of z^p + a_1 z^(p-1) + ... + a_p, where a minimises sum |x[n] + sum a_m x[n-m]|^2.
+
+    The shapes are those of `Estimator`. Every pole counts as confirmed.
+    """
     rows = sliding_window_view(series, order + 1, axis=1)
     companion = np.zeros((len(series), order, order), complex)
     companion[:, 0] = least_squares(rows[..., -2::-1], rows[..., -1:])[..., 0]
@@ -45,22 +48,27 @@ def pencil_poles(series: Array, order: int) -> tuple[Array, Array]:
 
 
 def hankel_energies(series: Array) -> Array:
-    """Squared singular values of each series' Hankel matrix, largest first. Each mode raises one of them."""
+    """Squared singular values of the Hankel matrix of each of (series, samples), largest first.
+
+    Each mode raises one of them.
+    """
     return np.maximum(np.linalg.eigvalsh(_hankel_gram(series))[:, ::-1], 0)
 
 
 def adjoint(matrices: Array) -> Array:
+    """The conjugate transpose of each of (..., rows, columns)."""
     return matrices.conj().swapaxes(-1, -2)
 
 
 def regularised(gram: Array) -> Array:
+    """G + e trace(G) I for each G of (series, n, n), with e just above rounding."""
     scale = np.trace(gram, axis1=1, axis2=2).real[:, None, None]
     safe: Array = gram + (_RIDGE * scale + 1e-100) * np.eye(gram.shape[1])
     return safe
 
 
 def least_squares(matrices: Array, targets: Array) -> Array:
-    """X that minimises |A X - B| for each A of `matrices` and B of `targets`."""
+    """The (series, n, k) X that minimises |A X - B|, for (series, m, n) A and (series, m, k) B."""
     gram, projected = regularised(adjoint(matrices) @ matrices), adjoint(matrices) @ targets
     solution: Array = projected / gram if gram.shape[1] == 1 else np.linalg.solve(gram, projected)
     return solution

@@ -15,11 +15,11 @@ from sonicproc.methods.dispersion.poles import Estimator, pencil_poles
 from sonicproc.methods.dispersion.tracks import Tracks, lattice_spacing
 from sonicproc.model import Array, Geometry
 
-TRACKS = 8
-LEAST_SPAN = 0.1
+TRACKS = 8  # the most in a frame: every named mode of a monopole, and some that are broken in two
+LEAST_SPAN = 0.1  # of the firing's band; a narrower track is taken for chance. Tuned on simulated wells
 _MOST_DECAY = 4.0  # nepers over the array, beyond which a pole describes one or two receivers
 _MOST_GROWTH = 0.35  # nepers over the array; mismatched receivers or a bed boundary can give this much
-_SIGMAS = 3
+_SIGMAS = 3  # by which noise may add to that growth
 
 
 @dataclass(frozen=True)

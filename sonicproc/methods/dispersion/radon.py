@@ -8,7 +8,7 @@ import numpy as np
 from sonicproc.compiled import kernel
 from sonicproc.model import Array
 
-SAME_DISTANCE = 1e-4  # m
+SAME_DISTANCE = 1e-4  # m; finer than any tool's offsets are stated
 
 
 def receiver_pairs(positions: Array) -> Array:
@@ -23,7 +23,11 @@ def receiver_pairs(positions: Array) -> Array:
 def align(
     series: Array, low: int, count: int, positions: Array, middle: float, slope: float, aligned: Array
 ) -> None:
-    """Fill `aligned` with windows centred on sample middle + slope * position, by cubic interpolation."""
+    """Fill `aligned` with windows centred on sample middle + slope * position, by cubic interpolation.
+
+    `series` is complex (receivers, samples), of which `count` from `low` are this scale's. `positions` are
+    in m, `slope` is in samples a metre, and `aligned` is (receivers, window).
+    """
     width = aligned.shape[1]
     for receiver in range(len(positions)):
         first = middle + slope * positions[receiver] - width // 2

@@ -12,8 +12,8 @@ from sonicproc.methods.dispersion.tracks import MOST_PHASE_OVER_GROUP
 from sonicproc.model import Array
 
 _SPARE_SEEDS = 4  # energy peaks that may turn out to be no mode
-_LEAST_SCALES = 4
-_REFINEMENTS = 3
+_LEAST_SCALES = 4  # two bandwidths; noise alone is coherent over about one
+_REFINEMENTS = 3  # parabolic steps of the moveout, each on half the last one's stride
 _NEIGHBOURHOOD = 2  # search steps on each side of the previous scale's moveout
 _JUMP = 0.15  # of the array's resolution in wavenumber: more than this between scales is another mode
 _MOVEOUT, _ALPHA, _K, _SEMBLANCE, _TIME = range(5)
@@ -49,6 +49,8 @@ def follow_ridges(
 
     `positions` (m) are from the reference receiver and `limits` bound the moveout (s/m). A march stops where
     the semblance is under `threshold`, the power under `floor` times its peak, or the mode is lost.
+
+    `live` is (frames, receivers), and a window has `reach` samples on each side.
     """
     frames, scales = len(live), len(scalogram.steps)
     found = np.full((frames, modes, scales, 5), np.nan)

@@ -16,11 +16,12 @@ MOST_STONELEY_DISPERSION, MOST_SLOW_FLEXURAL_DISPERSION = 1.15, 1.3
 _HEAD_WAVE_BIAS = 0.0025
 """Share of the wavenumber by which a head wave that cannot be resolved from a mode moves it, at any noise."""
 _SIGMAS = 5  # errors are judged from few degrees of freedom, and neighbouring points share their noise
-_CLEAR_SIGMAS = 2  # sigmas
+_CLEAR_SIGMAS = 2  # by which an alias must be possible to be preferred to the next; the usual 95%
 _MOST_PHASE_OVER_TRAVEL = 1.3  # generous, since a file may leave out the delay before its first sample
 _CHANCE_MISFIT = 0.05  # a spare receiver; noise alone often fits three or four receivers this well
-LATTICE_TOLERANCE = 0.02  # of the spacing
-_PROJECTION_WIDTH = 0.01  # of the slowness
+# of the spacing: a receiver so far out of place is 7 degrees off at one cycle a spacing
+LATTICE_TOLERANCE = 0.02
+_PROJECTION_WIDTH = 0.01  # of the slowness: about the error of a point
 _LEAST_ERROR = 1e-3  # rad/m, so that an exact fit does not take all the weight
 
 
@@ -47,26 +48,31 @@ class Tracks:
 
     @classmethod
     def absent(cls, frames: int, tracks: int, frequencies: Array) -> "Tracks":
+        """(frames, tracks, frequencies) arrays of NaN."""
         shape = (frames, tracks, len(frequencies))
         return cls(frequencies, *(np.full(shape, np.nan) for _ in fields(cls)[1:]))
 
     def measured(self) -> dict[str, Array]:
+        """Every field but `frequencies`, by name."""
         return {item.name: getattr(self, item.name) for item in fields(self)[1:]}
 
     def map(self, function: Callable[[Array], Array]) -> "Tracks":
+        """`function` applied to each measured field."""
         return Tracks(self.frequencies, **{name: function(held) for name, held in self.measured().items()})
 
     def where(self, keep: Array) -> "Tracks":
+        """NaN outside `keep`, which broadcasts to (frames, tracks, frequencies)."""
         return self.map(lambda values: np.where(keep, values, np.nan))
 
     @property
     def present(self) -> Array:
+        """Where a track has a point."""
         present: Array = np.isfinite(self.wavenumber)
         return present
 
     @property
     def slowness(self) -> Array:
-        """Phase slowness, k / (2 pi f)."""
+        """Phase slowness, k / (2 pi f), in s/m."""
         slowness: Array = self.wavenumber / (2 * np.pi * self.frequencies)
         return slowness
 

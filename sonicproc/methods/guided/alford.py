@@ -18,9 +18,10 @@ import scipy.fft
 from sonicproc.methods.guided.spectra import power, smooth
 from sonicproc.model import Array
 
-_ABOVE_NOISE = 4.0  # power over the noise floor at which a sample has half its full weight
+# power over the noise floor at which a sample has half its full weight: twice the amplitude
+_ABOVE_NOISE = 4.0
 _ALIKE = 0.7  # correlation of the two waves, under which no one phase lies between them
-_RANGE = 0.01  # of the peak power; what is weaker counts little, however quiet the record
+_RANGE = 0.01  # of the peak power; what is weaker counts little, however low the noise
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,8 @@ def principal_direction(components: Array, period: float) -> Rotation:
 
     Only the times and frequencies that hold signal count. They are found from the energy of all four
     components together, which no rotation changes.
+
+    `components` are as for `rotate`.
     """
     peak = np.abs(components).max(axis=(0, 2, 3), keepdims=True)
     traces = components / np.where(peak > 0, peak, 1)

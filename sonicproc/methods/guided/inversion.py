@@ -15,10 +15,10 @@ from sonicproc.methods.guided.prior import curves, head_wave_pull
 from sonicproc.methods.guided.spectra import Band
 from sonicproc.model import Array
 
-_NUDGE = 0.01
+_NUDGE = 0.01  # in each logarithm, for derivatives: well above the table's rounding
 _MODEL_FLOOR = 0.003  # of the wavenumber: the remains of other waves, and a Q that is not the usual one
-_HEAD_WAVE_ERROR = 0.5  # of its pull
-_OUTLIER = 3.0  # sigmas at which a frequency has half its weight
+_HEAD_WAVE_ERROR = 0.5  # of its pull on the wavenumber, which is only roughly modelled
+_OUTLIER = 3.0  # sigmas at which a frequency has half its weight; noise seldom goes further
 _LONGEST_STEP = 0.12  # in any logarithm; the curve is far from linear beyond it
 
 
@@ -43,7 +43,12 @@ def improve(
     prior: Array,
     sigma: Array,
 ) -> Solution:
-    """`slowness` holds the curves of `models`. `prior` and its `sigma` are (rows, 5) logarithms."""
+    """Solves (J' W J + P) step = J' W r + P (prior - model), with P = 1 / sigma^2 and Cauchy weights in W.
+
+    r is the `measured` misfit in wavenumber, and J its derivative. `models`, `prior` and `sigma` are (rows,
+    5) logarithms, `slowness` holds the models' (rows, frequencies) curves in s/m, and `oversampling` is
+    (rows,).
+    """
     nudged = curves(models[:, None] + _NUDGE * np.eye(5), band.frequencies)
     jacobian = ((nudged - slowness[:, None]) * (band.omega / _NUDGE)).astype(np.float64)
     head_wave = head_wave_pull(models, slowness, band.frequencies, band.geometry.centre)

@@ -16,16 +16,19 @@ from sonicproc.model import Array
 # Where the pulse may lie, in travel times: the beds back to the source can be faster or slower.
 _EARLIEST, _LATEST = -0.5, 0.8
 SOURCE_PERIODS = 3.0  # the longest that a source and the recorder's filters delay the pulse
-_HALF_WINDOW = 1.0  # periods
-_PULSE_EDGE = 0.1  # of the pulse's peak power
-_LEAST_POWER = 0.03  # of the wave's strongest whitened power
-_DETECTION = 4.0  # signal over noise power of the stack at which a frequency begins to count
-_COHERENT = (0.5, 0.85)  # semblance at which a frequency begins to count, and counts in full
+_HALF_WINDOW = 1.0  # periods: the gathered pulse is about two long
+_PULSE_EDGE = 0.1  # of the pulse's peak power, where it is taken to end; tuned on simulated wells
+_LEAST_POWER = 0.03  # of the wave's strongest whitened power; weaker may be the window's leakage
+_DETECTION = 4.0  # signal over noise power of the stack at which a frequency begins to count: two sigmas
+# semblance at which a frequency begins to count, and counts in full; tuned on simulated wells
+_COHERENT = (0.5, 0.85)
 _FEW_RECEIVERS = 5  # under this, phase alone leaves too few residuals to tell the noise
 
 
 @dataclass(frozen=True)
 class Pulse:
+    """Times are (rows,) in s."""
+
     spectra: Array
     """(rows, receivers, frequencies), aligned and windowed."""
     time: Array
@@ -54,7 +57,10 @@ class Misfit:
 
 
 def isolate(whitened: Array, band: Band, slowness: Array) -> Pulse:
-    """`slowness` is each row's modelled phase slowness at the band's frequencies."""
+    """X(f) exp(i 2 pi f s(f) offset), windowed in time about the pulse that this gathers.
+
+    `whitened` is X as (rows, receivers, frequencies), and `slowness` is s as (rows, frequencies) in s/m.
+    """
     wavenumber = slowness * band.omega
     phase = wavenumber[:, None] * np.array(band.geometry.offsets, np.float32)[:, None]
     aligned = np.empty_like(whitened)
@@ -101,7 +107,10 @@ def _window(focus: Array, peak: Array, half: Array) -> Array:
 
 
 def misfit(pulse: Pulse, band: Band, live: Array) -> Misfit:
-    """A straight line through the phases across the array, at each frequency."""
+    """A straight line through the phases across the array, at each frequency.
+
+    Its slope is sum x phase / sum x^2 over the positions x (m) of the (rows, receivers) that are `live`.
+    """
     tiny = np.float32(1e-30)
     count = live.sum(axis=1, keepdims=True, dtype=np.float32)
     positions = band.geometry.positions.astype(np.float32) * live

@@ -9,12 +9,12 @@ import numpy as np
 
 from sonicproc.model import Array
 
-_PRECISE = 0.01  # one sigma, relative; a frame this good stands alone
-_SAME_BED = 0.005  # what shear can change by while the other waves show nothing
-_LEVERAGE = 2.0  # what shear can change by, over what they do show
+_PRECISE = 0.01  # one sigma, relative; a frame this good is well within the trusted error, and stands alone
+_SAME_BED = 0.005  # what shear can change by while the other waves show nothing; tuned on simulated wells
+_LEVERAGE = 2.0  # what shear can change by, over what they do show; tuned on simulated wells
 _SHARED = 0.5  # of the variance, taken to come from the mud and the hole, which neighbours have in common
-_AGREEING = 3.0  # sigmas
-_MOST_NEIGHBOURS = 8  # on each side
+_AGREEING = 3.0  # sigmas; noise seldom parts two frames of one rock further
+_MOST_NEIGHBOURS = 8  # on each side: half of a long array at the usual 6 in step
 
 
 def pooled_shear(
@@ -24,6 +24,8 @@ def pooled_shear(
 
     `error` is one sigma, relative. `other_waves` are (frames, waves) slownesses, NaN where unknown.
     A neighbour's variance grows with the square of their relative change, so a bed boundary shuts it out.
+
+    `shear` (s/m), `error` and `depth` (m) are (frames,).
     """
     logs, others, variance = np.log(shear), np.log(other_waves), error**2
     frames = np.flatnonzero(error > _PRECISE)

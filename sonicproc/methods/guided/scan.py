@@ -16,10 +16,10 @@ from sonicproc.model import Array, Geometry
 from sonicproc.units import US_PER_FT
 
 _RANGE = (FASTEST_SHEAR, 1500 * US_PER_FT)  # faster than any rock, to sea-floor sediment
-_STEP = 0.035
-_BEAM_POINTS = 8  # wavenumbers to a beam width
-_FINEST_LATTICE = 16  # parts of the spacing
-_LEAST_PEAK = 0.2  # of the highest, both counted from what unrelated traces give
+_STEP = 0.035  # in ln slowness: finer than a peak of semblance, which a parabola then places
+_BEAM_POINTS = 8  # wavenumbers to a beam width, enough to interpolate on straight lines
+_FINEST_LATTICE = 16  # parts of the spacing; bounds the size of the beam for an uneven array
+_LEAST_PEAK = 0.2  # of the highest, both counted from what unrelated traces give; tuned on simulated wells
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class Trials:
 
 
 def plan_trials(band: Band) -> Trials:
+    """The shear slownesses that the record can hold, and the beam's steering vectors exp(i k x_m)."""
     geometry = band.geometry
     # Anything slower would not reach the middle of the array within the record.
     slowest = np.clip((geometry.start_time + band.period) / geometry.centre, 2 * _RANGE[0], _RANGE[1])

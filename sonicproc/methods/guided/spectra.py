@@ -9,13 +9,15 @@ from sonicproc.methods.semblance.panel import unit_peak
 from sonicproc.model import Array, Geometry
 from sonicproc.units import US_PER_FT
 
-_LOWEST, _HIGHEST = 0.1, 2.5  # times the dominant frequency
-_FEWEST_BINS = 16
-_SMOOTHING = 1 / 25  # half-width, in dominant frequencies
-_TAPER = 1 / 32  # of the record
+_LOWEST, _HIGHEST = 0.1, 2.5  # times the dominant frequency; a broad pulse has next to nothing outside
+_FEWEST_BINS = 16  # so that a short record still has a noise floor to measure
+_SMOOTHING = 1 / 25  # half-width of the level's smoothing, in dominant frequencies; tuned on simulated wells
+_TAPER = 1 / 32  # of the record, at its ends; tuned on simulated wells
+# where the search starts: clear of any rock's shear, so that no peak is at its edge
 FASTEST_SHEAR = 60 * US_PER_FT
-_ABOVE_NOISE = 4.0  # power over the noise floor at which a frequency has half its full weight
-_RANGE = 1e-3  # power under the peak to which whitening reaches
+# power over the noise floor at which a frequency has half its full weight: twice the amplitude
+_ABOVE_NOISE = 4.0
+_RANGE = 1e-3  # power under the peak to which whitening reaches; tuned on simulated wells
 _CLIPPED_RANGE = 0.05  # clipping mixes the strong frequencies into the weak ones at about this level
 
 
@@ -30,16 +32,19 @@ class Band:
 
     @classmethod
     def around(cls, dominant: float, geometry: Geometry, samples: int) -> "Band":
+        """The band for a wave whose frequency is `dominant` (Hz), in a record of `samples`."""
         frequencies = np.fft.rfftfreq(samples, geometry.sample_interval).astype(np.float32)
         count = max(int(np.searchsorted(frequencies, _HIGHEST * dominant)), _FEWEST_BINS)
         return cls(geometry, samples, dominant, frequencies[:count])
 
     @property
     def period(self) -> float:
+        """The record's length (s), over which its transform repeats."""
         return self.samples * self.geometry.sample_interval
 
     @property
     def omega(self) -> Array:
+        """2 pi f, in rad/s."""
         return np.float32(2 * np.pi) * self.frequencies
 
     @property
@@ -76,12 +81,16 @@ def smooth(values: Array, reach: Array | int) -> Array:
 
 
 def power(values: Array) -> Array:
+    """|x|^2 of each value."""
     squared: Array = np.square(np.abs(values))
     return squared
 
 
 def whiten(waveforms: Array, live: Array, band: Band, clipped: Array) -> Spectra:
-    """One zero-phase filter a frame, common to its receivers. `clipped` marks the frames that are."""
+    """X(f) / sqrt(smoothed power + floor): one zero-phase filter a frame, common to its receivers.
+
+    `waveforms` are (frames, receivers, samples), `live` is (frames, receivers), and `clipped` is (frames,).
+    """
     # Whitening would lift what a cut end or a filter's start-up leaks, and it would pass for a pulse.
     places, length = np.arange(band.samples), max(_TAPER * band.samples, 1)
     lead_in = (

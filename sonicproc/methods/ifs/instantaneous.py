@@ -13,7 +13,7 @@ from sonicproc.compiled import kernel
 from sonicproc.model import Array, Geometry
 
 POINTS = 40
-"""Instants at which a window is read, whatever its length."""
+"""Instants at which a window is read, whatever its length: over ten a period in a usual one."""
 FRACTIONS = (np.arange(POINTS) + 0.5) / POINTS
 SKIP_PENALTY = 0.35
 """Correlation that a delay forfeits for lying a period from the expected one. A short pulse loses more
@@ -21,7 +21,7 @@ than this by skipping a cycle and so chooses for itself; a ringing one loses les
 
 _SLACK_PERIODS = 0.5  # kept whole on each side of a window, for the delay to move in
 _RAMP_PERIODS = 1.0  # a shorter taper would spread the spectrum down to zero frequency
-_LOW_PASS = 1.5  # times the wave's frequency
+_LOW_PASS = 1.5  # times the wave's frequency: passes the wave, and stops one an octave above
 _SLOWEST_TURN = 0.25  # of the mean frequency; where phase all but stalls, it gives no time
 
 
@@ -40,6 +40,7 @@ class Windows:
 
     @classmethod
     def of(cls, opens: Array, duration: Array, period: Array, sample_interval: float) -> "Windows":
+        """Windows with a cut long enough for the longest of them, its slack and its ramps."""
         extent = duration + 2 * (_SLACK_PERIODS + _RAMP_PERIODS) * period
         longest = np.max(extent, where=np.isfinite(extent), initial=sample_interval)
         return cls(opens, duration, period, fft.next_fast_len(math.ceil(longest / sample_interval) + 2, True))
@@ -127,7 +128,10 @@ def _cut(
 
 
 def partners(offsets: Array, live: Array) -> Array:
-    """For each live receiver but the last, the next live one at a greater offset, or -1."""
+    """For each live receiver but the last, the next live one at a greater offset, or -1.
+
+    `offsets` are (receivers,) in m, `live` is (frames, receivers), and the result is (frames, pairs).
+    """
     beyond = offsets[None, :] > offsets[:-1, None] + 1e-6
     possible = beyond & live[:, None, :] & live[:, :-1, None]
     return np.where(possible.any(axis=2), possible.argmax(axis=2), -1)
@@ -145,6 +149,8 @@ def measure_pairs(
 
     so Z S(t) is the time that a given phase takes from i to j. The difference between the two windows'
     openings guides tau to the right cycle, however many periods long it is.
+
+    `waveforms` are (frames, receivers, samples), and `live` is (frames, receivers).
     """
     signal, origin = analytic_cuts(waveforms, geometry, windows)
     # With `*`, numpy swaps the factors of a large product, and its rounding then depends on the block.

@@ -1,4 +1,7 @@
-"""What the instantaneous waveforms of a window say about the waves in it. Results have one value a frame."""
+"""What the instantaneous waveforms of a window say about the waves in it.
+
+Results have one value a frame, and so has `noise`, which is from `noise_power`.
+"""
 
 import numpy as np
 
@@ -8,18 +11,21 @@ from sonicproc.model import Array
 _NOISE_SAMPLES = 24  # long enough to estimate a power, short enough to fit before the first arrival
 _NOISE_ALLOWANCE = 3.0  # the weakest stretch of a record understates its noise
 _MIXED_SHARE = 0.04  # of the energy: what a second wave of a fifth the amplitude leaves unexplained
-_LATE = FRACTIONS > 0.6
+_LATE = FRACTIONS > 0.6  # the tail of a window, where a following wave shows first
 _TAIL_SHARE = 0.1  # of the energy; a tail with less does not move the slowness
-_EMPTY_TAIL = 0.002
+_EMPTY_TAIL = 0.002  # of the energy; with less, the wave has ended before the tail. Tuned on simulated wells
 _NOISE_TAIL = 0.02  # where the tail is all noise; with more, the wave itself is too faint to judge by
-_FREQUENCY_FALL = 0.3
-_PHASE_STEP = 0.5  # radians
+_FREQUENCY_FALL = 0.3  # share by which frequency falls when a later wave enters; tuned on simulated wells
+_PHASE_STEP = 0.5  # radians between the head and the tail that show a slower wave; tuned on simulated wells
 _PEAK_LEVEL = 0.1  # of the greatest energy; a frequency peak in a weaker part is not a wave's
-_TROUGH_DEPTH = 0.15  # of the mean frequency
+_TROUGH_DEPTH = 0.15  # of the mean frequency; tuned on simulated wells
 
 
 def noise_power(waveforms: Array, live: Array) -> Array:
-    """Power of the analytic signal in the weakest stretch of each frame that is not muted."""
+    """Power of the analytic signal in the weakest stretch of each frame that is not muted.
+
+    `waveforms` are (frames, receivers, samples), and `live` is (frames, receivers).
+    """
     frames, receivers, samples = waveforms.shape
     length = min(_NOISE_SAMPLES, samples)
     stretches = waveforms[..., : samples - samples % length].reshape(frames, receivers, -1, length)
@@ -31,7 +37,7 @@ def noise_power(waveforms: Array, live: Array) -> Array:
 
 
 def over_pairs(values: Array) -> Array:
-    """Median along the second axis of what is not NaN; NaN where nothing is."""
+    """The median of each row of (frames, pairs), without its NaN; NaN where that is all."""
     ordered, known = np.sort(values, axis=1), (~np.isnan(values)).sum(axis=1, keepdims=True)
     ends = (np.take_along_axis(ordered, at, axis=1) for at in (np.maximum(known - 1, 0) // 2, known // 2))
     median: Array = sum(ends, np.zeros(1))[:, 0] / 2

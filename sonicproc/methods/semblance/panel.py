@@ -16,11 +16,11 @@ from sonicproc.compiled import index, kernel
 from sonicproc.methods.semblance.extremes import largest_magnitude
 from sonicproc.model import Array, Geometry
 
-PHASES = 8
-TAPS = 12
-_KAISER_SHAPE = 5.0
-_GROUP = 4  # receivers summed in one sweep
-WORK_ROWS = 6
+PHASES = 8  # a shift is then within 1/16 of a sample
+TAPS = 12  # of the interpolating sinc; `interpolate` spells out this many
+_KAISER_SHAPE = 5.0  # leaves ripple near -54 dB
+_GROUP = 4  # receivers summed in one sweep; `window_energies` spells out this many
+WORK_ROWS = 6  # the two results, and two pairs for the moving sums
 COHERENT, TOTAL = 0, 1
 """Rows of the work array in which `window_energies` leaves its results."""
 
@@ -62,7 +62,7 @@ def plan_shifts(geometry: Geometry, samples: int, slowness: Array, reach: int) -
 
 
 def unit_peak(waveforms: Array) -> Array:
-    """Each frame scaled to a peak of 1, as float32, so that its energies neither overflow nor vanish."""
+    """Each (..., receivers, samples) frame at a float32 peak of 1, so that energies stay in range."""
     peak = np.maximum(
         waveforms.max(axis=(-2, -1), keepdims=True), -waveforms.min(axis=(-2, -1), keepdims=True)
     )
@@ -84,7 +84,10 @@ def semblance(waveforms: Array, geometry: Geometry, slowness: Array, window: int
 
 
 def projection(waveforms: Array, geometry: Geometry, slowness: Array, window: int, spans: Array) -> Array:
-    """(frames, slownesses): the greatest semblance between each slowness's two samples in `spans`."""
+    """(frames, slownesses): the greatest semblance between each slowness's two samples in `spans`.
+
+    `waveforms` are (frames, receivers, samples), `slowness` is in s/m, and `spans` is (slownesses, 2).
+    """
     return _sweep(waveforms, geometry, slowness, window, np.clip(spans, 0, waveforms.shape[2]), True)[..., 0]
 
 
@@ -105,6 +108,8 @@ def interpolate(frame: Array, shifts: Shifts, copies: Array, peaks: Array) -> No
     """Fill `copies` with each trace at every fraction of a sample, the frame scaled to a peak of 1.
 
     Each trace's own peak is left in `peaks`.
+
+    `frame` is (receivers, samples), `copies` is (shifts.size,), and `peaks` is (receivers,).
     """
     receivers, samples = frame.shape
     highest = 1e-30

@@ -1,14 +1,15 @@
 """The semblance variants of Akhmetsafin and Akhmetsafina (2019). Equation numbers are the paper's.
 
-Panels are (slownesses, samples), and a sample stands for the window that opens there.
+Panels are (slownesses, samples), and a sample stands for the window that opens there. A frame is
+(receivers, samples), `aligned` is from `aligned_traces`, `live` counts receivers, and `window` is in samples.
 """
 
 import numpy as np
 
 from sonicproc.model import Array, Geometry
 
-_TINY = 1e-30
-_NMF_ROUNDS = 15
+_TINY = 1e-30  # keeps 0 / 0 at 0, and is within single precision
+_NMF_ROUNDS = 15  # few are needed, since each term starts on its own arrival
 
 
 def aligned_traces(frame: Array, geometry: Geometry, slowness: Array, reach: int, dip_filter: bool) -> Array:

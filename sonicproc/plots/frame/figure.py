@@ -11,7 +11,7 @@ from sonicproc.plots.frame.panels import Panels
 from sonicproc.plots.header import fitted
 
 _WIDTH, _ROW, _TITLE = 16.0, 3.5, 0.65  # inches
-_WIDTHS = (1.25, 0.7, 1, 1, 1)
+_WIDTHS = (1.25, 0.7, 1, 1, 1)  # of a row's panels, relative; chosen by eye
 _FAMILIES = {"monopole": "Head waves", "dipole": "Flexural wave", "stoneley": "Stoneley wave"}
 _KEY = (
     "Rings are trusted picks, crosses flagged ones, and white dots the candidates that tracking chose from. "

@@ -17,9 +17,9 @@ from sonicproc.plots.results import compressed
 from sonicproc.plots.steps.stc import COLOURS
 from sonicproc.plots.tracks import PAST_LAST_ARRIVAL
 
-_SPECTRUM_DB = 60
+_SPECTRUM_DB = 60  # below the peak: about the range of a recording
 _SHOWN_DB = 35  # the spectrum is drawn a little past the last frequency that is this close to its peak
-_AROUND_PICKS = (0.55, 1.7)
+_AROUND_PICKS = (0.55, 1.7)  # times the least and greatest pick: room for a guided wave's dispersion
 _ROOM_FOR_LABEL = 0.9  # of the slowness axis
 _TRACE_HEIGHT = 0.62  # of the distance between traces
 _MARKS = {"Prony": {"marker": "o", "mfc": "none", "color": SKY}, "EPRT": {"marker": "+", "color": ORANGE}}

@@ -9,7 +9,7 @@ from sonicproc.plots.results import StepResult, flag_track
 from sonicproc.plots.tracks import Group, Line, Scale, Track, line_track, present
 
 _COLOURS = (RED, GREEN, BLUE)  # from the lowest frequency up
-_AROUND_CURVES = (0.75, 1.2)
+_AROUND_CURVES = (0.75, 1.2)  # times the least and greatest value: room for the rest of the mode
 _RARE = 0.05  # a frequency with this share of the values that the best one has does not widen the track
 _OUTLIERS = 1.0  # percent
 

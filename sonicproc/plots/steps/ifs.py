@@ -11,7 +11,7 @@ from sonicproc.plots.tracks import Columns, Group, Scale, Track, line_track, pre
 
 _SEMBLANCE_CURVE = {"p": "DTCO", "s": "DTSM_MONO", "stoneley": "DTST", "flexural": "DTSM_DIP"}
 _SIGNS = ("MIX", "WIDE", "FDROP", "SPLIT")
-_PAIR_RANGE = 20.0  # percent
+_PAIR_RANGE = 20.0  # percent, at the top of the colours: what a failing receiver does
 
 
 def ifs_groups(result: StepResult) -> list[Group]:

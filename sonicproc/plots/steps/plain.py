@@ -13,7 +13,7 @@ from sonicproc.steps.base import Step
 from sonicproc.steps.registry import find_step
 
 _REFERENCE = {"GR": ("Gamma ray", GREEN), "CALI": ("Caliper", INK)}
-_WIDTH = 1.5
+_WIDTH = 1.5  # inches
 _LEAST_SPAN = 0.1  # of a log's size, so that the noise of a steady one does not fill its track
 
 

@@ -21,7 +21,7 @@ COLOURS = {
 }
 _MEASURED = ("DTCO", "DTSM_MONO", "DTSM_DIP", "DTST")
 _SPLIT = ("DTSF", "DTSS")
-_AROUND_PICKS = (0.7, 1.35)
+_AROUND_PICKS = (0.7, 1.35)  # times the least and greatest pick: room for the whole peak
 
 
 def stc_groups(result: StepResult) -> list[Group]:

@@ -25,8 +25,8 @@ from sonicproc.steps.classify.options import TrainingOptions
 
 MOST_FRAMES = 6000
 """Neighbouring frames are much alike, so more than this are thinned, which bounds memory and time."""
-_READ_FRAMES = 64
-_SAME_DEPTH = 1e-3  # m
+_READ_FRAMES = 64  # at a time, which bounds the memory for raw waveforms
+_SAME_DEPTH = 1e-3  # m; above rounding, and far below any depth step
 _SELDOM_DEAD = 0.9  # of the frames that the best view has
 _BETWEEN_WELLS = 1e5  # m
 

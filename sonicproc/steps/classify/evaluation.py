@@ -19,10 +19,10 @@ from sonicproc.steps.classify.model import Wavelet
 from sonicproc.steps.classify.options import EvaluationOptions, Task, TrainingOptions
 from sonicproc.steps.classify.training import TRIAL_TREES, Trainer, candidates, predict, train
 
-_PAPER_COORDINATES = tuple(range(5, 101, 5))
+_PAPER_COORDINATES = tuple(range(5, 101, 5))  # the paper's sweep of m
 _FEW_COORDINATES = (5, 10, 20, 40, 100)  # for predictors that are slow to fit
-_PAPER_BEST = 20
-_WAVELETS = 20
+_PAPER_BEST = 20  # the m at which the paper's classifiers are scored
+_WAVELETS = 20  # the weightiest: a table that can be read at a glance
 
 
 @dataclass(frozen=True)

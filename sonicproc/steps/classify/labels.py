@@ -19,10 +19,10 @@ from sonicproc.steps.base import Context
 from sonicproc.steps.classify.options import Task
 
 T = TypeVar("T")
-MOST_CLASSES = 32
-FEWEST_LABELS = 20
-FEWEST_A_CLASS = 5
-_LONGEST_TEXT = 200
+MOST_CLASSES = 32  # more than any scheme of facies; beyond it the labels are a quantity or a slip
+FEWEST_LABELS = 20  # four for each of the five folds of validation
+FEWEST_A_CLASS = 5  # one for each of those folds
+_LONGEST_TEXT = 200  # characters; bounds what a file can put on a terminal
 _LARGEST = 1e15  # whole numbers beyond this are not held exactly
 
 Text = Annotated[str, AfterValidator(lambda text: inert(text[:_LONGEST_TEXT]))]

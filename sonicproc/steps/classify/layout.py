@@ -24,9 +24,9 @@ from sonicproc.steps.base import Conditioner, Context, Transform
 from sonicproc.steps.registry import find_step
 from sonicproc.units import MICROSECOND
 
-MOST_VIEWS = 64
-SHORTEST_VIEW = 8
-_SAME = 1e-3  # relative
+MOST_VIEWS = 64  # bounds what a model file can cost
+SHORTEST_VIEW = 8  # samples: the shortest node of a dictionary
+_SAME = 1e-3  # relative; the rounding of a stated offset or interval
 
 
 class View(Stored):

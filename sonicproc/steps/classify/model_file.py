@@ -13,8 +13,8 @@ from sonicproc.version import VERSION
 
 FORMAT = "sonicproc classify model"
 FORMAT_VERSION = 1
-_MOST_BYTES = 256 * 2**20
-_OPENING_BYTES = 4096
+_MOST_BYTES = 256 * 2**20  # far beyond a trained model, so that a wrong file is not read whole
+_OPENING_BYTES = 4096  # enough to hold the name of the format
 
 
 def checksum(content: object) -> str:

@@ -17,7 +17,7 @@ from sonicproc.steps.base import Context
 from sonicproc.steps.classify.layout import MOST_VIEWS, SHORTEST_VIEW, Layout, View
 from sonicproc.steps.classify.options import TrainingOptions
 
-_USUAL_VIEWS = 8
+_USUAL_VIEWS = 8  # one for each receiver of the commonest array; training time grows with them
 
 
 def choose_layout(context: Context, options: TrainingOptions) -> Layout:

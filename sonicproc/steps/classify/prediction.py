@@ -16,8 +16,8 @@ from sonicproc.steps.classify.model import Model
 from sonicproc.steps.classify.model_file import load_model
 from sonicproc.units import MICROSECOND
 
-_DIGITS = 4
-_SAVED_WAVELETS = 20
+_DIGITS = 4  # significant ones over the target's range: more than any prediction has
+_SAVED_WAVELETS = 20  # the weightiest: a table that can be read at a glance
 
 
 def plan(parameters: ClassifyParameters, well: Well) -> Plan:

@@ -27,11 +27,11 @@ from sonicproc.steps.classify.labels import FEWEST_LABELS, Target
 from sonicproc.steps.classify.model import Calibration, Model, Training, Trial
 from sonicproc.steps.classify.options import TrainingOptions
 
-_TREES = 128  # in all views together
-TRIAL_TREES = 24
-_TRIAL_FOLDS, _TRIAL_VIEWS, _TRIAL_FRAMES = 5, 2, 1500
+_TREES = 128  # in all views together; the time and the file's size grow with them
+TRIAL_TREES = 24  # enough to rank methods
+_TRIAL_FOLDS, _TRIAL_VIEWS, _TRIAL_FRAMES = 5, 2, 1500  # these bound the time that choosing a method takes
 _FEWEST_FRAMES = 4  # from which a view can learn anything
-_TRIAL_COORDINATES = (20, 5, 10, 40, 80)
+_TRIAL_COORDINATES = (20, 5, 10, 40, 80)  # doublings over the paper's range of m, the default first
 _FOR_CLASSES, _FOR_QUANTITIES = ("ldb-energy", "ldb-ash", "lda"), ("lrb-tree", "lrb-stepwise", "stepwise")
 
 

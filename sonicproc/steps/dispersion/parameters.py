@@ -14,7 +14,7 @@ from sonicproc.parameters import Frequency, Length, Quantity, Range, Several, Sl
 from sonicproc.steps.base import STANDARD_CONDITIONING, StepParameters
 from sonicproc.units import US_PER_FT
 
-MOST_FREQUENCIES = 1000
+MOST_FREQUENCIES = 1000  # each is five or six curves; more is a slip in a range
 ModeName = Literal[
     "stoneley", "flexural", "pseudo_rayleigh_1", "pseudo_rayleigh_2", "pseudo_rayleigh_3", "leaky_p"
 ]
