@@ -181,7 +181,7 @@ def within_band(tracks: Tracks, dynamic_range: float, most_error: float) -> Trac
 
 def projection_axis(low: float, high: float) -> Array:
     """Slownesses from `low` to `high` (s/m) in equal ratios, two to the width of the projection's blur."""
-    return np.exp(np.arange(np.log(low), np.log(high), _PROJECTION_WIDTH / 2))
+    return np.asarray(np.exp(np.arange(np.log(low), np.log(high), _PROJECTION_WIDTH / 2)))
 
 
 def projection(tracks: Tracks, axis: Array) -> Array:
