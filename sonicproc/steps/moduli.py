@@ -55,7 +55,7 @@ def _run(parameters: ModuliParameters, context: Context) -> list[Curve]:
     flags |= np.where(s <= limits.STABLE_VPVS * p, int(Flag.UNPHYSICAL_VPVS), 0)
     for slowness in filter(None, map(context.curve, names)):
         if slowness.quality and (quality := context.curve(slowness.quality)):
-            flags |= np.nan_to_num(quality.values).astype(int)
+            flags |= _inherited(quality)
     return [
         Curve.from_si("GMOD", moduli.shear, "GPa", "Dynamic shear modulus", 3).rated_by("MOD_QC"),
         Curve.from_si("KMOD", moduli.bulk, "GPa", "Dynamic bulk modulus", 3).rated_by("MOD_QC"),
@@ -64,6 +64,14 @@ def _run(parameters: ModuliParameters, context: Context) -> list[Curve]:
         _integrated(context, "ITT", names[0], p),
         _integrated(context, "ITTS", names[1], s),
     ]
+
+
+def _inherited(quality: Curve) -> Array:
+    """A prediction's bits have other meanings. A stored result may have the gain's bit on a slowness."""
+    bits = np.nan_to_num(quality.values).astype(int)
+    if quality.flag_set == "prediction":
+        return np.where(bits > 0, int(Flag.UNCERTAIN), 0)
+    return np.asarray(bits & ~int(Flag.GAIN_NOT_APPLIED))
 
 
 def _density(parameters: ModuliParameters, context: Context) -> Array:

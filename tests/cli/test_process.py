@@ -31,6 +31,8 @@ def test_the_log_goes_to_standard_output_and_the_summary_to_standard_error(cli):
         "well.h5: 40 frames, 1000.00 to 1005.94 m",
         "  LEVEL  100% picked   25% trusted",
         "  bad receivers: 2 in 40 frames, 3 in 40",
+        "  LEVEL under half trusted: the wave differs from one receiver to the next (low coherence). "
+        "Check the caliper and BADRX, and try a --band around the wave.",
         "  assumed: a gain of 1",
     ]
     assert cli("level", "well.h5", "-o", "well.las", "--quiet") == (0, "", "")

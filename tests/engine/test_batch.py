@@ -45,7 +45,8 @@ def test_wells_that_fail_do_not_stop_the_others(cli):
     assert sorted(path.name for path in Path("out").glob("[!.]*")) == ["b.las", "summary.json"]
     junk, *_, good = entries()
     assert junk["error"].startswith("junk.dlis: ") and junk["output"] is None
-    assert good["summary"]["curves"] == [{"name": "LEVEL", "picked": 1, "trusted": 5 / 40}]
+    (curve,) = good["summary"]["curves"]
+    assert (curve["name"], curve["picked"], curve["trusted"]) == ("LEVEL", 1, 5 / 40)
     assert good["output"] == "out/b.las" and good["seconds"] > 0
 
 

@@ -83,3 +83,9 @@ def test_a_log_from_a_later_file_does_not_take_the_flags_of_the_one_that_it_repl
     (tmp_path / "edited.csv").write_text("DEPTH (m),DTCO (us/ft)\n1000,60\n1000.1524,60\n")
     chain = {"input": {"logs": [tmp_path / "edited.csv"]}, "steps": [{"moduli": {"density": "2.5g/cm3"}}]}
     assert process(path, chain)["MOD_QC"][0] == 0
+
+
+def test_only_bits_that_bear_on_a_slowness_are_inherited(tmp_path):
+    curves = {"DTCO": ([DTCO] * 4, "us/ft"), "DTCO_QC": ([1024, 1024 + 64, 0, 0], "")}
+    curves |= {"DTSM": ([DTSM] * 4, "us/ft"), "DTSM_QC": ([0, 0, 1, 0], ""), "DTSM_NOVELTY": ([1] * 4, "")}
+    assert list(run(tmp_path, curves, density="2.5g/cm3")["MOD_QC"]) == [0, 64, Flag.UNCERTAIN, 0]
