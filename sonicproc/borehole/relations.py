@@ -49,6 +49,7 @@ USUAL_Q = 70.0
 
 _MUDROCK_SLOPE, _MUDROCK_INTERCEPT = 1.16, 1360.0  # m/s
 _GARDNER = 310.0  # kg/m3, at 1 m/s
+_PIPE_RIGIDITY = 11e9  # Pa: steel of 200 GPa, in a pipe 18 times as wide as it is thick
 
 
 def mudrock_shear(compressional: Array) -> Array:
@@ -86,3 +87,28 @@ def shear_from_tube(stoneley: Array, mud: Array | float, density_ratio: Array | 
     """`tube_slowness` solved for shear; 0 where the Stoneley wave is faster than the mud."""
     shear: Array = np.sqrt(np.maximum(stoneley**2 - mud**2, 0) / density_ratio)
     return shear
+
+
+def shear_range(compressional: Array) -> tuple[Array, Array]:
+    """The least and greatest shear slowness that rock of this P slowness usually has.
+
+    The least is that of gas sand. The greatest is that of hard rock at HIGH_VPVS, or of shale a fifth slower
+    than the mudrock line.
+    """
+    soft = np.minimum(compressional, 0.9 / _MUDROCK_INTERCEPT)
+    return ZERO_POISSON_VPVS * compressional, np.maximum(HIGH_VPVS * compressional, 1.2 * mudrock_shear(soft))
+
+
+def cased_shear(shear: Array, density: Array) -> Array:
+    """The shear slowness of the open hole that a tube wave cannot tell from this rock behind casing.
+
+    A pipe of thickness h and diameter d adds E h / d to the rock's rigidity (Marzetta and Schoenberg 1985).
+    """
+    equivalent: Array = (shear**-2.0 + _PIPE_RIGIDITY / density) ** -0.5
+    return equivalent
+
+
+def wall_delay(slowness: Array, mud: Array | float) -> Array:
+    """The time (s) that each metre of mud before the wall adds to a head wave: sqrt(mud^2 - slowness^2)."""
+    delay: Array = np.sqrt(np.maximum(mud**2 - slowness**2, 0))
+    return delay

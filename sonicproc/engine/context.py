@@ -60,6 +60,10 @@ class WellContext:
     def well(self) -> Well:
         return self._well
 
+    @property
+    def conditioning(self) -> str:
+        return repr(self.stated_conditioning)
+
     def sample(self, firing: Firing, conditioning: Sequence[str] = STANDARD_CONDITIONING) -> Block:
         sample = self._pipeline(firing, conditioning).sample
         return replace(sample, rows=np.searchsorted(self._stretch.seen, sample.rows))

@@ -56,6 +56,10 @@ class Context(Protocol):
     def wants_arrays(self) -> bool:
         """Whether anybody will see what `array` is given. If not, skip the work."""
 
+    @property
+    def conditioning(self) -> str:
+        """Differs between two steps if the chain conditions their waveforms differently."""
+
     def sample(self, firing: Firing, conditioning: Sequence[str] = STANDARD_CONDITIONING) -> Block:
         """A few dozen conditioned frames spread over the well, from which to choose defaults."""
 

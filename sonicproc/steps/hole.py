@@ -1,56 +1,87 @@
-"""What is known of the hole, the mud and the rock's density at each frame."""
+"""The well's one estimate of its hole and mud, from options, curves and the header, shared by all steps."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
 from pydantic import AfterValidator, Field
 
+from sonicproc import units
 from sonicproc.borehole import limits
 from sonicproc.borehole.hole import Hole
-from sonicproc.borehole.limits import Limits
 from sonicproc.model import Array
-from sonicproc.parameters import Density, Length, Parameters, Slowness
+from sonicproc.parameters import Density, Depth, Length, Parameters, Slowness
+from sonicproc.steps import side_logs
 from sonicproc.steps.base import Context
-from sonicproc.steps.side_logs import (
-    BIT_SIZE_NAMES,
-    CALIPER_NAMES,
-    DENSITY_NAMES,
-    MUD_DENSITY_NAMES,
-    MUD_SLOWNESS_NAMES,
-    physical_curve,
-)
+
+Diameter = Annotated[Length, AfterValidator(limits.HOLE_DIAMETER.check)]
+MudSlowness = Annotated[Slowness, AfterValidator(limits.MUD_SLOWNESS.check)]
+# Field of Hole: its option, the names of its curves, its limits, and the digits that are shown.
+_FIELDS = {
+    "diameter": ("hole_diameter", side_logs.CALIPER_NAMES, limits.HOLE_DIAMETER, 1),
+    "mud_slowness": ("mud_slowness", side_logs.MUD_SLOWNESS_NAMES, limits.MUD_SLOWNESS, 0),
+    "mud_density": ("mud_density", side_logs.MUD_DENSITY_NAMES, limits.MUD_DENSITY, 2),
+}
 
 
 class HoleParameters(Parameters):
-    """The hole and its mud, where the file's curves do not give them or are wrong."""
+    """The hole and its mud, where the file does not give them or is wrong. They hold for a whole chain."""
 
-    hole_diameter: Annotated[Length, AfterValidator(limits.HOLE_DIAMETER.check)] | None = Field(
+    hole_diameter: Diameter | None = Field(
         None, description="Diameter of the hole [the CALI curve, else the bit size]."
     )
-    mud_slowness: Annotated[Slowness, AfterValidator(limits.MUD_SLOWNESS.check)] | None = Field(
-        None, description="Slowness of the mud [the DTMUD curve]."
+    mud_slowness: MudSlowness | None = Field(
+        None, description="Slowness of the mud [the DTMUD curve, else fitted]."
     )
     mud_density: Annotated[Density, AfterValidator(limits.MUD_DENSITY.check)] | None = Field(
         None, description="Density of the mud [the RHOMUD curve]."
     )
-
-
-def stated_hole(parameters: HoleParameters, context: Context) -> Hole:
-    """Options first, then curves. Unphysical readings of a curve are dropped with a warning."""
-
-    def known(option: float | None, names: tuple[str, ...], allowed: Limits) -> Array:
-        if option is not None:
-            return np.full(len(context.well.depth), option)
-        return physical_curve(context, names, allowed)
-
-    diameter = known(parameters.hole_diameter, CALIPER_NAMES, limits.HOLE_DIAMETER)
-    if np.isnan(diameter).all():
-        diameter = physical_curve(context, BIT_SIZE_NAMES, limits.HOLE_DIAMETER)
-        if np.isfinite(diameter).any():
-            context.assume("there is no caliper, so the hole is taken to be at bit size")
-    return Hole(
-        diameter,
-        known(parameters.mud_slowness, MUD_SLOWNESS_NAMES, limits.MUD_SLOWNESS),
-        known(parameters.mud_density, MUD_DENSITY_NAMES, limits.MUD_DENSITY),
-        physical_curve(context, DENSITY_NAMES, limits.ROCK_DENSITY),
+    casing_depth: Depth | None = Field(
+        None, description="The casing shoe: there is no steel below it [the header's CBLO]."
     )
+
+
+def well_hole(parameters: Parameters, context: Context) -> Hole:
+    """The estimate so far, under the step's own options. They come first, then curves, then the header."""
+    options = {name: getattr(parameters, option, None) for name, (option, *_) in _FIELDS.items()}
+
+    def known(name: str) -> Array:
+        if (option := options[name]) is not None:
+            return np.full(len(context.well.depth), option)
+        return _logged(context, name)
+
+    density = side_logs.physical_curve(context, side_logs.DENSITY_NAMES, limits.ROCK_DENSITY)
+    depth = getattr(parameters, "casing_depth", None)
+    shoe = depth.metres(context.well.depth_unit) if depth else None
+    hole = Hole(known("diameter"), known("mud_slowness"), known("mud_density"), density, shoe)
+    estimates = context.shared("hole", lambda: {})
+    return replace(
+        hole, estimates={name: each for name, each in estimates.items() if not hole.is_stated(name)}
+    )
+
+
+def share_hole(context: Context, hole: Hole) -> None:
+    """Leave the estimates for later steps, and state those that this one rests on."""
+    context.share("hole", dict(hole.estimates))
+    for name, estimate in hole.estimates.items():
+        option, _, allowed, _ = _FIELDS[name]
+        value = shown(name, estimate.value)
+        context.assume(
+            f"the {allowed.name} is {value} ({estimate.source}); --{option.replace('_', '-')} states it"
+        )
+
+
+def shown(name: str, value: float) -> str:
+    """A `value` of that field of Hole, in the unit in which users know it."""
+    *_, allowed, digits = _FIELDS[name]
+    return f"{value / units.size_of(allowed.unit, allowed.dimension):.{digits}f}{allowed.unit}"
+
+
+def _logged(context: Context, name: str) -> Array:
+    _, names, allowed, _ = _FIELDS[name]
+    values = side_logs.physical_curve(context, names, allowed)
+    if name == "diameter" and np.isnan(values).all():
+        values = side_logs.physical_curve(context, side_logs.BIT_SIZE_NAMES, allowed)
+        if np.isfinite(values).any():
+            context.assume("there is no caliper, so the hole is taken to be at bit size")
+    return values

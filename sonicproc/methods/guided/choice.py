@@ -5,25 +5,28 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sonicproc.borehole.modes.flexural_table import COMPRESSIONAL, DENSITY_RATIO, MUD, SHEAR
+from sonicproc.borehole.relations import tube_slowness
+from sonicproc.methods.depth.running import running_median
 from sonicproc.methods.guided.fit import merit
 from sonicproc.methods.guided.flexural import Flexural
 from sonicproc.methods.guided.pooling import pooled_shear
 from sonicproc.methods.guided.prior import Prior
-from sonicproc.methods.picking.picks import TRUSTED_ERROR, Flag, Picks
-from sonicproc.methods.picking.tracking import track
+from sonicproc.methods.picking.path import Path
+from sonicproc.methods.picking.picks import EDGE, TRUSTED_ERROR, Flag, Picks
+from sonicproc.methods.picking.tracking import choose, track
 from sonicproc.model import Array
 
-_ABSENT_SCORE = 0.2
+_ABSENT_SCORE = 0.2  # of a frame's best merit, so that any real candidate beats absence
 _MODEL_ERROR = 0.002  # common to all frequencies, so no fit can see it: mainly the rock's own dispersion
 _CORRECTION_ERROR = 0.015  # of the correction, for what the model lacks; it matters where that is large
+# Beyond each of these, picks over 5% wrong become common on simulated wells. `fit_flexural` defines them.
 _TRUSTED_COHERENCE = 0.7
 _TRUSTED_PROMINENCE = 40.0
 _TRUSTED_OCTAVES = 0.5
 _TRUSTED_LATENESS = 0.3
-_TRUSTED_CLIPPING = 0.25  # share of the wave's samples
+_TRUSTED_CLIPPING = 0.25
 _TRUSTED_MISFIT = 12.0
 _RIVAL = (0.75, 0.1)  # a share of the pick's merit, and a relative distance from it
-_EDGE = 0.01
 _FEWEST_TO_JUDGE = 5  # picks, from which to say that the model does not suit a well
 _STONELEY_SLACK = 1.3  # permeable rock slows the Stoneley wave, but not by this much
 
@@ -46,22 +49,38 @@ class Shear:
 
 
 def choose_shear(
-    found: dict[str, Array],
-    flexural: Flexural,
-    prior: Prior,
-    depth: Array,
-    stoneley: Picks,
-    unapplied_gain: bool,
+    found: dict[str, Array], flexural: Flexural, prior: Prior, path: Path, continuous: Array, stoneley: Picks
 ) -> Shear:
+    """Track the candidates of `Flexural.measure` through the well, and rate the choice.
+
+    In a `continuous` earth the wave's time depends on the beds back to the source. A first track, which leaves
+    time out, tells what they are.
+    """
     models = found["model"].astype(float)
     candidates = np.exp(models[..., SHEAR])
     low, high = prior.limits.T[..., None]
-    merits = np.where((candidates >= low) & (candidates <= high), merit(found), np.nan)
     # The Stoneley wave is never much slower than both the tube wave and shear. The leaky P wave fails this.
-    tube = np.sqrt(np.exp(2 * models[..., MUD]) + np.exp(models[..., DENSITY_RATIO]) * candidates**2)
+    tube = tube_slowness(candidates, np.exp(models[..., MUD]), np.exp(models[..., DENSITY_RATIO]))
     too_fast = stoneley.reliable[:, None] > _STONELEY_SLACK * np.maximum(tube, candidates)
-    merits = np.where(too_fast, merits / 2, merits)
-    slot = track(candidates, merits / np.fmax.reduce(merits, axis=1, keepdims=True), depth, _ABSENT_SCORE)
+
+    def tracked(lateness: Array) -> tuple[Array, Array]:
+        merits = np.where(
+            (candidates >= low) & (candidates <= high), merit(found | {"lateness": lateness}), np.nan
+        )
+        merits = np.where(too_fast, merits / 2, merits)
+        return track(
+            candidates, merits / np.fmax.reduce(merits, axis=1, keepdims=True), path.depth, _ABSENT_SCORE
+        ), merits
+
+    lateness = found["lateness"]
+    if continuous.any():
+        first = choose(found["apparent"], tracked(np.where(continuous[:, None], lateness / 3, lateness))[0])
+        by_path = path.travel(running_median(first))[:, None] / (found["apparent"] * path.geometry.centre) - 1
+        allowed = np.clip(lateness, np.minimum(by_path, 0), np.maximum(by_path, 0))
+        allowed = np.where(path.is_logged(first)[:, None], allowed, 2 / 3 * lateness)
+        lateness = np.where(continuous[:, None], lateness - allowed, lateness)
+    found = found | {"lateness": np.abs(lateness)}
+    slot, merits = tracked(lateness)
     present, rows = slot >= 0, np.arange(len(slot))
 
     def take(values: Array) -> Array:
@@ -101,11 +120,10 @@ def choose_shear(
         (chosen["coherence"] < _TRUSTED_COHERENCE, Flag.LOW_COHERENCE),
         ((prominence < _TRUSTED_PROMINENCE) | (chosen["octaves"] < _TRUSTED_OCTAVES), Flag.LOW_SIGNAL),
         (chosen["lateness"] > _TRUSTED_LATENESS, Flag.TIME_MISMATCH),
-        ((slowness < fastest * (1 + _EDGE)) | (slowness > slowest * (1 - _EDGE)), Flag.SEARCH_EDGE),
+        ((slowness < fastest * (1 + EDGE)) | (slowness > slowest * (1 - EDGE)), Flag.SEARCH_EDGE),
         (chosen["clipped"] > _TRUSTED_CLIPPING, Flag.CLIPPED),
         (doubtful, Flag.UNCERTAIN),
         (present & model_fails(chosen), Flag.DOUBTFUL_WAVE),
-        (present & unapplied_gain, Flag.GAIN_NOT_APPLIED),
     ):
         picks = picks.flagged(condition, flag)
     return Shear(picks, chosen)

@@ -4,24 +4,24 @@ import numpy as np
 
 from sonicproc.borehole.modes.flexural_table import COMPRESSIONAL, SHEAR
 from sonicproc.methods.guided.inversion import Solution, improve
-from sonicproc.methods.guided.matching import SOURCE_PERIODS, Misfit, Pulse, isolate, misfit
+from sonicproc.methods.guided.matching import LATEST, SOURCE_PERIODS, Misfit, Pulse, isolate, misfit
 from sonicproc.methods.guided.prior import Prior, curves
 from sonicproc.methods.guided.scan import Trials, dispersive_semblance, peaks
 from sonicproc.methods.guided.spectra import Band, Spectra
 from sonicproc.model import Array
 
-CANDIDATES = 3
-_PASSES = 5
+CANDIDATES = 3  # the flexural wave, leaky P, and a higher mode or an alias
+_PASSES = 5  # of Gauss-Newton; a start within reach settles in three
 _SETTLED = 0.004  # a step in log slowness after which another would change nothing
 _RIVAL = 0.4  # of the best candidate's octaves, below which one is not worth refining
-_UNCERTAIN = 0.03
-_RESTARTS = (0.72, 1.35)
+_UNCERTAIN = 0.03  # one sigma of log slowness, over which the fit may be in the wrong valley
+_RESTARTS = (0.72, 1.35)  # times its slowness: just beyond the reach of the passes
 _CARRIES_ENERGY = 0.05  # of the wave's peak power
-_LEAST_OCTAVES = 0.15
+_LEAST_OCTAVES = 0.15  # about one independent frequency of the windowed pulse
 _LEAST_PROMINENCE = 25.0  # noise exceeds x with a chance near exp(-x), and has ten thousand tries a frame
-_CLEAR_COHERENCE = 0.7  # under this, something louder shares the candidate's window
+_CLEAR_COHERENCE = 0.7  # under this, something stronger shares the candidate's window
 _LATE = 0.3  # travel times, at which merit halves
-_MISFITTING = 10.0
+_MISFITTING = 10.0  # the misfit at which merit falls by a third; tuned on simulated wells
 _SCALARS = (
     "octaves",
     "prominence",
@@ -45,7 +45,7 @@ def fit_flexural(
     model, covariance: see `Solution`, as also for misfit and step.
     octaves: the bandwidth over which the wave is present.
     prominence: see `Pulse`.
-    lateness: how far its time is from the model's, in travel times.
+    lateness: how much later it comes than the model says, in travel times.
     apparent: its mean phase slowness, which is what plain semblance reads.
     coherence, frequency, attenuation, time, duration: as in a pick.
     """
@@ -63,7 +63,7 @@ def fit_flexural(
 def _restarts(found: dict[str, Array], prior: Prior) -> Array:
     """Starts on both sides of an uncertain best candidate, in the slots of those that are no rivals.
 
-    In fast rock the loud part of the wave says more about the mud than about shear, and a slightly wrong
+    In fast rock the strong part of the wave says more about the mud than about shear, and a slightly wrong
     mud can put the scan's peak beyond reach of the truth.
     """
     merits = np.nan_to_num(merit(found))
@@ -88,7 +88,7 @@ def _refine(
         if not len(frame):
             break
         slowness = curves(models, band.frequencies)
-        pulse = isolate(spectra.whitened[frame], band, slowness)
+        pulse = isolate(spectra.whitened[frame], band, slowness, np.maximum(prior.lateness[frame], LATEST))
         measured = misfit(pulse, band, spectra.live[frame])
         expected = prior[frame].models(np.exp(models[:, SHEAR, None]))[:, 0]
         solution = improve(models, slowness, measured, pulse.oversampling, band, expected, prior.sigma[frame])
@@ -108,7 +108,7 @@ def merit(found: dict[str, Array]) -> Array:
     """How well each candidate passes for the flexural wave; NaN for those that noise could have made.
 
     It is mainly bandwidth in octaves. The flexural wave is the only dipole mode without a cut-off, so it
-    spans more of them than the leaky P wave or a higher mode, even where those are louder.
+    spans more of them than the leaky P wave or a higher mode, even where those are stronger.
     """
     real = (found["octaves"] > _LEAST_OCTAVES) & (found["prominence"] > _LEAST_PROMINENCE)
     penalty = (1 + (found["lateness"] / _LATE) ** 2) * (1 + found["misfit"] / _MISFITTING) ** 0.5
@@ -126,7 +126,7 @@ def _describe(
     frequency = np.maximum((energy * band.frequencies).sum(axis=1) / energy.sum(axis=1), band.frequencies[1])
     # Plain semblance weighs each frequency by its energy and by how fast its phase turns with slowness.
     leverage = energy * band.omega**2
-    outside = np.maximum(np.maximum(-pulse.time, pulse.time - SOURCE_PERIODS * pulse.period), 0)
+    outside = pulse.time - np.clip(pulse.time, 0, SOURCE_PERIODS * pulse.period)
     return {
         "model": solution.models,
         "covariance": solution.covariance,

@@ -14,7 +14,7 @@ from sonicproc.methods.guided.spectra import Band, power, smooth
 from sonicproc.model import Array
 
 # Where the pulse may lie, in travel times: the beds back to the source can be faster or slower.
-_EARLIEST, _LATEST = -0.5, 0.8
+_EARLIEST, LATEST = -0.5, 0.8
 SOURCE_PERIODS = 3.0  # the longest that a source and the recorder's filters delay the pulse
 _HALF_WINDOW = 1.0  # periods
 _PULSE_EDGE = 0.1  # of the pulse's peak power
@@ -53,7 +53,7 @@ class Misfit:
     """Whitened power of the stack, and of the traces; their ratio is semblance."""
 
 
-def isolate(whitened: Array, band: Band, slowness: Array) -> Pulse:
+def isolate(whitened: Array, band: Band, slowness: Array, latest: Array | float = LATEST) -> Pulse:
     """`slowness` is each row's modelled phase slowness at the band's frequencies."""
     wavenumber = slowness * band.omega
     phase = wavenumber[:, None] * np.array(band.geometry.offsets, np.float32)[:, None]
@@ -72,7 +72,7 @@ def isolate(whitened: Array, band: Band, slowness: Array) -> Pulse:
     stack, total = power(traces.sum(axis=1)), power(traces).sum(axis=1)
     earliest = _EARLIEST * travel[:, None]
     times = (interval * np.arange(points, dtype=np.float32) - earliest) % band.period + earliest
-    possible = times < (_LATEST * travel + SOURCE_PERIODS * period)[:, None]
+    possible = times < (latest * travel + SOURCE_PERIODS * period)[:, None]
     focus = stack**2 / (total + np.float32(1e-30))
     peak, rows = np.where(possible, focus, -1).argmax(axis=1), np.arange(len(stack))
     window = _window(focus, peak, _HALF_WINDOW * period / interval)

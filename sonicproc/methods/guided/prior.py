@@ -13,16 +13,20 @@ from sonicproc.borehole.modes.flexural_table import (
     SHEAR,
     flexural_slowness,
 )
+from sonicproc.borehole.relations import LEAST_VPVS, MOST_VPVS, USUAL_Q, gardner_density, usual_compressional
+from sonicproc.methods.depth.common_depth import bridge
+from sonicproc.methods.depth.running import running_mean
+from sonicproc.methods.picking.path import Path
 from sonicproc.model import Array
 
-LEAST_VPVS = 1.3  # a little under a Poisson's ratio of zero, to allow for the errors of both picks
 # Whatever absorbs is faster at higher frequencies, so a shear slowness belongs to a frequency.
-_REFERENCE_FREQUENCY = 2500.0
-_USUAL_Q = 70.0
+_REFERENCE_FREQUENCY = 2500.0  # Hz, that of a usual dipole
 _UNBOUND = 0.003  # the lag under which the wave is that of a force in boundless rock
+# Volterra's function of `head_wave_pull`, integrated numerically.
 _LAG = (0.0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 0.6, 1.0, 1.5, 2.0, 2.4)
 _PULL = (0.0, 0.06, 0.079, 0.11, 0.149, 0.203, 0.242, 0.234, 0.188, 0.117, 0.047, 0.0)
-# One sigma, relative, of a value that is given and of one that is not.
+_LATEST = 3.0  # travel times: from soft shale into dolomite
+# One sigma, relative, of a value that is given (the accuracy of a log) and of one that is not (its spread).
 _SIGMA_COMPRESSIONAL = (0.02, 0.15)
 _SIGMA_DIAMETER = (0.02, 0.1)  # a hole of unknown size may also be washed out from place to place
 _SIGMA_MUD = (0.02, 0.07)
@@ -40,6 +44,8 @@ class Prior:
     mud_density: Array
     limits: Array
     """(frames, 2): the range of shear slowness to search."""
+    lateness: Array
+    """How late slower beds towards the source may make the wave, in travel times."""
 
     def __getitem__(self, rows: Array) -> "Prior":
         return Prior(*(getattr(self, item.name)[rows] for item in fields(self)))
@@ -47,28 +53,23 @@ class Prior:
     def models(self, shear: Array) -> Array:
         """(frames, trials, 5) for (frames or 1, trials) shear slownesses.
 
-        An unknown Vp comes from the mudrock line, 1.16 Vs + 1360 m/s, and an unknown density from Gardner's
-        relation, 310 Vp^(1/4).
+        An unknown Vp comes from the mudrock line, and an unknown density from Gardner's relation.
         """
         models = np.repeat(self.mean[:, None], shear.shape[1], axis=1)
         models[..., SHEAR] = np.log(shear)
-        usual = -np.log(np.maximum(1.75 / shear, 1.16 / shear + 1360))
+        usual = np.log(usual_compressional(shear))
         known = np.minimum(models[..., COMPRESSIONAL], np.log(shear / LEAST_VPVS))
         models[..., COMPRESSIONAL] = np.where(np.isnan(known), usual, known)
-        usual = np.log(self.mud_density / 310)[:, None] + models[..., COMPRESSIONAL] / 4
+        usual = np.log(self.mud_density[:, None] / gardner_density(np.exp(models[..., COMPRESSIONAL])))
         known = models[..., DENSITY_RATIO]
         models[..., DENSITY_RATIO] = np.where(np.isnan(known), usual, known)
         return models
 
 
-def prior_of(
-    hole: Hole, typical: tuple[float, float, float], p: Array, bounds: Array, diameter_sigma: float = 0
-) -> Prior:
-    """From the stated `hole`, and the `typical` diameter, mud slowness and mud density where it has gaps."""
-    known = (hole.diameter, hole.mud_slowness, hole.mud_density)
-    diameter, mud, mud_density = (
-        np.where(np.isnan(own), usual, own) for own, usual in zip(known, typical, strict=True)
-    )
+def prior_of(hole: Hole, p: Array, bounds: Array) -> Prior:
+    """From the `hole`, (frames,) P slowness and (frames, 2) `bounds` on shear, in SI and NaN where unknown."""
+    diameter, mud, mud_density = (hole.filled(name) for name in ("diameter", "mud_slowness", "mud_density"))
+    diameter_sigma = hole.estimates["diameter"].sigma if "diameter" in hole.estimates else 0
     mean, sigma = np.zeros((len(p), 5)), np.zeros((len(p), 5))
     sigma[:, SHEAR] = 1  # as good as free
     mean[:, COMPRESSIONAL], sigma[:, COMPRESSIONAL] = np.log(p), _sigma(p, _SIGMA_COMPRESSIONAL)
@@ -80,9 +81,29 @@ def prior_of(
         _sigma(hole.mud_density, _SIGMA_MUD_DENSITY), _sigma(hole.rock_density, _SIGMA_ROCK_DENSITY)
     )
     limits = np.column_stack(
-        [np.fmax(np.fmax(bounds[:, 0], LEAST_VPVS * p), 0), np.fmin(bounds[:, 1], np.inf)]
+        [
+            np.fmax(np.fmax(bounds[:, 0], LEAST_VPVS * p), 0),
+            np.fmin(bounds[:, 1], np.nan_to_num(MOST_VPVS * p, nan=np.inf)),
+        ]
     )
-    return Prior(mean, sigma, mud_density, limits)
+    return Prior(mean, sigma, mud_density, limits, np.zeros(len(p)))
+
+
+def in_earth(prior: Prior, path: Path, continuous: Array) -> Prior:
+    """`prior` for the (frames,) that lie in a `continuous` earth.
+
+    The diameter and density are means over the array, with their spread as doubt, and the wave may be late.
+    """
+    mean, sigma, aperture = prior.mean.copy(), prior.sigma.copy(), path.geometry.aperture
+    for column in (DIAMETER, DENSITY_RATIO):
+        level = running_mean(mean[:, column], path.depth, aperture)
+        spread = np.fmax(running_mean(mean[:, column] ** 2, path.depth, aperture) - level**2, 0)
+        mean[continuous, column] = level[continuous]
+        sigma[continuous, column] = np.sqrt(sigma[:, column] ** 2 + spread)[continuous]
+    p = bridge(np.exp(mean[:, COMPRESSIONAL]), path.depth, path.geometry.centre)
+    # From bed to bed shear slowness changes by up to the square of P's change.
+    lateness = np.nan_to_num((path.travel(p) / (p * path.geometry.centre)) ** 2 - 1) * continuous
+    return Prior(mean, sigma, prior.mud_density, prior.limits, np.minimum(lateness, _LATEST))
 
 
 def _sigma(values: Array, sigmas: tuple[float, float]) -> Array:
@@ -91,7 +112,7 @@ def _sigma(values: Array, sigmas: tuple[float, float]) -> Array:
 
 def _drift(frequencies: Array) -> Array:
     relative = np.maximum(frequencies, 1) / np.float32(_REFERENCE_FREQUENCY)
-    drift: Array = relative ** np.float32(-1 / (np.pi * _USUAL_Q))
+    drift: Array = relative ** np.float32(-1 / (np.pi * USUAL_Q))
     return drift
 
 

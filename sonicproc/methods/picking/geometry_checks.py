@@ -1,42 +1,46 @@
-"""Checks on the well as a whole, for what no single frame can show: a wrong geometry or label, or casing."""
+"""Checks on the well as a whole, for what no single frame can show: a wrong geometry or kind of source."""
 
 import numpy as np
 
+from sonicproc.borehole.relations import (
+    DOLOMITE,
+    SLOW_MUD,
+    USUAL_MUD_DENSITY,
+    USUAL_ROCK_DENSITY,
+    mudrock_shear,
+    tube_slowness,
+)
 from sonicproc.methods.picking.picks import Flag, Picks
-from sonicproc.methods.picking.quality import STEEL, flag_casing
+from sonicproc.methods.picking.scores import MUD_PATH
 from sonicproc.methods.semblance.panel import unit_peak
-from sonicproc.model import Array, Block, Geometry, Well
+from sonicproc.model import Array, Block, Geometry
 from sonicproc.units import MICROSECOND, US_PER_FT
 
 _FEWEST = 5  # picks from which to judge a well
 _TIMING = 0.15  # of the travel time; the beds back to the source differ from those at the array
-_MUD_PATH = 300e-6  # twice across the mud of an 18 in hole
-_SOURCE_PERIODS = 1.5  # the longest that a source takes to sound
+_SOURCE_PERIODS = 1.5  # the longest that a source takes to peak
+_USUAL_MUD_PATH = 2 / 3 * MUD_PATH  # this judges a well's median, and not its caves
 _IN_STEP = 0.15  # of the spread of the times, which is left when slowness explains them
-_FASTER_THAN_ROCK, _TOO_MANY = 41 * US_PER_FT, 0.05  # pure dolomite is 43.5 us/ft
+_FASTER_THAN_ROCK, _TOO_MANY = 0.94 * DOLOMITE, 0.05  # beyond the error of a pick, in more than stray ones
 _FIRM_ROCK = 130 * US_PER_FT  # in softer rock, P says little about shear
-_SLOWEST_MUD, _DENSITY_RATIO = 240 * US_PER_FT, 0.5
 _STONELEY_SLACK = 1.35  # for the tool, permeability and washouts
-_CASING_SPREAD = 1.5 * US_PER_FT
-_FEWEST_CASED = 20  # frames
-_NEARLY_ALL = 0.9
+_NEARLY_ALL = 0.9  # of the frames
 _TUBE_WAVE_BAND = 5000.0  # Hz; a monopole under this excites a Stoneley wave far more than P
 _REMEDY = "Check the sample interval, the offsets and their order, and the kind of source (`sonicproc info`)."
 
 
-def geometry_doubt(
-    picks: dict[str, Picks], sample: Block, stoneley_firing: bool, warnings: list[str]
-) -> Flag:
-    """Warn if no rock would give these picks. Returns the bit that every pick of the well then deserves."""
+def geometry_doubt(picks: dict[str, Picks], sample: Block, stoneley_firing: bool) -> tuple[Flag, str]:
+    """The bit that every pick deserves if no rock would give them, and a warning; it is empty if all is well.
+
+    `picks` are by wave, and `sample` holds some frames of the monopole firing.
+    """
     p, shear, stoneley = picks["p"], picks["s"], picks["stoneley"]
     found = np.isfinite(p.slowness) & (p.flags & int(Flag.LOW_SIGNAL | Flag.UNCERTAIN) == 0)
     if found.mean() < _NEARLY_ALL and _runs_backwards(sample):
-        warnings.append(
-            "the waves reach the last receiver first, so no pick is trusted. Check the offsets' order."
-        )
-        return Flag.TIME_MISMATCH
+        symptom = "the waves reach the last receiver first"
+        return Flag.TIME_MISMATCH, f"{symptom}, so no pick is trusted. Check the offsets' order."
     if found.sum() < _FEWEST:
-        return Flag(0)
+        return Flag(0), ""
     slowness, time = p.slowness[found], p.time[found]
     geometry, frequency = sample.geometry, float(np.median(p.frequency[found]))
     lateness = _lateness(slowness, time, frequency, geometry)
@@ -50,47 +54,23 @@ def geometry_doubt(
         symptom = f"the Stoneley wave is {excess:.1f} times as slow as DTCO allows"
     elif alone and frequency < _TUBE_WAVE_BAND:
         symptom = f"the monopole firing looks like a dipole (one wave of {frequency:.0f} Hz, no Stoneley)"
+    elif lateness:
+        return Flag(0), (
+            f"{_timing(lateness)}, but keeps step with it. Slownesses hold, though waves may be missed "
+            "and the _TT curves are shifted. Check the start time and the first offset."
+        )
+    elif stoneley_firing and np.isnan(stoneley.slowness).all():
+        return Flag(0), f"the Stoneley firing shows no Stoneley wave, though there is a P wave. {_REMEDY}"
     else:
-        if lateness:
-            warnings.append(
-                f"{_timing(lateness)}, but keeps step with it. Slownesses hold, though waves may be missed "
-                "and the _TT curves are shifted. Check the start time and the first offset."
-            )
-        elif stoneley_firing and np.isnan(stoneley.slowness).all():
-            warnings.append(
-                f"the Stoneley firing shows no Stoneley wave, though there is a P wave. {_REMEDY}"
-            )
-        return Flag(0)
-    warnings.append(f"{symptom}, so no pick is trusted. {_REMEDY}")
-    return flag
-
-
-def flag_casing_waves(
-    picks: dict[str, Picks], well: Well, shoe: float | None, warnings: list[str]
-) -> dict[str, Picks]:
-    """Flag a P wave that may be the casing's, and the shear behind it, through which steel rings on."""
-    p = _flag_steel(well, picks["p"], warnings) if shoe is None else flag_casing(picks["p"], well, shoe)
-    ringing = (p.flags & int(Flag.CASING) != 0) & np.isfinite(picks["s"].slowness)
-    return picks | {"p": p, "s": picks["s"].flagged(ringing, Flag.CASING)}
-
-
-def _flag_steel(well: Well, p: Picks, warnings: list[str]) -> Picks:
-    """Limestone can be as fast as steel, but seldom keeps so near it through half of a well."""
-    steely = np.abs(p.slowness - STEEL) < _CASING_SPREAD
-    if steely.sum() < max(_FEWEST_CASED, np.isfinite(p.slowness).sum() / 2):
-        return p
-    warnings.append(
-        f"DTCO is that of steel, 57 us/ft, in {steely.sum()} of {len(steely)} frames, which are flagged as "
-        "casing. Give stc --casing-depth: the shoe or, in open hole, a depth above the log."
-    )
-    return flag_casing(p, well, np.inf)
+        return Flag(0), ""
+    return flag, f"{symptom}, so no pick is trusted. {_REMEDY}"
 
 
 def _runs_backwards(sample: Block) -> bool:
-    """Whether the loud part of most frames reaches the farthest receiver before the nearest."""
+    """Whether the strong part of most frames reaches the farthest receiver before the nearest."""
     ends = sample.waveforms[:, [0, -1]][sample.live[:, [0, -1]].all(axis=1)]
-    loudness = np.cumsum(unit_peak(ends).astype(float) ** 4, axis=2)
-    near, far = (loudness < loudness[..., -1:] / 2).sum(axis=2).T
+    energy = np.cumsum(unit_peak(ends).astype(float) ** 4, axis=2)
+    near, far = (energy < energy[..., -1:] / 2).sum(axis=2).T
     return len(ends) >= _FEWEST and bool(np.mean(far < near) > _NEARLY_ALL)
 
 
@@ -98,7 +78,7 @@ def _lateness(slowness: Array, time: Array, frequency: float, geometry: Geometry
     """The median of time less slowness times offset (s), or 0 if the mud and the source explain it."""
     travel = slowness * geometry.centre
     delay, slack = float(np.median(time - travel)), _TIMING * np.median(travel)
-    possible = -slack - 1 / frequency < delay < slack + _MUD_PATH + _SOURCE_PERIODS / frequency
+    possible = -slack - 1 / frequency < delay < slack + _USUAL_MUD_PATH + _SOURCE_PERIODS / frequency
     return 0.0 if possible else delay
 
 
@@ -118,5 +98,5 @@ def _stoneley_excess(p: Array, stoneley: Array) -> float:
     firm = (p < _FIRM_ROCK) & np.isfinite(stoneley)
     if firm.sum() < _FEWEST:
         return 0.0
-    shear = 1.16 / (1 / p[firm] - 1360)
-    return float(np.median(stoneley[firm] / np.sqrt(_SLOWEST_MUD**2 + _DENSITY_RATIO * shear**2)))
+    slowest = tube_slowness(mudrock_shear(p[firm]), SLOW_MUD, USUAL_MUD_DENSITY / USUAL_ROCK_DENSITY)
+    return float(np.median(stoneley[firm] / slowest))

@@ -1,137 +1,193 @@
-"""Naming and tracking the P, shear and Stoneley waves of the monopole and Stoneley firings."""
+"""One tracked choice of all the waves of a frame, with every firing as evidence."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sonicproc.borehole.hole import Hole
-from sonicproc.borehole.relations import FAST_MUD
-from sonicproc.methods.picking import quality
-from sonicproc.methods.picking import scores as labelling
+from sonicproc.borehole import relations
+from sonicproc.borehole.hole import Estimate, Hole
+from sonicproc.methods.picking import consistency
+from sonicproc.methods.picking.candidates import Candidates
+from sonicproc.methods.picking.consistency import Setting
+from sonicproc.methods.picking.labellings import Labellings, label
+from sonicproc.methods.picking.mud import fit_mud
 from sonicproc.methods.picking.picks import Flag, Picks
+from sonicproc.methods.picking.quality import (
+    flag_casing,
+    flag_isolated,
+    flag_missed_fault,
+    picks_of,
+    with_leaky_p,
+)
 from sonicproc.methods.picking.scan import Scan
-from sonicproc.methods.picking.tracking import choose, track
-from sonicproc.methods.semblance.arrivals import Arrivals
-from sonicproc.model import Array, Well
-from sonicproc.units import US_PER_FT
+from sonicproc.methods.picking.scores import Named, first_arrival_score
+from sonicproc.methods.picking.steel import Ringing, ringing
+from sonicproc.methods.picking.tracking import best_path
+from sonicproc.methods.picking.waves import HEAD_WAVES, WAVES
+from sonicproc.model import Array
 
-_USUAL_MUD = 200 * US_PER_FT
-_USUAL_DENSITY_RATIO = 0.46  # mud to rock
-_NEAR_MUD = 0.85  # a lone arrival this slow may be shear or the mud wave
-_HIGH_VPVS = 2.1  # for fast rock; if even this puts shear ahead of the mud, a lone first arrival is suspect
-_WELL_BELOW_STONELEY = 0.7  # shear this much faster is surely real, and says how slow the mud is
-_FEWEST_FOR_MUD = 5
-_STONELEY_ABOVE_SHEAR = 1.1  # in fast rock it is 1.2 or more
+_CLEAR = 0.5  # a score or quality that noise does not reach
+_SOFT_P = 0.7 * relations.USUAL_MUD  # slower P is mostly a leaky mode at a monopole's frequencies
+_BED_FRAMES = 5  # in a row; fewer may be frames that lost their P
+_LEAN = 0.12  # of a score: a naming that so small a bias overturns is doubtful
+_CONTRADICTED = 0.6  # more than any one relation can cost
+_CLEAR_RISE = 30.0  # a P wave this far above the noise would not be lost in a slightly different rock
+_DROWNED = (0.1, 0.6)  # the cost of saying that P is lost, where it is never clear and where it always is
+_MUD_FRAMES = 300  # enough to meet every bed that matters
+_CHUNK = 2048  # frames at a time, so that memory stays flat
+
+
+@dataclass(frozen=True)
+class Naming:
+    waves: dict[str, Picks]
+    """Every wave of the table. One that was not sought is absent."""
+    hole: Hole
+    """With an estimate of the mud, if it had none that the waveforms bear out."""
+    steel: Ringing
+
+
+def is_soft(scans: Mapping[str, Scan]) -> bool:
+    """Whether the first arrival of some frames is slow enough to be leaky P."""
+    if not (scan := scans.get(HEAD_WAVES.name)):
+        return False
+    found = Candidates.of(scan)
+    fastest = np.where(found.quality > _CLEAR, found.slowness, np.inf).min(axis=2)
+    soft = (fastest > _SOFT_P) & (fastest < relations.USUAL_MUD)
+    return bool(np.convolve(soft[:, 0], np.ones(_BED_FRAMES)).max() >= min(_BED_FRAMES, len(soft)))
 
 
 def name_waves(
-    scans: Mapping[str, Scan], hole: Hole, limits: Mapping[str, Array], well: Well
-) -> tuple[dict[str, Picks], list[str]]:
-    """The picks by wave, and what was assumed. Waves without a scan come back absent."""
-    assumed_mud: list[str] = []
-    p = s = tube = absent = Picks.absent(len(well.depth))
-    if head := scans.get("monopole"):
-        # A user who allows a very slow P wave knows that the mud is slower still.
-        assumed = np.fmax(limits["p"][:, 1] / labelling.SHEAR_BELOW_MUD, FAST_MUD)
-        mud = np.where(np.isnan(hole.mud_slowness), assumed, hole.mud_slowness)
-        score = labelling.compressional_score(
-            _within(head, limits["p"]), head.live, head.setup.geometry, head.setup.window, mud
-        )
-        p = _track(head, score, limits["p"], well.depth)
-    if scan := scans.get("stoneley"):
-        score = labelling.stoneley_score(
-            _within(scan, limits["stoneley"]),
-            scan.live,
-            scan.setup.geometry,
-            scan.setup.window,
-            p.slowness,
-            hole.mud_slowness,
-        )
-        tube = quality.flag_isolated(_track(scan, score, limits["stoneley"], well.depth))
-        if head:
-            tube = quality.flag_missed_fault(tube, scan.faulty, head.faulty)
-    if head:
-        p, s = _head_waves(well, assumed_mud, head, p, tube, hole, limits)
-        if scan and scan.firing is head.firing:
-            # Where there is no tube wave, the low end of the shear wave's band can pass for one.
-            tube = absent.where(tube.slowness < _STONELEY_ABOVE_SHEAR * s.slowness, tube)
-    return {"p": p, "s": s, "stoneley": tube}, assumed_mud
-
-
-def _within(scan: Scan, limits: Array) -> Arrivals:
-    """Arrivals outside the user's limits lose their coherence, and so any claim to come first."""
-    outside = (scan.arrivals.slowness < limits[:, :1]) | (scan.arrivals.slowness > limits[:, 1:])
-    return scan.arrivals._replace(coherence=np.where(outside, np.nan, scan.arrivals.coherence))
-
-
-def _track(scan: Scan, score: Array, limits: Array, depth: Array, behind: Picks | None = None) -> Picks:
-    slowness = scan.arrivals.slowness
-    limits = np.where(np.isnan(limits), scan.setup.search.slowness[[0, -1]], limits)
-    allowed = (score > 0) & (slowness >= limits[:, :1]) & (slowness <= limits[:, 1:])
-    chosen = track(slowness, np.where(allowed, score, np.nan), depth, labelling.ABSENT_SCORE)
-    return quality.picks_of(scan, chosen, choose(score, chosen), limits, behind)
-
-
-def _head_waves(
-    well: Well,
-    notes: list[str],
-    scan: Scan,
-    p: Picks,
-    stoneley: Picks,
+    scans: Mapping[str, Scan],
     hole: Hole,
     limits: Mapping[str, Array],
-) -> tuple[Picks, Picks]:
-    """The shear that follows `p`, and `p` without the picks that are really shear."""
+    depth: Array,
+    dipole: Array,
+    p_time: Array,
+) -> Naming:
+    """Name the arrivals of `scans`, which are by family. `limits` are the user's, (frames, 2) by wave.
 
-    def shear_given(mud: Array | float) -> Picks:
-        setup, everywhere = scan.setup, np.broadcast_to(mud, p.slowness.shape)
-        score = labelling.shear_score(
-            _within(scan, limits["s"]),
-            scan.live,
-            p.slowness,
-            p.time,
-            setup.geometry,
-            setup.window,
-            everywhere,
+    `dipole` is that firing's shear slowness, and `p_time` is when P should come. Both are (frames,) in SI,
+    and NaN where unknown.
+    """
+    waves, steel = dict.fromkeys(WAVES, Picks.absent(len(depth))), Ringing.none(len(depth))
+    if not scans:
+        return Naming(waves, hole, steel)
+    candidates = {family: Candidates.of(scan) for family, scan in scans.items()}
+    if head := candidates.get(HEAD_WAVES.name):
+        steel = ringing(head.within(limits["p"]), depth, dipole, hole.shoe)
+        candidates[HEAD_WAVES.name] = _with_delay(replace(head, steel=steel.arrivals))
+    labellings = label(candidates, limits)
+    named = labellings.named(candidates)
+    setting = _setting(hole, limits["p"], depth, dipole, p_time, named, head, steel)
+    if not hole.is_known("mud_slowness"):
+        rows = np.unique(np.linspace(0, len(depth) - 1, _MUD_FRAMES).astype(int))
+        if fitted := fit_mud(_at(named, rows), labellings.total[rows], setting[rows]):
+            hole = hole.estimated(mud_slowness=fitted)
+            setting = _setting(hole, limits["p"], depth, dipole, p_time, named, head, steel)
+    chosen, doubtful = _track(labellings, named, setting, hole.estimates.get("mud_slowness"), depth)
+
+    frames = np.arange(len(depth))
+    for name, slots in labellings.slots.items():
+        wave, scan = WAVES[name], scans[WAVES[name].panel]
+        behind = waves[wave.behind] if wave.behind else None
+        picks = picks_of(
+            scan, slots[frames, chosen], labellings.scores[name][frames, chosen], limits[name], behind
         )
-        return _track(scan, score, limits["s"], well.depth, p)
-
-    density_ratio = np.nan_to_num(hole.mud_density / hole.rock_density, nan=_USUAL_DENSITY_RATIO)
-    mud = hole.mud_slowness
-    if np.isfinite(mud).any():
-        mud = np.where(np.isnan(mud), np.nanmedian(mud), mud)
-    else:
-        mud = np.full(len(mud), _fit_mud(notes, shear_given(FAST_MUD), stoneley, density_ratio))
-    unknown = np.isnan(mud)
-    s = shear_given(np.where(unknown, FAST_MUD, mud))
-
-    mud = np.where(unknown, _USUAL_MUD, mud)
-    alone = np.isnan(s.slowness) & (p.slowness > labelling.FASTEST_SHEAR)
-    like_shear = labelling.could_be_shear(p.slowness, stoneley.slowness, mud, density_ratio)
-    lacks_shear = alone & (p.slowness * _HIGH_VPVS < labelling.SHEAR_BELOW_MUD * mud)
-    unchecked = alone & ((p.slowness > _NEAR_MUD * mud) | _barely_heard(p, s)) & ~stoneley.trusted
-    # Without P, shear and the wave that trails it near the mud's slowness can each move up one name.
-    shifted = like_shear & (s.slowness > _NEAR_MUD * mud)
-    p = p.flagged(lacks_shear | unchecked | shifted, Flag.DOUBTFUL_WAVE)
-    s = s.flagged(shifted, Flag.DOUBTFUL_WAVE)
-    p = Picks.absent(len(mud)).where(alone & like_shear & ~unknown & stoneley.trusted, p)
-    p = p.flagged(alone & like_shear, Flag.UNPHYSICAL_VPVS)
-    return quality.flag_timing(p, scan.setup, well), quality.flag_timing(s, scan.setup, well)
+        if scan.setup.search.by_onset:
+            picks = picks.flagged(doubtful & np.isfinite(picks.slowness), Flag.DOUBTFUL_WAVE)
+        else:
+            picks = flag_isolated(picks)
+            picks = flag_missed_fault(picks, scan.faulty, scans.get(HEAD_WAVES.name, scan).faulty)
+        waves[name] = picks
+    waves["p"] = with_leaky_p(waves["p"], waves["leaky_p"])
+    drowned = np.isnan(waves["p"].slowness) & np.isfinite(waves["s"].slowness)
+    waves["p"] = waves["p"].flagged(drowned, Flag.LOW_SIGNAL | Flag.UNPHYSICAL_VPVS)
+    return Naming(flag_casing(waves, steel.suspect), hole, steel)
 
 
-def _barely_heard(p: Picks, shear: Picks) -> bool:
-    """Whether P is mostly faint where it comes with shear, so that elsewhere it may be missed."""
-    faint = p.flags[np.isfinite(shear.slowness)] & int(Flag.LOW_SIGNAL) != 0
-    return bool(faint.sum() > len(faint) / 2)
+def _with_delay(found: Candidates) -> Candidates:
+    score = first_arrival_score(found, {})
+    delay = (found.time - found.slowness * found.geometry.centre)[
+        (score == score.max(axis=2, keepdims=True)) & (score > _CLEAR)
+    ]
+    return replace(found, delay=float(np.median(delay)) if len(delay) else 0.0)
 
 
-def _fit_mud(notes: list[str], shear: Picks, stoneley: Picks, density_ratio: Array) -> float:
-    """The mud's slowness from the frames whose shear is beyond doubt; NaN if they are too few."""
-    sure = shear.trusted & stoneley.trusted & (shear.slowness < _WELL_BELOW_STONELEY * stoneley.slowness)
-    fitted, shown, source = np.nan, FAST_MUD, "the fastest that is usual"
-    if sure.sum() >= _FEWEST_FOR_MUD:
-        muds = labelling.mud_from_stoneley(stoneley.slowness, shear.slowness, density_ratio)
-        fitted = shown = float(np.median(muds[sure]))
-        source = "from the Stoneley wave"
-    notes.append(f"monopole shear must be faster than a mud of {shown / US_PER_FT:.0f} us/ft ({source})")
-    return fitted
+def _at(named: Mapping[str, Named], rows: Array | slice) -> dict[str, Named]:
+    return {name: Named(*(values[rows] for values in wave)) for name, wave in named.items()}
+
+
+def _setting(
+    hole: Hole,
+    p_limits: Array,
+    depth: Array,
+    dipole: Array,
+    p_time: Array,
+    named: Mapping[str, Named],
+    head: Candidates | None,
+    steel: Ringing,
+) -> Setting:
+    mud = limit = hole.filled("mud_slowness")
+    if not hole.is_known("mud_slowness"):
+        limit = np.minimum(mud, relations.FAST_MUD)
+    # A user who allows a very slow P wave knows that the mud is slower still.
+    limit = (
+        limit if hole.is_stated("mud_slowness") else np.fmax(limit, p_limits[:, 1] / consistency.BELOW_MUD)
+    )
+    shoe = hole.shoe if hole.shoe is not None else depth[steel.suspect].max(initial=-np.inf)
+    guided, drowned = np.zeros(len(depth)), _DROWNED[0]
+    if head:
+        guided = np.where(head.slowness > relations.FASTEST_MUD, head.energy, 0).max(axis=2)[:, 0]
+        p, shear = (named[name].slowness[:, 0, 0] for name in ("p", "s"))
+        paired = (shear < np.minimum(relations.HIGH_VPVS * p, relations.FASTEST_MUD)) & (
+            named["s"].score[:, 0, 0] > _CLEAR
+        )
+        clear = np.where(head.slowness[:, 0] == p[:, None], head.rise[:, 0], 0).max(axis=1) > _CLEAR_RISE
+        drowned = np.interp((paired & clear).sum() / (paired.sum() + 3), (0, 1), _DROWNED)
+    density = hole.filled("rock_density")
+    columns = (
+        mud,
+        limit,
+        hole.filled("mud_density") / density,
+        density,
+        depth <= shoe,
+        dipole,
+        p_time,
+        guided,
+    )
+    return Setting(
+        *(np.asarray(each, np.float32)[:, None, None] for each in (*columns, np.full(len(depth), drowned)))
+    )
+
+
+def _track(
+    labellings: Labellings, named: Mapping[str, Named], setting: Setting, mud: Estimate | None, depth: Array
+) -> tuple[Array, Array]:
+    """The labelling of each frame on the best path, and the frames whose first arrival may be the other wave.
+
+    A faster mud favours calling it P, and a slower one shear. So the well is tracked again with each, and with
+    a small bias the same way.
+    """
+    shear_first = (np.isnan(named["p"].slowness) & np.isfinite(named["s"].slowness))[..., 0]
+    slowness, time = (
+        np.concatenate([getattr(named[name], field) for name in labellings.slots], axis=2)
+        for field in ("slowness", "time")
+    )
+    chunks = [slice(start, start + _CHUNK) for start in range(0, len(depth), _CHUNK)]
+    frames = np.arange(len(depth))
+
+    def path(lean: int) -> tuple[Array, Array]:
+        leaning = replace(setting, mud=setting.mud * np.float32(1 + lean * (mud.sigma if mud else 0)))
+        cost = np.concatenate([consistency.cost(_at(named, rows), leaning[rows]) for rows in chunks])
+        chosen = best_path(slowness, time, labellings.total - cost + lean * _LEAN * shear_first, depth)
+        return chosen, cost[frames, chosen]
+
+    chosen, cost = path(0)
+    doubtful = cost > _CONTRADICTED
+    first = np.fmin(named["p"].slowness, named["s"].slowness)[..., 0]
+    for lean in (-1, 1) if "p" in labellings.slots else ():
+        other = path(lean)[0]
+        renamed = shear_first[frames, other] != shear_first[frames, chosen]
+        doubtful |= renamed & (first[frames, other] == first[frames, chosen])
+    return chosen, doubtful

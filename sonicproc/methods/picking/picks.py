@@ -13,6 +13,7 @@ PICK_SUFFIXES = ("", "_COH", "_TT", "_ATT", "_ERR", "_QC")
 TRUSTED_ERROR = 0.025  # of the slowness, so that 5% is two sigma
 TRUSTED_COHERENCE = 0.6  # on a scale where unrelated traces give 0
 MODEL_ERROR = 0.005  # the guided waves behind an onset pull it slow by about this share, at any noise level
+EDGE = 0.01  # of a slowness limit: about a step of the search, so that the true peak may lie beyond
 _MASK_BITS = 52  # the most that a float64 curve holds exactly
 
 
@@ -56,14 +57,14 @@ class Picks:
 
     @property
     def trusted(self) -> Array:
-        """Where the slowness can be relied on; a gain that was not applied harms attenuation alone."""
-        trusted: Array = self.flags & ~int(Flag.GAIN_NOT_APPLIED) == 0
+        """(frames,) bools: no flag is set."""
+        trusted: Array = self.flags == 0
         return trusted
 
     @property
     def reliable(self) -> Array:
         """The slownesses on which another measurement may build; NaN elsewhere."""
-        harmless = Flag.GAIN_NOT_APPLIED | Flag.CLIPPED | Flag.TIME_MISMATCH
+        harmless = Flag.CLIPPED | Flag.TIME_MISMATCH
         return np.where(self.flags & ~int(harmless) == 0, self.slowness, np.nan)
 
     def where(self, keep: Array, other: "Picks") -> "Picks":

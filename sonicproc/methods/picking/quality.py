@@ -1,28 +1,32 @@
 """Errors and QC bits of the picks."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from sonicproc.methods.ifs.common_depth import at_least_nearby
-from sonicproc.methods.picking.picks import MODEL_ERROR, TRUSTED_COHERENCE, TRUSTED_ERROR, Flag, Picks
+from sonicproc.methods.depth.common_depth import MAD_TO_SIGMA, at_least_nearby
+from sonicproc.methods.depth.running import running_median
+from sonicproc.methods.picking.candidates import FEW_RECEIVERS, evidence
+from sonicproc.methods.picking.picks import EDGE, MODEL_ERROR, TRUSTED_COHERENCE, TRUSTED_ERROR, Flag, Picks
 from sonicproc.methods.picking.scan import Scan
-from sonicproc.methods.picking.scores import evidence
-from sonicproc.methods.picking.search import Setup
 from sonicproc.methods.picking.tracking import choose
 from sonicproc.methods.semblance.arrivals import Arrivals
-from sonicproc.model import Array, Well
-from sonicproc.units import US_PER_FT
+from sonicproc.model import Array
 
-_TRUSTED_SCORE = 0.4
+_TRUSTED_SCORE = 0.4  # clearly over the score of absence; tuned on simulated wells
 _TRUSTED_CLIPPING = 0.1  # share of the window; clipping spares zero crossings, so a little does no harm
-_EDGE = 0.01
-STEEL, _NEAR_STEEL = 57 * US_PER_FT, 3 * US_PER_FT
-_TIMING = 0.15  # of the travel time
-_FEW_RECEIVERS = 3  # with no more, one frame's scatter says little about its error
+_ABOVE_NOISE = 300.0  # in energy; the few samples before the first arrival can understate noise tenfold
+_NEIGHBOURS = 3  # frames on each side, whose scatter is evidence where there are few receivers
+_OWN_SHARE = 0.25  # of the variance: two degrees of freedom in the frame, against six along depth
+_LEAKY_DISPERSION = 0.01  # what is left of it in that band, on simulated sediments
 _BEYOND_CHANCE = 0.9  # a coherence that noise does not reach, even in a narrow band
 
 
 def picks_of(scan: Scan, chosen: Array, score: Array, limits: Array, behind: Picks | None) -> Picks:
-    """The arrivals that tracking chose, with their errors and flags. They follow the wave `behind`."""
+    """The (frames,) `chosen` slots of a scan, -1 for none, with their errors and flags.
+
+    `limits` are the user's (frames, 2) slownesses, NaN for none. The picks ride on the tail of the wave `behind`.
+    """
     arrivals, search, geometry = scan.arrivals, scan.setup.search, scan.setup.geometry
     slowness, coherence = choose(arrivals.slowness, chosen).astype(float), choose(arrivals.coherence, chosen)
     found = chosen >= 0
@@ -34,11 +38,11 @@ def picks_of(scan: Scan, chosen: Array, score: Array, limits: Array, behind: Pic
         error = error * np.sqrt(scan.live / np.maximum(scan.live - 2, 1))
     error = np.hypot(error, MODEL_ERROR * slowness)
     # The Stoneley wave's narrow band leaves as few independent samples as a short array does.
-    error = at_least_nearby(error, where=(scan.live <= _FEW_RECEIVERS) | (not search.by_onset))
+    error = at_least_nearby(error, where=(scan.live <= FEW_RECEIVERS) | (not search.by_onset))
     if behind:
-        error = np.hypot(
-            error, choose(_interference_error(arrivals, behind.slowness, geometry.aperture), chosen)
-        )
+        tail = choose(_interference_error(arrivals, behind.slowness, geometry.aperture), chosen)
+        error = np.hypot(error, np.nan_to_num(tail))
+    error = np.where(scan.live <= FEW_RECEIVERS, _steadied(error, slowness), error)
     picks = Picks(
         slowness,
         choose(arrivals.time, chosen).astype(float),
@@ -49,20 +53,30 @@ def picks_of(scan: Scan, chosen: Array, score: Array, limits: Array, behind: Pic
         error,
         np.where(found, 0, int(Flag.NOT_FOUND)),
     )
-    sureness, chance = evidence(arrivals, scan.live), 1 / np.maximum(scan.live, 2)
-    low, high = limits.T
+    sureness, chance = evidence(arrivals, scan.live, scan.setup.window), 1 / np.maximum(scan.live, 2)
+    # A wave in the coda of others brings little rise, however far it stands above the noise.
+    sureness = np.maximum(sureness, arrivals.energy > _ABOVE_NOISE * scan.noise[:, None])
+    low, high = np.where(np.isnan(limits), search.slowness[[0, -1]], limits).T
     far_end = picks.time + slowness * geometry.aperture / 2 + picks.duration
     cut_short = far_end > scan.firing.geometry.times(scan.firing.samples)[-1]
     for condition, flag in (
         ((coherence - chance) / (1 - chance) < TRUSTED_COHERENCE, Flag.LOW_COHERENCE),
         (np.where(found, choose(sureness, chosen), sureness.max(axis=1)) < 1, Flag.LOW_SIGNAL),
-        ((slowness < low * (1 + _EDGE)) | (slowness > high * (1 - _EDGE)) | cut_short, Flag.SEARCH_EDGE),
+        ((slowness < low * (1 + EDGE)) | (slowness > high * (1 - EDGE)) | cut_short, Flag.SEARCH_EDGE),
         (choose(scan.clipped, chosen) > _TRUSTED_CLIPPING, Flag.CLIPPED),
-        ((picks.error > TRUSTED_ERROR * slowness) | (score < _TRUSTED_SCORE), Flag.UNCERTAIN),
-        (found & scan.firing.unapplied_gain, Flag.GAIN_NOT_APPLIED),
+        ((picks.error > TRUSTED_ERROR * slowness) | (found & (score < _TRUSTED_SCORE)), Flag.UNCERTAIN),
     ):
         picks = picks.flagged(condition, flag)
     return picks
+
+
+def _steadied(error: Array, slowness: Array) -> Array:
+    """`error`, lowered as far as the picks of the frames around agree better than it says."""
+    change = np.abs(np.diff(slowness, append=np.nan))
+    scatter = MAD_TO_SIGMA * running_median(change, _NEIGHBOURS) / np.sqrt(2)
+    pooled = np.sqrt(_OWN_SHARE * error**2 + (1 - _OWN_SHARE) * scatter**2)
+    steadied: Array = np.fmin(error, np.maximum(pooled, MODEL_ERROR * slowness))
+    return steadied
 
 
 def _interference_error(arrivals: Arrivals, earlier: Array, aperture: float) -> Array:
@@ -79,25 +93,6 @@ def _interference_error(arrivals: Arrivals, earlier: Array, aperture: float) -> 
     return error
 
 
-def flag_timing(picks: Picks, setup: Setup, well: Well) -> Picks:
-    """Flag head waves whose time fits neither their own slowness nor that of the beds back to the source."""
-    found, offset = np.isfinite(picks.slowness), setup.geometry.centre
-    if not found.any():
-        return picks
-    local = picks.slowness * offset
-    depth = well.depth[found]
-    ends = np.concatenate([[depth[0] - offset], depth, [depth[-1] + offset]])
-    slowness = np.pad(picks.slowness[found], 1, mode="edge")
-    elapsed = np.concatenate([[0], np.cumsum(np.diff(ends) * (slowness[1:] + slowness[:-1]) / 2)])
-    source = well.depth + (offset if well.source_below else -offset)
-    along_path = np.abs(np.interp(source, ends, elapsed) - np.interp(well.depth, ends, elapsed))
-    delay = np.median((picks.time - local)[found])
-    misfit = np.maximum(
-        np.minimum(local, along_path) + delay - picks.time, picks.time - delay - np.maximum(local, along_path)
-    )
-    return picks.flagged(misfit > _TIMING * local + setup.window / 2, Flag.TIME_MISMATCH)
-
-
 def flag_isolated(stoneley: Picks) -> Picks:
     """A tube wave does not come and go, but noise in its narrow band is now and then coherent."""
     found = np.pad(np.isfinite(stoneley.slowness), 1)
@@ -110,5 +105,19 @@ def flag_missed_fault(picks: Picks, own: Array, monopole: Array) -> Picks:
     return picks.flagged(np.isfinite(picks.slowness) & (monopole & ~own != 0), Flag.UNCERTAIN)
 
 
-def flag_casing(p: Picks, well: Well, shoe: float) -> Picks:
-    return p.flagged((well.depth <= shoe) & (np.abs(p.slowness - STEEL) < _NEAR_STEEL), Flag.CASING)
+def flag_casing(waves: dict[str, Picks], suspect: Array) -> dict[str, Picks]:
+    """Flag P and shear in the (frames,) `suspect` of ringing. Steel rings on through whatever follows it."""
+    return waves | {name: waves[name].flagged(suspect, Flag.CASING) for name in ("p", "s")}
+
+
+def with_leaky_p(head: Picks, leaky: Picks) -> Picks:
+    """P from the head wave or, in soft sediment, from the leaky mode at low frequency.
+
+    Both read slow by as much as they are dispersed, so the leaky mode also wins where it is clearly the faster.
+    """
+    faster = head.slowness - leaky.slowness > np.hypot(head.error, leaky.error)
+    leaky = replace(leaky, error=np.hypot(leaky.error, _LEAKY_DISPERSION * leaky.slowness))
+    better = (leaky.trusted & (faster | ~head.trusted)) | (
+        np.isnan(head.slowness) & np.isfinite(leaky.slowness)
+    )
+    return leaky.where(better, head)

@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sonicproc.borehole.relations import FASTEST_P
 from sonicproc.methods.picking.search import Setup
 from sonicproc.methods.semblance.arrivals import Arrivals
 from sonicproc.model import Array, Block, Firing
+
+_FEWEST_QUIET = 4  # samples a trace; fewer say nothing of the noise
 
 
 @dataclass(frozen=True)
@@ -18,10 +21,24 @@ class Scan:
     arrivals: Arrivals
     clipped: Array
     """For each arrival, the share of the samples in its window that are clipped."""
+    noise: Array
+    """Of each frame, in the units of the arrivals' energy; NaN where the record starts too late to tell."""
     live: Array
     """Receivers in use, a frame."""
     faulty: Array
     """BADRX, a frame."""
+
+
+def noise_before_arrivals(block: Block) -> Array:
+    """(frames,) mean square of what precedes the fastest possible P wave, relative to the frame's peak."""
+    geometry = block.geometry
+    early = geometry.times(block.waveforms.shape[2]) < FASTEST_P * np.array(geometry.offsets)[:, None]
+    if (samples := int(early.sum(axis=1).max())) < _FEWEST_QUIET:
+        return np.full(len(block.rows), np.nan)
+    peak = np.maximum(block.waveforms.max(axis=(1, 2)), -block.waveforms.min(axis=(1, 2)))[:, None, None]
+    quiet = block.waveforms[..., :samples] / np.where(peak > 0, peak, 1) * early[:, :samples]
+    noise: Array = np.square(quiet).sum(axis=(1, 2)) / np.maximum(block.live @ early.sum(axis=1), 1)
+    return noise
 
 
 def clipped_share(block: Block, arrivals: Arrivals, window: float) -> Array:

@@ -14,7 +14,8 @@ from sonicproc.model import Array, Block, Geometry, Source
 
 _LOW_CUT, _HIGH_CUT = 0.4, 3.0  # of the head waves' frequency: over the Stoneley wave, and under aliasing
 _STONELEY_HIGH_CUT = 0.45  # of the same; the pseudo-Rayleigh wave lies above
-_STONELEY_BAND = (0.7, 1.4)  # an octave around its frequency
+_OCTAVE = (0.7, 1.4)  # around a guided wave's frequency
+_LOWEST_LEAKY = 2000.0  # Hz; lower, a wavelength exceeds an array and the mode is hardly excited
 _STEPS_PER_BEAM = 10  # grid steps in the 1 / (f * aperture) that the array resolves
 _FEWEST_STEPS, _MOST_STEPS = 24, 1000  # enough to hold a peak, and a bound on the work
 _SAMPLES_PER_PERIOD = 10  # enough for the highest frequency that matters; more only costs time
@@ -84,8 +85,21 @@ def stoneley_band(sample: Block, source: Source) -> Passband:
         ceiling = _STONELEY_HIGH_CUT * head_wave_band(sample, source).frequency
         spectrum = typical_spectrum(sample.waveforms, sample.geometry.sample_interval)
         lowest = spectrum.lowest_usable(ceiling) if spectrum else ceiling
-        frequency = float(np.clip(lowest / _STONELEY_BAND[0], ceiling / 3, ceiling))
-    return Passband(frequency, *(rounded(share * frequency) for share in _STONELEY_BAND))
+        frequency = float(np.clip(lowest / _OCTAVE[0], ceiling / 3, ceiling))
+    return Passband(frequency, *(rounded(share * frequency) for share in _OCTAVE))
+
+
+def leaky_band(sample: Block, source: Source) -> Passband:
+    """The octave above a Stoneley firing's own, or the one under a monopole's head waves.
+
+    Leaky P has the rock's slowness at low frequency, and nears the mud's as frequency rises.
+    """
+    if source == "stoneley":
+        frequency = max(2 * typical_frequency(sample), _LOWEST_LEAKY)
+    else:
+        frequency = _LOW_CUT * typical_frequency(sample)
+    frequency = min(frequency, sample.geometry.nyquist / 2)
+    return Passband(frequency, *(rounded(share * frequency) for share in _OCTAVE))
 
 
 def typical_frequency(sample: Block) -> float:

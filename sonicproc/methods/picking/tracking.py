@@ -1,4 +1,4 @@
-"""Choosing one candidate a frame, or none, so that the whole log makes sense."""
+"""Choosing one state a frame, so that the whole log makes sense (a Viterbi search)."""
 
 import numpy as np
 
@@ -9,27 +9,37 @@ from sonicproc.model import Array
 # good pick earns over "absent", so a bed of one frame survives where the data insist on it.
 JUMP_COST = 0.15
 GAP_COST = 0.08
+RENAME_COST = 0.6
+"""For an arrival that goes on into the next frame under another wave's name."""
 _SMOOTH_CHANGE = 0.06  # relative change of slowness, between close frames, that counts as a full jump
+_SAME_TIME = 0.1  # relative; one depth step moves a time by a few percent at most
 _MEMORY = 1.5  # metres over which one frame stops saying anything about the next
 
 
-def track(slowness: Array, score: Array, depth: Array, absent_score: float) -> Array:
-    """The candidate at each frame on the best path through the well, or -1 where the wave is absent.
+def best_path(slowness: Array, time: Array, reward: Array, depth: Array) -> Array:
+    """The state of each frame on the path with the greatest sum of `reward`, less the costs of changes.
 
-    `slowness` and `score` are (frames, candidates), NaN in unused slots. The path maximises the sum of
-    scores, with `absent_score` for an absent frame, less the costs of changes (Viterbi search). Those
-    costs fade as the depth step grows, so a gap or a far station starts afresh.
+    `reward` is (frames, states). `slowness` and `time` are (frames, states, waves), NaN where a state has no
+    such wave. The costs fade as the depth step grows, so a gap or a far station starts afresh.
+    """
+    coupling = np.exp(-np.square(np.diff(depth, prepend=depth[:1]) / _MEMORY))
+    chosen, came_from = np.empty(len(depth), np.int64), np.zeros(reward.shape, np.int16)
+    if len(depth):
+        logs, times = np.log(slowness, dtype=np.float32), np.ascontiguousarray(time, np.float32)
+        rewards = np.ascontiguousarray(reward, np.float64)
+        _viterbi(logs, times, rewards, coupling, np.zeros((2, reward.shape[1])), came_from, chosen)
+    return chosen
+
+
+def track(slowness: Array, score: Array, depth: Array, absent_score: float) -> Array:
+    """`best_path` for one wave: its candidate at each frame, or -1 where it is absent.
+
+    `slowness` and `score` are (frames, candidates), NaN in unused slots. Absence earns `absent_score`.
     """
     usable = np.isfinite(slowness) & np.isfinite(score) & (slowness > 0)
-    log_slowness = np.log(np.where(usable, slowness, 1.0), dtype=np.float64)
-    reward = np.where(usable, score, -np.inf).astype(np.float64)
-    coupling = np.exp(-np.square(np.diff(depth, prepend=depth[:1]) / _MEMORY))
-    chosen = np.empty(len(depth), np.int64)
-    came_from = np.zeros((len(depth), slowness.shape[1] + 1), np.int16)
-    if len(depth):
-        totals = np.zeros((2, slowness.shape[1] + 1))
-        _viterbi(log_slowness, reward, coupling, float(absent_score), totals, came_from, chosen)
-    return chosen
+    states = np.pad(np.where(usable, slowness, np.nan), ((0, 0), (1, 0)), constant_values=np.nan)[..., None]
+    reward = np.pad(np.where(usable, score, -np.inf), ((0, 0), (1, 0)), constant_values=absent_score)
+    return best_path(states, states, reward, depth) - 1
 
 
 def choose(values: Array, chosen: Array) -> Array:
@@ -39,35 +49,39 @@ def choose(values: Array, chosen: Array) -> Array:
 
 @kernel
 def _viterbi(
-    log_slowness: Array,
-    reward: Array,
-    coupling: Array,
-    absent_score: float,
-    totals: Array,
-    came_from: Array,
-    chosen: Array,
+    logs: Array, time: Array, reward: Array, coupling: Array, totals: Array, came_from: Array, chosen: Array
 ) -> None:
-    frames, absent = reward.shape
+    frames, states, waves = logs.shape
     for frame in range(frames):
         before, now = totals[(frame + 1) % 2], totals[frame % 2]
-        for state in range(absent + 1):
+        for state in range(states):
             best = 0.0 if frame == 0 else -np.inf
-            for previous in range(absent + 1 if frame else 0):
-                if state == absent or previous == absent:
-                    cost = 0.0 if state == previous else GAP_COST
-                else:
-                    change = (log_slowness[frame, state] - log_slowness[frame - 1, previous]) / _SMOOTH_CHANGE
-                    cost = JUMP_COST * min(change * change, 1.0)
+            for previous in range(states if frame and reward[frame, state] > -np.inf else 0):
+                if before[previous] <= best:
+                    continue
+                cost = 0.0
+                for wave in range(waves):
+                    old, new = logs[frame - 1, previous, wave], logs[frame, state, wave]
+                    if np.isnan(old) or np.isnan(new):
+                        cost += GAP_COST * (np.isnan(old) != np.isnan(new))
+                    else:
+                        cost += JUMP_COST * min(((new - old) / _SMOOTH_CHANGE) ** 2, 1.0)
+                    for other in range(0 if np.isnan(new) or abs(new - old) < _SMOOTH_CHANGE else waves):
+                        moved = abs(time[frame - 1, previous, other] / time[frame, state, wave] - 1)
+                        if (
+                            abs(logs[frame - 1, previous, other] - new) < _SMOOTH_CHANGE
+                            and moved < _SAME_TIME
+                        ):
+                            cost += RENAME_COST
                 total = before[previous] - coupling[frame] * cost
                 if total > best:
                     best = total
                     came_from[frame, state] = previous
-            now[state] = best + (absent_score if state == absent else reward[frame, state])
-    last = totals[(frames - 1) % 2]
-    state = absent
-    for other in range(absent):
+            now[state] = best + reward[frame, state]
+    last, state = totals[(frames - 1) % 2], 0
+    for other in range(states):
         if last[other] > last[state]:
             state = other
     for frame in range(frames - 1, -1, -1):
-        chosen[frame] = -1 if state == absent else state
+        chosen[frame] = state
         state = came_from[frame, state]

@@ -1,32 +1,51 @@
 """The table of waves. Searching, naming, limits and curves all follow from its rows."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from sonicproc.methods.picking.search import Family, head_wave_band, stoneley_band
-from sonicproc.model import Source
+from sonicproc.methods.picking import scores
+from sonicproc.methods.picking.candidates import Candidates
+from sonicproc.methods.picking.search import Family, head_wave_band, leaky_band, stoneley_band
+from sonicproc.model import Array, Source
 from sonicproc.units import US_PER_FT
 
+
+def _us_per_ft(fastest: float, slowest: float) -> tuple[float, float]:
+    return fastest * US_PER_FT, slowest * US_PER_FT
+
+
+_LOW_FREQUENCY: tuple[Source, ...] = ("stoneley", "monopole")
 # From faster than any rock to as slow as mud. A window of 2.2 periods holds a head wave's onset.
 HEAD_WAVES = Family(
-    "monopole", ("monopole",), head_wave_band, (36 * US_PER_FT, 230 * US_PER_FT), 2.2, True, 7
+    "monopole", ("monopole",), head_wave_band, _us_per_ft(36, 230), 2.2, head_waves=True, keep=7
 )
 # From faster than any mud to the softest sediment.
 TUBE_WAVES = Family(
-    "stoneley", ("stoneley", "monopole"), stoneley_band, (175 * US_PER_FT, 750 * US_PER_FT), 2.0, False, 3
+    "stoneley", _LOW_FREQUENCY, stoneley_band, _us_per_ft(175, 750), 2.0, head_waves=False, keep=3
 )
+# From where P begins to leak strongly to as slow as mud.
+LEAKY_WAVES = Family("leaky", _LOW_FREQUENCY, leaky_band, _us_per_ft(135, 230), 2.0, head_waves=False, keep=2)
 FAMILIES = (HEAD_WAVES, TUBE_WAVES)
+"""Those that are sought in every well."""
 
 
 @dataclass(frozen=True)
 class Wave:
-    name: str
     family: Family | None
     """None for the flexural wave, which is fitted by `methods.guided` and not sought on a panel."""
-    limit: Literal["p", "s", "stoneley"]
+    score: Callable[[Candidates, Mapping[str, scores.Named]], Array] | None
+    limit: Literal["p", "s", "stoneley"] | None
     """Which of the user's limits holds for it."""
-    curve: str
-    title: str
+    curve: str = ""
+    """Empty for a wave that has no curve of its own."""
+    title: str = ""
+    behind: str = ""
+    """The wave whose tail it rides on, and which adds to its error."""
+
+    @property
+    def panel(self) -> str:
+        return self.family.name if self.family else ""
 
     @property
     def sources(self) -> tuple[Source, ...]:
@@ -34,11 +53,11 @@ class Wave:
 
 
 WAVES = {
-    wave.name: wave
-    for wave in (
-        Wave("p", HEAD_WAVES, "p", "DTCO", "Compressional"),
-        Wave("s", HEAD_WAVES, "s", "DTSM_MONO", "Monopole shear"),
-        Wave("flexural", None, "s", "DTSM_DIP", "Dipole shear"),
-        Wave("stoneley", TUBE_WAVES, "stoneley", "DTST", "Stoneley"),
-    )
+    "steel": Wave(HEAD_WAVES, scores.steel_score, None),
+    "p": Wave(HEAD_WAVES, scores.first_arrival_score, "p", "DTCO", "Compressional", behind="steel"),
+    "s": Wave(HEAD_WAVES, scores.shear_score, "s", "DTSM_MONO", "Monopole shear", behind="p"),
+    "leaky_p": Wave(LEAKY_WAVES, scores.leaky_score, "p"),
+    "flexural": Wave(None, None, "s", "DTSM_DIP", "Dipole shear"),
+    "stoneley": Wave(TUBE_WAVES, scores.stoneley_score, "stoneley", "DTST", "Stoneley"),
 }
+"""In the order in which they are named: a score may depend on the waves above it."""

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sonicproc.methods.ifs.common_depth import Stack, bridge, depths_of, gather
+from sonicproc.methods.depth.common_depth import Stack, bridge, depths_of, gather
 from sonicproc.methods.ifs.instantaneous import Windows
 from sonicproc.methods.picking.picks import MODEL_ERROR, TRUSTED_COHERENCE, TRUSTED_ERROR, Flag, Picks
 from sonicproc.methods.semblance.multishot import TRIALS, best_peak, noise_error, subarray_semblance

@@ -18,7 +18,7 @@ from sonicproc.steps import eprt, prony
 from sonicproc.steps.base import Context
 from sonicproc.steps.dispersion.analysis import Band
 from sonicproc.steps.dispersion.parameters import conditioning
-from sonicproc.steps.hole import stated_hole
+from sonicproc.steps.hole import well_hole
 from sonicproc.steps.stc.parameters import StcParameters
 
 _METHODS: dict[str, Any] = {"Prony": prony, "EPRT": eprt}
@@ -68,7 +68,7 @@ def rock_at(log: Log, label: str, parameters: StcParameters, context: Context, r
     if np.isnan(compressional):
         compressional = 1 / max(_MUDROCK[0] / shear + _MUDROCK[1], _USUAL_VPVS / shear)
         parts = [f"DTSM, Vp/Vs {shear / compressional:.2f} (assumed)"]
-    hole, recorded = stated_hole(parameters, context), {item.name: item.value for item in log.parameters}
+    hole, recorded = well_hole(parameters, context), {item.name: item.value for item in log.parameters}
     values = {}
     for field, (name, unit, usual) in _HOLE.items():
         value = stated = float(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sonicproc.methods.ifs.common_depth import Stack
+from sonicproc.methods.depth.common_depth import Stack
 from sonicproc.methods.ifs.instantaneous import FRACTIONS
 from sonicproc.methods.ifs.window_shape import distribution
 from sonicproc.model import Block, Firing

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sonicproc.methods.ifs.common_depth import at_least_nearby
+from sonicproc.methods.depth.common_depth import at_least_nearby
 from sonicproc.methods.ifs.window_shape import over_pairs
 from sonicproc.methods.picking.picks import (
     MODEL_ERROR,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sonicproc.methods.ifs.common_depth import Stack, departures, depths_of, gather
+from sonicproc.methods.depth.common_depth import Stack, departures, depths_of, gather
 from sonicproc.methods.ifs.pair_faults import amplitude_faults, phase_faults
 from sonicproc.methods.ifs.window_shape import over_pairs
 from sonicproc.model import Array, Geometry, Well

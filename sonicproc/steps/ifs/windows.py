@@ -6,13 +6,13 @@ import numpy as np
 
 from sonicproc import units
 from sonicproc.errors import UsageError, suggest
-from sonicproc.methods.ifs.common_depth import bridge
+from sonicproc.methods.depth.common_depth import bridge
 from sonicproc.methods.ifs.instantaneous import Windows, measure_pairs
 from sonicproc.methods.picking.picks import Picks
 from sonicproc.model import Array, Block, Firing
 from sonicproc.steps.base import Context
 from sonicproc.steps.ifs.parameters import IfsParameters
-from sonicproc.steps.stc.picker import tracked_arrival
+from sonicproc.steps.stc.sharing import picked_for
 
 _WINDOW_PERIODS = 2.5
 _FIRST_GUESS_SAMPLES = 12  # a period; tools sample their source's band about this finely
@@ -75,7 +75,7 @@ def choose_guide(parameters: IfsParameters, context: Context, firing: Firing) ->
     _check_in_record(firing, np.zeros(0) if time is None else time, length)
     picks, own_start = Picks.absent(len(depth)), time is not None
     if time is None or slowness is None:
-        picks = tracked_arrival(context, parameters.wave, firing)
+        picks = picked_for(parameters, context, parameters.wave, firing).waves[parameters.wave]
 
     def picked(values: Array) -> Array:
         # Semblance can lose P across a sharp contrast. A gap in shear may be real, so it is left alone.

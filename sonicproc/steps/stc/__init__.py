@@ -22,10 +22,22 @@ def _plan(parameters: StcParameters, well: Well) -> Plan:
 
 def _run(parameters: StcParameters, context: Context) -> list[Curve]:
     from sonicproc.steps.stc.curves import stc_curves
-    from sonicproc.steps.stc.picker import pick_well
+    from sonicproc.steps.stc.dipole import record_dipole
+    from sonicproc.steps.stc.scan import record_search
+    from sonicproc.steps.stc.sharing import publish
 
     firings = choose_firings(parameters.firing, context.well)
-    return stc_curves(parameters, context, firings, pick_well(parameters, context, firings))
+    picked = publish(parameters, context, firings, context.wants_arrays)
+    for family, (firing, setup) in picked.searches.items():
+        record_search(context, family, firing, setup)
+    if picked.dipole:
+        record_dipole(context, picked.dipole)
+    if ungained := [firing.name for firing in firings.all if firing.unapplied_gain]:
+        context.warn(
+            f"the receiver gains of {', '.join(ungained)} were not applied, so the _ATT curves may be wrong. "
+            "Slownesses are not affected. `sonicproc info` says how to apply them."
+        )
+    return stc_curves(parameters, context, firings, picked)
 
 
 STEP = Step(StcParameters, _plan, _run)

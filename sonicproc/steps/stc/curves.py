@@ -15,14 +15,15 @@ from sonicproc.steps.stc.firings import Firings
 from sonicproc.steps.stc.parameters import StcParameters
 from sonicproc.steps.stc.picker import Picked
 
-_FROM_MONOPOLE, _FROM_DIPOLE = 1, 2  # the codes of DTSM_SOURCE
 _BEARING_NAMES = ("P1AZ", "BEARING")
 _SPLITTING = ("ANISO", "ANISO_ERR", "FAST_ANGLE", "FAST_ANGLE_ERR", "XENE_MIN", "XENE_MAX")
 
 
 def curve_names(parameters: StcParameters, firings: Firings, well: Well) -> tuple[str, ...]:
-    slownesses = [wave.curve for wave in WAVES.values() if firings.holding(wave.sources)]
+    slownesses = [wave.curve for wave in WAVES.values() if wave.curve and firings.holding(wave.sources)]
     others = ["VPVS", "PR"] if firings.monopole else []
+    if firings.monopole and parameters.compensate:
+        others += ["DTCO_RX", "DTCO_TX"]
     if firings.monopole or firings.dipole:
         slownesses.insert(bool(firings.monopole), "DTSM")
         others.append("DTSM_SOURCE")
@@ -39,14 +40,29 @@ def stc_curves(parameters: StcParameters, context: Context, firings: Firings, pi
     groups = {
         name: waves[name].curves(wave.curve, wave.title)
         for name, wave in WAVES.items()
-        if firings.holding(wave.sources)
+        if wave.curve and firings.holding(wave.sources)
     }
-    shear = waves["s"].where(picked.use_monopole, waves["flexural"])
+    shear = picked.shear
     curves = groups.pop("p", [])
+    if firings.monopole and parameters.compensate:
+        p = picked.compensated["p"]
+        curves.append(
+            Curve.from_si("DTCO_RX", p.receiver, "us/ft", "Compressional slowness, receiver mode", 3)
+        )
+        curves.append(
+            Curve.from_si("DTCO_TX", p.transmitter, "us/ft", "Compressional slowness, transmitter mode", 3)
+        )
     if firings.monopole or firings.dipole:
-        source = np.where(picked.use_monopole, _FROM_MONOPOLE, _FROM_DIPOLE) + 0 * shear.slowness
         curves += shear.curves("DTSM", "Shear")
-        curves.append(Curve("DTSM_SOURCE", source, "", "Where DTSM comes from, 1 monopole, 2 dipole", 0))
+        curves.append(
+            Curve(
+                "DTSM_SOURCE",
+                picked.shear_source,
+                "",
+                "Where DTSM comes from, 1 monopole, 2 dipole, 0 the beds on both sides",
+                0,
+            )
+        )
     if dipole := picked.dipole:
         picks = dipole.shear.picks
         correction = dipole.shear.chosen["apparent"] - picks.slowness

@@ -7,18 +7,20 @@ import numpy as np
 
 from sonicproc import units
 from sonicproc.borehole import limits
-from sonicproc.borehole.hole import Hole
+from sonicproc.borehole.hole import Hole, Typical
 from sonicproc.errors import UsageError
-from sonicproc.methods.guided.calibration import Typical, calibrate
+from sonicproc.methods.guided.calibration import calibrate
 from sonicproc.methods.guided.choice import Shear, choose_shear, model_fails
 from sonicproc.methods.guided.flexural import Flexural
-from sonicproc.methods.guided.prior import Prior, prior_of
+from sonicproc.methods.guided.prior import Prior, in_earth, prior_of
 from sonicproc.methods.guided.splitting import Splitting, anisotropy_of, measure_split, mended
+from sonicproc.methods.picking.path import Path
 from sonicproc.methods.picking.picks import Picks, receiver_mask
 from sonicproc.model import Array, Block, Firing
 from sonicproc.steps.base import STANDARD_CONDITIONING, Axis, Context, Measurements, Transform
 from sonicproc.steps.conditioning.bandpass import BANDPASS
 from sonicproc.steps.conditioning.repair import MEND
+from sonicproc.steps.hole import shown
 from sonicproc.steps.side_logs import physical_curve
 from sonicproc.steps.stc.firings import Firings
 from sonicproc.steps.stc.scan import waveform_saver
@@ -35,12 +37,21 @@ class DipoleShear:
     """Of a cross-dipole, the fast wave."""
     faulty: Array
     splitting: Splitting | None
+    flexural: Flexural
+    hole: Hole
+    """With estimates of all that nothing states."""
 
 
 def dipole_shear(
-    context: Context, firings: Firings, hole: Hole, p: Picks, stoneley: Picks, bounds: Array
+    context: Context,
+    firings: Firings,
+    hole: Hole,
+    waves: dict[str, Picks],
+    continuous: Array,
+    bounds: Array,
+    arrays: bool,
 ) -> DipoleShear:
-    """`p` and `stoneley` may be absent. `bounds` are (frames, 2) limits, NaN for none."""
+    """The P and Stoneley `waves` may be absent. `bounds` are (frames, 2) limits, NaN for none."""
     used, depth = _firings(firings), context.well.depth
     conditioning = _BY_TRACE if firings.components else STANDARD_CONDITIONING
     sample = context.sample(used[0], conditioning)
@@ -48,8 +59,22 @@ def dipole_shear(
         bandpass, mend = _in_line_conditioning(context, used[0], sample)
         sample = mend(bandpass(sample))
     flexural = Flexural.of(sample)
-    prior = _prior(context, flexural, sample, hole, p, stoneley, bounds)
-    save_projection, save_waveform = _projection_saver(context, flexural), waveform_saver(context, used[0])
+    path, stoneley = Path(depth, sample.geometry, context.well.source_below), waves["stoneley"]
+    p = _compressional(context, waves["p"])
+    _report_gaps(context, hole)
+
+    def prior_given(hole: Hole) -> Prior:
+        return in_earth(prior_of(hole, p, bounds), path, continuous)
+
+    tube = np.column_stack([stoneley.reliable, stoneley.frequency])[sample.rows]
+    hole = calibrate(
+        hole,
+        lambda trial: prior_given(trial)[sample.rows],
+        lambda prior: flexural.measure(sample, prior)[0],
+        tube,
+    )
+    prior = prior_given(hole)
+    save = _array_saver(context, used[0], flexural) if arrays else None
 
     def measure(*blocks: Block) -> Measurements:
         if firings.components:
@@ -59,8 +84,8 @@ def dipole_shear(
         else:
             (block,) = blocks
             found, semblance = flexural.measure(block, prior[block.rows])
-        save_projection(block, semblance)
-        save_waveform(block)
+        if save:
+            save(block, semblance)
         return found | {"faulty": receiver_mask(block.faulty)}
 
     found = context.map_blocks(measure, *used, conditioning=conditioning)
@@ -68,7 +93,7 @@ def dipole_shear(
 
     def chosen(wave: str) -> Shear:
         own = {name.removeprefix(wave): values for name, values in found.items() if name.startswith(wave)}
-        shear = choose_shear(own, flexural, prior, depth, stoneley, any(each.unapplied_gain for each in used))
+        shear = choose_shear(own, flexural, prior, path, continuous, stoneley)
         if model_fails(shear.chosen):
             context.warn(
                 "most dipole frames do not fit a flexural wave, so no dipole shear is trusted. "
@@ -77,9 +102,11 @@ def dipole_shear(
         return shear
 
     if not firings.components:
-        return DipoleShear(chosen("").pooled(prior, depth, sample.geometry.aperture), faulty, None)
+        return DipoleShear(
+            chosen("").pooled(prior, depth, sample.geometry.aperture), faulty, None, flexural, hole
+        )
     splitting = anisotropy_of(chosen("fast "), chosen("slow "), found, sample.geometry.centre)
-    return DipoleShear(splitting.fast, faulty, splitting)
+    return DipoleShear(splitting.fast, faulty, splitting, flexural, hole)
 
 
 def _firings(firings: Firings) -> list[Firing]:
@@ -101,43 +128,18 @@ def _in_line_conditioning(context: Context, xx: Firing, sample: Block) -> tuple[
     return bandpass.transform, MEND.prepare(MEND.parameters(), xx, bandpass.transform(sample)).transform
 
 
-def _projection_saver(context: Context, flexural: Flexural) -> Callable[[Block, Array], None]:
-    used = flexural.band.frequencies[flexural.band.octaves > 0]
-    context.record("dipole_band", f"{used[0]:.0f}Hz to {used[-1]:.0f}Hz", "Chosen from the data")
+def _array_saver(context: Context, firing: Firing, flexural: Flexural) -> Callable[[Block, Array], None]:
     axis = Axis("slowness", flexural.trials.shear / units.US_PER_FT, "us/ft")
-    save = context.array("dipole_projection", "", "Dispersive semblance at each shear slowness", axis)
-    return lambda block, semblance: save(
-        block.rows, np.where(block.live.sum(axis=1)[:, None] < 2, np.nan, semblance)
+    save_projection = context.array(
+        "dipole_projection", "", "Dispersive semblance at each shear slowness", axis
     )
+    save_waveform = waveform_saver(context, firing)
 
+    def save(block: Block, semblance: Array) -> None:
+        save_projection(block.rows, np.where(block.live.sum(axis=1)[:, None] < 2, np.nan, semblance))
+        save_waveform(block)
 
-def _prior(
-    context: Context,
-    flexural: Flexural,
-    sample: Block,
-    hole: Hole,
-    compressional: Picks,
-    stoneley: Picks,
-    bounds: Array,
-) -> Prior:
-    p, rows = _compressional(context, compressional), sample.rows
-    _report_gaps(context, hole.rock_density, "the rock density follows Gardner's relation")
-    known = (hole.diameter, hole.mud_slowness, hole.mud_density)
-    for values, name in zip(known, ("hole diameter", "mud slowness", "mud density"), strict=True):
-        if np.isfinite(values).any():
-            _report_gaps(context, values, f"the {name} is taken as its median")
-    medians = Typical(*(np.nanmedian(values) if np.isfinite(values).any() else np.nan for values in known))
-    if np.isfinite(medians).all():
-        return prior_of(hole, medians, p, bounds)
-    tube = np.column_stack([stoneley.reliable, stoneley.frequency])[rows]
-    fitted = calibrate(
-        medians,
-        lambda typical: prior_of(hole, typical, p, bounds)[rows],
-        lambda prior: flexural.measure(sample, prior)[0],
-        tube,
-    )
-    _report_choices(context, fitted.hole, fitted.sources)
-    return prior_of(hole, fitted.hole, p, bounds, fitted.diameter_sigma if np.isnan(medians.diameter) else 0)
+    return save
 
 
 def _compressional(context: Context, picks: Picks) -> Array:
@@ -151,21 +153,23 @@ def _compressional(context: Context, picks: Picks) -> Array:
     return logged
 
 
-def _report_gaps(context: Context, values: Array, remedy: str) -> None:
-    if gaps := int(np.isnan(values).sum()):
-        context.assume(
-            f"for dipole shear {remedy}" + (f" in {gaps} frames that lack it" if gaps < len(values) else "")
-        )
+def _report_gaps(context: Context, hole: Hole) -> None:
+    remedies = {"rock_density": "the rock density follows Gardner's relation"}
+    remedies |= {
+        name: f"the {name.replace('_', ' ')} is taken as its median"
+        for name in Typical._fields
+        if hole.is_stated(name)
+    }
+    for name, remedy in remedies.items():
+        if gaps := int(np.isnan(getattr(hole, name)).sum()):
+            where = f" in {gaps} frames that lack it" if hole.is_stated(name) else ""
+            context.assume(f"for dipole shear {remedy}{where}")
 
 
-def _report_choices(context: Context, typical: Typical, sources: dict[str, str]) -> None:
-    for field, name, unit, dimension, digits in (
-        ("diameter", "hole diameter", "in", "length", 1),
-        ("mud_slowness", "mud slowness", "us/ft", "slowness", 0),
-        ("mud_density", "mud density", "g/cm3", "density", 2),
-    ):
-        if field in sources:
-            value = f"{getattr(typical, field) / units.size_of(unit, dimension):.{digits}f}{unit}"
-            context.record(f"dipole_{name.replace(' ', '_')}", value, sources[field].capitalize())
-            flag = f"--{name.replace(' ', '-')}"
-            context.assume(f"for dipole shear the {name} is {value} ({sources[field]}); {flag} states it")
+def record_dipole(context: Context, dipole: DipoleShear) -> None:
+    band = dipole.flexural.band
+    used = band.frequencies[band.octaves > 0]
+    context.record("dipole_band", f"{used[0]:.0f}Hz to {used[-1]:.0f}Hz", "Chosen from the data")
+    for name, estimate in dipole.hole.estimates.items():
+        key = "dipole_hole_diameter" if name == "diameter" else f"dipole_{name}"
+        context.record(key, shown(name, estimate.value), estimate.source.capitalize())

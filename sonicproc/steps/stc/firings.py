@@ -1,11 +1,12 @@
 """Which firings `stc` uses for which wave."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sonicproc.errors import UsageError
-from sonicproc.model import Firing, Source, Well
+from sonicproc.model import SOURCES, Firing, Source, Well
 
 _COMPONENTS = {"xx", "xy", "yx", "yy"}
+_LEAST_APERTURE = 1e-3  # metres; less is the rounding of equal offsets
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,32 @@ class Firings:
         return tuple({firing.name: firing for firing in used if firing}.values())
 
 
+def firings_around(firing: Firing, sources: tuple[Source, ...], well: Well) -> Firings:
+    """`firing` as the one of these `sources`, with the others that semblance can use as evidence."""
+    if firing.geometry.aperture < _LEAST_APERTURE:
+        raise _no_aperture(firing)
+    usable = tuple(
+        other
+        for other in well.firings
+        if other.sample_interval and other.offsets and other.geometry.aperture >= _LEAST_APERTURE
+    )
+    usual = choose_firings(None, replace(well, firings=usable))
+    if usual.holding(sources) == firing:
+        return usual
+    kind = firing.source if firing.source in sources else sources[0]
+    chosen = {source: getattr(usual, source) for source in SOURCES} | dict.fromkeys(
+        sources[: sources.index(kind)]
+    )
+    return Firings(**chosen | {kind: firing}, components={})
+
+
+def _no_aperture(firing: Firing) -> UsageError:
+    return UsageError(
+        f"firing '{firing.name}' has no two receivers at different offsets, which semblance needs. "
+        "Use `sonicproc first-arrival`, or give the other receivers."
+    )
+
+
 def choose_firings(choice: str | None, well: Well) -> Firings:
     """The first firing of each kind of source, among those that `choice` names."""
     offered = (well.firings_like(choice) or (well.firing(choice),)) if choice else well.firings
@@ -39,9 +66,6 @@ def choose_firings(choice: str | None, well: Well) -> Firings:
         components = {}
     firings = Firings(monopole, stoneley, components.get("xx", dipole), components)
     for firing in firings.all:
-        if firing.geometry.aperture < 1e-3:
-            raise UsageError(
-                f"firing '{firing.name}' has no two receivers at different offsets, which semblance needs. "
-                "Use `sonicproc first-arrival`, or give the other receivers."
-            )
+        if firing.geometry.aperture < _LEAST_APERTURE:
+            raise _no_aperture(firing)
     return firings

@@ -54,11 +54,16 @@ class StcParameters(HoleParameters, StepParameters):
     multishot: int | None = Field(
         None, ge=2, description="Sharpen P and monopole shear with sub-arrays of this many receivers."
     )
-    casing_depth: Depth | None = Field(None, description="Flag P picks near 57 us/ft above this casing shoe.")
+    compensate: bool = Field(
+        True,
+        description="Take caves out of P and monopole shear, by the mean of receiver and transmitter modes.",
+    )
 
-    def limits(self, wave: Literal["p", "s", "stoneley"], well: Well) -> Array:
+    def limits(self, wave: Literal["p", "s", "stoneley"] | None, well: Well) -> Array:
         """The user's (frames, 2) limits on a wave; NaN where there are none."""
         limits = np.full((len(well.depth), 2), np.nan)
+        if wave is None:
+            return limits
         if whole := getattr(self, f"{wave}_range"):
             limits[:] = whole
         for zone in self.bounds:

@@ -1,21 +1,26 @@
-"""The picker from top to bottom. Each stage is one call into `methods`."""
+"""The picker from top to bottom. Each stage is a call into `methods`, or a pass over the waveforms."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from sonicproc.methods.picking.geometry_checks import flag_casing_waves, geometry_doubt
-from sonicproc.methods.picking.naming import name_waves
+from sonicproc.borehole.hole import Hole
+from sonicproc.methods.compensation.boundaries import across_boundaries
+from sonicproc.methods.picking.geometry_checks import geometry_doubt
+from sonicproc.methods.picking.naming import is_soft, name_waves
+from sonicproc.methods.picking.path import Path
 from sonicproc.methods.picking.picks import Flag, Picks
 from sonicproc.methods.picking.quality import flag_missed_fault
-from sonicproc.methods.picking.shear import cross_check
-from sonicproc.methods.picking.waves import WAVES
-from sonicproc.methods.semblance.subarrays import Subarrays
+from sonicproc.methods.picking.search import Setup
+from sonicproc.methods.picking.shear import ACROSS_BOUNDARY, cross_check
+from sonicproc.methods.picking.steel import Ringing
+from sonicproc.methods.picking.waves import FAMILIES, HEAD_WAVES, LEAKY_WAVES, WAVES
 from sonicproc.model import Array, Firing
 from sonicproc.steps.base import Context
-from sonicproc.steps.hole import stated_hole
+from sonicproc.steps.hole import share_hole, well_hole
+from sonicproc.steps.stc.compensation import Compensated, compensate
 from sonicproc.steps.stc.dipole import DipoleShear, dipole_shear
-from sonicproc.steps.stc.firings import Firings, choose_firings
+from sonicproc.steps.stc.firings import Firings
 from sonicproc.steps.stc.parameters import StcParameters
 from sonicproc.steps.stc.scan import scan_firings
 
@@ -23,67 +28,73 @@ from sonicproc.steps.stc.scan import scan_firings
 @dataclass(frozen=True)
 class Picked:
     waves: dict[str, Picks]
-    use_monopole: Array
-    """Frames whose monopole shear is better than their dipole shear."""
+    """Every wave of the table, with all its flags."""
+    shear: Picks
+    """The best of the monopole's and the dipole's."""
+    shear_source: Array
     faulty: Array
+    hole: Hole
+    searches: dict[str, tuple[Firing, Setup]]
     dipole: DipoleShear | None
+    compensated: dict[str, Compensated]
 
 
-def pick_well(parameters: StcParameters, context: Context, firings: Firings, report: bool = True) -> Picked:
-    well, doubt, warnings = context.well, Flag(0), list[str]()
+def pick_well(parameters: StcParameters, context: Context, firings: Firings, arrays: bool) -> Picked:
+    """With `arrays`, the projections and waveforms are saved on the way."""
+    well, depth = context.well, context.well.depth
     limits = {name: parameters.limits(wave.limit, well) for name, wave in WAVES.items()}
-    scans = scan_firings(parameters, context, firings, report)
-    faulty = np.bitwise_or.reduce(
-        [np.zeros(len(well.depth), np.int64), *(scan.faulty for scan in scans.values())]
-    )
-    hole = stated_hole(parameters, context)
-    waves, assumed = name_waves(scans, hole, limits, well)
-    shoe = parameters.casing_depth.metres(well.depth_unit) if parameters.casing_depth else None
-    waves = flag_casing_waves(waves, well, shoe, warnings)
+    unknown, continuous = np.full(len(depth), np.nan), np.zeros(len(depth), bool)
+
+    # Scan.
+    scans = scan_firings(parameters, context, firings, FAMILIES, arrays)
+    if is_soft(scans):
+        scans |= scan_firings(parameters, context, firings, [LEAKY_WAVES], arrays=False)
+    faulty = np.bitwise_or.reduce([np.zeros(len(depth), np.int64), *(scan.faulty for scan in scans.values())])
+
+    # Estimate the hole, for which a first naming has to do.
+    naming = name_waves(scans, well_hole(parameters, context), limits, depth, unknown, unknown)
+    hole, p_time, dipole, flexural = naming.hole, unknown, None, naming.waves["flexural"]
+    path = Path(depth, firings.all[0].geometry, well.source_below)
     if firings.monopole:
-        doubt = geometry_doubt(waves, context.sample(firings.monopole), bool(firings.stoneley), warnings)
-    for tell, texts in ((context.assume, assumed), (context.warn, warnings)):
-        for text in texts:
-            tell(text)
-
-    dipole, waves["flexural"] = None, Picks.absent(len(well.depth))
+        continuous = path.continuity(naming.waves["p"])
+        p_time = np.where(continuous, path.expected_time(naming.waves["p"]), np.nan)
     if firings.dipole:
-        p = waves["p"]
-        dipole = dipole_shear(context, firings, hole, p, waves["stoneley"], limits["flexural"])
-        shear = waves["flexural"] = flag_missed_fault(dipole.shear.picks, dipole.faulty, faulty)
+        dipole = dipole_shear(context, firings, hole, naming.waves, continuous, limits["flexural"], arrays)
+        hole, flexural = dipole.hole, flag_missed_fault(dipole.shear.picks, dipole.faulty, faulty)
         faulty = faulty | dipole.faulty
-        # An arrival as slow as the dipole's shear is shear: noise has drowned the P wave.
-        is_shear = shear.trusted & (shear.slowness < 1.15 * p.slowness) & np.isnan(waves["s"].slowness)
-        waves["p"] = Picks.absent(len(faulty)).where(is_shear, p).flagged(is_shear, Flag.UNPHYSICAL_VPVS)
-    waves = {name: picks.flagged(np.isfinite(picks.slowness), doubt) for name, picks in waves.items()}
-    for name, picks in waves.items():
-        if firing := firings.holding(WAVES[name].sources):
-            context.share(f"picks/{name}/{firing.name}", picks)
-    if parameters.multishot and firings.monopole:
-        waves |= {
-            name: multishot(context, firings.monopole, waves[name], parameters.multishot) for name in "ps"
-        }
-    waves["p"], waves["s"], waves["flexural"], use_monopole = cross_check(
-        waves["p"], waves["s"], waves["flexural"]
+
+    # Track, with the dipole and the path from the source as evidence too.
+    if dipole or continuous.any():
+        naming = name_waves(scans, hole, limits, depth, flexural.reliable, p_time)
+    waves, compensated = naming.waves | {"flexural": flexural}, {}
+    share_hole(context, hole)
+
+    # Check the well as a whole, and compensate.
+    if firings.monopole:
+        doubt, warning = geometry_doubt(waves, context.sample(firings.monopole), bool(firings.stoneley))
+        for text in filter(None, [warning, _steel_warning(naming.steel, hole)]):
+            context.warn(text)
+        waves["s"] = path.flag_timing(waves["s"], continuous, sooner=waves["p"].time, along=flexural)
+        waves["p"] = path.flag_timing(waves["p"], continuous)
+        waves["flexural"] = flexural.flagged(naming.steel.suspect, Flag.CASING)
+        compensated = compensate(parameters, context, scans[HEAD_WAVES.name], waves, path, continuous, hole)
+        waves |= {name: each.picks for name, each in compensated.items()}
+        waves = {name: picks.flagged(np.isfinite(picks.slowness), doubt) for name, picks in waves.items()}
+
+    # Cross-check, and choose the shear.
+    waves, shear, source = cross_check(waves, has_dipole=bool(dipole))
+    if compensated and (modes := compensated["p"].modes) and not parameters.multishot:
+        shear, used = across_boundaries(shear, waves["p"], modes)
+        source = np.where(used, ACROSS_BOUNDARY, source)
+    searches = {name: (scan.firing, scan.setup) for name, scan in scans.items()}
+    return Picked(waves, shear, source, faulty, hole, searches, dipole, compensated)
+
+
+def _steel_warning(steel: Ringing, hole: Hole) -> str:
+    if hole.shoe is not None or not steel.suspect.any():
+        return ""
+    symptom = "keeps its time while the rock changes" if steel.proven else "has the slowness of steel"
+    return (
+        f"the first arrival {symptom}, so {steel.suspect.sum()} of {len(steel.suspect)} frames are flagged as "
+        "casing. Give --casing-depth: the shoe or, in open hole, a depth above the log."
     )
-    return Picked(waves, use_monopole & bool(firings.monopole), faulty, dipole)
-
-
-def multishot(context: Context, firing: Firing, picks: Picks, receivers: int) -> Picks:
-    subarrays = Subarrays(picks, receivers, firing.geometry, context.well)
-    return subarrays.sharpened(context.map_blocks(subarrays.measure, firing, margin=subarrays.margin))
-
-
-def tracked_arrival(context: Context, wave: str, firing: Firing | None = None) -> Picks:
-    """The picks of an earlier `stc` in the chain, or else those that it would make by default."""
-    well = context.well
-    chosen = firing or well.firing(None, WAVES[wave].sources)
-    key = f"picks/{wave}/{chosen.name}"
-
-    def compute() -> Picks:
-        tube = next((each for each in well.firings_like("stoneley") if each.geometry.aperture), None)
-        firings = choose_firings(None, well) if wave == "flexural" else Firings(chosen, tube, None, {})
-        pick_well(StcParameters(), context, firings, report=False)
-        return context.shared(key, compute)
-
-    return context.shared(key, compute)

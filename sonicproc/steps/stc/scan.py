@@ -1,15 +1,15 @@
 """One pass over each firing, which leaves a few unnamed arrivals a frame."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from sonicproc import units
 from sonicproc.errors import UsageError
 from sonicproc.methods.picking.picks import receiver_mask
-from sonicproc.methods.picking.scan import Scan, clipped_share
+from sonicproc.methods.picking.scan import Scan, clipped_share, noise_before_arrivals
 from sonicproc.methods.picking.search import Family, Setup, plan_search
-from sonicproc.methods.picking.waves import FAMILIES, WAVES
+from sonicproc.methods.picking.waves import WAVES
 from sonicproc.methods.semblance.arrivals import Arrivals
 from sonicproc.methods.semblance.variants import Variant, block_arrivals, projections
 from sonicproc.model import Block, Firing
@@ -46,34 +46,31 @@ def setup_of(family: Family, parameters: StcParameters, context: Context, firing
 
 
 def scan_firings(
-    parameters: StcParameters, context: Context, firings: Firings, report: bool
+    parameters: StcParameters, context: Context, firings: Firings, families: Sequence[Family], arrays: bool
 ) -> dict[str, Scan]:
-    """The scans by family. With `report`, the settings are recorded and the arrays saved."""
+    """The scans by family, with one pass over each firing. With `arrays`, their projections are saved."""
     setups: dict[str, dict[str, Setup]] = {}
-    for family in FAMILIES:
+    for family in families:
         if firing := firings.holding(family.sources):
             setups.setdefault(firing.name, {})[family.name] = setup_of(family, parameters, context, firing)
     scans: dict[str, Scan] = {}
     for name, own in setups.items():
-        scans |= _scan(variant_of(parameters), context, context.well.firing(name), own, report)
+        scans |= _scan(variant_of(parameters), context, context.well.firing(name), own, arrays)
     return scans
 
 
 def _scan(
-    variant: Variant, context: Context, firing: Firing, setups: Mapping[str, Setup], report: bool
+    variant: Variant, context: Context, firing: Firing, setups: Mapping[str, Setup], arrays: bool
 ) -> dict[str, Scan]:
     live = context.sample(firing).live.sum(axis=1)
     if live.max() == 1:
         context.warn(
             f"firing '{firing.name}' has one usable receiver, too few for semblance. Try `first-arrival`."
         )
-    savers = {}
-    for name, setup in setups.items() if report else ():
-        _record(context, name, firing, setup)
-        if context.wants_arrays:
-            savers[name] = _projection_saver(variant, context, name, setup)
-
-    save_waveform = waveform_saver(context, firing) if report else None
+    savers = {
+        name: _projection_saver(variant, context, name, setup) for name, setup in setups.items() if arrays
+    }
+    save_waveform = waveform_saver(context, firing) if arrays else None
 
     def measure(block: Block) -> Measurements:
         if save_waveform:
@@ -84,6 +81,7 @@ def _scan(
             arrivals = block_arrivals(variant, setup.search, prepared)
             clipped = clipped_share(block, arrivals, setup.window)
             results[name] = np.stack([*arrivals, clipped], axis=1, dtype=np.float32)
+            results[f"{name} noise"] = noise_before_arrivals(prepared)
             if name in savers:
                 savers[name](prepared)
         return results
@@ -92,11 +90,19 @@ def _scan(
     scans = {}
     for name, setup in setups.items():
         *fields, clipped = np.moveaxis(results[name], 1, 0)
-        scans[name] = Scan(firing, setup, Arrivals(*fields), clipped, results["live"], results["faulty"])
+        scans[name] = Scan(
+            firing,
+            setup,
+            Arrivals(*fields),
+            clipped,
+            results[f"{name} noise"],
+            results["live"],
+            results["faulty"],
+        )
     return scans
 
 
-def _record(context: Context, name: str, firing: Firing, setup: Setup) -> None:
+def record_search(context: Context, name: str, firing: Firing, setup: Setup) -> None:
     low, high = (units.format_quantity(end, "slowness", 4) for end in setup.search.slowness[[0, -1]])
     context.record(f"{name}_firing", firing.name, "Firing searched")
     context.record(f"{name}_frequency", f"{setup.band.frequency:.0f}Hz", "Dominant frequency found")
@@ -128,8 +134,6 @@ def _projection_saver(variant: Variant, context: Context, name: str, setup: Setu
 
 def waveform_saver(context: Context, firing: Firing) -> Callable[[Block], None]:
     """Saves the live conditioned trace nearest to the middle of the array, to which arrival times refer."""
-    if not context.wants_arrays:
-        return lambda block: None
     geometry = firing.geometry
     time = Axis("time", geometry.times(firing.samples) / units.MICROSECOND, "us")
     save = context.array(f"{firing.source}_waveform", "", "Conditioned trace nearest the array centre", time)

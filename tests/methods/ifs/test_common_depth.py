@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from sonicproc.methods.ifs.common_depth import departures, depths_of, gather
+from sonicproc.methods.depth.common_depth import departures, depths_of, gather
 
 SPACING = 0.1524
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sonicproc.methods.depth.running import running_median
 from sonicproc.model import Array
 
 MAD_TO_SIGMA = 1.4826
@@ -102,14 +103,7 @@ def bridge(values: Array, depth: Array, longest: float) -> Array:
 
 def at_least_nearby(scatter: Array, where: Array | bool = True) -> Array:
     """`scatter`, raised to the median of the rows around: that of a few values can be small by chance."""
-    rows = np.flatnonzero(where & np.isfinite(scatter))
-    padded = np.pad(scatter, _NEIGHBOURS, constant_values=np.nan)
-    nearby = np.sort(padded[rows[:, None] + np.arange(2 * _NEIGHBOURS + 1)], axis=1)
-    raised = scatter.copy()
-    raised[rows] = np.maximum(
-        scatter[rows], nearby[np.arange(len(rows)), np.isfinite(nearby).sum(axis=1) // 2]
-    )
-    return raised
+    return np.where(where, np.maximum(scatter, running_median(scatter, _NEIGHBOURS)), scatter)
 
 
 def _group_medians(group: Array, values: Array, counts: Array) -> Array:

@@ -1,0 +1,128 @@
+"""Compensated slownesses, with errors that grow by what a cave leaves behind."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sonicproc.borehole.hole import Hole
+from sonicproc.borehole.relations import shear_range, wall_delay
+from sonicproc.methods.compensation.modes import EVEN, Modes
+from sonicproc.methods.depth.running import running_mean
+from sonicproc.methods.picking.consistency import BELOW_MUD
+from sonicproc.methods.picking.picks import MODEL_ERROR, TRUSTED_ERROR, Flag, Picks
+from sonicproc.model import Array
+
+_LEFT_OVER = 0.25  # of the correction, which is what rays miss of a cave; calibrated on simulated earths
+_TRAILING_WAVES = 0.015  # of shear slowness: what pseudo-Rayleigh waves do to its delays, on simulated earths
+_LARGEST_HORN = 0.08  # of the slowness; more is nearly always a boundary, and not a cave
+_CLEAR_FIT = 0.85  # a correlation between receivers that leaves no doubt of a wave
+_BLURRED = Flag.NOT_FOUND | Flag.LOW_COHERENCE | Flag.LOW_SIGNAL | Flag.UNCERTAIN | Flag.TIME_MISMATCH
+"""What a boundary or a cave across the array does to a straight-line pick, and not to the delays."""
+
+
+class Correction(NamedTuple):
+    """(frames,) slownesses."""
+
+    change: Array
+    """To add to a slowness measured along the receivers; NaN where the source did not pass."""
+    error: Array
+    """What the caves leave, one sigma, whether or not there is a change."""
+
+
+def correction(modes: Modes, hole: Hole, length: float, receiver: Array | None = None) -> Correction:
+    """Half of the transmitter less the `receiver` mode, both over `length` (m). The latter defaults to the delays'.
+
+    Where the source did not pass, the error is the effect of the caliper's slope or, without a caliper, the
+    rms change in the rest of the well.
+    """
+    depth, transmitter = modes.path.depth, modes.transmitter(length)
+    own = (transmitter - modes.receiver(length)) / 2
+    left = _LEFT_OVER * np.sqrt(running_mean(own**2, depth, length))
+    horns = np.minimum(np.abs(own / transmitter)[np.isfinite(own)], _LARGEST_HORN)
+    unseen = modes.guide.slowness * np.sqrt(np.sum(horns**2) / max(len(horns), 1))
+    if np.nanmax(hole.diameter, initial=0) > np.nanmin(hole.diameter, initial=np.inf):
+        rise = (
+            np.abs(
+                np.subtract(*(np.interp(depth + side * length / 2, depth, hole.diameter) for side in (1, -1)))
+            )
+            / 2
+        )
+        horn = rise * wall_delay(modes.guide.slowness, hole.typical.mud_slowness) / length
+        unseen = np.where(
+            np.isnan(horn),
+            unseen,
+            np.sqrt(running_mean(horn**2, depth, max(length, modes.path.geometry.spacing * 3))),
+        )
+    change = own if receiver is None else (transmitter - receiver) / 2
+    error = np.where(np.isfinite(change), np.nan_to_num(np.hypot(left, modes.noise(length))), unseen)
+    return Correction(change, np.where(np.isfinite(modes.guide.slowness), error, 0))
+
+
+def compensated_shear(picks: Picks, shear: Modes, p: Modes, hole: Hole, length: float) -> Picks:
+    """Monopole shear as the weighted mean of its two modes, or either alone.
+
+    Shear needs fast rock at both ends of its path, so one mode is often missing. Each is therefore corrected by
+    P's own wall delay, scaled to shear's angle; with equal weights that cancels, and leaves the plain mean.
+    """
+    of_p, mud, depth = correction(p, hole, length), hole.typical.mud_slowness, p.path.depth
+    transmitter, compressional = shear.transmitter(length), p.slowness(length)
+    # A source in slow rock sends P, which becomes shear on its way.
+    fastest, slowest = shear_range(compressional)
+    is_shear = (transmitter > fastest) & (transmitter < np.minimum(slowest, BELOW_MUD * mud))
+    transmitter = np.where(is_shear & (p.unevenness() < EVEN), transmitter, np.nan)
+    scale = wall_delay(np.fmin(picks.slowness, transmitter), mud) / np.maximum(
+        wall_delay(compressional, mud), mud / 10
+    )
+    change = np.nan_to_num(of_p.change * scale)
+    modes = np.array([picks.slowness + change, transmitter - change])
+    noise = shear.sources.error(depth, length, p.path.geometry.spacing)
+    errors = np.array([picks.error, np.hypot(noise, _TRAILING_WAVES * transmitter)])
+    weights = np.where(np.isfinite(modes + errors), errors**-2, 0)
+    total = np.where(weights.any(axis=0), weights.sum(axis=0), np.nan)
+    slowness = np.nansum(weights * modes, axis=0) / total
+    scatter = np.nansum(weights * (modes - slowness) ** 2, axis=0) / total
+    error = np.sqrt(1 / total + scatter + of_p.error**2)
+    # What was doubted of one mode's precision no longer holds, but doubts about the wave do.
+    imprecise = np.isfinite(transmitter) & (
+        (picks.error > TRUSTED_ERROR * picks.slowness) | np.isnan(picks.slowness)
+    )
+    flags = np.where(imprecise, picks.flags & ~int(_BLURRED), picks.flags)
+    mean = replace(picks, slowness=slowness, error=error, flags=flags)
+    return mean.flagged(error > TRUSTED_ERROR * slowness, Flag.UNCERTAIN)
+
+
+def corrected(picks: Picks, by: Correction) -> Picks:
+    """`picks` with the change added where there is one, and with its error."""
+    slowness, error = picks.slowness + np.nan_to_num(by.change), np.hypot(picks.error, by.error)
+    return replace(picks, slowness=slowness, error=error).flagged(
+        error > TRUSTED_ERROR * slowness, Flag.UNCERTAIN
+    )
+
+
+def by_delays(picks: Picks, modes: Modes) -> Picks:
+    """`picks` with the receiver mode of the delays, where these are clear and there is a transmitter mode.
+
+    That is the mean over the array, where semblance weighs its middle more. It also holds where the moveout
+    bends too much for semblance, so it fills such frames.
+    """
+    guide, aperture = modes.guide, modes.path.geometry.aperture
+    slowness, found = modes.receiver(aperture), np.isfinite(picks.slowness)
+    measured = np.isfinite(slowness + modes.transmitter(aperture) + guide.slowness)
+    clear = modes.fit > _CLEAR_FIT
+    # A pick at another time than its neighbours' is another wave.
+    own = found & (np.abs(picks.time - guide.time) < guide.period)
+    duration = np.where(found, picks.duration, np.nanmax(picks.duration, initial=0))
+    refilled = Picks(
+        slowness,
+        guide.time,
+        duration,
+        1 / guide.period,
+        modes.fit,
+        np.full(len(own), np.nan),
+        slowness,
+        picks.flags,
+    )
+    flags = np.where(clear, picks.flags & ~int(_BLURRED), picks.flags)
+    new = replace(picks.where(own, refilled), slowness=slowness, error=MODEL_ERROR * slowness, flags=flags)
+    return new.where(measured & (clear | own), picks)

@@ -1,0 +1,1 @@
+"""Combining what the frames of a well measured, along depth."""

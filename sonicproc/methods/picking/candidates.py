@@ -1,0 +1,89 @@
+"""The arrivals of a scan as candidates for a name, with how surely each is a wave and not noise."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from sonicproc.methods.picking.scan import Scan
+from sonicproc.methods.semblance.arrivals import Arrivals
+from sonicproc.model import Array, Geometry
+
+FEW_RECEIVERS = 3
+"""With no more, a line through one frame's delays has next to no freedom, and noise is often coherent."""
+
+_CHANCE, _CERTAIN = (
+    5.0,
+    11.0,
+)  # significance that the best of a panel of noise reaches, and that it never does
+_SAME_SLOWNESS = 0.04  # with a third of a window in time, a box that noise hits in about one frame of twenty
+_AGREEMENT = 2.5  # the significance of such a hit: a little under log(20)
+
+
+def share(values: Array) -> Array:
+    """`values` clipped to between 0 and 1, with 0 for NaN."""
+    clipped: Array = np.minimum(np.fmax(values, 0), 1)
+    return clipped
+
+
+def evidence(arrivals: Arrivals, live: Array, window: float) -> Array:
+    """(frames, slots) from 0 to 1: how sure it is that each arrival is not noise.
+
+    With M `live` receivers, coherence c and rise r, the log-likelihood ratio against noise is
+    -(M - 1) log(1 - c) + M log((1 + r)^2 / 4r), so few receivers lean on the rise and many on coherence.
+    With few, each neighbouring frame that has the same arrival, within a third of the `window` (s), adds to it.
+    """
+    receivers, rise = live[:, None], np.maximum(arrivals.rise, 1)
+    significance = -(receivers - 1) * np.log(1.001 - arrivals.coherence)
+    significance += receivers * np.log((1 + rise) ** 2 / (4 * rise))
+    if (few := receivers <= FEW_RECEIVERS).any():
+        same = np.abs(arrivals.slowness[1:, :, None] / arrivals.slowness[:-1, None] - 1) < _SAME_SLOWNESS
+        same &= np.abs(arrivals.time[1:, :, None] - arrivals.time[:-1, None]) < window / 3
+        significance[1:] += _AGREEMENT * few[1:] * same.any(axis=2)
+        significance[:-1] += _AGREEMENT * few[:-1] * same.any(axis=1)
+    return share((significance - _CHANCE) / (_CERTAIN - _CHANCE))
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """(frames, 1, slots) arrays in SI. The middle axis broadcasts over the labellings of a frame."""
+
+    slowness: Array
+    time: Array
+    frequency: Array
+    rise: Array
+    energy: Array
+    quality: Array
+    """From 0 to 1: `evidence` times the coherence above chance."""
+    steel: Array
+    """Whether it is the casing's."""
+    geometry: Geometry
+    window: float
+    delay: float = 0.0
+    """The usual time of the first arrival less slowness times offset: the mud path and the source's delay."""
+
+    @classmethod
+    def of(cls, scan: Scan) -> "Candidates":
+        arrivals, chance = scan.arrivals, 1 / np.maximum(scan.live[:, None], 2)
+        coherence = ((arrivals.coherence + arrivals.support) / 2 - chance) / (1 - chance)
+        quality = share(evidence(arrivals, scan.live, scan.setup.window) * coherence).astype(np.float32)
+        columns = (
+            arrivals.slowness,
+            arrivals.time,
+            arrivals.frequency,
+            arrivals.rise,
+            arrivals.energy,
+            quality,
+        )
+        steel = np.zeros((len(quality), 1, quality.shape[1]), bool)
+        return cls(*(column[:, None] for column in columns), steel, scan.setup.geometry, scan.setup.window)  # type: ignore[call-arg]
+
+    def __getitem__(self, rows: Array | slice) -> "Candidates":
+        held = {item.name: getattr(self, item.name) for item in fields(self)}
+        return replace(
+            self, **{name: values[rows] for name, values in held.items() if isinstance(values, np.ndarray)}
+        )
+
+    def within(self, limits: Array) -> "Candidates":
+        """Those outside the (frames, 2) `limits` lose their quality, and so any claim to come first."""
+        outside = (self.slowness < limits[:, :1, None]) | (self.slowness > limits[:, 1:, None])
+        return replace(self, quality=self.quality * ~outside)

@@ -1,0 +1,95 @@
+"""Finding the casing's arrival: one of steel's slowness that keeps its time along depth while the rock changes.
+
+Limestone has the same slowness. But its shear follows at the ratio of hard rock, and outweighs it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sonicproc.borehole.relations import CEMENTED_STEEL, FAST_MUD, HIGH_VPVS, STEEL, USUAL_VPVS
+from sonicproc.methods.depth.running import running_mean, running_median
+from sonicproc.methods.picking.candidates import Candidates
+from sonicproc.methods.picking.scores import ABSENT_SCORE, first_arrival_score
+from sonicproc.model import Array
+from sonicproc.units import US_PER_FT
+
+_NEAR = 3 * US_PER_FT  # the spread of steel's picks from pipe to pipe, and with noise
+_VERY_NEAR = 1.5 * US_PER_FT  # and within one pipe
+_DRIFT = 15 * US_PER_FT  # time along depth; a changing bond gives less, and a boundary with limestone more
+_HARD_VPVS = (0.85 * USUAL_VPVS, HIGH_VPVS)
+_CLEAR = 0.7  # the quality of an arrival that is beyond doubt
+_MOSTLY = 0.7  # of the frames within an array's length
+_OF_RUN = 0.1  # with so much of a run shown to be steel, all of it is
+_FEWEST = 20  # frames, for steel to be suspected from its slowness alone
+
+
+class Ringing(NamedTuple):
+    arrivals: Array
+    """(frames, 1, slots): those that are the steel's."""
+    suspect: Array
+    """(frames,): the first arrival is the steel's, or cannot be told from it."""
+    proven: bool
+    """Whether the rock changed behind any of them."""
+
+    @classmethod
+    def none(cls, frames: int) -> "Ringing":
+        return cls(np.zeros((frames, 1, 1), bool), np.zeros(frames, bool), False)
+
+
+def ringing(found: Candidates, depth: Array, dipole: Array, shoe: float | None) -> Ringing:
+    """`dipole` is (frames,) shear slowness, NaN where unknown. There is no steel below a `shoe` (m)."""
+    score = first_arrival_score(found, {})
+    slot, present = score.argmax(axis=2)[..., None], score.max(axis=2)[:, 0] > ABSENT_SCORE
+    slowness, time, energy = (
+        np.where(present, np.take_along_axis(values, slot, axis=2)[:, 0, 0], np.nan)
+        for values in (found.slowness, found.time, found.energy)
+    )
+    offset, aperture = found.geometry.centre, found.geometry.aperture
+    in_pipe = depth <= (np.inf if shoe is None else shoe)
+    steady = (
+        in_pipe & _is_steely(running_median(slowness)) & _keeps_time(time, depth, offset / 2, found.window)
+    )
+    unlike_rock = steady & _unlike_hard_rock(found, slowness, time, energy, dipole)
+    seeds = unlike_rock & (running_mean(unlike_rock, depth, aperture) > _MOSTLY)
+    seeds &= np.convolve(seeds, np.ones(3))[1:-1] == 3
+    run = np.cumsum(~steady) * steady + steady
+    whole = np.bincount(run, seeds) > _OF_RUN * np.bincount(run)
+    rings = steady & (whole[run] | (running_mean(seeds, depth, 2 * offset) > 0))
+    # While the source crosses the end of a ringing pipe, its arrival at the array does change in time.
+    beside = (
+        in_pipe
+        & (running_mean(rings, depth, 2 * offset) > 0)
+        & _is_steely(slowness)
+        & (slowness > STEEL - _NEAR)
+    )
+    suspect = rings | beside
+    if shoe is not None or (np.abs(slowness - STEEL) < _VERY_NEAR).sum() >= max(_FEWEST, present.sum() / 2):
+        suspect |= in_pipe & (np.abs(slowness - STEEL) < _NEAR)
+    return Ringing(rings[:, None, None] & _is_steely(found.slowness), suspect, bool(rings.any()))
+
+
+def _is_steely(slowness: Array) -> Array:
+    steely: Array = (slowness > STEEL - _NEAR) & (slowness < CEMENTED_STEEL)
+    return steely
+
+
+def _keeps_time(time: Array, depth: Array, reach: float, window: float) -> Array:
+    """Whether the time is level over `reach` above or below. Windows open within a quarter of their length."""
+    level = running_median(time)
+    above, below = (np.abs(np.interp(depth + side * reach, depth, level) - level) for side in (-1, 1))
+    keeps: Array = np.fmin(above, below) < _DRIFT * reach + window / 4
+    return keeps
+
+
+def _unlike_hard_rock(found: Candidates, slowness: Array, time: Array, energy: Array, dipole: Array) -> Array:
+    """Frames whose other waves say that the first arrival is not the rock's P."""
+    ratio, quality = found.slowness[:, 0] / slowness[:, None], found.quality[:, 0]
+    later = (found.time[:, 0] > time[:, None]) & (found.slowness[:, 0] < 0.9 * FAST_MUD) & (ratio > 1.15)
+    has_shear = (later & (ratio > _HARD_VPVS[0]) & (ratio < _HARD_VPVS[1]) & (quality > ABSENT_SCORE)).any(
+        axis=1
+    )
+    other_rock = (later & (quality > _CLEAR)).any(axis=1)
+    outweighed = (later & (found.energy[:, 0] > energy[:, None])).any(axis=1)
+    unlike: Array = (~has_shear & (other_rock | ~outweighed)) | (dipole > 1.1 * HIGH_VPVS * slowness)
+    return unlike & np.isfinite(slowness)
