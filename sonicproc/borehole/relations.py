@@ -16,6 +16,8 @@ SLOW_MUD = 240 * US_PER_FT
 """Weighted oil-based mud."""
 FASTEST_MUD = 165 * US_PER_FT
 """Saturated brine under pressure."""
+WATER, WATER_DENSITY = 1 / 1500, 1000.0
+"""Fresh water near 25 C: the fluid of the textbooks' examples."""
 USUAL_MUD_DENSITY = 1150.0
 """9.6 lb/gal: lightly weighted."""
 USUAL_ROCK_DENSITY = 2500.0
@@ -26,6 +28,8 @@ USUAL_DIAMETER = 8.5 * INCH
 # Matrix slownesses are those of the service companies' chart books.
 DOLOMITE = 43.5 * US_PER_FT
 """P in the fastest common rock."""
+FASTEST_SEDIMENT = 40 * US_PER_FT
+"""P in DOLOMITE, less a margin. The results of stored `classify` models depend on it."""
 FASTEST_P = 35 * US_PER_FT
 """Faster than any rock or casing: olivine is 36 us/ft. What comes sooner is crosstalk or noise."""
 FASTEST_SHEAR = 72 * US_PER_FT
