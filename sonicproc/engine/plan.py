@@ -1,7 +1,7 @@
 """What a chain will do to a well, found without reading a waveform."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
 from sonicproc.engine.chain import STANDARD, Chain, Link, Zone
@@ -12,6 +12,7 @@ from sonicproc.engine.zones import Stretch, stretches
 from sonicproc.errors import InputError, UsageError, naming, suggest
 from sonicproc.model import SOURCES, Firing, Well
 from sonicproc.steps.base import Step
+from sonicproc.steps.hole import HoleParameters
 from sonicproc.steps.registry import find_step
 
 
@@ -66,6 +67,7 @@ def plan_chain(chain: Chain, well: Well) -> WellPlan:
 
 def _plan_steps(links: Sequence[Link], well: Well) -> tuple[PlannedStep, ...]:
     planned: list[PlannedStep] = []
+    links = _with_one_hole(links)
     for position, link in enumerate(links):
         if link.conditions:
             continue
@@ -85,6 +87,22 @@ def _plan_steps(links: Sequence[Link], well: Well) -> tuple[PlannedStep, ...]:
         curves = tuple(name + link.suffix for name in plan.curves)
         planned.append(PlannedStep(link, label, applied, plan.firings, curves, ignores))
     return tuple(planned)
+
+
+def _with_one_hole(links: Sequence[Link]) -> list[Link]:
+    """What one step states of the hole holds for every step that takes that key and leaves it out."""
+    given = [
+        (key, value) for link in links for key, value in link.parameters if key in HoleParameters.model_fields
+    ]
+    stated = {key: value for key, value in reversed(given) if value is not None}
+    return [
+        replace(link, parameters=link.parameters.model_copy(update=missing))
+        if (
+            missing := {key: stated[key] for key, value in link.parameters if key in stated and value is None}
+        )
+        else link
+        for link in links
+    ]
 
 
 def _is_plain_standard(link: Link) -> bool:

@@ -8,8 +8,8 @@ from pydantic import AfterValidator, Field
 
 from sonicproc import units
 from sonicproc.borehole import limits
-from sonicproc.borehole.hole import Hole
-from sonicproc.model import Array
+from sonicproc.borehole.hole import Estimate, Hole
+from sonicproc.model import Array, Log
 from sonicproc.parameters import Density, Depth, Length, Parameters, Slowness
 from sonicproc.steps import side_logs
 from sonicproc.steps.base import Context
@@ -54,7 +54,7 @@ def well_hole(parameters: Parameters, context: Context) -> Hole:
     depth = getattr(parameters, "casing_depth", None)
     shoe = depth.metres(context.well.depth_unit) if depth else None
     hole = Hole(known("diameter"), known("mud_slowness"), known("mud_density"), density, shoe)
-    estimates = context.shared("hole", lambda: {})
+    estimates: dict[str, Estimate] = context.shared("hole", dict)
     return replace(
         hole, estimates={name: each for name, each in estimates.items() if not hole.is_stated(name)}
     )
@@ -69,6 +69,26 @@ def share_hole(context: Context, hole: Hole) -> None:
         context.assume(
             f"the {allowed.name} is {value} ({estimate.source}); --{option.replace('_', '-')} states it"
         )
+
+
+def record_estimates(context: Context, hole: Hole) -> None:
+    for name, estimate in hole.estimates.items():
+        context.record(_header_key(name), shown(name, estimate.value), estimate.source.capitalize())
+
+
+def recorded_estimates(log: Log, label: str) -> dict[str, Estimate]:
+    """What `record_estimates` wrote for the step of that label."""
+    items = {item.name: item for item in log.parameters}
+    return {
+        name: Estimate(units.parse_quantity(item.value, allowed.dimension), 0, item.description)
+        for name, (_, _, allowed, _) in _FIELDS.items()
+        if (item := items.get(f"{label}_{_header_key(name)}".upper()))
+    }
+
+
+def _header_key(name: str) -> str:
+    """Released logs have these under the dipole's name, and scripts may read them there."""
+    return f"dipole_{_FIELDS[name][0]}"
 
 
 def shown(name: str, value: float) -> str:

@@ -20,7 +20,7 @@ _SHARE_ERROR = 0.07  # of the array: half of a receiver spacing in seven
 
 
 def across_boundaries(shear: Picks, p: Picks, modes: Modes) -> tuple[Picks, Array]:
-    """`shear` with that mean, flagged as uncertain, in place of untrusted picks; and the frames that got it."""
+    """`shear` with that mean, flagged as uncertain, in place of untrusted picks; and where it was used."""
     depth, aperture, frames = modes.path.depth, modes.path.geometry.aperture, np.arange(len(p.slowness))
     usable = (shear.flags & ~int(Flag.UNCERTAIN) == 0) & (shear.error < 2 * TRUSTED_ERROR * shear.slowness)
     usable &= (modes.unevenness() < EVEN) & np.isfinite(p.slowness)

@@ -29,12 +29,22 @@ class Correction(NamedTuple):
     error: Array
     """What the caves leave, one sigma, whether or not there is a change."""
 
+    @classmethod
+    def none(cls, frames: int) -> "Correction":
+        return cls(np.full(frames, np.nan), np.zeros(frames))
+
+    def for_shear(self, shear: Array, compressional: Array, hole: Hole) -> "Correction":
+        """P's correction, scaled by the ratio of the two waves' `wall_delay`."""
+        mud = hole.typical.mud_slowness
+        scale = wall_delay(shear, mud) / np.maximum(wall_delay(compressional, mud), mud / 10)
+        return self._replace(change=self.change * scale)
+
 
 def correction(modes: Modes, hole: Hole, length: float, receiver: Array | None = None) -> Correction:
-    """Half of the transmitter less the `receiver` mode, both over `length` (m). The latter defaults to the delays'.
+    """The mean of both modes less the `receiver` mode, over `length` (m).
 
-    Where the source did not pass, the error is the effect of the caliper's slope or, without a caliper, the
-    rms change in the rest of the well.
+    The latter defaults to what the delays read between receivers centred on each depth. Where the source did
+    not pass, the error is the effect of the caliper's slope or, without a caliper, the well's rms change.
     """
     depth, transmitter = modes.path.depth, modes.transmitter(length)
     own = (transmitter - modes.receiver(length)) / 2
@@ -54,7 +64,8 @@ def correction(modes: Modes, hole: Hole, length: float, receiver: Array | None =
             unseen,
             np.sqrt(running_mean(horn**2, depth, max(length, modes.path.geometry.spacing * 3))),
         )
-    change = own if receiver is None else (transmitter - receiver) / 2
+    receiver = modes.receivers.slowness.mean(depth, length) if receiver is None else receiver
+    change = transmitter - own - receiver
     error = np.where(np.isfinite(change), np.nan_to_num(np.hypot(left, modes.noise(length))), unseen)
     return Correction(change, np.where(np.isfinite(modes.guide.slowness), error, 0))
 
@@ -62,8 +73,9 @@ def correction(modes: Modes, hole: Hole, length: float, receiver: Array | None =
 def compensated_shear(picks: Picks, shear: Modes, p: Modes, hole: Hole, length: float) -> Picks:
     """Monopole shear as the weighted mean of its two modes, or either alone.
 
-    Shear needs fast rock at both ends of its path, so one mode is often missing. Each is therefore corrected by
-    P's own wall delay, scaled to shear's angle; with equal weights that cancels, and leaves the plain mean.
+    Shear needs fast rock at both ends of its path, so one mode is often missing. Each is therefore corrected
+    by P's own wall delay, scaled to shear's angle; with equal weights that cancels, and leaves the plain
+    mean.
     """
     of_p, mud, depth = correction(p, hole, length), hole.typical.mud_slowness, p.path.depth
     transmitter, compressional = shear.transmitter(length), p.slowness(length)
@@ -71,10 +83,7 @@ def compensated_shear(picks: Picks, shear: Modes, p: Modes, hole: Hole, length: 
     fastest, slowest = shear_range(compressional)
     is_shear = (transmitter > fastest) & (transmitter < np.minimum(slowest, BELOW_MUD * mud))
     transmitter = np.where(is_shear & (p.unevenness() < EVEN), transmitter, np.nan)
-    scale = wall_delay(np.fmin(picks.slowness, transmitter), mud) / np.maximum(
-        wall_delay(compressional, mud), mud / 10
-    )
-    change = np.nan_to_num(of_p.change * scale)
+    change = np.nan_to_num(of_p.for_shear(np.fmin(picks.slowness, transmitter), compressional, hole).change)
     modes = np.array([picks.slowness + change, transmitter - change])
     noise = shear.sources.error(depth, length, p.path.geometry.spacing)
     errors = np.array([picks.error, np.hypot(noise, _TRAILING_WAVES * transmitter)])

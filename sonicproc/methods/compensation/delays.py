@@ -32,8 +32,8 @@ def measure_delays(block: Block, guide: Guide) -> Array:
     """Float32 (frames, 2, 3, receivers), in SI and NaN where nothing was measured.
 
     The first three rows are the delay from each receiver to the next live one, its correlation, and the
-    distance between them. The others are the delay to the receiver of the next frame that is nearest in depth,
-    its correlation, and how much further from the source that one is.
+    distance between them. The others are the delay to the receiver of the next frame that is nearest in
+    depth, its correlation, and how much further from the source that one is.
     """
     geometry, interval = block.geometry, block.geometry.sample_interval
     positions, (frames, receivers) = geometry.positions, block.live.shape

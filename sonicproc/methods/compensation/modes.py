@@ -4,9 +4,9 @@ A head wave from a source at depth z_s reaches a receiver at z_r after
 
     t = |integral of s dz from z_s to z_r| + d(z_s) + d(z_r),
 
-where s is the rock's slowness and d the time across the mud. Along the receivers t changes as s + d', and along
-the sources as s - d', with d' the change of d away from the source. Their mean at one depth is s, whatever
-the hole does (depth-derived borehole compensation).
+where s is the rock's slowness and d the time across the mud. Along the receivers t changes as s + d', and
+along the sources as s - d', with d' the change of d away from the source. Their mean at one depth is s,
+whatever the hole does (depth-derived borehole compensation).
 """
 
 from dataclasses import dataclass
@@ -31,7 +31,10 @@ EVEN = 1.15
 _OUTLIER = 0.04  # periods from the other delays at a depth, at which a delay has half its weight
 _ROUNDS = 3  # of reweighting; a skipped cycle has lost its weight by then
 _CELLS = 4  # to a receiver spacing
-_STANDOFF = 0.4  # of the hole's diameter: the usual path across the mud
+_STANDOFFS = np.linspace(
+    0, 0.6, 7
+)  # of the hole's diameter: the path across the mud, and the wave's own width
+_LARGEST_GAP = 0.3  # of the slowness, between the two modes; more is a skipped cycle
 _STEEPEST = 1.5  # tangent of the critical angle; nearer the mud's slowness, rays no longer describe the wave
 
 
@@ -70,7 +73,7 @@ class Modes:
         return self.sources.slowness.mean(self.path.depth + self.shift, length, 0.8)
 
     def slowness(self, length: float, depth: Array | None = None) -> Array:
-        """The mean of the two or, where the source did not pass, the receiver mode; at any (frames, ...) `depth`."""
+        """The mean of the two or, where the source did not pass, the receiver mode; at any `depth`."""
         depth = self.path.depth if depth is None else depth
         shift = self.shift.reshape(-1, *[1] * (depth.ndim - 1))
         receiver = self.receivers.slowness.mean(depth - shift, length, 0.8)
@@ -99,7 +102,7 @@ class Modes:
 
 
 def guide_of(picks: Picks, path: Path, continuous: Array, longest_gap: float) -> Guide:
-    """Windows that follow the picks smoothly, through gaps up to `longest_gap` (m), in a `continuous` earth."""
+    """Windows that follow the picks, through gaps up to `longest_gap` (m), in a `continuous` earth."""
     depth = path.depth
     usable = continuous & (picks.flags & int(Flag.CASING | Flag.DOUBTFUL_WAVE) == 0)
 
@@ -136,8 +139,18 @@ def modes_of(delays: Array, guide: Guide, path: Path, hole: Hole) -> Modes:
     slowness = running_mean(guide.slowness, path.depth, geometry.centre)
     typical = hole.typical
     tangent = slowness / np.maximum(wall_delay(slowness, typical.mud_slowness), slowness / _STEEPEST)
-    shift = path.direction * _STANDOFF * typical.diameter * np.nan_to_num(tangent)
-    return Modes(path, guide, receivers, sources, finite_median(across_fit), shift)
+    unit, fit = path.direction * typical.diameter * np.nan_to_num(tangent), finite_median(across_fit)
+    # The right shift puts the bed boundaries of the two modes at the same depths.
+    return min(
+        (Modes(path, guide, receivers, sources, fit, standoff * unit) for standoff in _STANDOFFS),
+        key=_mismatch,
+    )
+
+
+def _mismatch(modes: Modes) -> float:
+    length = 2 * modes.path.geometry.spacing
+    gap = np.abs(modes.transmitter(length) - modes.receiver(length)) / modes.guide.slowness
+    return float(np.nansum(np.minimum(gap, _LARGEST_GAP) ** 2) / max(np.isfinite(gap).sum(), 1))
 
 
 def _mode(middles: Array, lengths: Array, slowness: Array, fit: Array, period: Array, cell: float) -> Mode:

@@ -8,24 +8,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sonicproc.borehole.relations import FASTEST_P
 from sonicproc.compiled import kernel
 from sonicproc.methods.semblance.extremes import largest_magnitude
 from sonicproc.model import Array, Geometry
 from sonicproc.units import US_PER_FT
 
-_DEAD = 0.1  # of the weaker neighbour's rms
-_NOISY = 3.0  # times the array's typical quiet level
-_AUDIBLE = 0.01  # of the typical rms; quieter noise does no harm, however it compares
+_DEAD = 0.1  # of the weaker neighbour's rms; a bed boundary takes up to about 0.2
+_NOISY = 3.0  # times the array's typical quiet level, which differs by up to 2 by chance
+_HARMLESS = 0.01  # of the typical rms; quieter noise does no harm, however it compares
 _STEADY = 0.3  # the quietest piece of steady noise against its quietest quarter
-_OFF_GAIN = 2.5  # times, against both neighbours
-_PIECES = 16
-_BANDS = 12
+_OFF_GAIN = 2.5  # times, against both neighbours; interference between modes gives up to 2
+_SAME_SHAPE = 0.85  # of the correlation between other neighbours, which a wrong gain does not lower
+_PIECES = 16  # of a trace: each a few periods long
+_BANDS = 12  # frequencies that stand for a frame; more change no verdict on simulated wells
 _SAME_SIGN = 1.15  # a broad pulse has a likeness of 1.6, and reversed 0.6; a narrow one cannot tell
-_TRIALS = 64
-_FASTEST, _SLOWEST = 35 * US_PER_FT, 500 * US_PER_FT
+_TRIALS = 64  # slownesses a frequency: a whole number of vector registers
+_SLOWEST = 500 * US_PER_FT  # a flexural or Stoneley wave in soft shale
 # Before polarity is judged, plane waves must explain this share of the energy, and more in a short array.
 _PLANE_WAVE_FIT, _FIT_BY_CHANCE = 0.35, 1.5
-_TIE = 0.97
+_TIE = 0.97  # of the best fit: what noise alone moves it by
 _ONE_ROCK_FIT = 0.9  # with a fit this good there is no boundary under the array
 _FEWEST_FOR_POLARITY = 4  # among three, a reversed receiver looks like another slowness
 
@@ -35,15 +37,15 @@ class Diagnosis(NamedTuple):
 
     drop: Array
     scale: Array
-    """What to multiply a trace by: 1 if it is sound, negative if it is reversed."""
+    """What to multiply a trace by: 1 if it is working, negative if it is reversed."""
 
 
 def steering(geometry: Geometry, samples: int) -> Array:
     """(frequencies, receivers, 2, trials): cosine and sine of the phase of trial plane waves."""
     frequency = np.maximum(np.fft.rfftfreq(samples, geometry.sample_interval), 1e-9)
     # Four trials to a beam width; at high frequency that still spans a whole alias period.
-    span = np.minimum(_SLOWEST - _FASTEST, _TRIALS / (4 * frequency * max(geometry.aperture, 1e-9)))
-    wavenumber = 2 * np.pi * frequency[:, None] * (_FASTEST + span[:, None] * np.linspace(0, 1, _TRIALS))
+    span = np.minimum(_SLOWEST - FASTEST_P, _TRIALS / (4 * frequency * max(geometry.aperture, 1e-9)))
+    wavenumber = 2 * np.pi * frequency[:, None] * (FASTEST_P + span[:, None] * np.linspace(0, 1, _TRIALS))
     phase = wavenumber[:, None, :] * geometry.positions[:, None]
     return np.stack([np.cos(phase), np.sin(phase)], axis=2).astype(np.float32)
 
@@ -62,27 +64,43 @@ def diagnose(waveforms: Array, live: Array, plane_waves: Array) -> Diagnosis:
     dead = judged & (rms < _DEAD * weaker)
     # Against its own rms too, or a receiver with too much gain would be called noisy.
     share = quiet / np.maximum(rms, 1e-30)
-    noisy = judged & (quiet > _NOISY * _median(quiet, live)) & (quiet > _AUDIBLE * _median(rms, live))
+    noisy = judged & (quiet > _NOISY * _median(quiet, live)) & (quiet > _HARMLESS * _median(rms, live))
     noisy &= share > 2 * _median(share, live)
     # A long wave train can fill most of a trace, but noise leaves no part of it quiet.
     noisy &= (quietest > _NOISY * _median(quietest, live)) & (quietest > _STEADY * quiet)
-    sound = live & ~dead & ~noisy
-    if not np.array_equal(sound, live):
-        weaker, stronger = _neighbours(rms, sound)
-    enough = sound & (sound.sum(axis=1, keepdims=True) >= _FEWEST_FOR_POLARITY)
+    # A bed that traps a wave rings on after it, but noise is there before it too.
+    noisy &= power[..., 0] > _NOISY * _median(power[..., 0], live)
+    working = live & ~dead & ~noisy
+    if not np.array_equal(working, live):
+        weaker, stronger = _neighbours(rms, working)
+    enough = working & (working.sum(axis=1, keepdims=True) >= _FEWEST_FOR_POLARITY)
     off_gain = enough & ((rms > _OFF_GAIN * stronger) | (_OFF_GAIN * rms < weaker))
+    spectra = np.fft.rfft(waveforms)
+    # A boundary or a cave changes a trace's shape as well as its size.
+    for frame, receiver in np.argwhere(off_gain):
+        off_gain[frame, receiver] = _has_usual_shape(spectra[frame], receiver, working[frame])
     scale = np.where(off_gain, np.sqrt(weaker * stronger) / np.maximum(rms, 1e-30), 1).astype(np.float32)
-    weight = np.where(enough, 1 / np.maximum(rms, 1e-30), 0).astype(np.float32)
-    spectra, polarity = np.fft.rfft(waveforms), np.ones_like(scale)
+    weight, polarity = np.where(enough, 1 / np.maximum(rms, 1e-30), 0).astype(np.float32), np.ones_like(scale)
     work = np.zeros((receivers + 2, 2, _TRIALS), np.float32)
     fit = np.zeros(frames)
     _judge_polarity(spectra.view(np.float32), weight, plane_waves, work, polarity, fit)
     # Beyond a bed boundary a receiver can be half a period off the line, yet match its neighbours' shape.
     for frame, receiver in np.argwhere(polarity != 1):
-        likeness = _likeness(spectra[frame], receiver, sound[frame] & (polarity[frame] > 0))
-        if likeness > (_SAME_SIGN if fit[frame] > _ONE_ROCK_FIT else 1):
+        likeness = _likeness(spectra[frame], receiver, working[frame] & (polarity[frame] > 0))
+        if likeness > (_SAME_SIGN if fit[frame] > _ONE_ROCK_FIT else 1 / _SAME_SIGN**0.5):
             polarity[frame, receiver] = 1
     return Diagnosis(dead | noisy | (polarity == 0), scale * polarity)
+
+
+def _has_usual_shape(spectra: Array, receiver: int, working: Array) -> bool:
+    """Whether a trace correlates with its neighbours as well as those of the frame usually do."""
+    numbers = np.flatnonzero(working)
+    unit = spectra[numbers].astype(complex) / np.linalg.norm(
+        spectra[numbers].astype(complex), axis=1, keepdims=True
+    )
+    peaks = np.abs(np.fft.irfft(unit[1:] * unit[:-1].conj())).max(axis=1) * (spectra.shape[1] - 1)
+    own = (numbers[1:] == receiver) | (numbers[:-1] == receiver)
+    return bool(peaks[own].min() > _SAME_SHAPE * max(np.median(peaks[~own]), _ONE_ROCK_FIT))
 
 
 def _likeness(spectra: Array, receiver: int, others: Array) -> float:

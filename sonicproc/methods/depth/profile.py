@@ -54,7 +54,8 @@ class Profile:
         def integral(values: Array) -> Array:
             running = np.concatenate([[0], np.cumsum(values)]) * self.cell
             total: Array = np.interp(middles + length / 2, edges, running)
-            return total - np.interp(middles - length / 2, edges, running)
+            total -= np.interp(middles - length / 2, edges, running)
+            return total
 
         covered = integral(known)
         mean: Array = integral(np.where(known, self.values, 0)) / np.where(

@@ -6,7 +6,7 @@ from sonicproc.model import Array
 
 
 def running_mean(values: Array, depth: Array, length: float) -> Array:
-    """The mean of the finite (frames,) `values` within half of `length` of each frame; NaN if there is none."""
+    """The mean of the finite (frames,) `values` within half of `length` of each frame; NaN for none."""
     known, slack = np.isfinite(values), length / 2 * (1 + 1e-6)
     first, last = np.searchsorted(depth, depth - slack), np.searchsorted(depth, depth + slack, "right")
     total, count = (np.concatenate([[0], np.cumsum(part)]) for part in (np.where(known, values, 0), known))

@@ -53,8 +53,8 @@ def choose_shear(
 ) -> Shear:
     """Track the candidates of `Flexural.measure` through the well, and rate the choice.
 
-    In a `continuous` earth the wave's time depends on the beds back to the source. A first track, which leaves
-    time out, tells what they are.
+    In a `continuous` earth the wave's time depends on the beds back to the source. A first track, which
+    leaves time out, tells what they are.
     """
     models = found["model"].astype(float)
     candidates = np.exp(models[..., SHEAR])

@@ -67,7 +67,7 @@ class Prior:
 
 
 def prior_of(hole: Hole, p: Array, bounds: Array) -> Prior:
-    """From the `hole`, (frames,) P slowness and (frames, 2) `bounds` on shear, in SI and NaN where unknown."""
+    """From the `hole`, (frames,) P slowness and (frames, 2) `bounds` on shear, in SI or else NaN."""
     diameter, mud, mud_density = (hole.filled(name) for name in ("diameter", "mud_slowness", "mud_density"))
     diameter_sigma = hole.estimates["diameter"].sigma if "diameter" in hole.estimates else 0
     mean, sigma = np.zeros((len(p), 5)), np.zeros((len(p), 5))

@@ -1,1 +1,1 @@
-"""Delays between neighbouring receivers, from instantaneous phase and from first breaks."""
+"""Instantaneous frequency and slowness between neighbouring receivers."""

@@ -6,11 +6,11 @@ must show in the frame itself and in most of the frames around it.
 
 import numpy as np
 
-from sonicproc.methods.ifs.window_shape import over_pairs
+from sonicproc.methods.depth.running import finite_median
 from sonicproc.model import Array
 
-AMPLITUDE_LIMIT = np.log(2)
-PHASE_LIMIT = np.pi / 5
+AMPLITUDE_LIMIT = np.log(2)  # 6 dB; working receivers are matched to 1 or 2
+PHASE_LIMIT = np.pi / 5  # a tenth of a period, which moves a pair's slowness by a fifth or more
 FEWEST_RECEIVERS = 4
 """With three, either end could be the odd one."""
 _NEIGHBOURS = 3  # frames on each side
@@ -34,10 +34,10 @@ def _lesser(one: Array, other: Array) -> Array:
 def off_trend(levels: Array, positions: Array) -> Array:
     """Log amplitudes less their Theil-Sen line along the array. NaN where too few are known."""
     near, far = np.nonzero(positions[:, None] < positions - 1e-6)
-    slope = over_pairs((levels[:, far] - levels[:, near]) / (positions[far] - positions[near]))
+    slope = finite_median((levels[:, far] - levels[:, near]) / (positions[far] - positions[near]))
     flat = levels - slope[:, None] * positions
     enough = np.isfinite(levels).sum(axis=1, keepdims=True) >= FEWEST_RECEIVERS
-    return np.where(enough, flat - over_pairs(flat)[:, None], np.nan)
+    return np.where(enough, flat - finite_median(flat)[:, None], np.nan)
 
 
 def amplitude_faults(in_window: Array, whole_trace: Array) -> Array:
@@ -54,7 +54,7 @@ def phase_faults(slowness: Array, departure: Array, radians_per_slowness: Array,
     All four are (frames, pairs). `departure` is a pair's slowness less that which other frames measured at
     the same depth. A frame whose pairs all agree is a plane wave, and has no mistimed receiver.
     """
-    bent = np.abs(slowness - over_pairs(slowness)[:, None]) * radians_per_slowness > PHASE_LIMIT / 2
+    bent = np.abs(slowness - finite_median(slowness)[:, None]) * radians_per_slowness > PHASE_LIMIT / 2
     error = departure * radians_per_slowness * bent.any(axis=1, keepdims=True)
     frames, pairs = np.nonzero((partner >= 0) & np.isfinite(departure))
     ending, starting = np.full((2, len(partner), partner.shape[1] + 1), np.nan)

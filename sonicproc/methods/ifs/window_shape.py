@@ -5,6 +5,7 @@ Results have one value a frame, and so has `noise`, which is from `noise_power`.
 
 import numpy as np
 
+from sonicproc.methods.depth.running import finite_median
 from sonicproc.methods.ifs.instantaneous import FRACTIONS, POINTS, Pairs
 from sonicproc.model import Array
 
@@ -36,14 +37,6 @@ def noise_power(waveforms: Array, live: Array) -> Array:
     return noise
 
 
-def over_pairs(values: Array) -> Array:
-    """The median of each row of (frames, pairs), without its NaN; NaN where that is all."""
-    ordered, known = np.sort(values, axis=1), (~np.isnan(values)).sum(axis=1, keepdims=True)
-    ends = (np.take_along_axis(ordered, at, axis=1) for at in (np.maximum(known - 1, 0) // 2, known // 2))
-    median: Array = sum(ends, np.zeros(1))[:, 0] / 2
-    return median
-
-
 def signal_power(pairs: Pairs) -> Array:
     """(frames, pairs) mean power of the analytic signals in the window."""
     power: Array = (pairs.near * pairs.far).mean(axis=2)
@@ -54,7 +47,7 @@ def dispersion(pairs: Pairs) -> Array:
     """Relative rise of S(t) through the wave: its trend, times sqrt(12) rms durations."""
     time = FRACTIONS - pairs.mean(FRACTIONS)[..., None]
     rise = np.sqrt(12) * pairs.mean(time * pairs.slowness) / np.sqrt(pairs.mean(time**2))
-    return over_pairs(rise / pairs.mean(pairs.slowness))
+    return finite_median(rise / pairs.mean(pairs.slowness))
 
 
 def unexplained(pairs: Pairs) -> Array:
@@ -76,7 +69,7 @@ def unexplained(pairs: Pairs) -> Array:
 def mixed_modes(pairs: Pairs, noise: Array) -> Array:
     """Whether most pairs change shape by more than the noise of their two receivers accounts for."""
     from_noise = 2 * _NOISE_ALLOWANCE * noise[:, None] / signal_power(pairs)
-    return over_pairs(unexplained(pairs) - from_noise) > _MIXED_SHARE
+    return finite_median(unexplained(pairs) - from_noise) > _MIXED_SHARE
 
 
 def too_wide(pairs: Pairs, noise: Array) -> Array:
@@ -91,13 +84,13 @@ def too_wide(pairs: Pairs, noise: Array) -> Array:
     floor = _NOISE_ALLOWANCE * noise[:, None]
     signal_early, signal_late = early / (~_LATE).sum() - floor, late / _LATE.sum() - floor
     first, last = before_and_after(pairs.frequency)
-    fallen = over_pairs(1 - last / first) > _FREQUENCY_FALL
+    fallen = finite_median(1 - last / first) > _FREQUENCY_FALL
     first, last = before_and_after(pairs.misfit)
-    stepped = over_pairs(np.abs(last - first)) > _PHASE_STEP
-    tail = over_pairs(late / (early + late))
-    other_wave = (fallen | stepped) & (tail > _TAIL_SHARE) & (over_pairs(signal_late - floor) > 0)
-    empty = tail < np.where(over_pairs(signal_late) > 0, _EMPTY_TAIL, _NOISE_TAIL)
-    wide: Array = (over_pairs(signal_early - floor) > 0) & (other_wave | empty)
+    stepped = finite_median(np.abs(last - first)) > _PHASE_STEP
+    tail = finite_median(late / (early + late))
+    other_wave = (fallen | stepped) & (tail > _TAIL_SHARE) & (finite_median(signal_late - floor) > 0)
+    empty = tail < np.where(finite_median(signal_late) > 0, _EMPTY_TAIL, _NOISE_TAIL)
+    wide: Array = (finite_median(signal_early - floor) > 0) & (other_wave | empty)
     return wide
 
 
@@ -109,7 +102,7 @@ def double_peak(pairs: Pairs, noise: Array) -> Array:
     before = np.maximum.accumulate(peaks, axis=2)
     after = np.maximum.accumulate(peaks[..., ::-1], axis=2)[..., ::-1]
     trough = np.maximum(np.minimum(before, after) - pairs.frequency, 0).max(axis=2)
-    return over_pairs(trough / pairs.mean(pairs.frequency)) > _TROUGH_DEPTH
+    return finite_median(trough / pairs.mean(pairs.frequency)) > _TROUGH_DEPTH
 
 
 def distribution(pairs: Pairs, edges: Array) -> Array:

@@ -1,6 +1,7 @@
 """The arrivals of a scan as candidates for a name, with how surely each is a wave and not noise."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,7 @@ _CHANCE, _CERTAIN = (
     5.0,
     11.0,
 )  # significance that the best of a panel of noise reaches, and that it never does
+_MEASURED = ("slowness", "time", "frequency", "rise", "energy")
 _SAME_SLOWNESS = 0.04  # with a third of a window in time, a box that noise hits in about one frame of twenty
 _AGREEMENT = 2.5  # the significance of such a hit: a little under log(20)
 
@@ -30,7 +32,8 @@ def evidence(arrivals: Arrivals, live: Array, window: float) -> Array:
 
     With M `live` receivers, coherence c and rise r, the log-likelihood ratio against noise is
     -(M - 1) log(1 - c) + M log((1 + r)^2 / 4r), so few receivers lean on the rise and many on coherence.
-    With few, each neighbouring frame that has the same arrival, within a third of the `window` (s), adds to it.
+    With few, each neighbouring frame that has the same arrival, within a third of the `window` (s), adds to
+    it.
     """
     receivers, rise = live[:, None], np.maximum(arrivals.rise, 1)
     significance = -(receivers - 1) * np.log(1.001 - arrivals.coherence)
@@ -47,17 +50,17 @@ def evidence(arrivals: Arrivals, live: Array, window: float) -> Array:
 class Candidates:
     """(frames, 1, slots) arrays in SI. The middle axis broadcasts over the labellings of a frame."""
 
+    geometry: Geometry
+    window: float
+    quality: Array
+    """From 0 to 1: `evidence` times the coherence above chance."""
+    steel: Array
+    """Whether it is the casing's."""
     slowness: Array
     time: Array
     frequency: Array
     rise: Array
     energy: Array
-    quality: Array
-    """From 0 to 1: `evidence` times the coherence above chance."""
-    steel: Array
-    """Whether it is the casing's."""
-    geometry: Geometry
-    window: float
     delay: float = 0.0
     """The usual time of the first arrival less slowness times offset: the mud path and the source's delay."""
 
@@ -66,22 +69,19 @@ class Candidates:
         arrivals, chance = scan.arrivals, 1 / np.maximum(scan.live[:, None], 2)
         coherence = ((arrivals.coherence + arrivals.support) / 2 - chance) / (1 - chance)
         quality = share(evidence(arrivals, scan.live, scan.setup.window) * coherence).astype(np.float32)
-        columns = (
-            arrivals.slowness,
-            arrivals.time,
-            arrivals.frequency,
-            arrivals.rise,
-            arrivals.energy,
-            quality,
+        shared: dict[str, Any] = {
+            name: values[:, None] for name, values in arrivals._asdict().items() if name in _MEASURED
+        }
+        return cls(
+            scan.setup.geometry,
+            scan.setup.window,
+            quality[:, None],
+            np.zeros_like(quality[:, None], bool),
+            **shared,
         )
-        steel = np.zeros((len(quality), 1, quality.shape[1]), bool)
-        return cls(*(column[:, None] for column in columns), steel, scan.setup.geometry, scan.setup.window)  # type: ignore[call-arg]
 
     def __getitem__(self, rows: Array | slice) -> "Candidates":
-        held = {item.name: getattr(self, item.name) for item in fields(self)}
-        return replace(
-            self, **{name: values[rows] for name, values in held.items() if isinstance(values, np.ndarray)}
-        )
+        return replace(self, **{name: getattr(self, name)[rows] for name in ("quality", "steel", *_MEASURED)})
 
     def within(self, limits: Array) -> "Candidates":
         """Those outside the (frames, 2) `limits` lose their quality, and so any claim to come first."""

@@ -84,7 +84,7 @@ def _shear_cost(fastest: Array, slowest: Array, stoneley: Named, setting: Settin
 
 @np.errstate(invalid="ignore", divide="ignore")
 def contradiction(named: Mapping[str, Named], setting: Setting) -> Array:
-    """(frames, labellings) cost of the waves' slownesses, held to the usual Vp/Vs and the tube-wave relation."""
+    """(frames, labellings) cost of the slownesses, held to the usual Vp/Vs and the tube-wave relation."""
     p, shear, stoneley = named["p"], named["s"], named["stoneley"]
     fastest, slowest = relations.shear_range(p.slowness)
     unusual = _beyond(shear.slowness, fastest, slowest, _SHEAR_TOLERANCE, _SHEAR_TOLERANCE)

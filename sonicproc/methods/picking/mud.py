@@ -21,14 +21,15 @@ _CLEAR = 0.5  # a score
 def fit_mud(named: Mapping[str, Named], total: Array, setting: Setting) -> Estimate | None:
     """From the labellings of some frames, and their (frames, labellings) `total` scores.
 
-    Each trial mud is scored by the best labelling of each frame, held loosely to the mud of `setting`. The best
-    is refined by the tube-wave relation in the frames that then have shear. None if there are too few of them.
+    Each trial mud is scored by the best labelling of each frame, held loosely to the mud of `setting`. The
+    best is refined by the tube-wave relation in the frames that then have shear. None if there are too few of
+    them.
     """
     start, frames = float(np.median(setting.mud)), np.arange(len(total))
     values = np.array(
         [total - cost(named, replace(setting, mud=np.full_like(setting.mud, mud))) for mud in _TRIALS]
     )
-    telling = (named["stoneley"].score > _CLEAR).any(axis=1)[:, 0]
+    telling = named["stoneley"].score.max(axis=(1, 2)) > _CLEAR
     if telling.sum() < _FEWEST:
         return None
     merit = values.max(axis=2)[:, telling].mean(axis=1) - _PRIOR * np.log(_TRIALS / start) ** 2

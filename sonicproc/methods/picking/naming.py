@@ -166,8 +166,8 @@ def _track(
 ) -> tuple[Array, Array]:
     """The labelling of each frame on the best path, and the frames whose first arrival may be the other wave.
 
-    A faster mud favours calling it P, and a slower one shear. So the well is tracked again with each, and with
-    a small bias the same way.
+    A faster mud favours calling it P, and a slower one shear. So the well is tracked again with each, and
+    with a small bias the same way.
     """
     shear_first = (np.isnan(named["p"].slowness) & np.isfinite(named["s"].slowness))[..., 0]
     slowness, time = (

@@ -30,7 +30,7 @@ class Path:
         return self.depth + self.direction * self.geometry.centre
 
     def travel(self, slowness: Array) -> Array:
-        """The integral of `slowness` from the source. It crosses gaps on a line, and is level beyond the log."""
+        """The integral of `slowness` from the source. It crosses gaps on a line, and is level outside."""
         found, offset = np.isfinite(slowness), self.geometry.centre
         if not found.any():
             return slowness
@@ -84,8 +84,8 @@ class Path:
     ) -> Picks:
         """Flag head waves whose time fits neither their own slowness nor that of the beds back to the source.
 
-        In a `continuous` earth, a path that is not logged can explain any time, and a wave may have started as
-        one that comes `sooner`. The picks `along` give the rock where this wave has gaps.
+        In a `continuous` earth, a path that is not logged can explain any time, and a wave may have started
+        as one that comes `sooner`. The picks `along` give the rock where this wave has gaps.
         """
         found = np.isfinite(picks.slowness)
         if not found.any():

@@ -34,6 +34,12 @@ class Flag(IntFlag):
     DOUBTFUL_WAVE = 2048
 
 
+WRONG_WAVE = (
+    Flag.CASING | Flag.TIME_MISMATCH | Flag.UNPHYSICAL_VPVS | Flag.SHEAR_MISMATCH | Flag.DOUBTFUL_WAVE
+)
+"""Doubts about which wave a pick is. Unlike those about its precision, they pass to whatever follows it."""
+
+
 @dataclass(frozen=True)
 class Picks:
     """One wave at every frame, in SI. Where it is absent all is NaN, and `flags` says why."""

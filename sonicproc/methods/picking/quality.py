@@ -25,7 +25,8 @@ _BEYOND_CHANCE = 0.9  # a coherence that noise does not reach, even in a narrow 
 def picks_of(scan: Scan, chosen: Array, score: Array, limits: Array, behind: Picks | None) -> Picks:
     """The (frames,) `chosen` slots of a scan, -1 for none, with their errors and flags.
 
-    `limits` are the user's (frames, 2) slownesses, NaN for none. The picks ride on the tail of the wave `behind`.
+    `limits` are the user's (frames, 2) slownesses, NaN for none. The picks ride on the tail of the wave
+    `behind`.
     """
     arrivals, search, geometry = scan.arrivals, scan.setup.search, scan.setup.geometry
     slowness, coherence = choose(arrivals.slowness, chosen).astype(float), choose(arrivals.coherence, chosen)
@@ -113,7 +114,8 @@ def flag_casing(waves: dict[str, Picks], suspect: Array) -> dict[str, Picks]:
 def with_leaky_p(head: Picks, leaky: Picks) -> Picks:
     """P from the head wave or, in soft sediment, from the leaky mode at low frequency.
 
-    Both read slow by as much as they are dispersed, so the leaky mode also wins where it is clearly the faster.
+    Both read slow by as much as they are dispersed, so the leaky mode also wins where it is clearly the
+    faster.
     """
     faster = head.slowness - leaky.slowness > np.hypot(head.error, leaky.error)
     leaky = replace(leaky, error=np.hypot(leaky.error, _LEAKY_DISPERSION * leaky.slowness))

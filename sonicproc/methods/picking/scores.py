@@ -74,8 +74,8 @@ def steel_score(found: Candidates, named: Mapping[str, Named]) -> Array:
 def shear_score(found: Candidates, named: Mapping[str, Named]) -> Array:
     """Shear follows P by the time that their ratio predicts or, where noise drowns P, is the first arrival.
 
-    Of several such arrivals it is the first: the pseudo-Rayleigh wave trails it. From a source in slow rock it
-    travels as P up to the boundary, and so comes sooner.
+    Of several such arrivals it is the first: the pseudo-Rayleigh wave trails it. From a source in slow rock
+    it travels as P up to the boundary, and so comes sooner.
     """
     p, window, geometry = named["p"], found.window, found.geometry
     ratio, lag = found.slowness / p.slowness, found.slowness - p.slowness

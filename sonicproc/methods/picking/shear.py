@@ -12,7 +12,7 @@ ACROSS_BOUNDARY, FROM_MONOPOLE, FROM_DIPOLE = range(3)
 
 
 def cross_check(waves: dict[str, Picks], has_dipole: bool) -> tuple[dict[str, Picks], Picks, Array]:
-    """The `waves` with the flags that they earn from each other, the better shear, and its (frames,) source."""
+    """The `waves` with the flags they earn from each other, the better shear, and its (frames,) source."""
     p, monopole, dipole = waves["p"], waves["s"], waves["flexural"]
     monopole, dipole = (
         shear.flagged(_unphysical(p, shear), Flag.UNPHYSICAL_VPVS) for shear in (monopole, dipole)

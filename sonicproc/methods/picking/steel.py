@@ -1,4 +1,4 @@
-"""Finding the casing's arrival: one of steel's slowness that keeps its time along depth while the rock changes.
+"""Finding the casing's arrival: it has steel's slowness, and keeps its time while the rock changes.
 
 Limestone has the same slowness. But its shear follows at the ratio of hard rock, and outweighs it.
 """
@@ -75,7 +75,7 @@ def _is_steely(slowness: Array) -> Array:
 
 
 def _keeps_time(time: Array, depth: Array, reach: float, window: float) -> Array:
-    """Whether the time is level over `reach` above or below. Windows open within a quarter of their length."""
+    """Whether the time is level over `reach` above or below. A window opens within a quarter of itself."""
     level = running_median(time)
     above, below = (np.abs(np.interp(depth + side * reach, depth, level) - level) for side in (-1, 1))
     keeps: Array = np.fmin(above, below) < _DRIFT * reach + window / 4

@@ -15,6 +15,7 @@ from sonicproc.io.recording import Recording
 from sonicproc.model import Array, Block, Log, Well
 from sonicproc.parameters import DepthMark
 from sonicproc.plots.frame.modes import Modes, Rock, frame_modes, rock_at
+from sonicproc.steps.hole import recorded_estimates, well_hole
 from sonicproc.steps.stc.frame import Family, frame_families, raw_panel
 from sonicproc.steps.stc.parameters import StcParameters
 
@@ -90,7 +91,9 @@ def gather_frame(
     context, views = WellContext(recording), list[View]()
     context.stated_conditioning = stc.conditioning
     with naming(well.path):
-        rock = rock_at(log, stc.label, parameters, context, row)
+        rock = rock_at(
+            log, suffix, well_hole(parameters, context).estimated(**recorded_estimates(log, stc.label)), row
+        )
         for family in frame_families(parameters, context, row):
             raw = recording.read(family.firing, np.array([row]))
             split = family.kind == "dipole" and f"DTSF{suffix}" in log.curves

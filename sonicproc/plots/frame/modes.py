@@ -7,19 +7,18 @@ from typing import Any
 import numpy as np
 
 from sonicproc import units
+from sonicproc.borehole.hole import Hole
 from sonicproc.borehole.medium import Medium
 from sonicproc.borehole.modes import solver as modes
+from sonicproc.borehole.relations import usual_compressional
 from sonicproc.engine.context import WellContext
 from sonicproc.engine.plan import PlannedStep
 from sonicproc.errors import UsageError
 from sonicproc.io.recording import Recording
 from sonicproc.model import Array, Firing, Log
 from sonicproc.steps import eprt, prony
-from sonicproc.steps.base import Context
 from sonicproc.steps.dispersion.analysis import Band
 from sonicproc.steps.dispersion.parameters import conditioning
-from sonicproc.steps.hole import well_hole
-from sonicproc.steps.stc.parameters import StcParameters
 
 _METHODS: dict[str, Any] = {"Prony": prony, "EPRT": eprt}
 _MODES: dict[str, tuple[modes.Mode, ...]] = {
@@ -27,14 +26,13 @@ _MODES: dict[str, tuple[modes.Mode, ...]] = {
     "stoneley": ("stoneley",),
     "dipole": ("flexural",),
 }
-# Field of Medium: what it is called, its unit, and its value where nothing states it.
+# Field of Medium: that of Hole, what it is called, and its unit.
 _HOLE = {
-    "hole_diameter": ("hole", "in", 8.5 * units.INCH),
-    "mud_slowness": ("mud", "us/ft", 200 * units.US_PER_FT),
-    "mud_density": ("mud", "g/cm3", 1100.0),
-    "density": ("rock", "g/cm3", 2400.0),
+    "hole_diameter": ("diameter", "hole", "in"),
+    "mud_slowness": ("mud_slowness", "mud", "us/ft"),
+    "mud_density": ("mud_density", "mud", "g/cm3"),
+    "density": ("rock_density", "rock", "g/cm3"),
 }
-_MUDROCK, _USUAL_VPVS = (1.16, 1360.0), 1.75  # Vp = 1.16 Vs + 1360 m/s, which is too slow for fast rock
 _MODEL_POINTS = 60
 
 Points = tuple[Array, Array]
@@ -57,29 +55,22 @@ class Modes:
     refusals: tuple[str, ...]
 
 
-def rock_at(log: Log, label: str, parameters: StcParameters, context: Context, row: int) -> Rock:
+def rock_at(log: Log, suffix: str, hole: Hole, row: int) -> Rock:
     compressional, shear = (
-        float(curve.si("slowness")[row]) if (curve := log.curves.get(name + parameters.suffix)) else np.nan
+        float(curve.si("slowness")[row]) if (curve := log.curves.get(name + suffix)) else np.nan
         for name in ("DTCO", "DTSM")
     )
     if np.isnan(shear):
         return Rock(None, "There is no shear pick, so no mode is modelled.")
     parts = ["DTCO and DTSM"]
     if np.isnan(compressional):
-        compressional = 1 / max(_MUDROCK[0] / shear + _MUDROCK[1], _USUAL_VPVS / shear)
+        compressional = float(usual_compressional(np.array(shear)))
         parts = [f"DTSM, Vp/Vs {shear / compressional:.2f} (assumed)"]
-    hole, recorded = well_hole(parameters, context), {item.name: item.value for item in log.parameters}
     values = {}
-    for field, (name, unit, usual) in _HOLE.items():
-        value = stated = float(
-            getattr(hole, {"density": "rock_density", "hole_diameter": "diameter"}.get(field, field))[row]
-        )
-        dimension, size = units.identify(unit) or ("", 1)
-        if np.isnan(stated):
-            fitted = recorded.get(f"{label}_dipole_{field}".upper())
-            value = units.parse_quantity(fitted, dimension) if fitted else usual
-        values[field] = value
-        parts.append(f"{name} {value / size:.3g} {unit}{' (assumed)' * bool(np.isnan(stated))}")
+    for field, (own, name, unit) in _HOLE.items():
+        values[field] = float(hole.filled(own)[row])
+        assumed = " (assumed)" * bool(np.isnan(getattr(hole, own)[row]))
+        parts.append(f"{name} {values[field] / (units.identify(unit) or ('', 1))[1]:.3g} {unit}{assumed}")
     try:
         medium = Medium(compressional, shear, **values)
     except UsageError as error:

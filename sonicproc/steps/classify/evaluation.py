@@ -208,11 +208,12 @@ def _ratio_scores(
 
 def _vp_over_vs(context: Context) -> Array:
     """The well's VPVS curve if it has one, or else what semblance finds. NaN where there is no shear."""
-    from sonicproc.steps.stc.picker import tracked_arrival
+    from sonicproc.steps.stc.parameters import PickerParameters
+    from sonicproc.steps.stc.sharing import picked_for
 
     def slowness(wave: WaveName) -> Array:
         try:
-            return tracked_arrival(context, wave).slowness
+            return picked_for(PickerParameters(), context, wave).waves[wave].slowness
         except SonicError:  # no such firing, or too few receivers
             return np.full(len(context.well.depth), np.nan)
 

@@ -5,13 +5,13 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from sonicproc.borehole import limits
 from sonicproc.borehole.relations import FASTEST_P
 from sonicproc.errors import UsageError
 from sonicproc.methods.dispersion.tracks import LEAST_RECEIVERS
 from sonicproc.model import Block, Firing, Source, Well
-from sonicproc.parameters import Frequency, Length, Quantity, Range, Several, Slowness
+from sonicproc.parameters import Frequency, Quantity, Range, Several, Slowness
 from sonicproc.steps.base import STANDARD_CONDITIONING, StepParameters
+from sonicproc.steps.hole import Diameter, MudSlowness
 from sonicproc.units import US_PER_FT
 
 MOST_FREQUENCIES = 1000  # each is five or six curves; more is a slip in a range
@@ -80,10 +80,10 @@ class DispersionParameters(StepParameters):
     max_error: float = Field(
         3, gt=0, description="Largest one-sigma error of phase slowness to report, in percent."
     )
-    mud_slowness: Annotated[Slowness, AfterValidator(limits.MUD_SLOWNESS.check)] | None = Field(
+    mud_slowness: MudSlowness | None = Field(
         None, description="Slowness of the mud, used to name modes [the DTMUD curve]."
     )
-    hole_diameter: Annotated[Length, AfterValidator(limits.HOLE_DIAMETER.check)] | None = Field(
+    hole_diameter: Diameter | None = Field(
         None, description="Diameter of the hole, used to name modes [the CALI curve, else the bit size]."
     )
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from sonicproc.borehole import limits
+from sonicproc.borehole.relations import USUAL_MUD
 from sonicproc.methods.dispersion.analysis import Band, Dispersion, Method, default_frequencies
 from sonicproc.methods.dispersion.labels import Setting, mode_names
 from sonicproc.methods.dispersion.tracks import projection, projection_axis
@@ -14,7 +15,8 @@ from sonicproc.steps.base import Axis, Context, Measurements
 from sonicproc.steps.dispersion.analysis import analyse
 from sonicproc.steps.dispersion.output import AMPLITUDE_QC, QC, Output, frequency_curves
 from sonicproc.steps.dispersion.parameters import DispersionParameters, choose_firing, conditioning
-from sonicproc.steps.side_logs import BIT_SIZE_NAMES, CALIPER_NAMES, MUD_SLOWNESS_NAMES, physical_curve
+from sonicproc.steps.hole import shown, well_hole
+from sonicproc.steps.side_logs import physical_curve
 from sonicproc.units import US_PER_FT
 
 
@@ -64,14 +66,14 @@ def run_well(
 
 
 def _setting(parameters: DispersionParameters, firing: Firing, context: Context) -> Setting:
-    mud = np.full(len(context.well.depth), parameters.mud_slowness or np.nan)
-    if parameters.mud_slowness is None:
-        mud = physical_curve(context, MUD_SLOWNESS_NAMES, limits.MUD_SLOWNESS)
+    hole = well_hole(parameters, context)
+    mud, diameter = (
+        hole.filled(name) if hole.is_known(name) else getattr(hole, name)
+        for name in ("mud_slowness", "diameter")
+    )
     if firing.source != "dipole" and np.isnan(mud).all():
-        context.assume("the mud's slowness is not known, so modes are named as if it were near 200 us/ft")
-    diameter = np.full(len(mud), parameters.hole_diameter or np.nan)
-    if parameters.hole_diameter is None:
-        diameter = physical_curve(context, CALIPER_NAMES + BIT_SIZE_NAMES, limits.HOLE_DIAMETER)
+        usual = shown("mud_slowness", USUAL_MUD)
+        context.assume(f"the mud's slowness is not known, so modes are named as if it were near {usual}")
     compressional = physical_curve(context, ("DTCO",), limits.COMPRESSIONAL_SLOWNESS)
     # DTSM is what a flexural curve is there to check, so it has no say in which curve that is.
     shear = physical_curve(context, () if firing.source == "dipole" else ("DTSM",), limits.SHEAR_SLOWNESS)

@@ -41,23 +41,33 @@ def _plan(parameters: IfsParameters, well: Well) -> Plan:
 
 
 def _run(parameters: IfsParameters, context: Context) -> list[Curve]:
+    from sonicproc.methods.compensation.correction import Correction
+    from sonicproc.methods.ifs.measure import measure
+    from sonicproc.methods.ifs.stacking import stack_pairs
     from sonicproc.steps.ifs.arrays import save_arrays
     from sonicproc.steps.ifs.curves import make_curves
-    from sonicproc.steps.ifs.measure import measure
-    from sonicproc.steps.ifs.stacking import stack_pairs
     from sonicproc.steps.ifs.windows import choose_guide
+    from sonicproc.steps.stc.sharing import cave_correction
 
     firing = _firing(parameters, context.well)
     guide = choose_guide(parameters, context, firing)
     measured = context.map_blocks(lambda block: measure(block, guide.windows), firing)
-    stacked = stack_pairs(measured, guide.vouched, context.well, firing.geometry)
+    stacked = stack_pairs(measured, guide.picked, context.well, firing.geometry)
     if not stacked.stack.fold.any():
         context.warn(f"ifs found no {parameters.wave} wave in firing '{firing.name}', so DTIFS is NULL.")
     if parameters.wave == "flexural":
         context.assume("DTIFS is the flexural wave's slowness at DTIFS_FREQ, which exceeds shear slowness.")
     if context.wants_arrays:
         save_arrays(context, firing, guide, stacked.stack)
-    return make_curves(parameters, measured, stacked, guide)
+    caves = Correction.none(len(context.well.depth))
+    if guide.picked.any():
+        slowness = stacked.stack.mean(measured["slowness"])
+        caves = cave_correction(
+            parameters, context, parameters.wave, firing, slowness, firing.geometry.spacing
+        )
+    elif parameters.compensate and stacked.stack.fold.any():
+        context.assume("DTIFS is not compensated for caves, since its window does not follow the picks")
+    return make_curves(parameters, measured, stacked, guide, caves)
 
 
 STEP = Step(IfsParameters, _plan, _run)

@@ -3,15 +3,15 @@
 import numpy as np
 
 from sonicproc.methods.depth.common_depth import Stack
+from sonicproc.methods.ifs.guide import Guide
 from sonicproc.methods.ifs.instantaneous import FRACTIONS
+from sonicproc.methods.ifs.measure import pairs_of
 from sonicproc.methods.ifs.window_shape import distribution
 from sonicproc.model import Block, Firing
 from sonicproc.steps.base import Axis, Context, Measurements
-from sonicproc.steps.ifs.measure import pairs_of
-from sonicproc.steps.ifs.windows import Guide
 from sonicproc.units import MICROSECOND, US_PER_FT
 
-_BINS = 200
+_BINS = 200  # about a pixel each in a plot's track
 _HEADROOM = 1.5  # beyond the guide's range, which thin beds exceed
 
 

@@ -1,97 +1,46 @@
-"""The curves of `ifs`, and when its slowness may be trusted."""
+"""The curves of `ifs`."""
 
 import numpy as np
 
-from sonicproc.methods.depth.common_depth import at_least_nearby
-from sonicproc.methods.ifs.window_shape import over_pairs
+from sonicproc.methods.compensation.correction import Correction
+from sonicproc.methods.depth.running import finite_median
+from sonicproc.methods.ifs.guide import Guide
+from sonicproc.methods.ifs.rating import frequency_drops, rated
+from sonicproc.methods.ifs.stacking import Stacked
 from sonicproc.methods.picking.picks import (
-    MODEL_ERROR,
-    TRUSTED_COHERENCE,
-    TRUSTED_ERROR,
-    Flag,
     bad_receiver_curve,
     receiver_mask,
 )
 from sonicproc.model import Array, Curve
 from sonicproc.steps.base import Measurements
 from sonicproc.steps.ifs.parameters import IfsParameters
-from sonicproc.steps.ifs.stacking import Stacked
-from sonicproc.steps.ifs.windows import Guide
-
-_TRUSTED_MINORITY = 0.4  # of a stack's pairs, that are outvoted or rest on a mended receiver
-_FREQUENCY_DROP = 1 / 3  # below the well's median
-_INDEPENDENT_INSTANTS = 3  # in a window; S(t) changes about once a period
-_NOISE_SCATTER = 0.75  # of the variance inside pairs: nearly the most that noise puts between them
-_INHERITED = (
-    Flag.CASING | Flag.TIME_MISMATCH | Flag.UNPHYSICAL_VPVS | Flag.SHEAR_MISMATCH | Flag.DOUBTFUL_WAVE
-)
-"""Doubts about which wave the picks follow. Those about how well semblance measured it do not carry over."""
-
-
-def _error(measured: Measurements, stacked: Stacked, slowness: Array) -> Array:
-    """From the scatter between pairs, pooled with that inside them, which is all that a lone pair has.
-
-    Scatter beyond what noise explains means that the pairs saw different things, and does not average out.
-    """
-    stack, fold = stacked.stack, stacked.stack.effective_fold
-    between = stack.average((measured["slowness"].ravel()[stack.member] - slowness[stack.row]) ** 2)
-    within = stack.mean(measured["variance"])
-    scatter = between + within / _INDEPENDENT_INSTANTS / fold
-    noise = at_least_nearby(np.minimum(scatter, _NOISE_SCATTER * within))
-    unexplained = np.maximum(between - _NOISE_SCATTER * within, 0)
-    error: Array = np.sqrt(np.maximum(scatter, noise) / fold + unexplained + (MODEL_ERROR * slowness) ** 2)
-    return error
-
-
-def _quality(measured: Measurements, stacked: Stacked, guide: Guide, uncertain: Array) -> Array:
-    stack, pairs = stacked.stack, measured["slowness"].shape[1]
-
-    def mostly(in_frame: Array) -> Array:
-        return stack.average(in_frame[stack.member // pairs]) >= 0.5
-
-    faulty = measured["faulty"]
-    mended = stack.mean(faulty[:, :-1] | np.take_along_axis(faulty, measured["partner"], axis=1))
-    uncertain = uncertain | (np.maximum(stacked.outvoted, mended) > _TRUSTED_MINORITY)
-    doubts = {
-        Flag.NOT_FOUND: stack.fold == 0,
-        Flag.LOW_SIGNAL: ~stacked.loud & ((stack.fold > 0) | np.isfinite(guide.time)),
-        Flag.LOW_COHERENCE: (stack.mean(measured["coherence"]) < TRUSTED_COHERENCE)
-        | (stacked.loud & ~stacked.heard),
-        Flag.CLIPPED: mostly(measured["clipped"]),
-        Flag.UNCERTAIN: uncertain | mostly(measured["mixed"] | guide.bridged),
-    } | {flag: mostly(guide.flags & int(flag) > 0) for flag in _INHERITED}
-    return sum((int(flag) * holds for flag, holds in doubts.items()), np.zeros(stack.rows))
 
 
 def _diagnostics(measured: Measurements, stacked: Stacked, flexural: bool) -> list[Curve]:
     """What each frame's own window looks like."""
-    heard, loud = stacked.heard, stacked.loud
-    frequency = np.where(heard, over_pairs(measured["frequency"]), np.nan)
-    dropped = frequency < (1 - _FREQUENCY_DROP) * over_pairs(frequency[None])
+    has_wave, above_noise = stacked.has_wave, stacked.above_noise
+    frequency = np.where(has_wave, finite_median(measured["frequency"]), np.nan)
+    dropped = frequency_drops(frequency)
 
     def flag(name: str, holds: Array, description: str, judged: Array) -> Curve:
         return Curve(f"DTIFS_{name}", np.where(judged, holds, np.nan), "", f"1 where {description}", 0)
 
-    dispersion = np.where(heard, measured["dispersion"], np.nan)
+    dispersion = np.where(has_wave, measured["dispersion"], np.nan)
     return [
         Curve.from_si("DTIFS_DISP", dispersion, "%", "Rise of instantaneous slowness through the wave", 2),
-        flag("MIX", measured["mixed"], "the window holds more than one wave", loud),
-        flag("WIDE", measured["wide"], "the window runs past the wave", loud),
-        flag("FDROP", dropped, "frequency drops, as in a washout or a leaky P wave", heard),
-        flag("SPLIT", measured["split"], "frequency peaks twice, as in split shear", loud & flexural),
+        flag("MIX", measured["mixed"], "the window holds more than one wave", above_noise),
+        flag("WIDE", measured["wide"], "the window runs past the wave", above_noise),
+        flag("FDROP", dropped, "frequency drops, as in a washout or a leaky P wave", has_wave),
+        flag("SPLIT", measured["split"], "frequency peaks twice, as in split shear", above_noise & flexural),
     ]
 
 
 def make_curves(
-    parameters: IfsParameters, measured: Measurements, stacked: Stacked, guide: Guide
+    parameters: IfsParameters, measured: Measurements, stacked: Stacked, guide: Guide, caves: Correction
 ) -> list[Curve]:
     stack = stacked.stack
-    slowness = stack.mean(measured["slowness"])
-    off = measured["slowness"].ravel()[stack.member] - slowness[stack.row]
-    deviation = np.sqrt(stack.mean(measured["variance"]) + stack.average(off**2))
-    error = _error(measured, stacked, slowness)
-    quality = _quality(measured, stacked, guide, error > TRUSTED_ERROR * slowness)
-    each_pair = np.where(stacked.heard[:, None], measured["slowness"], np.nan).T
+    slowness, deviation, error, quality = rated(measured, stacked, guide, caves)
+    each_pair = np.where(stacked.has_wave[:, None], measured["slowness"], np.nan).T
     return [
         Curve.from_si(
             "DTIFS", slowness, "us/ft", f"Instantaneous-phase slowness, {parameters.wave} wave", 3

@@ -7,9 +7,10 @@ from pydantic import Field, model_validator
 from sonicproc.methods.picking.picks import WaveName
 from sonicproc.parameters import Duration, Slowness, Time
 from sonicproc.steps.base import StepParameters
+from sonicproc.steps.stc.parameters import PickerParameters
 
 
-class IfsParameters(StepParameters):
+class IfsParameters(PickerParameters, StepParameters):
     """Slowness over one receiver spacing, from instantaneous phase.
 
     Resolves thin beds, and reports failing receivers and mixed waves. The window follows the semblance

@@ -21,6 +21,7 @@ def _plan(parameters: StcParameters, well: Well) -> Plan:
 
 
 def _run(parameters: StcParameters, context: Context) -> list[Curve]:
+    from sonicproc.steps.hole import record_estimates
     from sonicproc.steps.stc.curves import stc_curves
     from sonicproc.steps.stc.dipole import record_dipole
     from sonicproc.steps.stc.scan import record_search
@@ -32,10 +33,11 @@ def _run(parameters: StcParameters, context: Context) -> list[Curve]:
         record_search(context, family, firing, setup)
     if picked.dipole:
         record_dipole(context, picked.dipole)
+    record_estimates(context, picked.hole)
     if ungained := [firing.name for firing in firings.all if firing.unapplied_gain]:
         context.warn(
             f"the receiver gains of {', '.join(ungained)} were not applied, so the _ATT curves may be wrong. "
-            "Slownesses are not affected. `sonicproc info` says how to apply them."
+            "Slownesses are not affected. Name the gain channel with --multiply-by or --divide-by."
         )
     return stc_curves(parameters, context, firings, picked)
 

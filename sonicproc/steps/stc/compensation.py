@@ -55,7 +55,7 @@ def compensate(
             picks = multishot(context, scan.firing, picks, parameters.multishot)
         receiver, change = picks.slowness, np.nan * moveout
         if modes and name == "p":
-            by = correction(modes["p"], hole, length, receiver)
+            by = correction(modes["p"], hole, length, None if parameters.multishot else receiver)
             picks, change = corrected(picks, by), by.change
         elif modes:
             picks = compensated_shear(picks, modes["s"], modes["p"], hole, length)
@@ -89,9 +89,11 @@ def _state_coverage(context: Context, p: Compensated, continuous: bool) -> None:
     picked, done = int(np.isfinite(p.receiver).sum()), int(np.isfinite(p.transmitter).sum())
     if picked and not continuous:
         context.assume(
-            "the frames are stations, or their times do not show one continuous earth, so caves are not compensated"
+            "the frames are stations, or their times do not show one continuous earth, "
+            "so caves are not compensated"
         )
     elif done < picked:
         context.assume(
-            f"caves are not compensated in {picked - done} of {picked} frames, where the source did not pass or left a gap"
+            f"caves are not compensated in {picked - done} of {picked} frames, "
+            "where the source did not pass or left a gap"
         )

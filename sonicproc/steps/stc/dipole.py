@@ -20,7 +20,6 @@ from sonicproc.model import Array, Block, Firing
 from sonicproc.steps.base import STANDARD_CONDITIONING, Axis, Context, Measurements, Transform
 from sonicproc.steps.conditioning.bandpass import BANDPASS
 from sonicproc.steps.conditioning.repair import MEND
-from sonicproc.steps.hole import shown
 from sonicproc.steps.side_logs import physical_curve
 from sonicproc.steps.stc.firings import Firings
 from sonicproc.steps.stc.scan import waveform_saver
@@ -170,6 +169,3 @@ def record_dipole(context: Context, dipole: DipoleShear) -> None:
     band = dipole.flexural.band
     used = band.frequencies[band.octaves > 0]
     context.record("dipole_band", f"{used[0]:.0f}Hz to {used[-1]:.0f}Hz", "Chosen from the data")
-    for name, estimate in dipole.hole.estimates.items():
-        key = "dipole_hole_diameter" if name == "diameter" else f"dipole_{name}"
-        context.record(key, shown(name, estimate.value), estimate.source.capitalize())

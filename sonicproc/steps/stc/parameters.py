@@ -21,7 +21,16 @@ class Bounds(Parameters):
     stoneley: Range[Slowness] | None = Field(None, description="Limits on the Stoneley wave.")
 
 
-class StcParameters(HoleParameters, StepParameters):
+class PickerParameters(HoleParameters):
+    """What every step that rests on the picker takes."""
+
+    compensate: bool = Field(
+        True,
+        description="Take caves out of P and monopole shear, by the mean of receiver and transmitter modes.",
+    )
+
+
+class StcParameters(PickerParameters, StepParameters):
     """Compressional, shear and Stoneley slowness by semblance, from every firing."""
 
     bearing_curve: str | None = Field(None, description="Curve with the azimuth of the x dipole [P1AZ].")
@@ -53,10 +62,6 @@ class StcParameters(HoleParameters, StepParameters):
     )
     multishot: int | None = Field(
         None, ge=2, description="Sharpen P and monopole shear with sub-arrays of this many receivers."
-    )
-    compensate: bool = Field(
-        True,
-        description="Take caves out of P and monopole shear, by the mean of receiver and transmitter modes.",
     )
 
     def limits(self, wave: Literal["p", "s", "stoneley"] | None, well: Well) -> Array:

@@ -95,6 +95,6 @@ def _steel_warning(steel: Ringing, hole: Hole) -> str:
         return ""
     symptom = "keeps its time while the rock changes" if steel.proven else "has the slowness of steel"
     return (
-        f"the first arrival {symptom}, so {steel.suspect.sum()} of {len(steel.suspect)} frames are flagged as "
-        "casing. Give --casing-depth: the shoe or, in open hole, a depth above the log."
+        f"the first arrival {symptom}, so {steel.suspect.sum()} of {len(steel.suspect)} frames are flagged "
+        "as casing. Give --casing-depth: the shoe or, in open hole, a depth above the log."
     )

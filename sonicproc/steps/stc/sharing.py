@@ -1,17 +1,17 @@
 """The picks of a chain, made once and shared by its steps."""
 
+from sonicproc.methods.compensation.correction import Correction, correction
 from sonicproc.methods.picking.waves import WAVES
-from sonicproc.model import Firing
-from sonicproc.parameters import Parameters
+from sonicproc.model import Array, Firing
 from sonicproc.steps.base import Context
 from sonicproc.steps.hole import HoleParameters
 from sonicproc.steps.stc.firings import Firings, firings_around
-from sonicproc.steps.stc.parameters import StcParameters
+from sonicproc.steps.stc.parameters import PickerParameters, StcParameters
 from sonicproc.steps.stc.picker import Picked, pick_well
 
 
 def publish(parameters: StcParameters, context: Context, firings: Firings, arrays: bool = False) -> Picked:
-    """Run the picker, unless an earlier step did so in the very same way, and leave its picks for later ones."""
+    """Run the picker, unless an earlier step did so in the same way, and leave its picks for later ones."""
     key = f"picker {parameters.model_dump(exclude={'suffix'})} {firings} {context.conditioning}"
     if arrays:
         context.share(key, pick_well(parameters, context, firings, arrays))
@@ -22,16 +22,34 @@ def publish(parameters: StcParameters, context: Context, firings: Firings, array
     return picked
 
 
-def picked_for(parameters: Parameters, context: Context, wave: str, firing: Firing | None = None) -> Picked:
-    """What an earlier step picked of this `wave` and `firing`, or else what `stc` would with these options."""
+def picked_for(
+    parameters: PickerParameters, context: Context, wave: str, firing: Firing | None = None
+) -> Picked:
+    """What an earlier step picked of this `wave` and `firing`, or what `stc` would with these options."""
     sources = WAVES[wave].sources
     chosen = firing or context.well.firing(None, sources)
-    names = (*HoleParameters.model_fields, "compensate")
-    options = StcParameters().model_copy(update={name: value for name, value in parameters if name in names})
+    options = StcParameters().model_copy(
+        update={name: getattr(parameters, name) for name in PickerParameters.model_fields}
+    )
     return context.shared(
         _key(options, wave, chosen),
         lambda: publish(options, context, firings_around(chosen, sources, context.well)),
     )
+
+
+def cave_correction(
+    parameters: PickerParameters, context: Context, wave: str, firing: Firing, slowness: Array, length: float
+) -> Correction:
+    """For a step's own `slowness` of that wave, measured over `length` (m) of the receivers."""
+    picked = picked_for(parameters, context, wave, firing)
+    if (
+        not parameters.compensate
+        or wave not in picked.compensated
+        or not (modes := picked.compensated["p"].modes)
+    ):
+        return Correction.none(len(slowness))
+    by_p = correction(modes, picked.hole, length)
+    return by_p if wave == "p" else by_p.for_shear(slowness, modes.slowness(length), picked.hole)
 
 
 def _key(parameters: StcParameters, wave: str, firing: Firing) -> str:

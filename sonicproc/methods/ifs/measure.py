@@ -2,15 +2,16 @@
 
 import numpy as np
 
+from sonicproc.methods.depth.running import finite_median
 from sonicproc.methods.ifs import window_shape
 from sonicproc.methods.ifs.instantaneous import Pairs, Windows, measure_pairs
 from sonicproc.methods.ifs.pair_faults import off_trend
 from sonicproc.methods.semblance.panel import unit_peak
 from sonicproc.model import Array, Block
-from sonicproc.steps.base import Measurements
 
 
 def pairs_of(block: Block, windows: Windows) -> Pairs:
+    """`measure_pairs` of a block, in its own rows of the well's `windows`."""
     return measure_pairs(unit_peak(block.waveforms), block.live, block.geometry, windows[block.rows])
 
 
@@ -32,7 +33,8 @@ def _clipped(block: Block, windows: Windows) -> Array:
 
 
 @np.errstate(invalid="ignore", divide="ignore")
-def measure(block: Block, windows: Windows) -> Measurements:
+def measure(block: Block, windows: Windows) -> dict[str, Array]:
+    """By name, in SI: (frames, pairs) means over each window, and the (frames,) results of `window_shape`."""
     traces, positions = unit_peak(block.waveforms), block.geometry.positions
     pairs = measure_pairs(traces, block.live, block.geometry, windows[block.rows])
     noise = window_shape.noise_power(traces, block.live)
@@ -51,7 +53,7 @@ def measure(block: Block, windows: Windows) -> Measurements:
         "partner": pairs.partner.astype(np.int16),
         "faulty": block.faulty,
         "clipped": _clipped(block, windows[block.rows]),
-        "signal_to_noise": window_shape.over_pairs(window_shape.signal_power(pairs)) / noise,
+        "signal_to_noise": finite_median(window_shape.signal_power(pairs)) / noise,
         "dispersion": window_shape.dispersion(pairs),
         "mixed": window_shape.mixed_modes(pairs, noise),
         "wide": window_shape.too_wide(pairs, noise),

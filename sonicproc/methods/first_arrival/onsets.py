@@ -4,11 +4,10 @@ import math
 
 import numpy as np
 
+from sonicproc.borehole.relations import FASTEST_P
 from sonicproc.compiled import kernel
 from sonicproc.model import Array, Geometry
 
-FASTEST_ROCK = 1 / 8500
-"""Slowness (s/m) below that of any rock or casing. Whatever comes sooner is crosstalk or noise."""
 LEAST_QUIET = 12
 """Samples that must precede an arrival for its noise to be known."""
 
@@ -33,7 +32,7 @@ def first_breaks(
     neighbour, so that a fading wave does not lose half a cycle.
     """
     interval = geometry.sample_interval
-    earliest = (np.array(geometry.offsets) * FASTEST_ROCK - geometry.start_time) / interval
+    earliest = (np.array(geometry.offsets) * FASTEST_P - geometry.start_time) / interval
     crest, strength = np.full((2, *waveforms.shape[:2]), np.nan)
     begin = np.maximum(earliest, LEAST_QUIET).astype(np.int64)
     energy = np.cumsum(np.square(waveforms, dtype=np.float64), axis=2)
@@ -137,11 +136,11 @@ def on_one_cycle(onsets: Array, partner: Array, delay: Array) -> Array:
     A wave fades along the array, so far receivers trigger on a later lobe. A frame is left as it is unless
     known delays link all of its onsets.
     """
-    heard = np.isfinite(onsets)
-    relative = np.where(heard & (heard.cumsum(axis=1) == 1), 0.0, np.nan)
+    found = np.isfinite(onsets)
+    relative = np.where(found & (found.cumsum(axis=1) == 1), 0.0, np.nan)
     for near in range(partner.shape[1]):
         frames = np.flatnonzero(partner[:, near] >= 0)
         relative[frames, partner[frames, near]] = relative[frames, near] + delay[frames, near]
-    lower_middle = np.maximum(heard.sum(axis=1, keepdims=True) - 1, 0) // 2
+    lower_middle = np.maximum(found.sum(axis=1, keepdims=True) - 1, 0) // 2
     first = np.take_along_axis(np.sort(onsets - relative, axis=1), lower_middle, axis=1)
-    return np.where((np.isfinite(relative) == heard).all(axis=1, keepdims=True), first + relative, onsets)
+    return np.where((np.isfinite(relative) == found).all(axis=1, keepdims=True), first + relative, onsets)
