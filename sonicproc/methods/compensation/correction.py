@@ -13,7 +13,7 @@ from sonicproc.methods.picking.consistency import BELOW_MUD
 from sonicproc.methods.picking.picks import MODEL_ERROR, TRUSTED_ERROR, Flag, Picks
 from sonicproc.model import Array
 
-_LEFT_OVER = 0.25  # of the correction, which is what rays miss of a cave; calibrated on simulated earths
+_LEFT_OVER = 0.18  # of the correction, in a cave many wavelengths long; calibrated on simulated earths
 _TRAILING_WAVES = 0.015  # of shear slowness: what pseudo-Rayleigh waves do to its delays, on simulated earths
 _LARGEST_HORN = 0.08  # of the slowness; more is nearly always a boundary, and not a cave
 _CLEAR_FIT = 0.85  # a correlation between receivers that leaves no doubt of a wave
@@ -48,8 +48,19 @@ def correction(modes: Modes, hole: Hole, length: float, receiver: Array | None =
     """
     depth, transmitter = modes.path.depth, modes.transmitter(length)
     own = (transmitter - modes.receiver(length)) / 2
-    left = _LEFT_OVER * np.sqrt(running_mean(own**2, depth, length))
-    horns = np.minimum(np.abs(own / transmitter)[np.isfinite(own)], _LARGEST_HORN)
+    # Rays fail as the wavelength nears the length over which the wall changes.
+    wavelength, reach = (
+        modes.guide.period / modes.guide.slowness,
+        max(length, 2 * modes.path.geometry.spacing),
+    )
+    left = _LEFT_OVER * (1 + np.minimum(wavelength / length, 2)) * np.sqrt(running_mean(own**2, depth, reach))
+    horns = np.minimum(
+        np.abs(own / transmitter)[
+            np.isfinite(own)
+            & (running_mean(modes.unevenness() > EVEN, depth, modes.path.geometry.aperture) == 0)
+        ],
+        _LARGEST_HORN,
+    )
     unseen = modes.guide.slowness * np.sqrt(np.sum(horns**2) / max(len(horns), 1))
     if np.nanmax(hole.diameter, initial=0) > np.nanmin(hole.diameter, initial=np.inf):
         rise = (
@@ -62,12 +73,19 @@ def correction(modes: Modes, hole: Hole, length: float, receiver: Array | None =
         unseen = np.where(
             np.isnan(horn),
             unseen,
-            np.sqrt(running_mean(horn**2, depth, max(length, modes.path.geometry.spacing * 3))),
+            np.sqrt(running_mean(horn**2, depth, reach)),
         )
     receiver = modes.receivers.slowness.mean(depth, length) if receiver is None else receiver
     change = transmitter - own - receiver
     error = np.where(np.isfinite(change), np.nan_to_num(np.hypot(left, modes.noise(length))), unseen)
     return Correction(change, np.where(np.isfinite(modes.guide.slowness), error, 0))
+
+
+def correction_of(measured: Array, modes: Modes, hole: Hole, length: float) -> Correction:
+    """For another method's `measured` P slowness, which then stands for the receiver mode in the mean."""
+    by_delays = modes.receivers.slowness.mean(modes.path.depth, length)
+    change, error = correction(modes, hole, length, (by_delays + measured) / 2)
+    return Correction(change, np.hypot(error, np.nan_to_num(measured - by_delays) / 2 * np.isfinite(change)))
 
 
 def compensated_shear(picks: Picks, shear: Modes, p: Modes, hole: Hole, length: float) -> Picks:

@@ -140,17 +140,18 @@ def modes_of(delays: Array, guide: Guide, path: Path, hole: Hole) -> Modes:
     typical = hole.typical
     tangent = slowness / np.maximum(wall_delay(slowness, typical.mud_slowness), slowness / _STEEPEST)
     unit, fit = path.direction * typical.diameter * np.nan_to_num(tangent), finite_median(across_fit)
+    trials = [Modes(path, guide, receivers, sources, fit, standoff * unit) for standoff in _STANDOFFS]
     # The right shift puts the bed boundaries of the two modes at the same depths.
-    return min(
-        (Modes(path, guide, receivers, sources, fit, standoff * unit) for standoff in _STANDOFFS),
-        key=_mismatch,
-    )
+    boundaries = (trials[0].unevenness() > EVEN**2) & np.isfinite(trials[0].transmitter(geometry.aperture))
+    if boundaries.sum() < len(geometry.offsets):
+        return trials[len(trials) // 2]
+    return min(trials, key=lambda modes: _mismatch(modes, boundaries))
 
 
-def _mismatch(modes: Modes) -> float:
-    length = 2 * modes.path.geometry.spacing
+def _mismatch(modes: Modes, boundaries: Array) -> float:
+    length = modes.path.geometry.aperture / 2
     gap = np.abs(modes.transmitter(length) - modes.receiver(length)) / modes.guide.slowness
-    return float(np.nansum(np.minimum(gap, _LARGEST_GAP) ** 2) / max(np.isfinite(gap).sum(), 1))
+    return float(np.fmin(gap[boundaries], _LARGEST_GAP).sum())
 
 
 def _mode(middles: Array, lengths: Array, slowness: Array, fit: Array, period: Array, cell: float) -> Mode:

@@ -29,6 +29,7 @@ _SLOWEST = 500 * US_PER_FT  # a flexural or Stoneley wave in soft shale
 _PLANE_WAVE_FIT, _FIT_BY_CHANCE = 0.35, 1.5
 _TIE = 0.97  # of the best fit: what noise alone moves it by
 _ONE_ROCK_FIT = 0.9  # with a fit this good there is no boundary under the array
+_ONE_ROCK_STEP = 1.7  # in rms between neighbours: more than their gains and the wave's decay give
 _FEWEST_FOR_POLARITY = 4  # among three, a reversed receiver looks like another slowness
 
 
@@ -76,9 +77,11 @@ def diagnose(waveforms: Array, live: Array, plane_waves: Array) -> Diagnosis:
     enough = working & (working.sum(axis=1, keepdims=True) >= _FEWEST_FOR_POLARITY)
     off_gain = enough & ((rms > _OFF_GAIN * stronger) | (_OFF_GAIN * rms < weaker))
     spectra = np.fft.rfft(waveforms)
-    # A boundary or a cave changes a trace's shape as well as its size.
+    # A boundary or a cave changes the other traces too, or this one's shape.
     for frame, receiver in np.argwhere(off_gain):
-        off_gain[frame, receiver] = _has_usual_shape(spectra[frame], receiver, working[frame])
+        others = rms[frame, working[frame] & ~off_gain[frame]]
+        level = len(others) > 1 and others.max() < _ONE_ROCK_STEP**2 * others.min()
+        off_gain[frame, receiver] = level and _has_usual_shape(spectra[frame], receiver, working[frame])
     scale = np.where(off_gain, np.sqrt(weaker * stronger) / np.maximum(rms, 1e-30), 1).astype(np.float32)
     weight, polarity = np.where(enough, 1 / np.maximum(rms, 1e-30), 0).astype(np.float32), np.ones_like(scale)
     work = np.zeros((receivers + 2, 2, _TRIALS), np.float32)
@@ -87,7 +90,9 @@ def diagnose(waveforms: Array, live: Array, plane_waves: Array) -> Diagnosis:
     # Beyond a bed boundary a receiver can be half a period off the line, yet match its neighbours' shape.
     for frame, receiver in np.argwhere(polarity != 1):
         likeness = _likeness(spectra[frame], receiver, working[frame] & (polarity[frame] > 0))
-        if likeness > (_SAME_SIGN if fit[frame] > _ONE_ROCK_FIT else 1 / _SAME_SIGN**0.5):
+        levels = (rms * scale)[frame, working[frame]]
+        at_boundary = np.abs(np.diff(np.log(levels))).max() > np.log(_ONE_ROCK_STEP)
+        if likeness > (_SAME_SIGN if fit[frame] > _ONE_ROCK_FIT else 1 / _SAME_SIGN if at_boundary else 1):
             polarity[frame, receiver] = 1
     return Diagnosis(dead | noisy | (polarity == 0), scale * polarity)
 

@@ -20,11 +20,11 @@ from sonicproc.model import Array
 from sonicproc.units import INCH
 
 _FIRST_DIAMETERS = (USUAL_DIAMETER, 5 * INCH, 14 * INCH)  # every hole is within reach of one of these
-_MUD_SIGMA = np.array([0.1, 0.12])  # the spread of the logarithms of slowness and density among muds
+_MUD_SIGMA = np.array([0.1, 0.2])  # the spread of the logarithms of slowness and density among muds
 _DIAMETER_SIGMA = 0.3  # half the step between the first diameters
 _FITTED_SIGMA = 0.03  # of a fitted mud: what a tool that is not modelled does to it
 _ROUNDS = 3  # after which the values move by under 1% on simulated wells
-_STONELEY_SIGMA = 0.025  # of its slowness, relative: what a tool that is not modelled does to it
+_STONELEY_SIGMA = 0.02  # of its slowness, relative: what a tool that is not modelled does to it
 _INDEPENDENT_FRAMES = 10  # the Stoneley wave's errors are much the same throughout a bed
 _NUDGE = 0.01  # of a logarithm, for derivatives
 

@@ -11,7 +11,9 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from sonicproc.borehole import relations
+from sonicproc.methods.picking.candidates import share
 from sonicproc.methods.picking.scores import ABSENT_SCORE, Named
+from sonicproc.methods.picking.tracking import GAP_COST
 from sonicproc.model import Array
 
 BELOW_MUD = 0.93
@@ -20,7 +22,11 @@ BELOW_MUD = 0.93
 _IMPOSSIBLE = 2.0
 _CONTRADICTION = 0.55
 _MISSED_SHEAR = 0.3  # a boundary or a cave between source and array can hide it
-_NO_GUIDED_WAVES = 0.4
+_WRONG_STRENGTH = 0.35
+# Where there is no shear head wave, P's train is within a few dB of the frame's peak. Where there is one, the
+# Stoneley wave is far stronger than either train. These are the levels between, on simulated wells.
+_WEAK_TRAIN, _STRONG_TRAIN = -19.0, -12.0
+_FAR_SLOWER = 1.35  # the Stoneley wave over its model, which neither a cave nor permeability explains
 _LEAKY_BELOW_MUD = 0.97  # at low frequency there is no direct wave in the mud to mistake for it
 _CLEAR_SHEAR = 0.85  # of the mud's slowness; faster shear gives a strong head wave
 # Relative. A tool moves the Stoneley wave either way; caves and permeability only slow it.
@@ -45,8 +51,10 @@ class Setting:
     """Shear slowness from the dipole."""
     p_time: Array
     """When P should come, by the rock along the path from the source."""
-    guided_energy: Array
-    """That of the strongest arrival in the head waves' band that is about as slow as mud; 0 for none."""
+    train: Array
+    """Energy (dB under the frame's peak) of the first arrival, with the modes that trail it at its slowness."""
+    soft_p: Array
+    """The slowness of that arrival in beds where it can only be leaky P."""
     drowned_p: Array
     """The cost of saying that noise hides P."""
 
@@ -66,6 +74,10 @@ def _claim(wave: Named) -> Array:
     return claim
 
 
+def _strength(setting: Setting) -> Array:
+    return share((setting.train - _WEAK_TRAIN) / (_STRONG_TRAIN - _WEAK_TRAIN))
+
+
 def _shear_cost(fastest: Array, slowest: Array, stoneley: Named, setting: Setting) -> Array:
     """Of shear somewhere between two slownesses, against the Stoneley wave and the dipole."""
     low, high = (
@@ -76,7 +88,9 @@ def _shear_cost(fastest: Array, slowest: Array, stoneley: Named, setting: Settin
         )
         for shear in (fastest, slowest)
     )
-    tube = _beyond(stoneley.slowness, low, np.fmax(high, _SCHOLTE * slowest), _TUBE_FASTER, _TUBE_SLOWER)
+    high = np.fmax(high, _SCHOLTE * slowest)
+    tube = _beyond(stoneley.slowness, low, high, _TUBE_FASTER, _TUBE_SLOWER)
+    tube += _beyond(stoneley.slowness, 0 * low, _FAR_SLOWER * high, 1, _TUBE_SLOWER)
     dipole = _beyond(setting.dipole, fastest, slowest, _SHEAR_TOLERANCE, _SHEAR_TOLERANCE)
     cost: Array = _CONTRADICTION * (tube * _claim(stoneley) + dipole)
     return cost
@@ -94,27 +108,36 @@ def contradiction(named: Mapping[str, Named], setting: Setting) -> Array:
     missed = _MISSED_SHEAR + _shear_cost(fastest, slowest, stoneley, setting)
     slow_rock = _shear_cost(hidden, np.maximum(hidden, slowest), stoneley, setting)
     slow_rock += 2 * _MISSED_SHEAR * _beyond(hidden, hidden, slowest, 1, _SHEAR_TOLERANCE)
+    slow_rock = slow_rock + _WRONG_STRENGTH * (1 - _strength(setting))
     without = np.minimum(missed, slow_rock) * (p.slowness > relations.FASTEST_SHEAR)
-    cost = np.where(np.isnan(shear.slowness), without * _claim(p), with_shear * _claim(shear))
+    # Doubtful shear explains P only in part.
+    cost = with_shear * _claim(shear) + without * _claim(p) * (1 - np.minimum(2 * _claim(shear), 1)) ** 0.5
     return np.asarray(cost[..., 0], np.float32)
 
 
 @np.errstate(invalid="ignore")
-def cost(named: Mapping[str, Named], setting: Setting) -> Array:
-    """(frames, labellings): `contradiction`, and the costs of speed against the mud, of time, and of no P."""
+def cost(named: Mapping[str, Named], setting: Setting, strictness: float = 1) -> Array:
+    """(frames, labellings): `strictness` times `contradiction`, and the costs of speed, time and a lost P."""
     p, shear, stoneley, leaky = (named[name] for name in ("p", "s", "stoneley", "leaky_p"))
-    limit = BELOW_MUD * setting.mud_limit
-    impossible = (p.slowness > limit) | (shear.slowness > limit) | (stoneley.slowness < limit)
-    impossible = impossible | (leaky.slowness > _LEAKY_BELOW_MUD * np.maximum(setting.mud, setting.mud_limit))
-    impossible = impossible | (setting.dipole < relations.LEAST_VPVS * leaky.slowness)
-    # Only a slower Stoneley wave, or slow shear, shows that an arrival near the mud's slowness is leaky P.
-    unproven = (
-        np.isfinite(leaky.slowness) & np.isnan(stoneley.slowness) & np.isnan(setting.dipole + p.slowness)
+    limit, slowest_mud = BELOW_MUD * setting.mud_limit, np.maximum(setting.mud, setting.mud_limit)
+    soft = np.isfinite(setting.soft_p)
+    impossible = (
+        (p.slowness > np.where(soft, BELOW_MUD * slowest_mud, limit))
+        | (shear.slowness > BELOW_MUD * slowest_mud)
+        | (
+            stoneley.slowness
+            < np.fmax(np.minimum(limit, BELOW_MUD * setting.mud), relations.LEAST_VPVS * setting.soft_p)
+        )
+        | (leaky.slowness > _LEAKY_BELOW_MUD * slowest_mud)
+        | (np.isfinite(leaky.slowness) & ~soft)
     )
+    # Shear that only an assumed mud allows may explain the other waves, but earns nothing.
+    unearned = (shear.slowness > limit) * (np.maximum(shear.score - ABSENT_SCORE, 0) + GAP_COST)
     alone = np.isnan(p.slowness) & np.isfinite(shear.slowness)
-    # Rock that carries a shear head wave also guides stronger waves behind it.
-    drowned = setting.drowned_p + _NO_GUIDED_WAVES * (setting.guided_energy < shear.energy)
+    drowned = setting.drowned_p + _WRONG_STRENGTH * np.maximum(
+        _strength(setting), np.isnan(stoneley.slowness)
+    )
     drowned = drowned + _CONTRADICTION * (shear.time < relations.LEAST_VPVS**0.5 * setting.p_time)
     late = _beyond(p.time, setting.p_time, setting.p_time, _PATH_TOLERANCE, _PATH_TOLERANCE)
-    total = _IMPOSSIBLE * (impossible | unproven) + alone * drowned * _claim(shear) + _CONTRADICTION * late
-    return np.asarray(total[..., 0] + contradiction(named, setting), np.float32)
+    total = _IMPOSSIBLE * impossible + unearned + alone * drowned * _claim(shear) + _CONTRADICTION * late
+    return np.asarray(total[..., 0] + strictness * contradiction(named, setting), np.float32)

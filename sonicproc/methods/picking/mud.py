@@ -8,14 +8,13 @@ import numpy as np
 from sonicproc.borehole import relations
 from sonicproc.borehole.hole import Estimate
 from sonicproc.methods.picking.consistency import Setting, cost
-from sonicproc.methods.picking.scores import Named
+from sonicproc.methods.picking.scores import CLEAR_SCORE, Named
 from sonicproc.model import Array
 
 _TRIALS = np.geomspace(relations.FASTEST_MUD, 1.1 * relations.SLOW_MUD, 25)  # 2% apart
 _PRIOR = 5.0  # cost a frame for the squared log of mud over its starting value: 0.05 at 10%
 _AS_GOOD = 0.08  # cost a frame, within which another mud cannot be ruled out
 _FEWEST = 5  # frames with both shear and a Stoneley wave; their median then outvotes two wrong ones
-_CLEAR = 0.5  # a score
 
 
 def fit_mud(named: Mapping[str, Named], total: Array, setting: Setting) -> Estimate | None:
@@ -25,17 +24,12 @@ def fit_mud(named: Mapping[str, Named], total: Array, setting: Setting) -> Estim
     best is refined by the tube-wave relation in the frames that then have shear. None if there are too few of
     them.
     """
-    start, frames = float(np.median(setting.mud)), np.arange(len(total))
-    values = np.array(
-        [total - cost(named, replace(setting, mud=np.full_like(setting.mud, mud))) for mud in _TRIALS]
-    )
-    telling = named["stoneley"].score.max(axis=(1, 2)) > _CLEAR
-    if telling.sum() < _FEWEST:
+    frames, (values, merit) = np.arange(len(total)), _merits(named, total, setting, _TRIALS)
+    if np.isnan(merit).all():
         return None
-    merit = values.max(axis=2)[:, telling].mean(axis=1) - _PRIOR * np.log(_TRIALS / start) ** 2
     best = values[merit.argmax()].argmax(axis=1)
     shear, stoneley = (
-        np.broadcast_to(np.where(wave.score > _CLEAR, wave.slowness, np.nan)[..., 0], total.shape)[
+        np.broadcast_to(np.where(wave.score > CLEAR_SCORE, wave.slowness, np.nan)[..., 0], total.shape)[
             frames, best
         ]
         for wave in (named["s"], named["stoneley"])
@@ -50,3 +44,29 @@ def fit_mud(named: Mapping[str, Named], total: Array, setting: Setting) -> Estim
     if len(muds) < _FEWEST:
         return Estimate(mud, sigma, "a usual value that the Stoneley wave allows", fitted=False)
     return Estimate(mud, sigma, "fitted to the Stoneley wave")
+
+
+def seems_cased(named: Mapping[str, Named], total: Array, setting: Setting, mud_is_stated: bool) -> bool:
+    """Whether the Stoneley wave follows shear as little as it does in casing, which need not ring.
+
+    The arguments are those of `fit_mud`.
+    """
+    trials = np.median(setting.mud)[None] if mud_is_stated else _TRIALS[::2]
+    as_it_is, cased = (
+        _merits(named, total, replace(setting, cased=each), trials)[1].max()
+        for each in (setting.cased, np.ones_like(setting.cased))
+    )
+    return bool(cased > as_it_is + _AS_GOOD)
+
+
+def _merits(named: Mapping[str, Named], total: Array, setting: Setting, muds: Array) -> tuple[Array, Array]:
+    """The (muds, frames, labellings) values, and each mud's merit; NaN with too few Stoneley waves."""
+    values = np.array(
+        [total - cost(named, replace(setting, mud=np.full_like(setting.mud, mud))) for mud in muds]
+    )
+    telling = named["stoneley"].score.max(axis=(1, 2)) > CLEAR_SCORE
+    if telling.sum() < _FEWEST:
+        return values, np.full(len(muds), np.nan)
+    return values, values.max(axis=2)[:, telling].mean(axis=1) - _PRIOR * np.log(
+        muds / np.median(setting.mud)
+    ) ** 2

@@ -11,8 +11,8 @@ from sonicproc.methods.picking import consistency
 from sonicproc.methods.picking.candidates import Candidates
 from sonicproc.methods.picking.consistency import Setting
 from sonicproc.methods.picking.labellings import Labellings, label
-from sonicproc.methods.picking.mud import fit_mud
-from sonicproc.methods.picking.picks import Flag, Picks
+from sonicproc.methods.picking.mud import fit_mud, seems_cased
+from sonicproc.methods.picking.picks import TRUSTED_ERROR, Flag, Picks
 from sonicproc.methods.picking.quality import (
     flag_casing,
     flag_isolated,
@@ -21,19 +21,16 @@ from sonicproc.methods.picking.quality import (
     with_leaky_p,
 )
 from sonicproc.methods.picking.scan import Scan
-from sonicproc.methods.picking.scores import Named, first_arrival_score
+from sonicproc.methods.picking.scores import Named
+from sonicproc.methods.picking.setting import setting_of, with_delay
 from sonicproc.methods.picking.steel import Ringing, ringing
 from sonicproc.methods.picking.tracking import best_path
 from sonicproc.methods.picking.waves import HEAD_WAVES, WAVES
 from sonicproc.model import Array
 
-_CLEAR = 0.5  # a score or quality that noise does not reach
-_SOFT_P = 0.7 * relations.USUAL_MUD  # slower P is mostly a leaky mode at a monopole's frequencies
-_BED_FRAMES = 5  # in a row; fewer may be frames that lost their P
 _LEAN = 0.12  # of a score: a naming that so small a bias overturns is doubtful
+_STRICT = 3.0  # a wave that wholly contradicts the Stoneley wave then loses what it and a clear P earn
 _CONTRADICTED = 0.6  # more than any one relation can cost
-_CLEAR_RISE = 30.0  # a P wave this far above the noise would not be lost in a slightly different rock
-_DROWNED = (0.1, 0.6)  # the cost of saying that P is lost, where it is never clear and where it always is
 _MUD_FRAMES = 300  # enough to meet every bed that matters
 _CHUNK = 2048  # frames at a time, so that memory stays flat
 
@@ -47,44 +44,43 @@ class Naming:
     steel: Ringing
 
 
-def is_soft(scans: Mapping[str, Scan]) -> bool:
-    """Whether the first arrival of some frames is slow enough to be leaky P."""
-    if not (scan := scans.get(HEAD_WAVES.name)):
-        return False
-    found = Candidates.of(scan)
-    fastest = np.where(found.quality > _CLEAR, found.slowness, np.inf).min(axis=2)
-    soft = (fastest > _SOFT_P) & (fastest < relations.USUAL_MUD)
-    return bool(np.convolve(soft[:, 0], np.ones(_BED_FRAMES)).max() >= min(_BED_FRAMES, len(soft)))
-
-
 def name_waves(
     scans: Mapping[str, Scan],
     hole: Hole,
     limits: Mapping[str, Array],
     depth: Array,
-    dipole: Array,
+    flexural: Picks,
     p_time: Array,
 ) -> Naming:
     """Name the arrivals of `scans`, which are by family. `limits` are the user's, (frames, 2) by wave.
 
-    `dipole` is that firing's shear slowness, and `p_time` is when P should come. Both are (frames,) in SI,
-    and NaN where unknown.
+    `flexural` is the dipole's shear, and `p_time` is (frames,) when P should come (s), NaN where unknown.
     """
     waves, steel = dict.fromkeys(WAVES, Picks.absent(len(depth))), Ringing.none(len(depth))
     if not scans:
         return Naming(waves, hole, steel)
+    # To tell P from shear, a rough dipole pick will do.
+    rough = flexural.flags & ~int(Flag.LOW_COHERENCE | Flag.UNCERTAIN | Flag.CLIPPED) == 0
+    dipole = np.where(
+        rough & (flexural.error < 2 * TRUSTED_ERROR * flexural.slowness), flexural.slowness, np.nan
+    )
     candidates = {family: Candidates.of(scan) for family, scan in scans.items()}
     if head := candidates.get(HEAD_WAVES.name):
         steel = ringing(head.within(limits["p"]), depth, dipole, hole.shoe)
-        candidates[HEAD_WAVES.name] = _with_delay(replace(head, steel=steel.arrivals))
+        candidates[HEAD_WAVES.name] = with_delay(replace(head, steel=steel.arrivals))
+        dipole = np.where(steel.suspect, flexural.reliable, dipole)  # a free pipe has a flexural wave too
     labellings = label(candidates, limits)
     named = labellings.named(candidates)
-    setting = _setting(hole, limits["p"], depth, dipole, p_time, named, head, steel)
-    if not hole.is_known("mud_slowness"):
-        rows = np.unique(np.linspace(0, len(depth) - 1, _MUD_FRAMES).astype(int))
-        if fitted := fit_mud(_at(named, rows), labellings.total[rows], setting[rows]):
-            hole = hole.estimated(mud_slowness=fitted)
-            setting = _setting(hole, limits["p"], depth, dipole, p_time, named, head, steel)
+    setting = setting_of(hole, limits["p"], depth, dipole, p_time, named, head, steel)
+    rows = np.unique(np.linspace(0, len(depth) - 1, _MUD_FRAMES).astype(int))
+    sample = _at(named, rows), labellings.total[rows]
+    if hole.shoe is None and seems_cased(*sample, setting[rows], hole.is_stated("mud_slowness")):
+        setting = replace(setting, cased=np.ones_like(setting.cased))
+    if not hole.is_known("mud_slowness") and (fitted := fit_mud(*sample, setting[rows])):
+        hole = hole.estimated(mud_slowness=fitted)
+        setting = replace(
+            setting_of(hole, limits["p"], depth, dipole, p_time, named, head, steel), cased=setting.cased
+        )
     chosen, doubtful = _track(labellings, named, setting, hole.estimates.get("mud_slowness"), depth)
 
     frames = np.arange(len(depth))
@@ -100,65 +96,19 @@ def name_waves(
             picks = flag_isolated(picks)
             picks = flag_missed_fault(picks, scan.faulty, scans.get(HEAD_WAVES.name, scan).faulty)
         waves[name] = picks
+    near_mud = (
+        np.fmax(waves["p"].slowness, waves["s"].slowness) > consistency.BELOW_MUD * setting.mud_limit[:, 0, 0]
+    )
+    waves["s"] = waves["s"].flagged(near_mud & np.isfinite(waves["s"].slowness), Flag.DOUBTFUL_WAVE)
+    waves["p"] = waves["p"].flagged(near_mud & np.isnan(waves["s"].slowness), Flag.DOUBTFUL_WAVE)
     waves["p"] = with_leaky_p(waves["p"], waves["leaky_p"])
     drowned = np.isnan(waves["p"].slowness) & np.isfinite(waves["s"].slowness)
     waves["p"] = waves["p"].flagged(drowned, Flag.LOW_SIGNAL | Flag.UNPHYSICAL_VPVS)
     return Naming(flag_casing(waves, steel.suspect), hole, steel)
 
 
-def _with_delay(found: Candidates) -> Candidates:
-    score = first_arrival_score(found, {})
-    delay = (found.time - found.slowness * found.geometry.centre)[
-        (score == score.max(axis=2, keepdims=True)) & (score > _CLEAR)
-    ]
-    return replace(found, delay=float(np.median(delay)) if len(delay) else 0.0)
-
-
 def _at(named: Mapping[str, Named], rows: Array | slice) -> dict[str, Named]:
     return {name: Named(*(values[rows] for values in wave)) for name, wave in named.items()}
-
-
-def _setting(
-    hole: Hole,
-    p_limits: Array,
-    depth: Array,
-    dipole: Array,
-    p_time: Array,
-    named: Mapping[str, Named],
-    head: Candidates | None,
-    steel: Ringing,
-) -> Setting:
-    mud = limit = hole.filled("mud_slowness")
-    if not hole.is_known("mud_slowness"):
-        limit = np.minimum(mud, relations.FAST_MUD)
-    # A user who allows a very slow P wave knows that the mud is slower still.
-    limit = (
-        limit if hole.is_stated("mud_slowness") else np.fmax(limit, p_limits[:, 1] / consistency.BELOW_MUD)
-    )
-    shoe = hole.shoe if hole.shoe is not None else depth[steel.suspect].max(initial=-np.inf)
-    guided, drowned = np.zeros(len(depth)), _DROWNED[0]
-    if head:
-        guided = np.where(head.slowness > relations.FASTEST_MUD, head.energy, 0).max(axis=2)[:, 0]
-        p, shear = (named[name].slowness[:, 0, 0] for name in ("p", "s"))
-        paired = (shear < np.minimum(relations.HIGH_VPVS * p, relations.FASTEST_MUD)) & (
-            named["s"].score[:, 0, 0] > _CLEAR
-        )
-        clear = np.where(head.slowness[:, 0] == p[:, None], head.rise[:, 0], 0).max(axis=1) > _CLEAR_RISE
-        drowned = np.interp((paired & clear).sum() / (paired.sum() + 3), (0, 1), _DROWNED)
-    density = hole.filled("rock_density")
-    columns = (
-        mud,
-        limit,
-        hole.filled("mud_density") / density,
-        density,
-        depth <= shoe,
-        dipole,
-        p_time,
-        guided,
-    )
-    return Setting(
-        *(np.asarray(each, np.float32)[:, None, None] for each in (*columns, np.full(len(depth), drowned)))
-    )
 
 
 def _track(
@@ -166,8 +116,9 @@ def _track(
 ) -> tuple[Array, Array]:
     """The labelling of each frame on the best path, and the frames whose first arrival may be the other wave.
 
-    A faster mud favours calling it P, and a slower one shear. So the well is tracked again with each, and
-    with a small bias the same way.
+    The well is tracked twice more, leaning each way by a small bias and by the error of the `mud`. Towards P,
+    slower shear is let in behind it. Towards shear, contradictions count more, so that a guided wave that
+    passes for shear cannot hold up a false P.
     """
     shear_first = (np.isnan(named["p"].slowness) & np.isfinite(named["s"].slowness))[..., 0]
     slowness, time = (
@@ -177,17 +128,25 @@ def _track(
     chunks = [slice(start, start + _CHUNK) for start in range(0, len(depth), _CHUNK)]
     frames = np.arange(len(depth))
 
-    def path(lean: int) -> tuple[Array, Array]:
+    def path(lean: int, total: Array) -> tuple[Array, Array]:
         leaning = replace(setting, mud=setting.mud * np.float32(1 + lean * (mud.sigma if mud else 0)))
-        cost = np.concatenate([consistency.cost(_at(named, rows), leaning[rows]) for rows in chunks])
-        chosen = best_path(slowness, time, labellings.total - cost + lean * _LEAN * shear_first, depth)
+        if lean < 0 and mud:
+            leaning = replace(
+                leaning, mud_limit=np.maximum(setting.mud_limit, np.float32(relations.SLOW_MUD))
+            )
+        cost = np.concatenate(
+            [consistency.cost(_at(named, rows), leaning[rows], _STRICT if lean > 0 else 1) for rows in chunks]
+        )
+        chosen = best_path(slowness, time, total - cost + lean * _LEAN * shear_first, depth)
         return chosen, cost[frames, chosen]
 
-    chosen, cost = path(0)
+    chosen, cost = path(0, labellings.total)
     doubtful = cost > _CONTRADICTED
-    first = np.fmin(named["p"].slowness, named["s"].slowness)[..., 0]
+    p, shear = (np.broadcast_to(named[name].slowness[..., 0], shear_first.shape) for name in ("p", "s"))
+    # Neither may escape a contradiction by leaving the Stoneley wave out.
+    no_stoneley = np.broadcast_to(np.isnan(named["stoneley"].slowness[..., 0]), shear_first.shape)
+    total = np.where(no_stoneley & ~no_stoneley[frames, chosen, None], -np.inf, labellings.total)
     for lean in (-1, 1) if "p" in labellings.slots else ():
-        other = path(lean)[0]
-        renamed = shear_first[frames, other] != shear_first[frames, chosen]
-        doubtful |= renamed & (first[frames, other] == first[frames, chosen])
+        other = path(lean, total)[0]
+        doubtful |= (p[frames, other] == shear[frames, chosen]) | (shear[frames, other] == p[frames, chosen])
     return chosen, doubtful

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sonicproc.methods.depth.running import running_mean
+from sonicproc.methods.depth.running import running_mean, running_median
 from sonicproc.methods.picking.picks import Flag, Picks
 from sonicproc.model import Array, Geometry
 
@@ -59,22 +59,21 @@ class Path:
         """Where the frames overlap, and the times show that they come from one continuous earth.
 
         There a time changes along depth as `travel` does. If each frame has a rock of its own, it changes as
-        slowness times offset. The squared misfits of the two, over an array's length, are compared.
+        slowness times offset. The squared misfits of the two, over a metre or so, are compared.
         """
         geometry, step = self.geometry, np.diff(self.depth)
         close = step <= 1.05 * max(geometry.aperture / 2, geometry.spacing)
         found = np.isfinite(picks.slowness)
         if found.sum() < 2 or np.ptp(self.depth) < geometry.centre:
             return np.zeros(len(found), bool)
-        depth, time, slowness = self.depth[found], picks.time[found], picks.slowness[found]
-        later = np.minimum(np.searchsorted(depth, depth + geometry.aperture), len(depth) - 1)
-        local, along = (
-            (left[later] - left) ** 2
-            for left in (time - slowness * geometry.centre, time - self.travel(picks.slowness)[found])
-        )
+        depth, lag = self.depth[found], max(geometry.aperture, geometry.centre / 3)
+        time, slowness = (running_median(values[found]) for values in (picks.time, picks.slowness))
+        later = np.minimum(np.searchsorted(depth, depth + lag), len(depth) - 1)
+        lefts = (time - slowness * geometry.centre, time - self.travel(picks.slowness)[found])
+        local, along = ((left[later] - left) ** 2 for left in lefts)
         most = (picks.duration[found] / 2) ** 2  # so that a wrong pick counts for no more than a boundary
         vote = np.zeros(len(found))
-        vote[found] = np.clip(local - along, -most, most) * (depth[later] - depth < 2 * geometry.aperture)
+        vote[found] = np.clip(local - along, -most, most) * (depth[later] - depth < 2 * lag)
         overlaps = np.append(close, False) | np.append(False, close)
         continuous: Array = overlaps & (running_mean(vote, self.depth, _JUDGED_OVER) > 0) & (vote.sum() > 0)
         return continuous

@@ -18,7 +18,9 @@ _TRUSTED_CLIPPING = 0.1  # share of the window; clipping spares zero crossings, 
 _ABOVE_NOISE = 300.0  # in energy; the few samples before the first arrival can understate noise tenfold
 _NEIGHBOURS = 3  # frames on each side, whose scatter is evidence where there are few receivers
 _OWN_SHARE = 0.25  # of the variance: two degrees of freedom in the frame, against six along depth
-_LEAKY_DISPERSION = 0.01  # what is left of it in that band, on simulated sediments
+_LEAKY_DISPERSION = (
+    20e3  # Hz: in simulated sediments it reads slow by about the square of frequency over this
+)
 _BEYOND_CHANCE = 0.9  # a coherence that noise does not reach, even in a narrow band
 
 
@@ -117,9 +119,9 @@ def with_leaky_p(head: Picks, leaky: Picks) -> Picks:
     Both read slow by as much as they are dispersed, so the leaky mode also wins where it is clearly the
     faster.
     """
-    faster = head.slowness - leaky.slowness > np.hypot(head.error, leaky.error)
-    leaky = replace(leaky, error=np.hypot(leaky.error, _LEAKY_DISPERSION * leaky.slowness))
-    better = (leaky.trusted & (faster | ~head.trusted)) | (
-        np.isnan(head.slowness) & np.isfinite(leaky.slowness)
+    faster = (head.slowness - leaky.slowness > np.hypot(head.error, leaky.error)) & leaky.trusted
+    error = np.hypot(leaky.error, (leaky.frequency / _LEAKY_DISPERSION) ** 2 * leaky.slowness)
+    leaky = replace(leaky, error=error).flagged(error > TRUSTED_ERROR * leaky.slowness, Flag.UNCERTAIN)
+    return leaky.where(
+        faster | (leaky.trusted & ~head.trusted) | (np.isnan(head.slowness) & np.isfinite(error)), head
     )
-    return leaky.where(better, head)

@@ -15,6 +15,8 @@ from sonicproc.model import Array
 
 ABSENT_SCORE = 0.25
 """What an arrival must beat to be named: the quality of the best noise in about one frame of a hundred."""
+CLEAR_SCORE = 0.5
+"""What noise does not reach."""
 MUD_PATH = 450e-6
 """Twice across the mud of a very large hole."""
 

@@ -5,7 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from sonicproc.borehole.hole import Hole
-from sonicproc.methods.compensation.correction import by_delays, compensated_shear, corrected, correction
+from sonicproc.methods.compensation.correction import (
+    by_delays,
+    compensated_shear,
+    corrected,
+    correction,
+    correction_of,
+)
 from sonicproc.methods.compensation.delays import measure_delays
 from sonicproc.methods.compensation.modes import Modes, guide_of, modes_of
 from sonicproc.methods.picking.path import Path
@@ -55,7 +61,11 @@ def compensate(
             picks = multishot(context, scan.firing, picks, parameters.multishot)
         receiver, change = picks.slowness, np.nan * moveout
         if modes and name == "p":
-            by = correction(modes["p"], hole, length, None if parameters.multishot else receiver)
+            by = (
+                correction_of(receiver, modes["p"], hole, length)
+                if parameters.multishot
+                else correction(modes["p"], hole, length, receiver)
+            )
             picks, change = corrected(picks, by), by.change
         elif modes:
             picks = compensated_shear(picks, modes["s"], modes["p"], hole, length)

@@ -6,12 +6,14 @@ import numpy as np
 
 from sonicproc.borehole.hole import Hole
 from sonicproc.methods.compensation.boundaries import across_boundaries
+from sonicproc.methods.picking.candidates import Candidates
 from sonicproc.methods.picking.geometry_checks import geometry_doubt
-from sonicproc.methods.picking.naming import is_soft, name_waves
+from sonicproc.methods.picking.naming import name_waves
 from sonicproc.methods.picking.path import Path
 from sonicproc.methods.picking.picks import Flag, Picks
 from sonicproc.methods.picking.quality import flag_missed_fault
 from sonicproc.methods.picking.search import Setup
+from sonicproc.methods.picking.setting import soft_p
 from sonicproc.methods.picking.shear import ACROSS_BOUNDARY, cross_check
 from sonicproc.methods.picking.steel import Ringing
 from sonicproc.methods.picking.waves import FAMILIES, HEAD_WAVES, LEAKY_WAVES, WAVES
@@ -43,18 +45,18 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
     """With `arrays`, the projections and waveforms are saved on the way."""
     well, depth = context.well, context.well.depth
     limits = {name: parameters.limits(wave.limit, well) for name, wave in WAVES.items()}
-    unknown, continuous = np.full(len(depth), np.nan), np.zeros(len(depth), bool)
+    p_time, continuous = np.full(len(depth), np.nan), np.zeros(len(depth), bool)
+    flexural, dipole = Picks.absent(len(depth)), None
 
     # Scan.
     scans = scan_firings(parameters, context, firings, FAMILIES, arrays)
-    if is_soft(scans):
+    if firings.monopole and np.isfinite(soft_p(Candidates.of(scans[HEAD_WAVES.name]))).any():
         scans |= scan_firings(parameters, context, firings, [LEAKY_WAVES], arrays=False)
     faulty = np.bitwise_or.reduce([np.zeros(len(depth), np.int64), *(scan.faulty for scan in scans.values())])
 
     # Estimate the hole, for which a first naming has to do.
-    naming = name_waves(scans, well_hole(parameters, context), limits, depth, unknown, unknown)
-    hole, p_time, dipole, flexural = naming.hole, unknown, None, naming.waves["flexural"]
-    path = Path(depth, firings.all[0].geometry, well.source_below)
+    naming = name_waves(scans, well_hole(parameters, context), limits, depth, flexural, p_time)
+    hole, path = naming.hole, Path(depth, firings.all[0].geometry, well.source_below)
     if firings.monopole:
         continuous = path.continuity(naming.waves["p"])
         p_time = np.where(continuous, path.expected_time(naming.waves["p"]), np.nan)
@@ -65,7 +67,7 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
 
     # Track, with the dipole and the path from the source as evidence too.
     if dipole or continuous.any():
-        naming = name_waves(scans, hole, limits, depth, flexural.reliable, p_time)
+        naming = name_waves(scans, hole, limits, depth, flexural, p_time)
     waves, compensated = naming.waves | {"flexural": flexural}, {}
     share_hole(context, hole)
 

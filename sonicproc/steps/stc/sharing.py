@@ -1,6 +1,6 @@
 """The picks of a chain, made once and shared by its steps."""
 
-from sonicproc.methods.compensation.correction import Correction, correction
+from sonicproc.methods.compensation.correction import Correction, correction, correction_of
 from sonicproc.methods.picking.waves import WAVES
 from sonicproc.model import Array, Firing
 from sonicproc.steps.base import Context
@@ -48,8 +48,9 @@ def cave_correction(
         or not (modes := picked.compensated["p"].modes)
     ):
         return Correction.none(len(slowness))
-    by_p = correction(modes, picked.hole, length)
-    return by_p if wave == "p" else by_p.for_shear(slowness, modes.slowness(length), picked.hole)
+    if wave == "p":
+        return correction_of(slowness, modes, picked.hole, length)
+    return correction(modes, picked.hole, length).for_shear(slowness, modes.slowness(length), picked.hole)
 
 
 def _key(parameters: StcParameters, wave: str, firing: Firing) -> str:

@@ -6,7 +6,7 @@ from sonicproc.api import open_well, process
 from sonicproc.engine import context
 from sonicproc.methods.picking.picks import Flag, Picks
 from sonicproc.model import Geometry
-from sonicproc.steps.stc.picker import multishot
+from sonicproc.steps.stc.compensation import multishot
 from sonicproc.units import US_PER_FT
 from tests.support import ARRAY, write_well
 

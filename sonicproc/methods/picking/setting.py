@@ -1,0 +1,90 @@
+"""What a well says as a whole, and each frame's first arrival, as the setting in which waves are named."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from sonicproc.borehole import relations
+from sonicproc.borehole.hole import Hole
+from sonicproc.methods.picking.candidates import Candidates
+from sonicproc.methods.picking.consistency import BELOW_MUD, Setting
+from sonicproc.methods.picking.scores import CLEAR_SCORE, Named, first_arrival_score
+from sonicproc.methods.picking.steel import Ringing
+from sonicproc.model import Array
+
+_SOFT_P = (0.7 * relations.USUAL_MUD, 0.97 * relations.USUAL_MUD)  # a leaky mode, at a monopole's frequencies
+_BED_FRAMES = 5  # in a row; fewer may be frames that lost their P
+_TRAIN = 0.12  # relative: the modes behind a head wave are up to this much slower
+_CLEAR_RISE = 30.0  # a P wave this far above the noise would not be lost in a slightly different rock
+_DROWNED = (0.1, 0.6)  # the cost of saying that P is lost, where it is never clear and where it always is
+_DOUBTED_PAIRS = 3  # frames counted as not clear, so that a few clear ones prove little
+
+
+def soft_p(head: Candidates) -> Array:
+    """(frames,) slowness of the fastest clear arrival, in beds where it is soft sediment's P; NaN elsewhere."""
+    fastest = np.where(head.quality > CLEAR_SCORE, head.slowness, np.inf).min(axis=2)[:, 0]
+    soft, frames = (fastest > _SOFT_P[0]) & (fastest < _SOFT_P[1]), min(_BED_FRAMES, len(fastest))
+    beds = np.convolve(soft, np.ones(frames), "valid") >= frames - frames // _BED_FRAMES
+    return np.where(soft & (np.convolve(beds, np.ones(frames)) > 0), fastest, np.nan)
+
+
+def with_delay(head: Candidates) -> Candidates:
+    """`head` with the median, over its clear first arrivals, of time less slowness times offset."""
+    score = first_arrival_score(head, {})
+    first = (score == score.max(axis=2, keepdims=True)) & (score > CLEAR_SCORE)
+    delay = (head.time - head.slowness * head.geometry.centre)[first]
+    return replace(head, delay=float(np.median(delay)) if len(delay) else 0.0)
+
+
+def setting_of(
+    hole: Hole,
+    p_limits: Array,
+    depth: Array,
+    dipole: Array,
+    p_time: Array,
+    named: Mapping[str, Named],
+    head: Candidates | None,
+    steel: Ringing,
+) -> Setting:
+    """`head` holds the head waves' candidates, and `named` their labellings. The rest is as in `name_waves`."""
+    mud = limit = hole.filled("mud_slowness")
+    if not hole.is_known("mud_slowness"):
+        limit = np.minimum(mud, relations.FAST_MUD)
+    if not hole.is_stated("mud_slowness"):
+        # A user who allows a very slow P wave knows that the mud is slower still.
+        limit = np.fmax(limit, p_limits[:, 1] / BELOW_MUD)
+    shoe = depth[steel.suspect].max(initial=-np.inf) if hole.shoe is None else hole.shoe
+    density, unknown = hole.filled("rock_density"), np.full(len(depth), np.nan)
+    first = (
+        (_train(head), soft_p(head), np.full(len(depth), _drowned(head, named)))
+        if head
+        else (unknown, unknown, 0 * depth)
+    )
+    columns = (
+        mud,
+        limit,
+        hole.filled("mud_density") / density,
+        density,
+        depth <= shoe,
+        dipole,
+        p_time,
+        *first,
+    )
+    return Setting(*(np.asarray(each, np.float32)[:, None, None] for each in columns))
+
+
+def _train(head: Candidates) -> Array:
+    first = np.take_along_axis(head.slowness, first_arrival_score(head, {}).argmax(axis=2)[..., None], axis=2)
+    energy = np.where(np.abs(head.slowness / first - 1) < _TRAIN, head.energy, 0).max(axis=2)[:, 0]
+    level: Array = 10 * np.log10(energy + 1e-12)
+    return level
+
+
+def _drowned(head: Candidates, named: Mapping[str, Named]) -> float:
+    """Where hard rock shows both head waves, P's height above the noise says whether it could be lost."""
+    p, shear = (named[name].slowness[:, 0, 0] for name in ("p", "s"))
+    paired = shear < np.minimum(relations.HIGH_VPVS * p, relations.FASTEST_MUD)
+    paired &= named["s"].score[:, 0, 0] > CLEAR_SCORE
+    clear = np.where(head.slowness[:, 0] == p[:, None], head.rise[:, 0], 0).max(axis=1) > _CLEAR_RISE
+    return float(np.interp((paired & clear).sum() / (paired.sum() + _DOUBTED_PAIRS), (0, 1), _DROWNED))
