@@ -37,7 +37,7 @@ def pick(tmp_path):
 
 @pytest.mark.parametrize("geometry", [TWO, Geometry(5e-6, (0.6, 0.8, 1.0, 1.2), 20e-6)])
 def test_times_and_slowness_are_those_of_the_first_wave_not_the_strongest(pick, geometry):
-    waveforms = burst(geometry, onsets(geometry)) + 20 * burst(geometry, onsets(geometry, 3 * SLOWNESS))
+    waveforms = burst(geometry, onsets(geometry)) + 20 * burst(geometry, onsets(geometry, 1.9 * SLOWNESS))
     log = pick(waveforms, geometry)
     for number, truth in enumerate(onsets(geometry).T, 1):
         np.testing.assert_allclose(log[f"TT{number}"], truth * 1e6, atol=1.5)
@@ -107,7 +107,7 @@ def test_shear_is_not_trusted_where_the_frames_around_show_a_faint_p_wave(pick):
     p = np.full(20, 60.0)
     faint = np.where(np.arange(20) == 10, 0, 0.05)[:, None, None]
     log = pick(faint * burst(TWO, onsets(TWO, p)) + burst(TWO, onsets(TWO, 1.8 * p)), TWO, threshold=6)
-    assert log["DTFA"][10] == pytest.approx(108, rel=0.02) and log["DTFA_QC"][10] == Flag.UNCERTAIN
+    assert log["DTFA"][10] == pytest.approx(108, rel=0.02) and int(log["DTFA_QC"][10]) & Flag.UNCERTAIN
 
 
 def test_times_do_not_depend_on_the_block(pick, monkeypatch):

@@ -16,6 +16,7 @@ from sonicproc.model import Array
 _LEFT_OVER = 0.18  # of the correction, in a cave many wavelengths long; calibrated on simulated earths
 _TRAILING_WAVES = 0.015  # of shear slowness: what pseudo-Rayleigh waves do to its delays, on simulated earths
 _LARGEST_HORN = 0.08  # of the slowness; more is nearly always a boundary, and not a cave
+_SAME_WAVE = 0.25  # relative; two methods that differ by more have measured different waves
 _CLEAR_FIT = 0.85  # a correlation between receivers that leaves no doubt of a wave
 _BLURRED = Flag.NOT_FOUND | Flag.LOW_COHERENCE | Flag.LOW_SIGNAL | Flag.UNCERTAIN | Flag.TIME_MISMATCH
 """What a boundary or a cave across the array does to a straight-line pick, and not to the delays."""
@@ -84,8 +85,14 @@ def correction(modes: Modes, hole: Hole, length: float, receiver: Array | None =
 def correction_of(measured: Array, modes: Modes, hole: Hole, length: float) -> Correction:
     """For another method's `measured` P slowness, which then stands for the receiver mode in the mean."""
     by_delays = modes.receivers.slowness.mean(modes.path.depth, length)
-    change, error = correction(modes, hole, length, (by_delays + measured) / 2)
-    return Correction(change, np.hypot(error, np.nan_to_num(measured - by_delays) / 2 * np.isfinite(change)))
+    difference = measured - by_delays
+    change, error = correction(
+        modes,
+        hole,
+        length,
+        by_delays + np.where(np.abs(difference) < _SAME_WAVE * measured, difference / 2, 0),
+    )
+    return Correction(change, np.hypot(error, np.nan_to_num(difference) / 2 * np.isfinite(change)))
 
 
 def compensated_shear(picks: Picks, shear: Modes, p: Modes, hole: Hole, length: float) -> Picks:

@@ -34,7 +34,7 @@ _CELLS = 4  # to a receiver spacing
 _STANDOFFS = np.linspace(
     0, 0.6, 7
 )  # of the hole's diameter: the path across the mud, and the wave's own width
-_LARGEST_GAP = 0.3  # of the slowness, between the two modes; more is a skipped cycle
+_USUAL_STANDOFF = 0.4  # the one that suits simulated earths best
 _STEEPEST = 1.5  # tangent of the critical angle; nearer the mud's slowness, rays no longer describe the wave
 
 
@@ -141,17 +141,15 @@ def modes_of(delays: Array, guide: Guide, path: Path, hole: Hole) -> Modes:
     tangent = slowness / np.maximum(wall_delay(slowness, typical.mud_slowness), slowness / _STEEPEST)
     unit, fit = path.direction * typical.diameter * np.nan_to_num(tangent), finite_median(across_fit)
     trials = [Modes(path, guide, receivers, sources, fit, standoff * unit) for standoff in _STANDOFFS]
-    # The right shift puts the bed boundaries of the two modes at the same depths.
-    boundaries = (trials[0].unevenness() > EVEN**2) & np.isfinite(trials[0].transmitter(geometry.aperture))
-    if boundaries.sum() < len(geometry.offsets):
-        return trials[len(trials) // 2]
-    return min(trials, key=lambda modes: _mismatch(modes, boundaries))
+    # The right shift puts the beds of the two modes at the same depths. Caves blur that, so it must be clear.
+    unusual = 1 + (_STANDOFFS / _USUAL_STANDOFF - 1) ** 2
+    return trials[int(np.argmin(unusual * [_mismatch(modes) for modes in trials]))]
 
 
-def _mismatch(modes: Modes, boundaries: Array) -> float:
-    length = modes.path.geometry.aperture / 2
-    gap = np.abs(modes.transmitter(length) - modes.receiver(length)) / modes.guide.slowness
-    return float(np.fmin(gap[boundaries], _LARGEST_GAP).sum())
+def _mismatch(modes: Modes) -> float:
+    spacing = modes.path.geometry.spacing
+    gap = np.abs(modes.transmitter(spacing) - modes.receiver(spacing)) / modes.guide.slowness
+    return float(np.nan_to_num(finite_median(gap[None])[0], nan=1))
 
 
 def _mode(middles: Array, lengths: Array, slowness: Array, fit: Array, period: Array, cell: float) -> Mode:

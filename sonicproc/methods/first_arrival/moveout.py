@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sonicproc.borehole.relations import FASTEST_P, SLOW_MUD
+from sonicproc.borehole.relations import DOLOMITE, FASTEST_P, LEAST_VPVS, SLOW_MUD
 from sonicproc.methods.compensation.correction import Correction
 from sonicproc.methods.depth.running import finite_median, neighbourhoods
 from sonicproc.methods.first_arrival.onsets import first_breaks, lead_in, on_one_cycle
@@ -118,16 +118,15 @@ def against_picks(
 ) -> tuple[Array, Array]:
     """The (frames,) `slowness` compensated, and `flags` with the doubts of the picker's `waves`.
 
-    `moveout` is P's slowness across the array before compensation. A first break that differs from it, or
+    `moveout` is P's slowness across the array before compensation. A first break that is far slower, or
     that has the slowness of the shear wave, is another wave's.
     """
-    p, found = waves["p"], np.isfinite(slowness)
-    is_shear = np.abs(slowness / waves["s"].slowness - 1) < _SAME_WAVE
-    difference = np.abs(slowness / moveout - 1)
-    flags = (
-        flags
-        | found * (p.flags & int(WRONG_WAVE))
-        | int(Flag.DOUBTFUL_WAVE) * (is_shear | (difference > _SAME_WAVE))
+    p, ratio = waves["p"], slowness / moveout
+    is_p, is_shear = (np.abs(each - 1) < _SAME_WAVE for each in (ratio, slowness / waves["s"].slowness))
+    inherited = p.flags & np.where(is_p, int(WRONG_WAVE), int(Flag.CASING)) * np.isfinite(slowness)
+    doubtful = is_shear | ((ratio > LEAST_VPVS) & (moveout > DOLOMITE))
+    uncertain = (caves.error > TRUSTED_ERROR * slowness) | (
+        p.trusted & (np.abs(ratio - 1) > 2 * TRUSTED_ERROR)
     )
-    uncertain = (caves.error > TRUSTED_ERROR * slowness) | (p.trusted & (difference > 2 * TRUSTED_ERROR))
-    return slowness + np.nan_to_num(caves.change), flags | int(Flag.UNCERTAIN) * uncertain
+    flags = flags | inherited | int(Flag.DOUBTFUL_WAVE) * doubtful | int(Flag.UNCERTAIN) * uncertain
+    return slowness + np.nan_to_num(caves.change), flags

@@ -21,6 +21,7 @@ BELOW_MUD = 0.93
 
 _IMPOSSIBLE = 2.0
 _CONTRADICTION = 0.55
+_LONE_P = 0.65  # the most that lacking shear can cost
 _MISSED_SHEAR = 0.3  # a boundary or a cave between source and array can hide it
 _WRONG_STRENGTH = 0.35
 # Where there is no shear head wave, P's train is within a few dB of the frame's peak. Where there is one, the
@@ -52,7 +53,7 @@ class Setting:
     p_time: Array
     """When P should come, by the rock along the path from the source."""
     train: Array
-    """Energy (dB under the frame's peak) of the first arrival, with the modes that trail it at its slowness."""
+    """Energy (dB under the frame's peak) of the first arrival, with the modes that trail it."""
     soft_p: Array
     """The slowness of that arrival in beds where it can only be leaky P."""
     drowned_p: Array
@@ -97,7 +98,7 @@ def _shear_cost(fastest: Array, slowest: Array, stoneley: Named, setting: Settin
 
 
 @np.errstate(invalid="ignore", divide="ignore")
-def contradiction(named: Mapping[str, Named], setting: Setting) -> Array:
+def _contradiction(named: Mapping[str, Named], setting: Setting, strictness: float) -> Array:
     """(frames, labellings) cost of the slownesses, held to the usual Vp/Vs and the tube-wave relation."""
     p, shear, stoneley = named["p"], named["s"], named["stoneley"]
     fastest, slowest = relations.shear_range(p.slowness)
@@ -109,15 +110,23 @@ def contradiction(named: Mapping[str, Named], setting: Setting) -> Array:
     slow_rock = _shear_cost(hidden, np.maximum(hidden, slowest), stoneley, setting)
     slow_rock += 2 * _MISSED_SHEAR * _beyond(hidden, hidden, slowest, 1, _SHEAR_TOLERANCE)
     slow_rock = slow_rock + _WRONG_STRENGTH * (1 - _strength(setting))
-    without = np.minimum(missed, slow_rock) * (p.slowness > relations.FASTEST_SHEAR)
+    by_dipole = _CONTRADICTION * _beyond(setting.dipole, fastest, slowest, _SHEAR_TOLERANCE, _SHEAR_TOLERANCE)
+    without = np.where(
+        np.isnan(setting.dipole), np.minimum(np.minimum(missed, slow_rock), _LONE_P), by_dipole
+    )
+    without = without * (p.slowness > relations.FASTEST_SHEAR)
     # Doubtful shear explains P only in part.
-    cost = with_shear * _claim(shear) + without * _claim(p) * (1 - np.minimum(2 * _claim(shear), 1)) ** 0.5
+    cost = with_shear * _claim(shear) * np.where(np.isnan(p.slowness), 1, np.float32(strictness))
+    cost = cost + without * _claim(p) * (1 - np.minimum(2 * _claim(shear), 1)) ** 0.5
     return np.asarray(cost[..., 0], np.float32)
 
 
 @np.errstate(invalid="ignore")
 def cost(named: Mapping[str, Named], setting: Setting, strictness: float = 1) -> Array:
-    """(frames, labellings): `strictness` times `contradiction`, and the costs of speed, time and a lost P."""
+    """(frames, labellings) cost of contradictions, of speed against the mud, of time, and of a lost P.
+
+    What shear behind a P wave contradicts counts `strictness` times.
+    """
     p, shear, stoneley, leaky = (named[name] for name in ("p", "s", "stoneley", "leaky_p"))
     limit, slowest_mud = BELOW_MUD * setting.mud_limit, np.maximum(setting.mud, setting.mud_limit)
     soft = np.isfinite(setting.soft_p)
@@ -140,4 +149,4 @@ def cost(named: Mapping[str, Named], setting: Setting, strictness: float = 1) ->
     drowned = drowned + _CONTRADICTION * (shear.time < relations.LEAST_VPVS**0.5 * setting.p_time)
     late = _beyond(p.time, setting.p_time, setting.p_time, _PATH_TOLERANCE, _PATH_TOLERANCE)
     total = _IMPOSSIBLE * impossible + unearned + alone * drowned * _claim(shear) + _CONTRADICTION * late
-    return np.asarray(total[..., 0] + strictness * contradiction(named, setting), np.float32)
+    return np.asarray(total[..., 0] + _contradiction(named, setting, strictness), np.float32)

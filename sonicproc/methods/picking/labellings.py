@@ -28,7 +28,7 @@ class Labellings:
 
     def named(self, candidates: Mapping[str, Candidates]) -> dict[str, Named]:
         """What each wave of the table is in each labelling, given the `candidates` by family."""
-        nothing = np.full((len(self.total), 1, 1), np.nan, np.float32)
+        nothing = np.full((*self.total.shape, 1), np.nan, np.float32)
         named = dict.fromkeys(WAVES, Named(nothing, nothing, nothing, np.zeros_like(nothing)))
         for name, slot in self.slots.items():
             found, at = candidates[WAVES[name].panel], slot[..., None]

@@ -14,6 +14,7 @@ from sonicproc.model import Array
 _TRIALS = np.geomspace(relations.FASTEST_MUD, 1.1 * relations.SLOW_MUD, 25)  # 2% apart
 _PRIOR = 5.0  # cost a frame for the squared log of mud over its starting value: 0.05 at 10%
 _AS_GOOD = 0.08  # cost a frame, within which another mud cannot be ruled out
+_WIDEST = 0.2  # relative: the whole spread of muds, so that a fit no tighter says nothing
 _FEWEST = 5  # frames with both shear and a Stoneley wave; their median then outvotes two wrong ones
 
 
@@ -29,19 +30,17 @@ def fit_mud(named: Mapping[str, Named], total: Array, setting: Setting) -> Estim
         return None
     best = values[merit.argmax()].argmax(axis=1)
     shear, stoneley = (
-        np.broadcast_to(np.where(wave.score > CLEAR_SCORE, wave.slowness, np.nan)[..., 0], total.shape)[
-            frames, best
-        ]
+        np.where(wave.score > CLEAR_SCORE, wave.slowness, np.nan)[..., 0][frames, best]
         for wave in (named["s"], named["stoneley"])
     )
     shear = np.where(
         setting.cased[:, 0, 0], relations.cased_shear(shear, setting.rock_density[:, 0, 0]), shear
     )
     muds = relations.mud_from_tube(stoneley, shear, setting.density_ratio[:, 0, 0])
-    muds = muds[muds > _TRIALS[0] * 0.9]
+    muds = muds[muds > _TRIALS[0]]
     mud = float(np.median(muds)) if len(muds) >= _FEWEST else float(_TRIALS[merit.argmax()])
     sigma = float(np.abs(np.log(_TRIALS[merit > merit.max() - _AS_GOOD] / mud)).max())
-    if len(muds) < _FEWEST:
+    if len(muds) < _FEWEST or sigma > _WIDEST:
         return Estimate(mud, sigma, "a usual value that the Stoneley wave allows", fitted=False)
     return Estimate(mud, sigma, "fitted to the Stoneley wave")
 
@@ -56,7 +55,7 @@ def seems_cased(named: Mapping[str, Named], total: Array, setting: Setting, mud_
         _merits(named, total, replace(setting, cased=each), trials)[1].max()
         for each in (setting.cased, np.ones_like(setting.cased))
     )
-    return bool(cased > as_it_is + _AS_GOOD)
+    return bool(cased > as_it_is + _AS_GOOD * (1 - setting.cased.mean()) + 1e-3)
 
 
 def _merits(named: Mapping[str, Named], total: Array, setting: Setting, muds: Array) -> tuple[Array, Array]:

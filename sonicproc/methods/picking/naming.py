@@ -31,6 +31,8 @@ from sonicproc.model import Array
 _LEAN = 0.12  # of a score: a naming that so small a bias overturns is doubtful
 _STRICT = 3.0  # a wave that wholly contradicts the Stoneley wave then loses what it and a clear P earn
 _CONTRADICTED = 0.6  # more than any one relation can cost
+_APART = 0.96  # of the Stoneley slowness: faster than its own high frequencies
+_FAR = 100.0  # metres, across which tracking remembers nothing
 _MUD_FRAMES = 300  # enough to meet every bed that matters
 _CHUNK = 2048  # frames at a time, so that memory stays flat
 
@@ -81,7 +83,9 @@ def name_waves(
         setting = replace(
             setting_of(hole, limits["p"], depth, dipole, p_time, named, head, steel), cased=setting.cased
         )
-    chosen, doubtful = _track(labellings, named, setting, hole.estimates.get("mud_slowness"), depth)
+    chosen, doubtful = _track(
+        labellings, named, setting, hole.estimates.get("mud_slowness"), _parted(depth, limits)
+    )
 
     frames = np.arange(len(depth))
     for name, slots in labellings.slots.items():
@@ -107,6 +111,13 @@ def name_waves(
     return Naming(flag_casing(waves, steel.suspect), hole, steel)
 
 
+def _parted(depth: Array, limits: Mapping[str, Array]) -> Array:
+    """`depth` with a gap wherever the user's limits change, since names may then change too."""
+    changes = np.diff(np.nan_to_num(np.hstack(list(limits.values()))), axis=0).any(axis=1)
+    parted: Array = depth + _FAR * np.cumsum(np.append(False, changes))
+    return parted
+
+
 def _at(named: Mapping[str, Named], rows: Array | slice) -> dict[str, Named]:
     return {name: Named(*(values[rows] for values in wave)) for name, wave in named.items()}
 
@@ -128,25 +139,35 @@ def _track(
     chunks = [slice(start, start + _CHUNK) for start in range(0, len(depth), _CHUNK)]
     frames = np.arange(len(depth))
 
-    def path(lean: int, total: Array) -> tuple[Array, Array]:
-        leaning = replace(setting, mud=setting.mud * np.float32(1 + lean * (mud.sigma if mud else 0)))
-        if lean < 0 and mud:
-            leaning = replace(
-                leaning, mud_limit=np.maximum(setting.mud_limit, np.float32(relations.SLOW_MUD))
-            )
-        cost = np.concatenate(
-            [consistency.cost(_at(named, rows), leaning[rows], _STRICT if lean > 0 else 1) for rows in chunks]
+    def costs(under: Setting, strictness: float = 1) -> Array:
+        return np.concatenate(
+            [consistency.cost(_at(named, rows), under[rows], strictness) for rows in chunks]
         )
-        chosen = best_path(slowness, time, total - cost + lean * _LEAN * shear_first, depth)
-        return chosen, cost[frames, chosen]
 
-    chosen, cost = path(0, labellings.total)
-    doubtful = cost > _CONTRADICTED
-    p, shear = (np.broadcast_to(named[name].slowness[..., 0], shear_first.shape) for name in ("p", "s"))
-    # Neither may escape a contradiction by leaving the Stoneley wave out.
-    no_stoneley = np.broadcast_to(np.isnan(named["stoneley"].slowness[..., 0]), shear_first.shape)
-    total = np.where(no_stoneley & ~no_stoneley[frames, chosen, None], -np.inf, labellings.total)
-    for lean in (-1, 1) if "p" in labellings.slots else ():
-        other = path(lean, total)[0]
+    def with_mud(sigmas: int) -> Setting:
+        return replace(setting, mud=setting.mud * np.float32(1 + sigmas * (mud.sigma if mud else 0)))
+
+    cost = costs(setting)
+    chosen = best_path(slowness, time, labellings.total - cost, depth)
+    doubtful = cost[frames, chosen] > _CONTRADICTED
+    p, shear, stoneley = (named[name].slowness[..., 0] for name in ("p", "s", "stoneley"))
+    if not (p > relations.FASTEST_SHEAR).any():
+        return chosen, doubtful
+    slow = np.maximum(setting.mud_limit, np.float32(relations.SLOW_MUD))
+    towards_p = costs(replace(with_mud(-1), mud_limit=slow)) if mud else cost
+    towards_shear = costs(with_mud(1)) if mud else cost
+    # Neither may escape a contradiction by leaving the Stoneley wave out, unless shear is then too near it.
+    tube = stoneley[frames, chosen, None]
+    escapes = np.isnan(stoneley) & np.isfinite(tube)
+    behind_p = np.where(escapes & ~(shear < _APART * tube), np.inf, np.minimum(cost, towards_p))
+    for leaning in (
+        np.where(shear_first, cost + _LEAN, behind_p),
+        np.where(
+            shear_first,
+            np.minimum(cost, towards_shear) - _LEAN,
+            np.where(escapes, np.inf, costs(setting, _STRICT)),
+        ),
+    ):
+        other = best_path(slowness, time, labellings.total - leaning, depth)
         doubtful |= (p[frames, other] == shear[frames, chosen]) | (shear[frames, other] == p[frames, chosen])
     return chosen, doubtful

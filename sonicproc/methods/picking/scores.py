@@ -108,7 +108,9 @@ def _strongest(found: Candidates, possible: Array) -> Array:
 def stoneley_score(found: Candidates, named: Mapping[str, Named]) -> Array:
     """The Stoneley wave is the strongest of its band that is clearly slower than P and shear."""
     fastest = np.fmax(LEAST_VPVS * named["p"].slowness, _SLOWER_WAVE * named["s"].slowness)
-    return _strongest(found, ~(found.slowness < np.fmax(fastest, LEAST_VPVS * named["leaky_p"].slowness)))
+    fastest = np.fmax(fastest, LEAST_VPVS * named["leaky_p"].slowness)
+    # An alias of shear has shear's own time.
+    return _strongest(found, ~(found.slowness < fastest) & ~(found.time + found.window / 4 < named["s"].time))
 
 
 def leaky_score(found: Candidates, named: Mapping[str, Named]) -> Array:

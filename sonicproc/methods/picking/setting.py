@@ -22,7 +22,7 @@ _DOUBTED_PAIRS = 3  # frames counted as not clear, so that a few clear ones prov
 
 
 def soft_p(head: Candidates) -> Array:
-    """(frames,) slowness of the fastest clear arrival, in beds where it is soft sediment's P; NaN elsewhere."""
+    """(frames,) slowness of the fastest clear arrival, in beds where it is soft sediment's P; else NaN."""
     fastest = np.where(head.quality > CLEAR_SCORE, head.slowness, np.inf).min(axis=2)[:, 0]
     soft, frames = (fastest > _SOFT_P[0]) & (fastest < _SOFT_P[1]), min(_BED_FRAMES, len(fastest))
     beds = np.convolve(soft, np.ones(frames), "valid") >= frames - frames // _BED_FRAMES
@@ -47,7 +47,7 @@ def setting_of(
     head: Candidates | None,
     steel: Ringing,
 ) -> Setting:
-    """`head` holds the head waves' candidates, and `named` their labellings. The rest is as in `name_waves`."""
+    """`head` holds the head waves' candidates, and `named` their labellings. See also `name_waves`."""
     mud = limit = hole.filled("mud_slowness")
     if not hole.is_known("mud_slowness"):
         limit = np.minimum(mud, relations.FAST_MUD)

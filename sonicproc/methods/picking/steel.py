@@ -47,23 +47,17 @@ def ringing(found: Candidates, depth: Array, dipole: Array, shoe: float | None) 
     )
     offset, aperture = found.geometry.centre, found.geometry.aperture
     in_pipe = depth <= (np.inf if shoe is None else shoe)
+    # A window opens within a quarter of its length of the onset.
+    keeps = _is_level(time, depth, offset / 2, _DRIFT * offset / 2 + found.window / 4)
     steady = (
-        in_pipe & _is_steely(running_median(slowness)) & _keeps_time(time, depth, offset / 2, found.window)
+        in_pipe & _is_steely(running_median(slowness)) & keeps & _is_level(slowness, depth, offset / 2, _NEAR)
     )
-    unlike_rock = steady & _unlike_hard_rock(found, slowness, time, energy, dipole)
-    seeds = unlike_rock & (running_mean(unlike_rock, depth, aperture) > _MOSTLY)
-    seeds &= np.convolve(seeds, np.ones(3))[1:-1] == 3
-    run = np.cumsum(~steady) * steady + steady
-    whole = np.bincount(run, seeds) > _OF_RUN * np.bincount(run)
-    rings = steady & (whole[run] | (running_mean(seeds, depth, 2 * offset) > 0))
+    other_rock, no_shear = _against_hard_rock(found, slowness, time, energy, dipole)
+    rings, lone = (
+        _runs_with(sign, steady, depth, aperture, 2 * offset) for sign in (other_rock, other_rock | no_shear)
+    )
     # While the source crosses the end of a ringing pipe, its arrival at the array does change in time.
-    beside = (
-        in_pipe
-        & (running_mean(rings, depth, 2 * offset) > 0)
-        & _is_steely(slowness)
-        & (slowness > STEEL - _NEAR)
-    )
-    suspect = rings | beside
+    suspect = lone | (in_pipe & (running_mean(lone, depth, 2 * offset) > 0) & _is_steely(slowness))
     if shoe is not None or (np.abs(slowness - STEEL) < _VERY_NEAR).sum() >= max(_FEWEST, present.sum() / 2):
         suspect |= in_pipe & (np.abs(slowness - STEEL) < _NEAR)
     return Ringing(rings[:, None, None] & _is_steely(found.slowness), suspect, bool(rings.any()))
@@ -74,22 +68,35 @@ def _is_steely(slowness: Array) -> Array:
     return steely
 
 
-def _keeps_time(time: Array, depth: Array, reach: float, window: float) -> Array:
-    """Whether the time is level over `reach` above or below. A window opens within a quarter of itself."""
-    level = running_median(time)
+def _is_level(values: Array, depth: Array, reach: float, tolerance: float) -> Array:
+    """Whether the `values` are the same at `reach` above, or at `reach` below."""
+    level = running_median(values)
     above, below = (np.abs(np.interp(depth + side * reach, depth, level) - level) for side in (-1, 1))
-    keeps: Array = np.fmin(above, below) < _DRIFT * reach + window / 4
+    keeps: Array = np.fmin(above, below) < tolerance
     return keeps
 
 
-def _unlike_hard_rock(found: Candidates, slowness: Array, time: Array, energy: Array, dipole: Array) -> Array:
-    """Frames whose other waves say that the first arrival is not the rock's P."""
+def _runs_with(sign: Array, steady: Array, depth: Array, aperture: float, reach: float) -> Array:
+    """The runs of `steady` frames in which a `sign` of steel persists; of a long run, the part near it."""
+    seeds = sign & steady & (running_mean(sign & steady, depth, aperture) > _MOSTLY)
+    seeds &= np.convolve(seeds, np.ones(3))[1:-1] == 3
+    run = (np.cumsum(~steady) + 1) * steady
+    whole = np.bincount(run, seeds) > _OF_RUN * np.bincount(run)
+    runs: Array = steady & (whole[run] | (running_mean(seeds, depth, reach) > 0))
+    return runs
+
+
+def _against_hard_rock(
+    found: Candidates, slowness: Array, time: Array, energy: Array, dipole: Array
+) -> tuple[Array, Array]:
+    """The frames whose other waves are a slower rock's, and those that merely lack hard rock's shear."""
     ratio, quality = found.slowness[:, 0] / slowness[:, None], found.quality[:, 0]
     later = (found.time[:, 0] > time[:, None]) & (found.slowness[:, 0] < 0.9 * FAST_MUD) & (ratio > 1.15)
-    has_shear = (later & (ratio > _HARD_VPVS[0]) & (ratio < _HARD_VPVS[1]) & (quality > ABSENT_SCORE)).any(
-        axis=1
-    )
+    has_shear: Array = (
+        later & (ratio > _HARD_VPVS[0]) & (ratio < _HARD_VPVS[1]) & (quality > ABSENT_SCORE)
+    ).any(axis=1)
     other_rock = (later & (quality > _CLEAR)).any(axis=1)
     outweighed = (later & (found.energy[:, 0] > energy[:, None])).any(axis=1)
-    unlike: Array = (~has_shear & (other_rock | ~outweighed)) | (dipole > 1.1 * HIGH_VPVS * slowness)
-    return unlike & np.isfinite(slowness)
+    return np.asarray(~has_shear & other_rock) | (dipole > 1.1 * HIGH_VPVS * slowness), np.asarray(
+        ~has_shear & ~outweighed
+    )

@@ -15,9 +15,9 @@ from sonicproc.engine.context import WellContext
 from sonicproc.engine.plan import PlannedStep
 from sonicproc.errors import UsageError
 from sonicproc.io.recording import Recording
+from sonicproc.methods.dispersion.analysis import Band
 from sonicproc.model import Array, Firing, Log
 from sonicproc.steps import eprt, prony
-from sonicproc.steps.dispersion.analysis import Band
 from sonicproc.steps.dispersion.parameters import conditioning
 
 _METHODS: dict[str, Any] = {"Prony": prony, "EPRT": eprt}

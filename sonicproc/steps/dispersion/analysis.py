@@ -5,8 +5,6 @@ from sonicproc.methods.dispersion.labels import Setting
 from sonicproc.model import Block, Source
 from sonicproc.steps.dispersion.parameters import DispersionParameters
 
-__all__ = ["Band", "analyse"]
-
 
 def analyse(
     method: Method,

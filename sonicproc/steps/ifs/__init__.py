@@ -65,7 +65,7 @@ def _run(parameters: IfsParameters, context: Context) -> list[Curve]:
         caves = cave_correction(
             parameters, context, parameters.wave, firing, slowness, firing.geometry.spacing
         )
-    elif parameters.compensate and stacked.stack.fold.any():
+    elif parameters.compensate and parameters.wave in ("p", "s") and stacked.stack.fold.any():
         context.assume("DTIFS is not compensated for caves, since its window does not follow the picks")
     return make_curves(parameters, measured, stacked, guide, caves)
 

@@ -20,7 +20,10 @@ def test_the_scan_is_the_literal_sum(offsets):
         0, 0.02, (len(offsets), 256)
     )
     spectra = whiten(traces[None], np.ones((1, len(offsets)), bool), band, np.zeros(1, bool))
-    trials, prior = plan_trials(band), Prior(MODEL, np.ones((1, 5)), np.array([1e3]), np.array([[0, 1]]))
+    trials, prior = (
+        plan_trials(band),
+        Prior(MODEL, np.ones((1, 5)), np.array([1e3]), np.array([[0, 1]]), np.zeros(1)),
+    )
     wavenumber = curves(prior.models(trials.shear[None])[0], band.frequencies) * band.omega
     beams = (spectra.whitened * np.exp(1j * wavenumber[:, None] * geometry.positions[:, None])).sum(axis=1)
     weights = np.sqrt(band.octaves)

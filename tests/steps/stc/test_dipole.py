@@ -98,7 +98,7 @@ def test_options_replace_the_curves_and_narrow_the_error(tmp_path):
     unknown, _, _ = run(tmp_path, curves=[])
     options = {"hole_diameter": "8.5in", "mud_slowness": "203.2us/ft", "mud_density": "1g/cm3"}
     stated, _, error = run(tmp_path, options, curves=[])
-    assert error.max() < 2 and not any("--" in text for text in stated.assumptions if "dipole" in text)
+    assert error.max() < 2 and not any("--" in text for text in stated.assumptions)
     assert stated["DTSM_DIP_ERR"].mean() < 0.9 * unknown["DTSM_DIP_ERR"].mean()
 
 

@@ -67,7 +67,7 @@ def test_every_wave_in_fast_and_slow_rock(tmp_path, curves):
     assert has(log, "DTSM", Flag.NOT_FOUND)[~fast].all()
     ratio = truth["DTSM"][fast] / truth["DTCO"][fast]
     np.testing.assert_allclose(log["PR"][fast], (ratio**2 / 2 - 1) / (ratio**2 - 1), atol=0.015)
-    assert any("mud of 20" in text for text in log.assumptions) == (not curves)
+    assert any("mud slowness is 20" in text for text in log.assumptions) == (not curves)
 
 
 def test_the_dipole_gives_shear_where_the_monopole_cannot(tmp_path):

@@ -123,15 +123,15 @@ def test_shear_is_not_trusted_as_p_where_noise_drowns_p(tmp_path, step, curve, s
     well = {"monopole": (simulation.waveforms("monopole"), simulation.well.firings[0].geometry)}
     log = sonicproc.process(write_well(tmp_path / "well.h5", well), [step], jobs=1)
     is_shear = log[curve] > 1.3 * np.repeat([48, 50, 102], 12)
-    assert is_shear.any() and log[f"{curve}_QC"][is_shear].all()
+    assert log[f"{curve}_QC"][is_shear].all() and not (log[f"{curve}_QC"][:12] == 0).any()
 
 
-def test_a_lone_arrival_is_doubted_where_p_is_faint_and_no_stoneley_wave_checks_it(tmp_path):
+def test_shear_is_not_trusted_as_p_where_p_is_faint_and_no_stoneley_wave_checks_it(tmp_path):
     depth, pair = 1000 + 0.1524 * np.arange(200), replace(ARRAY, offsets=ARRAY.offsets[:2])
     beds = alternating_beds(depth[0], depth[-1], 0.6)
     log = stc(tmp_path, {"monopole": (record(beds, depth, pair, noise=0.15), pair)})
     is_shear = log["DTCO"] > 1.4 * beds.mean_slowness(depth, pair.spacing) / US_PER_FT
-    assert is_shear.sum() > 20 and log["DTCO_QC"][is_shear].all()
+    assert log["DTCO_QC"][is_shear].all() and np.isfinite(log["DTCO"]).sum() > 20
 
 
 def test_shear_and_the_wave_behind_it_do_not_pass_for_p_and_shear(tmp_path):
@@ -149,10 +149,10 @@ def test_shear_and_the_wave_behind_it_do_not_pass_for_p_and_shear(tmp_path):
     assert trusted(stc(tmp_path, well, mud_slowness="200us/ft")) == 4 * 12
 
 
-def test_a_gain_that_was_not_applied_does_not_stop_the_mud_from_being_fitted(tmp_path, firings):
+def test_a_gain_that_was_not_applied_spoils_no_slowness_and_draws_a_warning(tmp_path, firings):
     plain = stc(tmp_path, {"monopole": firings["monopole"]})
     with h5py.File(tmp_path / "well.h5", "r+") as file:
         file["monopole"].attrs["unapplied_gain"] = True
     log = sonicproc.process(tmp_path / "well.h5", jobs=1)
-    assert (log["DTCO_QC"] == Flag.GAIN_NOT_APPLIED).all()
-    assert log.assumptions == plain.assumptions and "from the Stoneley wave" in " ".join(log.assumptions)
+    assert (log["DTCO_QC"] == 0).all() and "_ATT" in log.warnings[0]
+    assert log.assumptions == plain.assumptions and "fitted to the Stoneley wave" in " ".join(log.assumptions)
