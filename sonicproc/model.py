@@ -179,6 +179,12 @@ class Well:
     warnings: tuple[str, ...] = ()
     damaged: bool = False
     """Part of the file could not be read."""
+    parameters: Mapping[str, HeaderItem] = field(default_factory=dict)
+    """Header parameters by upper-case name: the file's own, and those that only its side logs state."""
+    unit_guesses: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """By log, the assumptions to state if it is used."""
+    encoding: str | None = None
+    """The code page that the user gave for this well's text files."""
 
     def firings_like(self, choice: str) -> tuple[Firing, ...]:
         """The firing named `choice`, or else those of that kind of source, the best first."""

@@ -52,7 +52,7 @@ def _convert(
                 return recording.recorded(wanted, rows)
 
             write_waveforms(output, well, read, format)
-    warnings = list(well.warnings)
+    warnings = [*well.warnings, *(f"{guess}." for each in well.unit_guesses.values() for guess in each)]
     if unknown := [
         each.name for each in well.firings if each.sample_interval is None or each.offsets is None
     ]:

@@ -196,7 +196,7 @@ def _anchored(model: type[Parameters], key: str, value: Any, folder: Path) -> An
     value = str(value) if isinstance(value, Path) else value
     if model is InputOptions and key == "tool" and isinstance(value, str):
         return absolute(value) if InputOptions.model_construct(tool=value).tool_file else value
-    if model is InputOptions and key in ("logs", "receiver_files"):
+    if model is InputOptions and key in ("logs", "receiver_files", "component_files"):
         return each(lambda item: absolute(str(item)))
     annotation = model.model_fields[key].annotation if key in model.model_fields else None
     if Path not in types_in(annotation):

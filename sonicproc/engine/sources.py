@@ -6,7 +6,7 @@ from pathlib import Path
 from sonicproc.engine.config import Config
 from sonicproc.engine.examples import examples
 from sonicproc.errors import InputError, UsageError, suggest
-from sonicproc.io.text import decode, read_text
+from sonicproc.io.text import glimpse, read_text
 from sonicproc.io.writers import json_log
 from sonicproc.io.yaml_file import Document, load_yaml, parse_yaml
 
@@ -37,7 +37,7 @@ def _recorded_chain(path: Path) -> str | None:
         if not path.is_file():  # a pipe can be read only once
             return None
         with path.open("rb") as stream:
-            head = decode(stream.read(_HEAD_BYTES))
+            head = glimpse(stream.read(_HEAD_BYTES))
     except OSError:
         return None  # reading it as YAML will say why
     lines = [line.strip() for line in head.splitlines() if line.strip() and not line.lstrip().startswith("#")]

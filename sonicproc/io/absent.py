@@ -11,7 +11,7 @@ from sonicproc.model import Array
 NULL = -999.25
 _NULL_NUMBERS = (NULL, -999.0, -9999.0, -9999.25, -999.99, -9999.99, -99999.0)
 NULL_WORDS = re.compile(
-    r"|[-*?.\u2013\u2014]+|\(?null\)?|[-+]?(nan|inf)|#?n/?a|none|#\S+!|-?1\.#\w+", re.IGNORECASE
+    r"|[-*?.\u2013\u2014]+|\(?null\)?|[-+]?(nan|inf)|#?n/?a|n\.[ad]\.?|none|#\S+!|-?1\.#\w+", re.IGNORECASE
 )
 _WHOLE_NULL, _WHOLE_NULL_RUN = -999, 4
 
@@ -27,9 +27,14 @@ def without_nulls(values: Array) -> Array:
 
 
 def text_or_numbers(numbers: Array, words: Mapping[int, str]) -> Array:
-    """A column with `words` in some rows, as text; but stray words among measurements are absent values."""
+    """A column with `words` in some rows, as text; but words among measurements are absent values.
+
+    It holds measurements if most of it is numbers, or its words are too few in kind to be names of classes.
+    """
     numbers = without_nulls(numbers)
-    if not words or (np.isfinite(numbers).sum() > len(words) and (numbers % 1 > 0).any()):
+    present, kinds = numbers[np.isfinite(numbers)], len(set(words.values()))
+    measured = kinds == 1 or ((present % 1 > 0).any() and kinds <= len(np.unique(present)))
+    if not words or len(present) > len(words) or (len(present) and measured):
         return numbers
     spelt = ["" if math.isnan(number) else f"{number:.12g}" for number in numbers.tolist()]
     return np.array([words.get(row, number) for row, number in enumerate(spelt)])

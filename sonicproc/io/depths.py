@@ -1,6 +1,7 @@
 """Puts a file's frames in order of depth, and says which it left out."""
 
 import bisect
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,7 +10,7 @@ import numpy as np
 from sonicproc import units
 from sonicproc.errors import InputError, UsageError, suggest
 from sonicproc.io.absent import without_nulls
-from sonicproc.io.formats.base import DEPTH_NAME, Pass
+from sonicproc.io.formats.base import DEPTH_NAME, Column, Pass
 from sonicproc.io.options import InputOptions
 from sonicproc.model import Array
 
@@ -21,6 +22,7 @@ _REVISITED = 0.75
 """After a reversal, a frame within this many steps of an earlier one adds nothing."""
 _SHUFFLED = 0.25
 """Depths that turn round at more than this share of frames are stations in no order, not a moving tool."""
+_VERTICAL_NAME = re.compile(r"TVD|VERT|SUBSEA", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class Depths:
     unit: Literal["m", "ft"]
     """In which to show them."""
     column: str
+    size: float
+    """Of the column's unit, in metres."""
     logged_upwards: bool
     warnings: tuple[str, ...]
 
@@ -79,37 +83,70 @@ def _first_visits(depth: Array) -> Array:
     return np.array(kept)[np.argsort(depth[kept])]
 
 
-def _depth_column(table: Pass, options: InputOptions) -> tuple[str, float]:
-    """The name of the column of depths, and the size of its unit."""
-    name = options.depth_channel.upper().rpartition("/")[2] if options.depth_channel else table.index
+def _by_time(name: str, others: list[str]) -> InputError:
+    remedy = f", or give --depth-channel {others[0]} to place each frame at that depth" if others else ""
+    return InputError(
+        f"its frames are indexed by time ({name}), not by depth, as in a station measurement or a raw "
+        f"LWD record. Ask for a depth-indexed export{remedy}."
+    )
+
+
+def depth_column(table: Pass, chosen: str | None, warnings: list[str]) -> str:
+    """The column of depths along the hole: the one that was `chosen`, the index, or the one so named."""
+    name = chosen.upper().rpartition("/")[2] if chosen else table.index
     if name not in table.columns:
-        raise UsageError(
-            f"there is no depth channel '{options.depth_channel}'. {suggest(name, table.columns)}"
-        )
-    column = table.columns[name]
-    known = units.identify(column.unit)
-    if (table.timed and name == table.index) or (known and known[0] == "time"):
-        others = [other for other in table.columns if DEPTH_NAME.fullmatch(other)]
-        remedy = f", or give --depth-channel {others[0]} to place each frame at that depth" if others else ""
-        raise InputError(
-            f"its frames are indexed by time ({name}), not by depth, as in a station measurement or a raw "
-            f"LWD record. Ask for a depth-indexed export{remedy}."
-        )
+        raise UsageError(f"there is no depth channel '{chosen}'. {suggest(name, table.columns)}")
+    kind = table.index_kind if name == table.index else "depth"
+    named = [other for other in table.columns if DEPTH_NAME.fullmatch(other)]
+    if kind == "time" or units.dimension_of(table.columns[name].unit) == "time":
+        raise _by_time(name, named)
+    if kind == "vertical" or _VERTICAL_NAME.search(name):
+        named = [other for other in named if other != name]
+        if chosen:
+            warnings.append(f"{name} is vertical depth, and is used as if it were depth along the hole.")
+            return name
+        if len(named) != 1:
+            raise UsageError(
+                f"its index {name} is vertical depth, not depth along the hole. Name the measured depth with "
+                f"--depth-channel, or give --depth-channel {name} if the hole is vertical."
+            )
+        warnings.append(f"the index {name} is vertical depth, so the measured depth {named[0]} is used.")
+        return named[0]
+    if kind == "none" and not chosen and name not in named:
+        if len(named) != 1:
+            raise UsageError(
+                "the file does not say which channel holds the depths. "
+                f"Name it with --depth-channel. {suggest('', named or table.columns)}"
+            )
+        return named[0]
+    return name
+
+
+def _unit_size(name: str, column: Column, given: str | None, warnings: list[str]) -> float:
     if column.values.dtype.kind == "U":
         raise UsageError(f"{name} holds text, not depths. Name another with --depth-channel.")
-    if options.depth_unit:
-        return name, units.size_of(options.depth_unit, "length")
-    if known is None or known[0] != "length":
-        problem = f"is in '{column.unit}', which is no length" if column.unit else "has no unit, or two"
+    stated = units.size_of(column.unit, "length") if units.dimension_of(column.unit) == "length" else None
+    if given:
+        size = units.size_of(given, "length")
+        if stated not in (None, size):
+            warnings.append(
+                f"the file gives {name} in {column.unit}, but --depth-unit makes the same numbers {given}. "
+                "They are not converted: leave the flag out unless the file is wrong."
+            )
+        return size
+    if stated is None:
+        problem = f"is in '{column.unit}', which is not one length" if column.unit else "has no unit"
         raise UsageError(
             f"the depth index {name} {problem}. "
             "Give --depth-unit m or ft, or name another with --depth-channel."
         )
-    return name, known[1]
+    return stated
 
 
 def order_depths(table: Pass, options: InputOptions) -> Depths:
-    name, size = _depth_column(table, options)
+    warnings: list[str] = []
+    name = depth_column(table, options.depth_channel, warnings)
+    size = _unit_size(name, table.columns[name], options.depth_unit, warnings)
     recorded = table.columns[name].values
     values = without_nulls(recorded)
     values[abs(values) > _DEEPEST / size] = np.nan
@@ -124,8 +161,9 @@ def order_depths(table: Pass, options: InputOptions) -> Depths:
         (len(metres) - len(placed), "have no usable depth"),
         (len(placed) - len(rows), "repeat a depth that was already logged"),
     )
-    warnings = tuple(
+    warnings += [
         f"{count} of {len(metres)} frames {why} and were left out." for count, why in losses if count
-    )
+    ]
     imperial = any(np.isclose(size, unit) for unit in (units.FOOT, units.INCH, units.INCH / 10))
-    return Depths(metres[rows], rows, "ft" if imperial else "m", name, bool(rows[0] > rows[-1]), warnings)
+    upwards = bool(rows[0] > rows[-1])
+    return Depths(metres[rows], rows, "ft" if imperial else "m", name, size, upwards, tuple(warnings))

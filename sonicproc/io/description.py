@@ -9,7 +9,7 @@ import numpy as np
 from sonicproc import units
 from sonicproc.io.depths import Depths
 from sonicproc.io.formats.registry import display_name, naming
-from sonicproc.io.logs.well_logs import own_logs
+from sonicproc.io.logs.files import own_logs
 from sonicproc.io.options import InputOptions
 from sonicproc.io.survey import Candidate, Survey, survey
 from sonicproc.io.writers.waveforms.common import microseconds
@@ -53,7 +53,7 @@ def _firing(firing: Firing, channels: list[str]) -> dict[str, Any]:
 def _pass(found: Survey, candidate: Candidate) -> dict[str, Any]:
     table, depths = candidate.table, candidate.depths
     used = {channel.name for layout in candidate.layouts for channel in layout.traces.channels}
-    logs = own_logs(found.contents, table, depths) if depths else table.columns
+    logs = own_logs(found.contents, table, depths).logs if depths else table.columns
     return {
         "pass": candidate.number,
         "name": table.name,

@@ -1,10 +1,13 @@
 """How a well is to be read: the `input:` section of a chain, and the flags of the same names."""
 
+import codecs
+import re
 from pathlib import Path
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
+from sonicproc import units
 from sonicproc.io import limits
 from sonicproc.model import Source
 from sonicproc.parameters import Depth, Duration, Length, Parameters, Several, SignedLength, Time
@@ -12,6 +15,26 @@ from sonicproc.parameters import Depth, Duration, Length, Parameters, Several, S
 Component = Literal["xx", "xy", "yx", "yy"]
 COMPONENTS: tuple[Component, ...] = ("xx", "xy", "yx", "yy")
 DepthReference = Literal["array", "first-receiver", "midpoint", "source"]
+LOG_UNIT = re.compile(r"(?:(?P<file>.+):)?\s*(?P<log>[^:=]+?)\s*=\s*(?P<unit>.+)")
+
+
+def _log_unit(text: str) -> str:
+    match = LOG_UNIT.fullmatch(text)
+    if match is None:
+        raise ValueError(f"'{text}' is not LOG=UNIT, as in CALI=cm")
+    if units.identify(match["unit"]) is None:
+        raise ValueError(f"'{match['unit']}' is not a known unit; use one such as in, mm, g/cm3 or us/ft")
+    return text
+
+
+def _encoding(name: str) -> str:
+    try:
+        usual = codecs.lookup(name).name
+        if usual.startswith(("utf-16", "utf-32")) or b"~A 1.5\n".decode(name) == "~A 1.5\n":
+            return usual
+    except (LookupError, ValueError):
+        pass
+    raise ValueError(f"'{name}' is not a code page that logs are written in; give one such as cp1251 or gbk")
 
 
 class InputOptions(Parameters):
@@ -43,6 +66,9 @@ class InputOptions(Parameters):
         None, ge=1, le=limits.RECEIVERS, description="Number of traces that one channel holds end to end."
     )
     receiver_files: Several[str] = Field((), description="The .waf files of the other receivers, in order.")
+    component_files: Several[str] = Field(
+        (), description="The other three LDEO files of a cross-dipole set, in the order of the components."
+    )
     axes: Several[Literal["depth", "component", "receiver", "time"]] = Field(
         (), description="Order of the axes of an HDF5 dataset, as in depth,time,receiver."
     )
@@ -59,7 +85,16 @@ class InputOptions(Parameters):
     depth_shift: SignedLength | None = Field(None, description="Add this to the depth of every frame.")
     source_above: bool = Field(False, description="The source is above the receivers.")
     logs: Several[str] = Field(
-        (), description="LAS, CSV or DLIS files with ordinary logs, such as a caliper."
+        (), description="LAS, CSV, DLIS or LIS files with ordinary logs, such as a caliper."
+    )
+    log_units: Several[Annotated[str, AfterValidator(_log_unit)]] = Field(
+        (), description="Units of ordinary logs, as in CALI=cm, or run2.csv:DEPT=ft for one file."
+    )
+    well_name: str | None = Field(
+        None, description="Name of the well, by which its rows are found in a table of several [the file's]."
+    )
+    encoding: Annotated[str, AfterValidator(_encoding)] | None = Field(
+        None, description="Code page of text that is not Unicode, as in cp1251 or gbk [detected]."
     )
 
     @model_validator(mode="after")
@@ -68,6 +103,8 @@ class InputOptions(Parameters):
             raise ValueError("give either offsets, or offset and spacing, not both")
         if self.components and sorted(self.components) != list(COMPONENTS):
             raise ValueError("components must name each of xx, xy, yx and yy once")
+        if len(self.component_files) not in (0, len(COMPONENTS) - 1):
+            raise ValueError("component_files must name three files: with the well's own they make four")
         if self.axes and (len(set(self.axes)) < len(self.axes) or not {"depth", "time"} <= set(self.axes)):
             raise ValueError("axes must include depth and time, and name no axis twice")
         return self
@@ -80,4 +117,4 @@ class InputOptions(Parameters):
     def side_files(self) -> tuple[Path, ...]:
         """Every file that these options have us read, besides the well's own."""
         preset = (self.tool_file,) if self.tool_file else ()
-        return (*preset, *map(Path, (*self.receiver_files, *self.logs)))
+        return (*preset, *map(Path, (*self.receiver_files, *self.component_files, *self.logs)))

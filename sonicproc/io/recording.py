@@ -7,15 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from sonicproc import units
 from sonicproc.errors import UsageError
 from sonicproc.io.absent import absent_traces
 from sonicproc.io.depths import Depths
 from sonicproc.io.firings import Layout
 from sonicproc.io.formats.registry import STANDARD_INPUT, display_name, naming
-from sonicproc.io.logs import read_logs
-from sonicproc.io.logs.ordinary import SAME_DEPTH, OrdinaryLog
-from sonicproc.io.logs.well_logs import WellLogs, header_constants, own_logs
+from sonicproc.io.logs.files import own_logs
+from sonicproc.io.logs.ordinary import SAME_DEPTH
+from sonicproc.io.logs.well_logs import with_logs
 from sonicproc.io.options import InputOptions
 from sonicproc.io.stated import says_yes
 from sonicproc.io.survey import Candidate, Survey, survey
@@ -129,31 +128,6 @@ def _in_range(depths: Depths, options: InputOptions) -> Array:
     return inside
 
 
-def _side_logs(depths: Depths, options: InputOptions, warnings: list[str]) -> list[dict[str, OrdinaryLog]]:
-    sources = []
-    for path in options.logs:
-        table = read_logs(path)
-        warnings += [f"{path}: {warning}" for warning in table.warnings]
-        ends = [
-            log.depth if log.bottom is None else np.append(log.depth, log.bottom)
-            for log in table.logs.values()
-        ]
-        known = all(log.depth_unit_known for log in table.logs.values())
-        scale = 1 if known else units.size_of(depths.unit, "length")
-        if not known:
-            warnings.append(
-                f"{path}: its depths have no unit and are taken to be in {depths.unit}, like the well's."
-            )
-        if not any(
-            len(e) and e.min() * scale <= depths.metres[-1] and e.max() * scale >= depths.metres[0]
-            for e in ends
-        ):
-            warnings.append(f"{path}: it has no log in the range {depths.extent}, and is not used.")
-            continue
-        sources.append(dict(table.logs))
-    return sources
-
-
 def _file_warnings(found: Survey, chosen: Candidate, depths: Depths) -> list[str]:
     warnings = []
     if damage := found.contents.damage:
@@ -184,20 +158,20 @@ def open_recording(path: str | Path, options: InputOptions) -> Iterator[Recordin
                 f"the file has {count} passes; the longest, pass {chosen.number} ({depths.extent}), is used. "
                 "Choose another with --pass."
             )
-        sources = [header_constants(table.parameters), own_logs(found.contents, table, chosen.depths)]
-        sources += _side_logs(depths, options, warnings)
+        name = options.well_name or next((item.value for item in table.header if item.name == "WELL"), "")
         well = Well(
             display_name(path),
-            next((item.value for item in table.header if item.name == "WELL"), ""),
+            name,
             depths.metres[inside],
             depths.unit,
             firings,
-            WellLogs(sources, depths.metres[inside], depths.unit),
-            table.header,
-            source_below,
-            tuple(warnings),
-            bool(found.contents.damage),
+            header=table.header,
+            source_below=source_below,
+            warnings=tuple(warnings),
+            damaged=bool(found.contents.damage),
+            encoding=options.encoding,
         )
+        well = with_logs(well, own_logs(found.contents, table, chosen.depths), options)
         own = () if str(path) == STANDARD_INPUT else (Path(path),)
         files = tuple(dict.fromkeys((*own, *found.contents.other_files, *options.side_files())))
         yield Recording(well, chosen.layouts, depths.rows[inside], files)

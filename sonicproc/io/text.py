@@ -1,10 +1,14 @@
 """The one place where users' text files are decoded."""
 
 import codecs
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from sonicproc.errors import InputError
 from sonicproc.io import limits
+from sonicproc.io.code_pages import Decoder
 
 # UTF-32 comes first because its little-endian mark begins like that of UTF-16.
 _WIDE_MARKS = (
@@ -14,15 +18,22 @@ _WIDE_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DOS_END_OF_FILE = "\x1a"
-_AS_WINDOWS = "sonicproc-cp1252"
+# Text is decoded deep inside every reader, and all of one file's must be decoded alike.
+_decoder: ContextVar[Decoder | None] = ContextVar("decoder", default=None)
 
 
-def _as_windows(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+@contextmanager
+def decoding(code_page: str | None) -> Iterator[Decoder]:
+    """The block reads one file. Its text that is not Unicode is in `code_page`, or in one to be detected."""
+    token = _decoder.set(decoder := Decoder(code_page))
+    try:
+        yield decoder
+    finally:
+        _decoder.reset(token)
 
 
-codecs.register_error(_AS_WINDOWS, _as_windows)
+def current_decoder() -> Decoder:
+    return _decoder.get() or Decoder(None)
 
 
 def wide_encoding(head: bytes) -> str | None:
@@ -39,13 +50,20 @@ def wide_encoding(head: bytes) -> str | None:
     return None
 
 
-def decode(data: bytes) -> str:
-    """Text with plain line ends, from UTF-8, UTF-16 or UTF-32. Bytes that fit none are Windows-1252."""
-    if codec := wide_encoding(data):
-        text = data.decode(codec, errors="replace")
-    else:
-        text = data.removeprefix(codecs.BOM_UTF8).decode("utf-8", errors=_AS_WINDOWS)
+def _with_plain_line_ends(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip(_DOS_END_OF_FILE)
+
+
+def decode(data: bytes) -> str:
+    """Text with plain line ends, from UTF-8, UTF-16, UTF-32 or the file's code page."""
+    if codec := wide_encoding(data):
+        return _with_plain_line_ends(data.decode(codec, errors="replace"))
+    return _with_plain_line_ends(current_decoder().decode(data.removeprefix(codecs.BOM_UTF8)))
+
+
+def glimpse(head: bytes) -> str:
+    """The start of what may not be text at all, right in its ASCII at least: enough to tell its format."""
+    return _with_plain_line_ends(head.decode(wide_encoding(head) or "utf-8-sig", errors="replace"))
 
 
 def as_text(value: object) -> str:
@@ -53,7 +71,7 @@ def as_text(value: object) -> str:
     if value is None:
         return ""
     text = decode(value) if isinstance(value, bytes) else str(value)
-    if not text.isascii():
+    if not text.isascii() and not isinstance(value, bytes):
         # h5py hands over bytes that are not UTF-8 as surrogates.
         text = decode(text.encode("utf-8", errors="surrogateescape"))
     return text.strip(" \t\n\0")

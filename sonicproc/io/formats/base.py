@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Protocol
+from typing import Literal, Protocol
 
 from sonicproc.errors import InputError
 from sonicproc.io.options import InputOptions
@@ -19,7 +19,13 @@ MIN_SAMPLES = 32
 """A shorter array holds gains or a finely sampled log, not a trace."""
 SHORT_BY = 0.9
 """Steps by which frames must miss their declared range to count as cut. Real headers are off by less."""
-DEPTH_NAME = re.compile(r"(MEASURED_?)?(DEPTHS?|DEPT|MD|TDEP)(_?MD)?", re.IGNORECASE)
+_DEPTH = r"(?:DEPTHS?|DEPT|MD|TDEP|TIEFE|PROFONDEUR|PROFUNDIDADE?|ГЛУБИНА|ГЛУБ|深度|井深)"
+DEPTH_NAME = re.compile(rf"(MEASURED_?|MD_)?{_DEPTH}(_?MD)?", re.IGNORECASE)
+TOP_NAME = re.compile(rf"({_DEPTH}_?)?(TOP|FROM|START|КРОВЛЯ|顶深)(_?{_DEPTH})?", re.IGNORECASE)
+BOTTOM_NAME = re.compile(
+    rf"({_DEPTH}_?)?(BOTTOM|BOT|BASE|TO|END|STOP|ПОДОШВА|底深)(_?{_DEPTH})?", re.IGNORECASE
+)
+IndexKind = Literal["depth", "vertical", "time", "none"]
 
 Read = Callable[[Array], Array]
 """Takes increasing rows of the file and gives their values. Safe to call from several threads."""
@@ -55,15 +61,18 @@ class Pass:
 
     name: str
     index: str
-    """The column that holds depths or, in a time-indexed table, times."""
+    """The column that the frames are in order of, or else the first."""
     columns: Mapping[str, Column]
     channels: Mapping[str, Channel]
     parameters: Mapping[str, HeaderItem] = field(default_factory=dict)
     header: tuple[HeaderItem, ...] = ()
     """Lines for the ~Well section of a LAS file, WELL among them."""
-    timed: bool = False
+    index_kind: IndexKind = "depth"
+    """What the file says that `index` measures."""
     run: int = 0
     """Tables of the same run share their ordinary logs."""
+    bottom: str | None = None
+    """In a table of intervals, whose tops are `index`: the column of bottoms, or "" for the next top."""
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -12,7 +13,7 @@ from sonicproc.errors import InputError, SonicError
 from sonicproc.io.formats import dlis, hdf5, las, ldeo, waf
 from sonicproc.io.formats.base import VERSION_PARAMETER, Contents, Reader, check_version
 from sonicproc.io.options import InputOptions
-from sonicproc.io.text import unreadable
+from sonicproc.io.text import decoding, unreadable
 
 # LDEO has no signature, only a plausible header, so it is asked last.
 READERS: dict[str, Reader] = {"hdf5": hdf5, "dlis": dlis, "las": las, "waf": waf, "ldeo": ldeo}
@@ -73,8 +74,9 @@ def scan(path: Path, options: InputOptions, stack: ExitStack) -> Contents:
             "not a waveform log in a known format (DLIS, LAS, HDF5, LDEO .bin or WellCAD .waf). "
             "Check that it is the right file, or export it as one of those."
         )
-    contents = reader.scan(path, options, stack)
+    with decoding(options.encoding) as decoder:
+        contents = reader.scan(path, options, stack)
     for table in contents.passes:
         if VERSION_PARAMETER in table.parameters:
             check_version(table.parameters[VERSION_PARAMETER].value)
-    return contents
+    return replace(contents, warnings=(*contents.warnings, *decoder.warnings))

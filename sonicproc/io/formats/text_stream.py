@@ -6,9 +6,10 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from sonicproc.io import limits
-from sonicproc.io.text import decode, wide_encoding
+from sonicproc.io.text import current_decoder, decode, wide_encoding
 
 _STRETCH = 2**19
+_SAMPLE_BYTES = 2**22  # from which the code page is told: more than a header of 50,000 columns
 _SECTION = re.compile(r"^[ \t]*~", re.MULTILINE)
 
 
@@ -18,7 +19,9 @@ class TextStream:
     def __init__(self, path: Path, stack: ExitStack) -> None:
         with path.open("rb") as raw:
             head = raw.read(64)
-        wide = wide_encoding(head)
+            wide = wide_encoding(head)
+            if not wide:
+                current_decoder().learn(head + raw.read(_SAMPLE_BYTES) + raw.readline(_STRETCH))
         # Latin-1 passes bytes through unchanged, for `decode` to judge a line at a time.
         self._bytes_as = "utf-8" if wide else "latin-1"
         self._stream = stack.enter_context(path.open(encoding=wide or "latin-1", errors="replace"))

@@ -13,16 +13,16 @@ from sonicproc.io.formats.base import Channel, Column, Contents, Pass
 from sonicproc.io.formats.text_stream import TextStream
 from sonicproc.io.formats.time_axis import labelled_time_parameters
 from sonicproc.io.options import InputOptions
-from sonicproc.io.text import decode, unreadable
+from sonicproc.io.text import glimpse, unreadable
 from sonicproc.model import Array
 
-_OPENING = re.compile(r'^ *"?depth"? *([,;\t]) *"?-?[\d.,]+ ?[uµμm]?s', re.IGNORECASE | re.MULTILINE)
+_OPENING = re.compile(r'^ *"?depth"? *([,;\t]) *"?-?[\d.,]+ ?[uµμm\ufffd]?s', re.IGNORECASE | re.MULTILINE)
 _RECEIVER_NUMBER = re.compile(r"(.*(?:rx|receiver)[ _-]?)(\d+)(\D.*|)", re.IGNORECASE)
 _DEPTH_DECIMALS = 3
 
 
 def recognises(head: bytes) -> bool:
-    return _OPENING.search(decode(head)) is not None
+    return _OPENING.search(glimpse(head)) is not None
 
 
 def _receiver(path: Path, stack: ExitStack) -> tuple[Column, Channel, tuple[str, ...]]:

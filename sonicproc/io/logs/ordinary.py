@@ -1,12 +1,12 @@
 """An ordinary log (one value a depth) at its own depths, and its resampling to the sonic frames."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from sonicproc import units
-from sonicproc.model import Array, Curve
+from sonicproc.model import Array, Curve, HeaderItem
 
 SAME_DEPTH = 1e-3
 """Metres. Single-precision depths in a deep well are no better than this."""
@@ -44,7 +44,7 @@ class OrdinaryLog:
         return bool((present == present.round()).all())
 
     @property
-    def _decimals(self) -> int:
+    def decimals(self) -> int:
         """Four, or enough for four digits of a typical value."""
         if self.is_code:
             return 0
@@ -86,23 +86,71 @@ class OrdinaryLog:
 
     def curve(self, depth: Array, well_unit: str = "m") -> Curve:
         """The resampled log as numbers. Text becomes codes from 1, with their key as the description."""
-        values = self.resample(depth, well_unit)
-        if not self.is_text:
-            return Curve(self.name, values, self.unit, self.description, self._decimals)
-        labels = np.unique(self.values[self.values != ""])
-        codes = np.where(values == "", np.nan, np.searchsorted(labels, values) + 1)
-        key = ", ".join(f"{number} {label}" for number, label in enumerate(labels, 1))
-        return Curve(self.name, codes, "", key, 0)
+        return spliced([self], depth, well_unit)
+
+    def in_unit(self, unit: str) -> "OrdinaryLog":
+        """Converted, if both units are known. They must measure the same thing."""
+        own, wanted = units.identify(self.unit), units.identify(unit)
+        if self.is_text or not own or not wanted or own == wanted:
+            return self
+        return replace(self, values=self.values * (own[1] / wanted[1]), unit=unit)
+
+
+def spliced(logs: Sequence[OrdinaryLog], depth: Array, well_unit: str) -> Curve:
+    """At each depth the first of `logs` that has a value there, under the first one's name and unit."""
+    first = logs[0]
+    logs = [log.in_unit(first.unit) for log in logs]
+    values = first.resample(depth, well_unit)
+    for log in logs[1:]:
+        absent = values == "" if first.is_text else np.isnan(values)
+        values = np.where(absent, log.resample(depth, well_unit), values)
+    if not first.is_text:
+        decimals = max(log.decimals for log in logs)
+        return Curve(first.name, values, units.writable(first.unit), first.description, decimals)
+    labels = np.unique(np.concatenate([log.values[log.values != ""] for log in logs]))
+    codes = np.where(values == "", np.nan, np.searchsorted(labels, values) + 1)
+    key = ", ".join(f"{number} {label}" for number, label in enumerate(labels, 1))
+    return Curve(first.name, codes, "", key, 0)
+
+
+@dataclass(frozen=True)
+class LogRun:
+    """Logs that were recorded together, by upper-case name, and the parameters of their header."""
+
+    logs: Mapping[str, OrdinaryLog]
+    top: float
+    bottom: float
+    """Like the depths of its logs, these are in metres only if `depth_unit_known`."""
+    depth_unit_known: bool = True
+    parameters: Mapping[str, HeaderItem] = field(default_factory=dict)
+
+    def extent(self, well_unit: str) -> tuple[float, float]:
+        """The top and the bottom in metres."""
+        scale = 1.0 if self.depth_unit_known else units.size_of(well_unit, "length")
+        return self.top * scale, self.bottom * scale
+
+    def frames_covered(self, depth: Array, well_unit: str) -> int:
+        top, bottom = self.extent(well_unit)
+        return int(((depth >= top - _REACH) & (depth <= bottom + _REACH)).sum())
 
 
 @dataclass(frozen=True)
 class LogTable:
-    """The ordinary logs of one file, by upper-case name."""
+    """The ordinary logs of one file."""
 
     path: str
-    logs: Mapping[str, OrdinaryLog]
+    runs: tuple[LogRun, ...]
+    """The best first."""
     warnings: tuple[str, ...] = ()
     damaged: bool = False
+
+    @property
+    def logs(self) -> dict[str, OrdinaryLog]:
+        """By upper-case name, each from the best run that has it."""
+        found: dict[str, OrdinaryLog] = {}
+        for run in self.runs:
+            found |= {name: log for name, log in run.logs.items() if name not in found}
+        return found
 
 
 def _usual_steps(depth: Array) -> Array:

@@ -1,7 +1,5 @@
 """Ordinary logs from a table, as people and spreadsheets save them."""
 
-import csv
-import io
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -11,15 +9,11 @@ import numpy as np
 from sonicproc import units
 from sonicproc.errors import InputError
 from sonicproc.io.absent import NULL_WORDS, text_or_numbers, without_nulls
-from sonicproc.io.formats.base import DEPTH_NAME
-from sonicproc.io.logs.ordinary import LogTable, OrdinaryLog
-from sonicproc.model import Array
+from sonicproc.io.logs.headings import BLANKS, Row, Sheet, find_sheet
+from sonicproc.io.logs.ordinary import LogRun, LogTable, OrdinaryLog
+from sonicproc.io.logs.wells import rows_of_well
+from sonicproc.model import Array, Well
 
-_TOP = re.compile(r"((DEPTH?|MD)_?)?(TOP|FROM|START)(_?(DEPTH?|MD))?")
-_BOTTOM = re.compile(r"((DEPTH?|MD)_?)?(BOTTOM|BOT|BASE|TO|END|STOP)(_?(DEPTH?|MD))?")
-_BRACKETED_UNIT = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
-_SUFFIXED_UNIT = re.compile(r"(.+)[_. ](m|ft|f|feet)", re.IGNORECASE)
-_TITLE_LINES = 50
 _DIGIT_GROUPING = str.maketrans("\N{MINUS SIGN}", "-", " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\u2019")
 _NUMBER = {
     mark: re.compile(
@@ -27,61 +21,34 @@ _NUMBER = {
     )
     for mark, group in (".,", ",.")
 }
-
-Row = tuple[int, list[str]]
-"""A line number and its cells."""
+_MIXED_NUMBER = re.compile(r"\d+(?: \d+/\d+| ?[¼½¾⅛⅜⅝⅞])")  # a bit size, as in 8 1/2
 
 
-def _name_and_unit(heading: str) -> tuple[str, str]:
-    heading = heading.lstrip("# ")
-    match = _BRACKETED_UNIT.fullmatch(heading)
-    name, unit = (match[1], match[2].strip()) if match else (heading, "")
-    suffixed = _SUFFIXED_UNIT.fullmatch(name)
-    if suffixed and any(kind.fullmatch(_mnemonic(suffixed[1])) for kind in (DEPTH_NAME, _TOP, _BOTTOM)):
-        name, unit = suffixed[1], suffixed[2]
-    return _mnemonic(name), unit
-
-
-def _mnemonic(name: str) -> str:
-    return "_".join(name.upper().split())
-
-
-def _depth_columns(headings: Sequence[str]) -> tuple[int, ...]:
-    """The column of depths, or those of tops and bottoms, or none."""
-    names = [_name_and_unit(heading)[0] for heading in headings]
-    depth, top, bottom = (
-        [column for column, name in enumerate(names) if kind.fullmatch(name)]
-        for kind in (DEPTH_NAME, _TOP, _BOTTOM)
-    )
-    return (top[0], bottom[0]) if top and bottom else tuple(depth[:1])
-
-
-def _rows(text: str, delimiter: str) -> list[Row]:
-    if delimiter == " ":
-        text = re.sub(r"(?m)^ +| +$", "", text)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-    except csv.Error as error:
-        raise InputError(f"line {reader.line_num} cannot be read ({error}). Check its quotes.") from None
-    return [(line, cells) for line, cells in rows if any(cells)]
-
-
-def _table(text: str) -> tuple[list[str], list[Row], str]:
-    """The headings, the rows under them, and the delimiter."""
-    opening = "\n".join(text.lstrip("\n").split("\n", _TITLE_LINES)[:_TITLE_LINES])
-    for delimiter in ";\t,| ":
-        # The last such line, since a title may well hold the word "depth".
-        headed = [cells for _, cells in _rows(opening, delimiter) if len(cells) > 1 and _depth_columns(cells)]
-        if headed:
-            rows = _rows(text, delimiter)
-            first = next(number for number, (_, cells) in enumerate(rows) if cells == headed[-1])
-            body = [row for row in rows[first:] if row[1] != headed[-1] and not row[1][0].startswith("#")]
-            return headed[-1], body, delimiter
-    raise InputError(
-        "not a LAS, DLIS or HDF5 file, nor a table with depths. "
-        "Head the columns of a table with their names, one DEPT or two TOP and BOTTOM."
-    )
+def _whole_rows(sheet: Sheet, warnings: list[str]) -> list[Row]:
+    """Rows of one cell a heading. Only a delimiter shows that what a short row lacks is at its end."""
+    width = len(sheet.names)
+    if not sheet.rows:
+        raise InputError("the table has headings but no rows. Export it again.")
+    for line, cells in sheet.rows:
+        if any(cells[width:]):
+            raise InputError(
+                f"line {line} has {len(cells)} values under {width} headings. "
+                "Quote text that holds the delimiter, and use semicolons with decimal commas."
+            )
+    short = [line for line, cells in sheet.rows if len(cells) < width]
+    if len(short) == len(sheet.rows) or (sheet.delimiter == BLANKS and 2 * len(short) > len(sheet.rows)):
+        count = next(len(cells) for _, cells in sheet.rows if len(cells) < width)
+        raise InputError(
+            f"line {short[0]} and others have {count} values under {width} headings "
+            f"({', '.join(sheet.names):.200}). Give each column one heading, and each row a cell for it."
+        )
+    if short and sheet.delimiter == BLANKS:
+        warnings.append(
+            f"{len(short)} rows, from line {short[0]}, lack a value and were left out, since blanks do not "
+            "show which. Write -999.25 for an absent value."
+        )
+        return [row for row in sheet.rows if len(row[1]) >= width]
+    return [(line, (cells + [""] * width)[:width]) for line, cells in sheet.rows]
 
 
 def _decimal_mark(rows: list[Row], delimiter: str) -> str:
@@ -112,6 +79,8 @@ def _numbers(cells: Sequence[str], mark: str) -> tuple[Array, Array]:
         plain = cell.translate(_DIGIT_GROUPING)
         if _NUMBER[mark].fullmatch(plain):
             values[row] = float(plain.replace("," if mark == "." else ".", "").replace(mark, "."))
+        elif _MIXED_NUMBER.fullmatch(cell) and not (mixed := units.split_quantity(cell))[1]:
+            values[row] = mixed[0]
         else:
             is_text[row] = not NULL_WORDS.fullmatch(cell)
     return without_nulls(values), is_text
@@ -128,37 +97,41 @@ def _depths(cells: Sequence[str], unit: str, lines: Sequence[int], mark: str) ->
         raise InputError(f"the depth column: {error}.") from None
 
 
-def parse_table(text: str, path: str) -> LogTable:
-    """The logs of a delimited table. Errors do not name the file."""
-    headings, rows, delimiter = _table(unicodedata.normalize("NFC", text))
-    width, located = len(headings), _depth_columns(headings)
-    for line, cells in rows:
-        if any(cells[width:]):
-            raise InputError(
-                f"line {line} has {len(cells)} values under {width} headings. "
-                "Quote text that holds the delimiter, and use semicolons with decimal commas."
-            )
-        cells[:] = (cells + [""] * width)[:width]
-    names, column_units = map(list, zip(*map(_name_and_unit, headings), strict=True))
-    if rows and units.identify(rows[0][1][located[0]].strip("()[]")):
-        column_units = [cell.strip("()[]") for cell in rows.pop(0)[1]]
-    if not rows:
-        raise InputError("the table has headings but no rows. Export it again.")
-    lines, columns = [line for line, _ in rows], list(zip(*(cells for _, cells in rows), strict=True))
-    mark = _decimal_mark(rows, delimiter)
+def _columns(rows: Sequence[Row]) -> tuple[list[int], list[tuple[str, ...]]]:
+    return [line for line, _ in rows], list(zip(*(cells for _, cells in rows), strict=True))
+
+
+def parse_table(text: str, path: str, well: Well | None = None, depth_unit: str = "") -> LogTable:
+    """The logs of a delimited table, and only those of `well` if it has several. Errors do not name it."""
+    sheet = find_sheet(unicodedata.normalize("NFC", text))
+    names, located, warnings = sheet.names, sheet.located, list[str]()
+    rows = _whole_rows(sheet, warnings)
+    mark = _decimal_mark(rows, sheet.delimiter)
+    lines, columns = _columns(rows)
+    if (own := rows_of_well(list(zip(names, columns, strict=True)), well, warnings)) is not None:
+        rows = [rows[row] for row in own]
+        lines, columns = _columns(rows)
+    column_units = [
+        depth_unit if depth_unit and at in located else unit for at, unit in enumerate(sheet.units)
+    ]
+    column_units = ["" if units.is_missing(unit) else unit for unit in column_units]
     depth_unit = column_units[located[0]] or column_units[located[-1]]
     ends = np.sort(
         [_depths(columns[at], column_units[at] or depth_unit, lines, mark) for at in located], axis=0
     )
     placed = np.flatnonzero(np.isfinite(ends).all(axis=0))
+    if not len(placed):
+        raise InputError("no row of the table has a depth. Fill them in.")
     if len(located) == 2:
         order = placed[np.lexsort((-ends[1, placed], ends[0, placed]))]
     else:
         order = placed[np.unique(ends[0, placed], return_index=True)[1]]
-    logs, warnings = {}, []
+    logs = {}
     if len(order) < len(rows):
         warnings.append(f"{len(rows) - len(order)} rows with no depth or a repeated depth were left out.")
     for column, name in enumerate(names):
+        if not name and column and any(columns[column]):
+            warnings.append(f"column {column + 1} has values but no heading, and is not used.")
         if column in located or not name:
             continue
         if name in logs:
@@ -175,4 +148,5 @@ def parse_table(text: str, path: str) -> LogTable:
         logs[name] = OrdinaryLog(
             name, ends[0, order], values[order], column_units[column], "", bottom, bool(depth_unit)
         )
-    return LogTable(path, logs, tuple(warnings))
+    run = LogRun(logs, ends[0, order].min(), ends[-1, order].max(), bool(depth_unit))
+    return LogTable(path, (run,), tuple(warnings))

@@ -1,101 +1,136 @@
-"""A well's ordinary logs at its frames, with the ones that steps need under their standard names."""
+"""A well's ordinary logs at its frames, from its own file and from its side logs."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
-
-import numpy as np
+from typing import TypeVar
 
 from sonicproc import units
-from sonicproc.errors import SonicError
-from sonicproc.io.absent import without_nulls
-from sonicproc.io.depths import Depths, order_depths
-from sonicproc.io.formats.base import Contents, Pass
-from sonicproc.io.formats.las.header import number
-from sonicproc.io.logs.files import logs_of
-from sonicproc.io.logs.ordinary import OrdinaryLog
-from sonicproc.io.options import InputOptions
-from sonicproc.model import Array, Curve, HeaderItem
+from sonicproc.errors import suggest
+from sonicproc.io.formats.base import DEPTH_NAME
+from sonicproc.io.logs.files import read_logs, stated_units
+from sonicproc.io.logs.ordinary import LogTable, OrdinaryLog, spliced
+from sonicproc.io.logs.standard import with_standard_logs
+from sonicproc.io.options import LOG_UNIT, InputOptions
+from sonicproc.model import Curve, HeaderItem, Well
 
-# Standard name: what its unit must measure, and the other mnemonics that it goes by, the best first.
-ALIASES = {
-    "CALI": (
-        "length",
-        ("CAL", "CALIPER", "HCAL", "LCAL", "CALS", "CALX", "CAL1", "C1", "HD", "HDAR", "DCAV"),
-    ),
-    "BS": ("length", ("BIT", "BITSIZE", "BIT_SIZE")),
-    "RHOB": ("density", ("RHOZ", "RHOM", "DEN", "DENS", "ZDEN", "DENSITY", "ROBB")),
-    "RHOMUD": ("density", ("DFD", "MW", "MUDWEIGHT", "MUD_WEIGHT", "MUDD", "MUD_DENSITY")),
-    "DTMUD": ("slowness", ("DT_MUD", "MUD_SLOWNESS")),
-    "GR": (None, ("GRC", "ECGR", "HGR", "SGR", "HSGR", "GAMMA", "GAMMA_RAY")),
-}
-_CONSTANTS = ("BS", "RHOMUD", "DTMUD")
-"""These may also be header parameters."""
-
-
-def _measures(unit: str, dimension: str | None) -> bool:
-    return dimension is None or (units.identify(unit) or ("",))[0] == dimension
-
-
-def with_aliases(logs: Mapping[str, OrdinaryLog]) -> dict[str, OrdinaryLog]:
-    found = dict(logs)
-    for standard, (dimension, others) in ALIASES.items():
-        fitting = (logs[name] for name in others if name in logs and _measures(logs[name].unit, dimension))
-        if standard not in found and (log := next(fitting, None)):
-            found[standard] = replace(
-                log, name=standard, description=f"{log.description} (from {log.name})".strip()
-            )
-    return found
-
-
-def header_constants(parameters: Mapping[str, HeaderItem]) -> dict[str, OrdinaryLog]:
-    """Bit size and mud properties from a header, as logs that hold at every depth."""
-    found = {}
-    for standard in _CONSTANTS:
-        dimension, others = ALIASES[standard]
-        for item in filter(None, map(parameters.get, (standard, *others))):
-            value = without_nulls(np.array([number(item)]))
-            if value[0] > 0 and _measures(item.unit, dimension):
-                top, bottom = np.array([-np.inf]), np.array([np.inf])
-                found[standard] = OrdinaryLog(
-                    standard, top, value, item.unit, f"From {item.description}", bottom
-                )
-                break
-    return found
-
-
-def own_logs(contents: Contents, table: Pass, depths: Depths) -> dict[str, OrdinaryLog]:
-    """The logs of a pass, and of the tables that were recorded with it."""
-    tables = [(table, depths)]
-    for other in contents.passes:
-        if other.run == table.run and other is not table:
-            # A time-indexed table holds no logs by depth.
-            with suppress(SonicError):
-                tables.append((other, order_depths(other, InputOptions())))
-    return logs_of(tables)
+T = TypeVar("T", OrdinaryLog, HeaderItem)
 
 
 class WellLogs(Mapping[str, Curve]):
-    """Resamples a log when it is first wanted, since a DLIS file may hold hundreds.
+    """Resamples a log when it is first wanted, since a DLIS file may hold hundreds."""
 
-    Where several sources have a log, the last wins.
-    """
-
-    def __init__(self, sources: Sequence[Mapping[str, OrdinaryLog]], depth: Array, unit: str) -> None:
-        self._logs = {name: log for source in sources for name, log in with_aliases(source).items()}
-        self._depth, self._unit = depth, unit
-        self._curves: dict[str, Curve] = {}
+    def __init__(
+        self, well: Well, pieces: Mapping[str, Sequence[OrdinaryLog]], ready: Mapping[str, Curve]
+    ) -> None:
+        self._depth, self._unit = well.depth, well.depth_unit
+        self._pieces, self._curves = pieces, dict(ready)
+        self._names = dict.fromkeys((*pieces, *ready))
 
     def __getitem__(self, name: str) -> Curve:
         if name not in self._curves:
-            self._curves[name] = self._logs[name].curve(self._depth, self._unit)
+            self._curves[name] = spliced(self._pieces[name], self._depth, self._unit)
         return self._curves[name]
 
     def __contains__(self, name: object) -> bool:
-        return name in self._logs
+        return name in self._names
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._logs)
+        return iter(self._names)
 
     def __len__(self) -> int:
-        return len(self._logs)
+        return len(self._names)
+
+
+def _can_be_spliced(one: OrdinaryLog, other: OrdinaryLog) -> bool:
+    if one.is_text or other.is_text:
+        return one.is_text == other.is_text
+    kinds = {units.dimension_of(log.unit) for log in (one, other)}
+    spellings = {log.unit.upper().removeprefix("G") for log in (one, other) if not units.is_missing(log.unit)}
+    # Of units that we cannot convert, only API and GAPI are known to be the same.
+    return len(kinds) == 1 and (None not in kinds or len(spellings) < 2)
+
+
+def _has_values(log: OrdinaryLog) -> bool:
+    return bool((log.values != "" if log.is_text else log.values == log.values).any())
+
+
+def _pieces(
+    tables: Sequence[LogTable], settled: Mapping[str, Curve], warnings: list[str]
+) -> dict[str, list[OrdinaryLog]]:
+    """The logs of each name, the best first: that of the last of `tables`."""
+    found: dict[str, list[tuple[OrdinaryLog, str]]] = {}
+    for table in tables:
+        for run in reversed(table.runs):
+            for name, log in run.logs.items():
+                found.setdefault(name, []).insert(0, (log, table.path or "the waveform file"))
+    pieces = {}
+    for name, logs in found.items():
+        (best, winner), *others = [each for each in logs if _has_values(each[0])] or logs[:1]
+        pieces[name] = [best, *(log for log, _ in others if _can_be_spliced(best, log))]
+        warnings += [
+            f"{name} of {path} is not used, even where that of {winner} has no values: "
+            f"'{log.unit}' cannot be converted to '{best.unit}'. State their units with --log-units."
+            for log, path in others
+            if path != winner and name not in settled and not _can_be_spliced(best, log)
+        ]
+    return pieces
+
+
+def _with_units(table: LogTable, well: Well, options: InputOptions, warnings: list[str]) -> LogTable:
+    path = table.path or well.path
+    given = stated_units(options.log_units, path)
+
+    def relabelled(held: Mapping[str, T]) -> dict[str, T]:
+        changed = {name: replace(held[name], unit=unit) for name, unit in given.items() if name in held}
+        warnings.extend(
+            f"{path} gives {name} in {held[name].unit}, but --log-units makes the same numbers {new.unit}."
+            for name, new in changed.items()
+            if units.identify(held[name].unit) not in (None, units.identify(new.unit))
+        )
+        return {**held, **changed}
+
+    runs = [
+        replace(run, logs=relabelled(run.logs), parameters=relabelled(run.parameters)) for run in table.runs
+    ]
+    return replace(table, runs=tuple(runs))
+
+
+def _side_log(path: str, well: Well, options: InputOptions, warnings: list[str]) -> LogTable:
+    """With only the runs that reach the well's frames."""
+    table = read_logs(path, well, options.log_units)
+    warnings += [f"{path}: {warning}" for warning in table.warnings]
+    if not all(run.depth_unit_known for run in table.runs):
+        warnings.append(
+            f"{path}: its depths have no unit and are taken to be in {well.depth_unit}, like the well's."
+        )
+    runs = tuple(run for run in table.runs if run.frames_covered(well.depth, well.depth_unit))
+    if not runs:
+        top, bottom = well.depth[[0, -1]] / units.size_of(well.depth_unit, "length")
+        extent = f"{round(top, 4):.10g} to {round(bottom, 4):.10g} {well.depth_unit}"
+        warnings.append(f"{path}: it has no log in the range {extent}, and is not used.")
+    return replace(table, runs=runs)
+
+
+def with_logs(well: Well, own: LogTable, options: InputOptions) -> Well:
+    """`well` with its logs and parameters. A later file's log beats an earlier one's where it has values."""
+    warnings: list[str] = []
+    side = [_side_log(path, well, options, warnings) for path in options.logs]
+    own, *side = (_with_units(table, well, options, warnings) for table in (own, *side))
+    well = with_standard_logs(well, own, side, warnings)
+    logs = WellLogs(well, _pieces((own, *side), well.logs, warnings), well.logs)
+    # The sonic run's own mud and casing beat those of another run.
+    runs = [run for table in (*side, own) for run in reversed(table.runs)]
+    parameters = {name: item for run in runs for name, item in run.parameters.items()}
+    held = {name for run in runs for name in (*run.logs, *run.parameters)}
+    for match in filter(None, map(LOG_UNIT.fullmatch, options.log_units)):
+        name = "_".join(match["log"].upper().split())
+        files = (well.path, *options.logs)
+        if not any(stated_units([match[0]], path) for path in files):
+            warnings.append(
+                f"--log-units names the file {match['file']}, which is not read. Add it to --logs."
+            )
+        elif name not in held and not DEPTH_NAME.fullmatch(name):
+            warnings.append(f"--log-units names {name}, which no file has. {suggest(name, sorted(held))}")
+    return replace(
+        well, logs=logs, parameters=parameters, warnings=(*well.warnings, *dict.fromkeys(warnings))
+    )

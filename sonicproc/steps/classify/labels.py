@@ -137,7 +137,7 @@ def read_labels(context: Context, name: str, path: Path | None) -> Labels:
         return labels
     from sonicproc.io.logs import read_logs
 
-    table = read_logs(path)
+    table = read_logs(path, well)
     for warning in table.warnings:
         context.warn(f"{path}: {warning}")
     log = _named(name, table.logs, f"{path} has")

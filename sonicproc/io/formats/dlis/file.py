@@ -160,7 +160,12 @@ def _table(frame: Any, frames: FrameSet, template: Pass) -> Pass | None:
     timed = "TIME" in as_text(frame.index_type).upper()
     name = as_text(frame.name)
     return replace(
-        template, name=name, index=next(iter(columns)), columns=columns, channels=channels, timed=timed
+        template,
+        name=name,
+        index=next(iter(columns)),
+        columns=columns,
+        channels=channels,
+        index_kind="time" if timed else "depth",
     )
 
 

@@ -23,7 +23,7 @@ from sonicproc.io.formats.las.header import (
 from sonicproc.io.formats.text_stream import TextStream
 from sonicproc.io.formats.time_axis import labelled_time_parameters
 from sonicproc.io.options import InputOptions
-from sonicproc.io.text import decode
+from sonicproc.io.text import glimpse
 from sonicproc.model import Array, HeaderItem
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ _RANGE_LINES = ("STRT", "STOP", "STEP", "NULL")
 
 
 def recognises(head: bytes) -> bool:
-    text = decode(head)
+    text = glimpse(head)
     opening = _OPENING.search(text)
     return opening is not None and "\0" not in text[: opening.start()]
 
@@ -104,10 +104,12 @@ def _channels(arrays: list[ArrayColumns], curves: list[HeaderItem], table: "Tabl
 
 
 def _index_unit(index: HeaderItem, header: _Header) -> str:
-    """Nothing where the curve and STRT disagree, so that the user is asked."""
+    """Both where the curve and STRT disagree, so that the user is asked."""
     start = header.item("STRT")
     stated = [unit for unit in (index.unit, start.unit if start else "") if units.identify(unit)]
-    return "" if len(set(map(units.identify, stated))) > 1 else next(iter(stated), index.unit)
+    return (
+        " and ".join(stated) if len(set(map(units.identify, stated))) > 1 else next(iter(stated), index.unit)
+    )
 
 
 def _stops_short(depth: Array, header: _Header) -> bool:
@@ -154,7 +156,13 @@ def _read_data(
         for at, word in table.stray_text.items()
     )
     timed = curves[0].name in ("TIME", "ETIM")
-    found = Pass(name, curves[0].name, columns, _channels(arrays, curves, table), timed=timed)
+    found = Pass(
+        name,
+        curves[0].name,
+        columns,
+        _channels(arrays, curves, table),
+        index_kind="time" if timed else "depth",
+    )
     return Contents("", (found,), warnings, damage)
 
 
