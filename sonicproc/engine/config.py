@@ -1,5 +1,6 @@
 """Chain files, and the chain that one gives for each well."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
@@ -33,11 +34,13 @@ class WellEntry(Parameters):
     zones: tuple[ZoneEntry, ...] | None = Field(None, description="Zones in place of the chain's own.")
 
     def matches(self, path: Path) -> bool:
+        # macOS stores a name's accents apart from their letters.
+        path = Path(unicodedata.normalize("NFC", str(path.absolute())))
         return any(
-            path.absolute().match(pattern)
+            path.match(pattern)
             if "/" in pattern
-            else fnmatchcase(path.name, pattern) or fnmatchcase(path.stem, pattern)
-            for pattern in self.match
+            else any(name == pattern or fnmatchcase(name, pattern) for name in (path.name, path.stem))
+            for pattern in (unicodedata.normalize("NFC", pattern) for pattern in self.match)
         )
 
 

@@ -187,11 +187,12 @@ def _anchored(model: type[Parameters], key: str, value: Any, folder: Path) -> An
     """`value` with any file names in it made absolute, so that the record works from any folder."""
 
     def absolute(name: Any) -> Any:
-        return str((folder / name).absolute()) if isinstance(name, str) and name else name
+        is_name = isinstance(name, str | int | float) and not isinstance(name, bool) and name != ""
+        return str((folder / str(name)).absolute()) if is_name else name
 
     def each(change: Callable[[Any], Any]) -> Any:
         items = [item.strip() for item in value.split(",")] if isinstance(value, str) else value
-        return [change(item) for item in items] if isinstance(items, list | tuple) else items
+        return [change(item) for item in items] if isinstance(items, list | tuple) else absolute(items)
 
     value = str(value) if isinstance(value, Path) else value
     if model is InputOptions and key == "tool" and isinstance(value, str):

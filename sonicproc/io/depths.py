@@ -135,7 +135,8 @@ def _unit_size(name: str, column: Column, given: str | None, warnings: list[str]
             )
         return size
     if stated is None:
-        problem = f"is in '{column.unit}', which is not one length" if column.unit else "has no unit"
+        problem = f"is in '{column.unit}', which is no length" if column.unit else "has no unit"
+        problem = f"is defined with two units, {column.unit}" if " and " in column.unit else problem
         raise UsageError(
             f"the depth index {name} {problem}. "
             "Give --depth-unit m or ft, or name another with --depth-channel."

@@ -11,6 +11,7 @@ ROW_VALUES = 2**23
 FRAMES = 5_000_000
 COLUMNS = 500_000
 """Of a LAS file, where each sample is one."""
+LAS_SECTIONS = 2_000
 HDF5_OBJECTS = 20_000
 HDF5_CHUNK_BYTES = 2**29
 LOG_BYTES = 2**30

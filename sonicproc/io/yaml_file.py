@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from sonicproc.errors import InputError, UsageError, suggest
 from sonicproc.io import limits
-from sonicproc.io.text import read_text
+from sonicproc.io.text import decoding, read_text
 from sonicproc.parameters import types_in
 
 M = TypeVar("M", bound=BaseModel)
@@ -27,12 +27,39 @@ _PLAIN_SCALARS = {
     "float": r"[-+]?(?:[0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))(?:[eE][-+]?[0-9]+)?",
     "merge": r"<<",
 }
+_UNREAD = re.compile(r"^(?:[^#\n]|(?<=\S)#)*?\\x[89a-f][0-9a-f]", re.MULTILINE)
 
 
-class _Loader(yaml.SafeLoader):
+class _Spelt:
+    """A number that keeps its spelling, for where it is a name: well 15.10 is not well 15.1."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class _SpeltFloat(_Spelt, float):
     pass
 
 
+class _SpeltInt(_Spelt, int):
+    pass
+
+
+class _Loader(yaml.SafeLoader):
+    def spelt_number(self, node: yaml.ScalarNode) -> float:
+        is_int = node.tag == _TAG + "int"
+        value = self.construct_yaml_int(node) if is_int else self.construct_yaml_float(node)
+        if str(value) == node.value:
+            return value
+        number = _SpeltInt(value) if is_int else _SpeltFloat(value)
+        number.text = node.value
+        return number
+
+
+_Loader.add_constructor(_TAG + "int", _Loader.spelt_number)
+_Loader.add_constructor(_TAG + "float", _Loader.spelt_number)
 _Loader.yaml_implicit_resolvers = {
     None: [(_TAG + kind, re.compile(f"(?:{pattern})$")) for kind, pattern in _PLAIN_SCALARS.items()]
 }
@@ -149,9 +176,15 @@ def parse_yaml(text: str, name: str) -> Document:
 def load_yaml(path: str | Path) -> Document:
     """Raises UsageError for any fault, a missing file included: YAML is always configuration."""
     try:
-        return parse_yaml(read_text(path, limits.YAML_BYTES), str(path))
+        with decoding(None) as decoder:
+            text = read_text(path, limits.YAML_BYTES)
     except InputError as error:
         raise UsageError(str(error)) from None
+    # What could not be decoded does no harm in a comment.
+    if decoder.unread and (unread := _UNREAD.search(text)):
+        line = text.count("\n", 0, unread.end()) + 1
+        raise UsageError(f"{path}, line {line}: not UTF-8, and its code page is not clear. Save it as UTF-8.")
+    return parse_yaml(text, str(path))
 
 
 def load_model(path: str | Path, model: type[M]) -> M:

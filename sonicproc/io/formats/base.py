@@ -2,7 +2,8 @@
 
 import re
 import threading
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -108,6 +109,16 @@ def remembering(read: Read) -> Read:
         return values
 
     return remembered
+
+
+def numbered(names: Iterable[str]) -> list[str]:
+    """`names`, where one that comes again is NAME#2, NAME#3 and so on."""
+    seen: Counter[str] = Counter()
+    distinct = []
+    for name in names:
+        seen[name] += 1
+        distinct.append(f"{name}#{seen[name]}" if seen[name] > 1 else name)
+    return distinct
 
 
 def check_version(version: str) -> None:

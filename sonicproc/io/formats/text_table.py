@@ -26,7 +26,7 @@ _DATA_LINE = re.compile(rb"^[ \t]*[^#\s].*", re.MULTILINE)
 
 @dataclass(frozen=True)
 class Shape:
-    """What a header says of its table. The first column holds the depth."""
+    """What a header says of its table. The first of the `ordinary` columns holds the depth."""
 
     width: int
     ordinary: Sequence[int]
@@ -59,7 +59,7 @@ def _delimiter(data: bytes, shape: Shape) -> int:
     if b";" in sample:
         return ord(";")
     # A decimal comma comes once in a number, and between digits.
-    if re.search(rb",(\s|[^\s\d]|\S*,|\d+\.)|\.\d*,", sample):
+    if re.search(rb",(\s|[^\s\d]|\S*,|\d+\.)|\.\d*,|[A-Za-z],", sample):
         return ord(",")
     return ord("\t") if lines and lines[0].count(b"\t") == shape.width - 1 else BLANKS
 

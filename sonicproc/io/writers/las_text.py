@@ -17,11 +17,13 @@ _STEP_DECIMALS = 8
 _EXACT_DIGITS = 15
 # Letters that do not come apart into a plain one and an accent.
 _PLAIN_LETTERS: dict[int, int | str] = {
-    **str.maketrans("ØøÐðŁłµμ\u2013\u2014\u2019", "OoDdLluu--'"),
+    **str.maketrans("ØøÐðŁłµ\u2013\u2014\u2019", "OoDdLlu--'"),
     **str.maketrans(
         {"Æ": "AE", "æ": "ae", "Œ": "OE", "œ": "oe", "ß": "ss", "Þ": "Th", "þ": "th", "°": "deg"}
     ),
 }
+_LETTER = re.compile(r"(?s).[\u0300-\u036f]*")
+_MU_FOR_MICRO = re.compile(r"μ(?=[A-Za-z])")
 _REQUIRED = {
     "COMP": "Company",
     "WELL": "Well",
@@ -34,11 +36,17 @@ _REQUIRED = {
 }
 
 
+def _plain(letter: re.Match[str]) -> str:
+    """A Latin letter without its marks. In other scripts they make another letter, and must stay."""
+    parts = unicodedata.normalize("NFKD", letter[0].translate(_PLAIN_LETTERS))
+    bare = "".join(part for part in parts if not unicodedata.combining(part))
+    return bare if bare.isascii() else letter[0]
+
+
 def printable(text: str) -> str:
-    """One line of ASCII. Accents are dropped, and other scripts become escapes such as \\u4e95."""
+    """One line of ASCII. Latin accents are dropped, and other scripts become escapes such as \\u4e95."""
     if not text.isascii():
-        parts = unicodedata.normalize("NFKD", text.translate(_PLAIN_LETTERS))
-        text = "".join(part for part in parts if not unicodedata.combining(part))
+        text = _LETTER.sub(_plain, _MU_FOR_MICRO.sub("u", unicodedata.normalize("NFC", text)))
     return re.sub(r"[^ -~]+", " ", text.encode("ascii", "backslashreplace").decode()).strip()
 
 

@@ -11,10 +11,12 @@ from dlisio import core
 from sonicproc.errors import InputError
 from sonicproc.io import limits
 from sonicproc.io.formats.base import Read, remembering
+from sonicproc.io.formats.dlis.sets import has_lengths, holds_whole_frames
 from sonicproc.model import Array
 
 # The representation codes that NumPy decodes as they stand, many times faster than dlisio does.
 _PLAIN_CODES = {2: ">f4", 7: ">f8", 12: "i1", 13: ">i2", 14: ">i4", 15: "u1", 16: ">u2", 17: ">u4"}
+_FRAME_NUMBER = "i"  # in dlisio's format strings
 _SCAN_BYTES = 2**21
 
 
@@ -25,14 +27,16 @@ def _frame_number_bytes(first: int) -> int:
 class FrameSet:
     """Frames as records with a field a channel, named by its position so that a name may repeat."""
 
-    def __init__(self, logical_file: Any, frame: Any, lock: threading.Lock) -> None:
+    def __init__(self, logical_file: Any, frame: Any, channels: Sequence[Any], lock: threading.Lock) -> None:
         self._file, self._lock = logical_file, lock
-        self.channels = list(frame.channels)
+        self.channels = list(channels)
         for channel in self.channels:
             size = math.prod(channel.dimension)
             limits.check(size, limits.FRAME_VALUES, f"values a frame in channel {channel.name}")
         limits.check(sum(math.prod(c.dimension) for c in self.channels), limits.ROW_VALUES, "values a frame")
-        self._format = frame.fmtstr()
+        self._format = _FRAME_NUMBER + "".join(channel.fmtstr() for channel in self.channels)
+        self._layout = [(channel.reprc, math.prod(channel.dimension)) for channel in self.channels]
+        self._has_lengths = any(has_lengths(code) for code, _ in self._layout)
         fields = [(str(number), channel.dtype) for number, channel in enumerate(self.channels)]
         self._numbered = np.dtype([("number", "i4"), *fields])
         self.dtype = np.dtype(fields)
@@ -56,8 +60,13 @@ class FrameSet:
         pieces = []
         with self._lock:
             for record in records:
-                body = core.read_noform(stream, [record], handler) if self._is_plain else b""
-                if body and len(body) - (skip := _frame_number_bytes(body[0])) == self.dtype.itemsize:
+                wanted = self._is_plain or self._has_lengths
+                body = core.read_noform(stream, [record], handler) if wanted else b""
+                if self._has_lengths and not holds_whole_frames(body, self._layout):
+                    pieces.append(np.empty(0, self.dtype))
+                    continue
+                skip = _frame_number_bytes(body[0]) if body else 0
+                if self._is_plain and len(body) - skip == self.dtype.itemsize:
                     pieces.append(np.frombuffer(body, np.uint8, offset=skip))
                     continue
                 frames = core.read_fdata(

@@ -1,10 +1,10 @@
-"""Keeps from dlisio the header records that would crash it.
+"""Keeps from dlisio the records that would crash it.
 
-It does not check that a value ends within its record, so one wrong count makes it read foreign memory.
+It does not check that a value ends within its record, so one wrong length makes it read foreign memory.
 """
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -84,6 +84,28 @@ def _stays_within(data: bytes) -> bool:
                 default = cursor.attribute(flags | _LABEL, 1, _IDENT)
                 template += [default] * (flags >> 5 != _INVARIANT)
     except (IndexError, KeyError, StopIteration):
+        return False
+    return True
+
+
+def has_lengths(code: int) -> bool:
+    """Whether values of this representation code say themselves how long they are."""
+    return any(isinstance(part, str) for part in _PARTS[code])
+
+
+def holds_whole_frames(body: bytes, layout: Sequence[tuple[int, int]]) -> bool:
+    """Whether a record of frames ends where a frame does. `layout` has each channel's code and count."""
+    cursor = _Cursor(body)
+    try:
+        while cursor.at < len(body):
+            cursor.number()
+            for code, count in layout:
+                if has_lengths(code):
+                    for _ in range(count):
+                        cursor.skip(_PARTS[code])
+                else:
+                    cursor.take(count * sum(map(int, _PARTS[code])))
+    except IndexError:
         return False
     return True
 

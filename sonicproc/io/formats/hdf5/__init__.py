@@ -44,13 +44,12 @@ def _own_layout(tree: "Tree", firings: list[str]) -> Pass:
 
 
 def scan(path: Path, options: InputOptions, stack: ExitStack) -> Contents:
-    import h5py
-
     from sonicproc.io.formats.hdf5.foreign import foreign_passes
-    from sonicproc.io.formats.hdf5.tree import Tree, library_errors
+    from sonicproc.io.formats.hdf5.library import library_errors, open_file
+    from sonicproc.io.formats.hdf5.tree import Tree
 
     with library_errors():
-        file = stack.enter_context(h5py.File(path, "r"))
+        file = stack.enter_context(open_file(path))
         tree = Tree(file)
         if as_text(file.attrs.get("content")) == "arrays":
             raise InputError("this holds results saved with --arrays, not waveforms. Name the well's file.")

@@ -3,8 +3,6 @@
 import posixpath
 from pathlib import PurePosixPath
 
-import numpy as np
-
 from sonicproc.errors import InputError, UsageError, suggest
 from sonicproc.io import limits
 from sonicproc.io.formats.base import DEPTH_NAME, MIN_SAMPLES, Channel, Pass
@@ -85,9 +83,9 @@ def _parameters(tree: Tree, path: str, samples: int) -> dict[str, HeaderItem]:
                 continue
             name, origin = _stem(other), f"dataset /{other}"
             if name.lower() in _TIME_NAMES and tree.length(other) == samples <= limits.SAMPLES:
-                found |= time_parameters(np.ravel(dataset[()]), tree.unit(other), origin)
+                found |= time_parameters(tree.numbers(other), tree.unit(other), origin)
             elif dataset.size <= limits.RECEIVERS:
-                text = ",".join(map(str, np.ravel(dataset[()])))
+                text = ",".join(map(str, tree.numbers(other)))
                 found[name.upper()] = HeaderItem(name.upper(), text, tree.unit(other), origin)
         found |= tree.parameters(folder)
     return found | tree.parameters(path)

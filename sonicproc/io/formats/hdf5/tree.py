@@ -2,8 +2,7 @@
 
 import math
 import posixpath
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import Any
 
 import h5py
@@ -13,32 +12,14 @@ from sonicproc import units
 from sonicproc.errors import InputError
 from sonicproc.io import limits
 from sonicproc.io.formats.base import Column, Read
+from sonicproc.io.formats.hdf5.library import library_errors, require_filters
+from sonicproc.io.formats.hdf5.packing import Packing
 from sonicproc.io.text import as_text
 from sonicproc.model import Array, HeaderItem
 
 _UNIT_KEYS = ("units", "unit", "uom")
 _CACHE_SLOTS, _CACHE_BYTES = 10_007, 2**26
 _WELL_KEYS = ("well", "well_name", "wellname")
-
-
-@contextmanager
-def library_errors() -> Iterator[None]:
-    """h5py reports a damaged file through any of these."""
-    try:
-        yield
-    except (
-        OSError,
-        RuntimeError,
-        KeyError,
-        ValueError,
-        TypeError,
-        IndexError,
-        OverflowError,
-        SystemError,
-    ) as error:
-        if "unable to lock" in str(error):
-            raise InputError("another program is writing this HDF5 file. Wait, or close it there.") from None
-        raise InputError(f"damaged or cut HDF5 file ({error}). Fetch or export it again.") from None
 
 
 def split_unit(name: str) -> tuple[str, str]:
@@ -49,6 +30,11 @@ def split_unit(name: str) -> tuple[str, str]:
 
 def _attribute_text(value: Any) -> str:
     return ",".join(as_text(item) for item in np.ravel(value)[: limits.RECEIVERS + 1])
+
+
+def _is_bare_dimension(dataset: Any) -> bool:
+    """netCDF stores an axis without coordinates as a dataset of zeros."""
+    return as_text(dataset.attrs.get("NAME")).startswith("This is a netCDF dimension but not")
 
 
 class Tree:
@@ -75,7 +61,7 @@ class Tree:
                 self.groups[as_text(path)] = item
             elif item is None or (isinstance(item, h5py.Dataset) and (item.is_virtual or item.external)):
                 outside.append(as_text(path))
-            elif isinstance(item, h5py.Dataset) and item.shape is not None:
+            elif isinstance(item, h5py.Dataset) and item.shape is not None and not _is_bare_dimension(item):
                 self.datasets[as_text(path)] = item
         self.warnings: tuple[str, ...] = ()
         if outside:
@@ -111,7 +97,13 @@ class Tree:
         dataset = self.datasets[path]
         chunk = math.prod(dataset.chunks or (0,)) * dataset.dtype.itemsize
         limits.check(chunk, limits.HDF5_CHUNK_BYTES, f"bytes in a chunk of /{path}")
+        require_filters(dataset, path)
         return dataset
+
+    def numbers(self, path: str) -> Array:
+        """All the values of a dataset in a row, as they are meant and not as they are packed."""
+        dataset = self._checked(path)
+        return Packing.of(dataset, path).unpacked(np.ravel(dataset[()]), np.dtype(np.float64))
 
     def columns(self, paths: Mapping[str, str]) -> dict[str, Column]:
         """Those of the vectors at `paths` that hold numbers or text."""
@@ -122,7 +114,7 @@ class Tree:
         columns = {}
         for name, dataset in datasets.items():
             if dataset.dtype.kind in "biuf":
-                values = dataset[()].ravel()
+                values = self.numbers(paths[name])
             elif h5py.check_string_dtype(dataset.dtype):
                 values = np.array([as_text(item) for item in dataset[()].ravel()], dtype=str)
             else:
@@ -152,6 +144,9 @@ class Tree:
         dataset = self._with_cache(path, order[0])
         if dataset.dtype.kind not in "iuf":
             raise InputError(f"/{path} does not hold plain numbers. Save waveforms as integers or floats.")
+        packing = Packing.of(dataset, path).for_waveforms()
+        # Single precision holds any 16-bit sample.
+        floats = np.promote_types(dataset.dtype.newbyteorder("="), np.float32)
         leading = (slice(None),) * order[0]
 
         def read(rows: Array) -> Array:
@@ -159,7 +154,6 @@ class Tree:
             runs = np.split(rows, np.flatnonzero(np.diff(rows) != 1) + 1)
             with library_errors():
                 pieces = [dataset[(*leading, slice(run[0], run[-1] + 1))].transpose(order) for run in runs]
-            values: Array = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
-            return values
+            return packing.unpacked(pieces[0] if len(pieces) == 1 else np.concatenate(pieces), floats)
 
         return read

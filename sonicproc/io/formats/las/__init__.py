@@ -2,7 +2,7 @@
 
 import re
 from contextlib import ExitStack
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,15 +11,16 @@ import numpy as np
 from sonicproc import units
 from sonicproc.errors import InputError
 from sonicproc.io import limits
-from sonicproc.io.formats.base import SHORT_BY, Channel, Column, Contents, Pass, Read
+from sonicproc.io.formats.base import SHORT_BY, Channel, Column, Contents, Pass, Read, numbered
 from sonicproc.io.formats.las.header import (
     ArrayColumns,
+    curve_unit,
     find_arrays,
     number,
-    parse_line,
     plain_description,
     time_label,
 )
+from sonicproc.io.formats.las.sections import DataSection, Header, Sections
 from sonicproc.io.formats.text_stream import TextStream
 from sonicproc.io.formats.time_axis import labelled_time_parameters
 from sonicproc.io.options import InputOptions
@@ -30,49 +31,13 @@ if TYPE_CHECKING:
     from sonicproc.io.formats.text_table import Table
 
 _OPENING = re.compile(r"^[ \t]*~[VW]", re.IGNORECASE | re.MULTILINE)
-_TITLE = re.compile(r"~\s*([^\s|]*)[^|]*(?:\|\s*(\S+))?")
 _DELIMITERS = {"COMMA": ",", "TAB": "\t", "SEMICOLON": ";"}
-_RANGE_LINES = ("STRT", "STOP", "STEP", "NULL")
 
 
 def recognises(head: bytes) -> bool:
     text = glimpse(head)
     opening = _OPENING.search(text)
     return opening is not None and "\0" not in text[: opening.start()]
-
-
-@dataclass
-class _Header:
-    """The sections read so far. LAS 3 may define several tables."""
-
-    version: list[HeaderItem] = field(default_factory=list)
-    well: list[HeaderItem] = field(default_factory=list)
-    parameters: list[HeaderItem] = field(default_factory=list)
-    definitions: dict[str, list[HeaderItem]] = field(default_factory=dict)
-
-    def item(self, name: str) -> HeaderItem | None:
-        return next((item for item in (*self.version, *self.well) if item.name == name), None)
-
-    def word(self, name: str) -> str:
-        item = self.item(name)
-        return item.value.upper() if item else ""
-
-    def section(self, title: str) -> list[HeaderItem] | None:
-        """Where the lines under `title` go."""
-        if "_DEFINITION" in title or (title.startswith("C") and "_PARAMETER" not in title):
-            name = title if "_DEFINITION" in title else "LOG_DEFINITION"
-            self.definitions[name] = []
-            return self.definitions[name]
-        if "_PARAMETER" in title or title.startswith("P"):
-            return self.parameters
-        return {"V": self.version, "W": self.well}.get(title[:1])
-
-    def well_lines(self) -> tuple[HeaderItem, ...]:
-        lines = [item for item in self.well if item.name not in _RANGE_LINES]
-        if number(self.item("VERS")) < 2:
-            # LAS 1.2 puts the value after the colon.
-            lines = [replace(item, value=item.description, description=item.value) for item in lines]
-        return tuple(replace(item, description=plain_description(item)) for item in lines)
 
 
 def _channel(
@@ -103,16 +68,16 @@ def _channels(arrays: list[ArrayColumns], curves: list[HeaderItem], table: "Tabl
     }
 
 
-def _index_unit(index: HeaderItem, header: _Header) -> str:
-    """Both where the curve and STRT disagree, so that the user is asked."""
-    start = header.item("STRT")
-    stated = [unit for unit in (index.unit, start.unit if start else "") if units.identify(unit)]
-    return (
-        " and ".join(stated) if len(set(map(units.identify, stated))) > 1 else next(iter(stated), index.unit)
-    )
+def _index_unit(index: HeaderItem, header: Header, is_main: bool) -> str:
+    """Both where the curve and STRT disagree, so that the user is asked. Other tables need not agree."""
+    start, own = header.item("STRT"), curve_unit(index)
+    stated = [unit for unit in (own, start.unit if start else "") if units.identify(unit)]
+    if is_main and len(set(map(units.identify, stated))) > 1:
+        return " and ".join(stated)
+    return next(iter(stated), own)
 
 
-def _stops_short(depth: Array, header: _Header) -> bool:
+def _stops_short(depth: Array, header: Header) -> bool:
     start, stop, depth = number(header.item("STRT")), number(header.item("STOP")), depth[np.isfinite(depth)]
     if not len(depth) or stop == number(header.item("NULL")):
         return False
@@ -123,85 +88,91 @@ def _stops_short(depth: Array, header: _Header) -> bool:
     )
 
 
-def _read_data(
-    stream: TextStream, header: _Header, name: str, curves: list[HeaderItem], stack: ExitStack
-) -> Contents:
+@dataclass(frozen=True)
+class _Data:
+    section: DataSection
+    table: "Table"
+    ordinary: list[int]
+    """The curve of each ordinary column of the table. The index is first."""
+    arrays: list[ArrayColumns]
+
+
+def _read(stream: TextStream, section: DataSection, header: Header, stack: ExitStack) -> _Data:
     from sonicproc.io.formats.text_table import Shape, read_table
 
-    arrays = find_arrays(curves)
+    curves, arrays = section.curves, find_arrays(section.curves)
     sampled = [column for array in arrays for column in array.columns]
-    ordinary = sorted(set(range(len(curves))) - set(sampled))
+    ordinary = [section.index, *sorted(set(range(len(curves))) - {section.index, *sampled})]
     delimiter = _DELIMITERS.get(header.word("DLM"), "")
-    wrapped = header.word("WRAP").startswith("Y")
-    single = any(item.name == "SAMPLE_TYPE" and item.value == "float32" for item in header.parameters)
+    wrapped = header.word("WRAP").startswith("Y") and not section.index
+    single = "SAMPLE_TYPE" in header.parameters and header.parameters["SAMPLE_TYPE"].value == "float32"
     shape = Shape(len(curves), ordinary, sampled, wrapped, delimiter, number(header.item("NULL")), single)
-    table = read_table(stream, shape, stack)
+    return _Data(section, read_table(stream, shape, stack), ordinary, arrays)
+
+
+def _contents(data: _Data, header: Header, is_only_run: bool) -> Contents:
+    section, table, curves = data.section, data.table, data.section.curves
     damage = table.damage
-    if not name and _stops_short(table.ordinary[0], header):
+    if section.is_log and is_only_run and _stops_short(table.ordinary[0], header):
         damage = (*damage, f"the data end before STOP, {header.word('STOP')}, as if the file were cut")
         if table.ends_mid_line:
             table.ordinary[0][-1] = np.nan
     columns: dict[str, Column] = {}
-    for column, values in zip(ordinary, table.ordinary, strict=True):
-        curve = curves[column]
-        copies = (
-            sum(other.partition("#")[0] == curve.name for other in columns) if curve.name in columns else 0
-        )
-        unit = curve.unit if column else _index_unit(curve, header)
-        columns[f"{curve.name}#{copies + 1}" if copies else curve.name] = Column(
-            values, unit, plain_description(curve)
-        )
+    names = numbered(curves[column].name for column in data.ordinary)
+    for name, column, values in zip(names, data.ordinary, table.ordinary, strict=True):
+        curve, is_index = curves[column], column == section.index
+        unit = _index_unit(curve, header, section.is_log and is_only_run) if is_index else curve_unit(curve)
+        columns[name] = Column(values, unit, plain_description(curve))
     warnings = tuple(
-        f"text such as '{word:.40}' in curve {curves[ordinary[at]].name} is taken as absent."
+        f"text such as '{word:.40}' in curve {curves[data.ordinary[at]].name} is taken as absent."
         for at, word in table.stray_text.items()
     )
-    timed = curves[0].name in ("TIME", "ETIM")
+    index = curves[section.index].name
     found = Pass(
-        name,
-        curves[0].name,
+        section.name,
+        index,
         columns,
-        _channels(arrays, curves, table),
-        index_kind="time" if timed else "depth",
+        _channels(data.arrays, curves, table),
+        header.parameters,
+        header.well_lines,
+        "time" if index in ("TIME", "ETIM") else "depth",
+        bottom=section.bottom,
     )
     return Contents("", (found,), warnings, damage)
 
 
 def scan(path: Path, options: InputOptions, stack: ExitStack) -> Contents:
-    stream, header = TextStream(path, stack), _Header()
-    section: list[HeaderItem] | None = None
-    tables: list[Contents] = []
+    stream, sections = TextStream(path, stack), Sections()
+    found: list[_Data] = []
+    warnings: list[str] = []
     size = 0
     while (line := stream.line()) is not None:
         size += len(line) + 1
         limits.check(size, limits.HEADER_BYTES, "or more bytes of header")
-        if match := _TITLE.match(line.upper()):
-            title, is_main = match[1], match[1] == "LOG_DATA" or "_" not in match[1]
-            is_data = "_DATA" in title or (title.startswith("A") and is_main)
-            section = None if is_data else header.section(title)
-            defined = match[2] or (
-                title.replace("_DATA", "_DEFINITION") if "_" in title else "LOG_DEFINITION"
-            )
-            curves = header.definitions.get(defined) or (
-                header.definitions.get("LOG_DEFINITION") if is_main else None
-            )
-            # Tops, tests and the like in LAS 3 are not indexed by depth.
-            if is_data and curves and (is_main or re.match("DEPT|MD|TDEP", curves[0].name)):
-                tables.append(_read_data(stream, header, "" if is_main else title, curves, stack))
-        elif section is not None and line and not line.startswith("#"):
-            section.append(parse_line(line))
-            limits.check(len(section), limits.COLUMNS, "or more lines in a section")
-    if not tables:
+        if section := sections.take(line):
+            try:
+                found.append(_read(stream, section, sections.header_of(section), stack))
+            except InputError as error:
+                if section.is_log:
+                    raise
+                warnings.append(f"~{section.name} is not used: {str(error).partition('. ')[0]}.")
+    if not found and sections.other_tables:
+        raise InputError(
+            f"this LAS 3 file has no table by depth or by interval, only ~{sections.other_tables[0]}. "
+            + " ".join((*warnings, "Export one with a depth, or with a top and a bottom."))
+        )
+    if not found:
         raise InputError("this LAS file lacks its ~Curve or its ~ASCII section. Fetch or export it again.")
-    parameters = {
-        item.name: replace(item, description=f"parameter {item.name}")
-        for item in (*header.well, *header.parameters)
-        if item.value and number(item) != number(header.item("NULL"))
-    }
+    # STRT and STOP span all the runs that share a ~Well section.
+    wells = [sections.well_of(data.section) for data in found if data.section.is_log]
+    headers = [sections.header_of(data.section) for data in found]
+    tables = [
+        _contents(data, header, wells.count(sections.well_of(data.section)) == 1)
+        for data, header in zip(found, headers, strict=True)
+    ]
     return Contents(
-        f"LAS {header.word('VERS'):.5}".strip(),
-        tuple(
-            replace(table.passes[0], parameters=parameters, header=header.well_lines()) for table in tables
-        ),
-        tuple(warning for table in tables for warning in table.warnings),
+        f"LAS {headers[0].word('VERS'):.5}".strip(),
+        tuple(table.passes[0] for table in tables),
+        (*warnings, *(warning for table in tables for warning in table.warnings)),
         tuple(loss for table in tables for loss in table.damage),
     )

@@ -6,29 +6,60 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from sonicproc import units
 from sonicproc.errors import InputError
 from sonicproc.io.formats.base import MIN_SAMPLES
 from sonicproc.model import HeaderItem
 
+RANGE_LINES = ("STRT", "STOP", "STEP", "NULL")
+_FREE_TEXT = ("WELL", "COMP", "FLD", "LOC", "UWI", "API", "LIC", "SRVC", "DATE", "LATI", "LONG")
+_INNER_COLONS = re.compile(r"\{[^{}]*\}|(?<!\d)[0-2]?\d(?::[0-5]\d){1,2}(?!\d)|(?i:hh:mm(?::ss)?)")
+_NUMBERS = re.compile(r"\s*[-+]?\.?\d[-+\d.,/eE ]*(?:[A-Za-z][\w/]*)?\s*")
 _NAME_AND_UNIT = re.compile(r"([^.:]*)\.(\S*)(.*)")
 _FORMAT = re.compile(r"\{([^{}]*)\}[^{}]*$")
 _BRACKETED = re.compile(r"(.+?)\s*((?:[\[(]\s*\d{1,9}\s*(?:,\s*\d{1,9}\s*)*[\])])+)")
 _NUMBERED = re.compile(r"(.*?[^\d_])_?(\d{1,9})")
 
 
-def parse_line(line: str) -> HeaderItem:
-    """`NAME.UNIT VALUE : DESCRIPTION`, where a time of day or a LAS 3 format may hold further colons."""
+def _end_of_value(name: str, rest: str) -> int:
+    """The last colon, as the standard says, but for those in a time of day or a LAS 3 format."""
+    plain = _INNER_COLONS.sub(lambda match: "_" * len(match[0]), rest)
+    colons = [at for at, mark in enumerate(plain) if mark == ":"]
+    if not colons:
+        return rest.rfind(":", 0, rest.find("{") if "{" in rest else None)
+    # Writers do put colons into descriptions, and after a number no value goes on.
+    return colons[0] if name not in _FREE_TEXT and _NUMBERS.fullmatch(rest[: colons[0]]) else colons[-1]
+
+
+def _unit_and_rest(unit: str, rest: str) -> tuple[str, str]:
+    """A blank ends a unit, but not in `0.1 in`."""
+    if ":" in unit:
+        unit, _, lost = unit.partition(":")
+        return unit, f" :{lost}{rest}"
+    word = re.match(r" ([^\s:]+)", rest)
+    if word and re.fullmatch(r"[\d./]+", unit) and units.identify(unit + word[1]):
+        return unit + word[1], rest[word.end() :]
+    return unit, rest
+
+
+def parse_line(line: str, value_last: bool = False) -> HeaderItem:
+    """`NAME.UNIT VALUE : DESCRIPTION`. The ~Well of LAS 1.2 has the `value_last`, but for the range."""
     match = _NAME_AND_UNIT.match(line)
     if not match:
         name, _, value = line.partition(":")
         return HeaderItem(name.strip().upper(), value.strip())
-    name, unit, rest = match.groups()
-    if ":" in unit:
-        unit, _, lost = unit.partition(":")
-        rest = f" :{lost}{rest}"
-    colon = rest.find(" :") + 1 or rest.rfind(":", 0, rest.find("{") if "{" in rest else None)
-    value, description = (rest[:colon], rest[colon + 1 :]) if colon >= 0 else (rest, "")
-    return HeaderItem(name.strip().upper(), value.strip(), unit.strip("[]()"), description.strip())
+    name, (unit, rest) = match[1].strip().upper(), _unit_and_rest(match[2], match[3])
+    if value_last and name not in RANGE_LINES:
+        description, _, value = rest.partition(":")
+    else:
+        colon = _end_of_value(name, rest)
+        value, description = (rest[:colon], rest[colon + 1 :]) if colon >= 0 else (rest, "")
+    return HeaderItem(name, value.strip(), unit.strip("[]()"), description.strip())
+
+
+def curve_unit(curve: HeaderItem) -> str:
+    """A unit that was set off from its dot, as in `DEPT. M`, is read as the value."""
+    return curve.value if not curve.unit and units.identify(curve.value) else curve.unit
 
 
 def number(item: HeaderItem | None) -> float:
