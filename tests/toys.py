@@ -4,7 +4,10 @@
 in the environment make the run stop at a chosen point, so that a test can act while it stands still.
 """
 
+import faulthandler
 import os
+import resource
+import signal
 import subprocess
 import sys
 import time
@@ -67,6 +70,10 @@ def _run_level(parameters, context):
             raise InputError("the frames are sour. Use others.")
         if context.well.name == "BUG":
             raise ZeroDivisionError("a fault in the step")
+        if context.well.name == "CRASH":
+            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+            faulthandler.disable()
+            os.kill(os.getpid(), signal.SIGSEGV)
         level = block.waveforms.max(axis=(1, 2)).astype(float) * parameters.gain + added
         save(block.rows, np.repeat(level[:, None], parameters.axis_length, axis=1))
         pause("measure", context.well.path)
@@ -183,8 +190,6 @@ def _add_pauses():
 
 
 if __name__ == "__main__":
-    import signal
-
     from sonicproc.cli.main import main
 
     signal.signal(signal.SIGINT, signal.default_int_handler)  # tests run in the background inherit it ignored

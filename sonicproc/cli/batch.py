@@ -1,7 +1,8 @@
 """`sonicproc run --out-dir`: names the outputs, runs the wells, and reports on each."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Generator, Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -40,9 +41,10 @@ def process_batch(files: Sequence[Path], flags: Mapping[str, Any]) -> None:
         check_writable(path)
 
     ended = {}
-    for entry in _entries(batch, flags, start_run(flags["quiet"])):
-        ended[entry.input] = entry
-        _show(entry, flags["quiet"])
+    with closing(_entries(batch, flags, start_run(flags["quiet"]))) as running:
+        for entry in running:
+            ended[entry.input] = entry
+            _show(entry, flags["quiet"])
     entries = [ended[job.input] for job in batch]
     if not flags["quiet"]:
         counts = Counter(entry.status for entry in entries)
@@ -100,7 +102,9 @@ def _rehearse(job: Job, force: bool) -> BatchEntry:
     return BatchEntry(job.input, "skipped", 0.0)
 
 
-def _entries(batch: Sequence[Job], flags: Mapping[str, Any], progress: Progress) -> Iterator[BatchEntry]:
+def _entries(
+    batch: Sequence[Job], flags: Mapping[str, Any], progress: Progress
+) -> Generator[BatchEntry, None, None]:
     if flags["scheduler"]:
         from sonicproc.engine.cluster import run_on_cluster
 

@@ -65,6 +65,8 @@ def _convert(
             f"the receiver gains of {', '.join(ungained)} are not applied or copied, only noted. "
             "Apply them here with --multiply-by or --divide-by."
         )
+    if format == "segy" and recording.well.logs:
+        warnings.append("SEG-Y holds no ordinary logs. Give the original file with --logs to use them.")
     for warning in warnings:
         say(f"sonicproc: {well.path}: warning: {warning}")
     if not quiet:
@@ -76,7 +78,7 @@ def _convert(
 command = GroupedCommand(
     "convert",
     callback=_convert,
-    help="Write the waveforms of FILE, with their geometry and ordinary logs, as HDF5, LAS or DLIS.\n\n"
+    help="Write the waveforms of FILE, with their geometry and logs, as HDF5, LAS, DLIS or SEG-Y.\n\n"
     "No sample is changed, unless you ask for gains to be applied. The result needs no geometry options.",
     params=[
         click.Argument(["file"], type=PATH),
@@ -86,12 +88,12 @@ command = GroupedCommand(
             type=OUTPUT_FILE,
             required=True,
             metavar="FILE",
-            help="The .h5, .las or .dlis file.",
+            help="The .h5, .las, .dlis or .sgy file.",
         ),
         Flag(
             ["--format"],
             "Output",
-            type=click.Choice(["hdf5", "las", "dlis"]),
+            type=click.Choice(["hdf5", "las", "dlis", "segy"]),
             help="Format [by the extension].",
         ),
         Flag(

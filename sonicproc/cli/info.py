@@ -19,7 +19,16 @@ from sonicproc.io.text import inert
 _WIDTH = 100
 _LISTED = 60
 # These act on the frames after they are read, and `info` shows a file as it is.
-_NOT_FOR_INFO = ("top", "bottom", "logs", "depth_reference", "depth_shift", "source_above")
+_NOT_FOR_INFO = (
+    "top",
+    "bottom",
+    "logs",
+    "log_units",
+    "well_name",
+    "depth_reference",
+    "depth_shift",
+    "source_above",
+)
 
 
 def _offsets(metres: list[float]) -> str:

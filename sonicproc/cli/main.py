@@ -35,7 +35,7 @@ _OTHERS = {
     "classify": "Learn a rock property from waveforms, and predict it.",
     "run": "Run a chain of steps on one well or on many.",
     "info": "Show a file's passes, firings, depths and geometry.",
-    "convert": "Write a file's waveforms as HDF5, LAS or DLIS.",
+    "convert": "Write a file's waveforms as HDF5, LAS, DLIS or SEG-Y.",
     "synth": "Simulate a well with known answers.",
     "plot": "Draw a result or a frame.",
     "report": "Write an HTML report on a well.",

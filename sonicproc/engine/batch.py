@@ -1,14 +1,15 @@
-"""Many wells in turn. One that fails, is current or is another run's does not hold up the rest."""
+"""Many wells in turn. One that fails, crashes, is current or is another run's does not hold up the rest."""
 
 import gc
 import json
 import logging
 import os
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import asdict
 
-from sonicproc.engine.job import Job, run_job
+from sonicproc.engine.isolation import Worker, unexpected
+from sonicproc.engine.job import Finished, Job, run_job
 from sonicproc.engine.ledger import Ledger, stamps
 from sonicproc.engine.summary import BatchEntry, Status, WellSummary
 from sonicproc.engine.workers import Progress, no_progress
@@ -20,21 +21,28 @@ SUMMARY_VERSION = 1
 
 def run_batch(
     batch: Sequence[Job], jobs: int = 1, force: bool = False, progress: Progress = no_progress
-) -> Iterator[BatchEntry]:
+) -> Generator[BatchEntry, None, None]:
     """Each well's entry as it ends. Wells that another run is busy with are left to the last, and awaited."""
     busy = []
-    for job in batch:
-        if entry := attempt(job, jobs, force, progress, wait=False):
-            yield entry
-        else:
-            busy.append(job)
-    for job in busy:
-        logging.getLogger("sonicproc").info("%s: waiting for another run", job.input)
-        if entry := attempt(job, jobs, force, progress, wait=True):
-            yield entry
+    with Worker(batch, lambda job: run_and_free(job, jobs, progress)) as worker:
+        for job in batch:
+            if entry := attempt(job, worker.run, force, wait=False):
+                yield entry
+            else:
+                busy.append(job)
+        for job in busy:
+            logging.getLogger("sonicproc").info("%s: waiting for another run", job.input)
+            if entry := attempt(job, worker.run, force, wait=True):
+                yield entry
 
 
-def attempt(job: Job, jobs: int, force: bool, progress: Progress, wait: bool) -> BatchEntry | None:
+def run_and_free(job: Job, jobs: int, progress: Progress = no_progress) -> Finished:
+    finished = run_job(job, jobs, progress)
+    gc.collect()  # a well's arrays that are caught in cycles must not wait for the next well's
+    return finished
+
+
+def attempt(job: Job, run: Callable[[Job], Finished], force: bool, wait: bool) -> BatchEntry | None:
     """Bring one well's result up to date. None if another run has the well and we are not to `wait`."""
     started = time.monotonic()
 
@@ -51,24 +59,16 @@ def attempt(job: Job, jobs: int, force: bool, progress: Progress, wait: bool) ->
             if not force and (summary := ledger.current(refresh=True)):
                 return entry("skipped", summary)
             before = stamps(job.inputs)
-            finished = run_job(job, jobs, progress)
+            finished = run(job)
             ledger.remember(before, finished)
-        gc.collect()  # a well's arrays that are caught in cycles must not wait for the next well's
         return entry("partial" if finished.summary.damaged else "done", finished.summary)
     except Exception as error:
         return failure(job, error, time.monotonic() - started)
 
 
 def failure(job: Job, error: BaseException, seconds: float = 0.0) -> BatchEntry:
-    if isinstance(error, SonicError):
-        message, exit_status = str(error), error.exit_status
-    else:
-        cause = f"{type(error).__name__}: {error}"
-        message, exit_status = (
-            f"{job.input}: unexpected failure ({cause}). Run this well alone to see more.",
-            1,
-        )
-    return BatchEntry(job.input, "failed", round(seconds, 3), error=message, exit_status=exit_status)
+    known = error if isinstance(error, SonicError) else unexpected(job, error)
+    return BatchEntry(job.input, "failed", round(seconds, 3), error=str(known), exit_status=known.exit_status)
 
 
 def exit_status(entries: Sequence[BatchEntry]) -> int:

@@ -96,7 +96,12 @@ class Ledger:
                 logging.getLogger("sonicproc").warning(
                     "%s has no file locks, so an overlapping run may repeat this well", self._lock_path.parent
                 )
-            yield ours
+            try:
+                yield ours
+            finally:
+                # Closing would not lift it while a process that was forked meanwhile has the file open.
+                with suppress(OSError):
+                    fcntl.flock(holder, fcntl.LOCK_UN)
 
     def current(self, refresh: bool = False) -> WellSummary | None:
         """The summary of the result, if running the job again would give the same one.

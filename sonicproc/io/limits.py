@@ -9,6 +9,7 @@ FRAME_VALUES = 2**21
 ROW_VALUES = 2**23
 """Of all channels in one frame."""
 FRAMES = 5_000_000
+SEGY_TRACES = 50_000_000
 COLUMNS = 500_000
 """Of a LAS file, where each sample is one."""
 LAS_SECTIONS = 2_000

@@ -131,10 +131,14 @@ def survey(path: str | Path, options: InputOptions, stack: ExitStack) -> Survey:
     tool = named_tool(options)
     with naming(path):
         contents = scan(seekable(path, stack), options, stack)
-        if options.receiver_files and not contents.other_files:
-            raise UsageError(
-                f"--receiver-files is for .waf exports, and this is {contents.format}. Leave it out."
-            )
+        for flag, given, kind in (
+            ("--receiver-files", options.receiver_files, ".waf"),
+            ("--component-files", options.component_files, "LDEO"),
+        ):
+            if given and kind not in contents.format:
+                raise UsageError(
+                    f"{flag} is for {kind} exports, and this is {contents.format}. Leave it out."
+                )
     tables = [
         table
         for table in contents.passes

@@ -1,4 +1,5 @@
 import gc
+import itertools
 import json
 import os
 import sys
@@ -172,27 +173,32 @@ def test_a_dry_run_checks_each_well_and_writes_nothing(cli):
 
 
 def test_memory_does_not_grow_over_fifty_wells(cli, monkeypatch, collect=gc.collect):
-    frames, held = 2000, []
+    frames = 2000
     first = toy_well(Path("w0.h5"), frames)
     for number in range(1, 50):
         os.link(first, f"w{number}.h5")
+    calls = itertools.count(1)
 
     def measured(*arguments):
-        held.append(tracemalloc.get_traced_memory()[0])
-        if len(held) == 42:  # tracing is slow, and a leak would show in the last wells as in any
+        with Path("held").open("a") as notes:  # this is not the process of the test
+            print(os.getpid(), tracemalloc.get_traced_memory()[0], file=notes)
+        if next(calls) == 42:  # tracing is slow, and a leak would show in the last wells as in any
             tracemalloc.start()
         return job.run_job(*arguments)
 
     monkeypatch.setattr(batch, "run_job", measured)
     monkeypatch.setattr(batch.gc, "collect", collect)
-    gc.freeze()
-    try:
-        status, *_ = cli(
-            "run", "chain.yaml", *Path().glob("w*.h5"), "--out-dir", "out", "--format", "csv", "-q"
-        )
-    finally:
-        tracemalloc.stop()
-        gc.unfreeze()
-    assert (status, len(held)) == (0, 50)
-    # A well leaves its line of the summary. Even one of its curves would be more.
+    status, *_ = cli("run", "chain.yaml", *Path().glob("w*.h5"), "--out-dir", "out", "--format", "csv", "-q")
+    processes, held = np.loadtxt("held").T
+    assert (status, len(held), len(set(processes))) == (0, 50, 1)
+    # Even one of a well's curves would be more.
     assert held[-1] > 0 and np.median(np.diff(held[43:])) < 8 * frames
+
+
+def test_a_native_crash_costs_its_well_only(cli):
+    toy_well("crash.h5", name="CRASH")
+    status, _, err = cli(*RUN[:3], "crash.h5", *RUN[3:], "--arrays", "out/{stem}.h5")
+    assert (status, statuses()) == (3, ["done", "failed", "done"])
+    assert "crash.h5: its process ended abruptly (Segmentation fault" in err
+    assert Path("out/b.csv").read_text().splitlines()[1] == "1000.0000,2.0000,0,0"
+    assert not list(Path("out").glob("*crash*"))

@@ -74,6 +74,22 @@ def test_a_scheduler_that_does_not_answer_is_one_clear_error():
     assert run.returncode == 1 and "cannot reach the scheduler" in error
 
 
+@needs_dask
+def test_a_scheduler_that_dies_is_one_clear_error(tmp_path):
+    address_file = tmp_path / "address"
+    with started("scheduler", address_file, module=NODE, stderr=subprocess.DEVNULL) as scheduler:
+        address = wait_until(
+            lambda: address_file.exists() and address_file.read_text(), lambda: scheduler.poll() is None
+        )
+        words = (*RUN, "--out-dir", "out", "--scheduler", address)
+        impatient = {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "1s"}
+        with started("client", *words, module=NODE, env=impatient) as run:
+            assert "has no workers yet" in run.stderr.readline()
+            scheduler.kill()
+            (error,) = run.communicate(timeout=PATIENCE)[1].splitlines()
+    assert run.returncode == 1 and f"lost the scheduler at {address}" in error
+
+
 def test_without_dask_the_remedy_is_the_extra(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     status, _, err = cli(*RUN, "--out-dir", "out", "--scheduler", f"tcp://{HOST}:1")

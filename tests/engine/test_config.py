@@ -169,3 +169,16 @@ def test_paths_start_from_the_chain_file_or_for_a_flag_from_here(tmp_path):
     expected = ("chains/sonde.yaml", "a.las", "b.csv", "chains/offset.txt")
     assert chain.side_files() == tuple(tmp_path / name for name in expected)
     assert chain_of("input: {tool: dsi}\nsteps: [level]").input.tool == "dsi"
+
+
+@pytest.mark.parametrize(
+    ("name", "other"), [("15.10", "15.1"), ("1e3", "1000.0"), ("+7", "7"), ("7.", "7.0")]
+)
+def test_a_name_that_looks_like_a_number_keeps_its_spelling(name, other):
+    overrides = f"{{level.gain: 2.50, input.channel: [{name}], input.logs: {name}, input.well_name: {name}}}"
+    config = Config.of(parse_yaml(f"steps: [level]\nwells: [{{match: {name}, set: {overrides}}}]", "chain"))
+    assert config.chain_for(f"{other}.h5").steps[-1].parameters.gain == 1
+    recorded = Config.of(parse_yaml(chain_text(config.chain_for(f"{name}.h5")), "record")).chain_for("any")
+    assert recorded.steps[-1].parameters.gain == 2.5
+    assert (recorded.input.channel, recorded.input.well_name) == ((name,), name)
+    assert recorded.input.logs == (str(Path(name).absolute()),)

@@ -64,6 +64,17 @@ def test_a_killed_run_leaves_only_whole_files_and_the_next_finishes(cli, number,
     assert_finished()
 
 
+def test_a_well_that_is_killed_for_memory_costs_no_other():
+    Path("scratch").mkdir()
+    pausing = {"PAUSE_AT": "measure b", "PAUSE_MARK": MARK, "TMPDIR": Path("scratch").absolute()}
+    with started(*RUN, *ARRAYS, "--quiet", env=pausing) as run:
+        os.kill(paused(MARK, lambda: run.poll() is None), signal.SIGKILL)
+        (error,) = run.communicate(timeout=PATIENCE)[1].splitlines()
+    assert run.returncode == 3 and "b.h5: its process was killed, most likely for want of memory" in error
+    assert statuses() == ["done", "failed", "done"] and Path("out/c.csv").read_text() == whole(3)
+    assert not list(Path("out").rglob("*.part")) and not list(Path("scratch").iterdir())
+
+
 def test_an_interrupt_does_not_wait_for_a_thread_that_is_stuck():
     script = """if True:
         import signal, threading

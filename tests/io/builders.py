@@ -9,6 +9,7 @@ from sonicproc.io.options import InputOptions
 from sonicproc.io.recording import open_recording
 from sonicproc.model import Geometry
 from tests.io.dlis_builder import logical_file, write_dlis
+from tests.io.lis_builder import lis_file, write_lis
 from tests.support import write_well
 
 FRAMES, RECEIVERS, SAMPLES = 12, 3, 40
@@ -72,10 +73,12 @@ def las(path, depth=DEPTH, traces=TRACES, **style):
     return saved(path, las_text(depth, traces, **style))
 
 
-def ldeo(path, depth=DEPTH, traces=TRACES, order=">", tool=6, mode=4, step=0.25, scale=1.0):
+def ldeo(
+    path, depth=DEPTH, traces=TRACES, order=">", tool=6, mode=4, step=0.25, scale=1.0, extra=(), kind="f4"
+):
     frames, receivers, samples = traces.shape
     header = struct.pack(f"{order}5i3f", frames, samples, receivers, tool, mode, step, scale, 10)
-    rows = np.column_stack([depth, traces.reshape(frames, -1)]).astype(f"{order}f4")
+    rows = np.column_stack([depth, *extra, traces.reshape(frames, -1)]).astype(order + kind)
     path.write_bytes(header.ljust(rows[0].nbytes, b"\0") + rows.tobytes())
     return path
 
@@ -122,6 +125,36 @@ def dlis_by_receiver(path, depth=DEPTH, traces=TRACES, **style):
     return write_dlis(path, logical_file({"MAIN": [("TDEP", depth, "m"), *channels[::-1]]}, **style))
 
 
+def lis(path, depth=DEPTH, traces=TRACES, tape_marks=False, **style):
+    channels = [(f"WF{r + 1}", traces[:, r], "") for r in range(traces.shape[1])]
+    return write_lis(path, lis_file([("DEPT", depth, "M"), *channels], **style), tape_marks)
+
+
+def segy(path, depth=DEPTH, traces=TRACES, order=">", interval=10, fields=None, text="cp037"):
+    """`fields` gives the trace headers of a frame and a receiver, as {first byte: (struct code, value)}."""
+    frames, receivers, samples = traces.shape
+
+    def usual(frame, receiver):
+        place = round(1000 * (depth[frame] + 0.25 - 0.25 * receiver))
+        return {9: ("i", frame + 1), 13: ("i", receiver + 1), 41: ("i", -place), 69: ("h", -1000)}
+
+    data = bytearray("C 1 SONIC".ljust(3200).encode(text) + bytes(400))
+    struct.pack_into(f"{order}5h", data, 3216, interval, 0, samples, 0, {"i": 3, "f": 5}[traces.dtype.kind])
+    struct.pack_into(f"{order}h", data, 3254, 1)
+    for frame, receiver in np.ndindex(frames, receivers):
+        header = bytearray(240)
+        for byte, (code, value) in (
+            usual(frame, receiver) | (fields(frame, receiver) if fields else {})
+        ).items():
+            struct.pack_into(order + code, header, byte - 1, value)
+        data += (
+            header
+            + traces[frame, receiver].astype(order + {"i": "i2", "f": "f4"}[traces.dtype.kind]).tobytes()
+        )
+    path.write_bytes(data)
+    return path
+
+
 def styled(builder, **style):
     return lambda *given: builder(*given, **style)
 
@@ -139,4 +172,11 @@ BUILDERS = {
     "ldeo": ldeo,
     "ldeo, little-endian": styled(ldeo, order="<"),
     "waf": waf,
+    "lis": lis,
+    "lis with tape marks": styled(lis, tape_marks=True),
+    "segy": segy,
+    "segy, little-endian": styled(segy, order="<", text="ascii"),
+    "ldeo with one more column": lambda path, depth=DEPTH, traces=TRACES: ldeo(
+        path, depth, traces, extra=[depth % 7]
+    ),
 }

@@ -5,7 +5,7 @@ import struct
 import numpy as np
 
 CODES = {"f4": 2, "f8": 7, "i2": 13, "i4": 14}
-IBM_FLOAT = 5
+IBM_FLOAT, ASCII = 5, 20
 
 
 def uvari(number):
@@ -19,7 +19,7 @@ def uvari(number):
 
 
 def ident(text):
-    data = text.encode("cp1252")
+    data = text.encode("cp1252", errors="surrogateescape")
     return bytes([len(data)]) + data
 
 
@@ -74,14 +74,25 @@ def logical_file(
     as_ibm=(),
     axis=None,
     shapes=None,
+    again=(),
 ):
-    """Visible records of {frame name: [(channel, values, unit), ...]} and {parameter: (value, unit)}."""
+    """Visible records of {frame name: [(channel, values, unit), ...]} and {parameter: (value, unit)}.
+
+    Text goes into frames as it is, so it must begin with its length. `again` has second definitions of the
+    first channel, as (code, unit).
+    """
     channels, frame_objects, data = [], [], []
     for frame, members in frames.items():
         names = []
         for name, values, unit in members:
             names.append(obname(name, len(channels)))
-            code = IBM_FLOAT if name in as_ibm else CODES[values.dtype.str[1:]]
+            code = (
+                IBM_FLOAT
+                if name in as_ibm
+                else ASCII
+                if values.dtype.kind == "S"
+                else CODES[values.dtype.str[1:]]
+            )
             shape = (shapes or {}).get(name) or list(values.shape[:0:-1]) or [1]
             channels.append(
                 (names[-1], [code, unit, shape, obname("T") if axis and values.ndim > 1 else None])
@@ -102,6 +113,7 @@ def logical_file(
             obname(frame) + b"".join(rows[at : at + per_record]) for at in range(0, len(rows), per_record)
         ]
     channels += [(obname(name), [13, None, [512, 8], None]) for name in unused]
+    channels += [(channels[0][0], [code, unit, [1], None]) for code, unit in again]
     sets = [
         (0, object_set("FILE-HEADER", ["SEQUENCE-NUMBER", "ID"], [(obname("0"), ["1", "TEST"])])),
         (1, object_set("ORIGIN", ["WELL-NAME", "COMPANY"], [(obname("O"), [well, "ACME"])])),

@@ -10,16 +10,20 @@ from pathlib import Path
 from typing import BinaryIO
 
 from sonicproc.errors import InputError, SonicError
-from sonicproc.io.formats import dlis, hdf5, las, ldeo, waf
+from sonicproc.io.formats import dlis, hdf5, las, ldeo, lis, segy, waf
 from sonicproc.io.formats.base import VERSION_PARAMETER, Contents, Reader, check_version
 from sonicproc.io.options import InputOptions
 from sonicproc.io.text import decoding, unreadable
 
-# LDEO has no signature, only a plausible header, so it is asked last.
-READERS: dict[str, Reader] = {"hdf5": hdf5, "dlis": dlis, "las": las, "waf": waf, "ldeo": ldeo}
+# SEG-Y and LDEO have no signature, only a plausible header, so they are asked last.
+READERS: dict[str, Reader] = {
+    **{"hdf5": hdf5, "dlis": dlis, "lis": lis, "las": las, "waf": waf},
+    **{"segy": segy, "ldeo": ldeo},
+}
 STANDARD_INPUT = "-"
 _HEAD_BYTES = 2**16
 _PACKED = {b"\x1f\x8b": "gzip", b"PK\x03\x04": "zip", b"BZh": "bzip2", b"\xfd7zXZ": "xz"}
+_CLASSIC_NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
 
 
 def display_name(path: str | Path) -> str:
@@ -64,6 +68,8 @@ def find_reader(path: Path) -> Reader | None:
     for signature, packer in _PACKED.items():
         if head.startswith(signature):
             raise InputError(f"this is a {packer} archive. Unpack it first, or save a workbook as CSV.")
+    if head.startswith(_CLASSIC_NETCDF):
+        raise InputError("this is classic netCDF. Make it netCDF-4 first, as with: nccopy -k nc4 OLD NEW")
     return next((reader for reader in READERS.values() if reader.recognises(head)), None)
 
 
@@ -71,7 +77,7 @@ def scan(path: Path, options: InputOptions, stack: ExitStack) -> Contents:
     reader = find_reader(path)
     if reader is None:
         raise InputError(
-            "not a waveform log in a known format (DLIS, LAS, HDF5, LDEO .bin or WellCAD .waf). "
+            "not a waveform log in a known format (DLIS, LIS, LAS, HDF5, SEG-Y, LDEO .bin or WellCAD .waf). "
             "Check that it is the right file, or export it as one of those."
         )
     with decoding(options.encoding) as decoder:

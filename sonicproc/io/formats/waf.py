@@ -5,20 +5,17 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from sonicproc.errors import InputError, SonicError
+from sonicproc.errors import InputError
 from sonicproc.io import limits
 from sonicproc.io.formats.base import Channel, Column, Contents, Pass
+from sonicproc.io.formats.file_sets import member_of_set, on_depths
 from sonicproc.io.formats.text_stream import TextStream
 from sonicproc.io.formats.time_axis import labelled_time_parameters
 from sonicproc.io.options import InputOptions
-from sonicproc.io.text import glimpse, unreadable
-from sonicproc.model import Array
+from sonicproc.io.text import glimpse
 
 _OPENING = re.compile(r'^ *"?depth"? *([,;\t]) *"?-?[\d.,]+ ?[uµμm\ufffd]?s', re.IGNORECASE | re.MULTILINE)
 _RECEIVER_NUMBER = re.compile(r"(.*(?:rx|receiver)[ _-]?)(\d+)(\D.*|)", re.IGNORECASE)
-_DEPTH_DECIMALS = 3
 
 
 def recognises(head: bytes) -> bool:
@@ -62,22 +59,6 @@ def _numbered_set(path: Path) -> list[Path]:
     return [path.with_name(name) for _, name in numbered]
 
 
-def _on_depths(channel: Channel, own: Array, depth: Array) -> Channel:
-    """`channel` at the depths of the first receiver's file, and absent at those that it lacks."""
-    if np.array_equal(own, depth):
-        return channel
-    places = {value: row for row, value in reversed(list(enumerate(own.round(_DEPTH_DECIMALS).tolist())))}
-    source = np.array([places.get(value, -1) for value in depth.round(_DEPTH_DECIMALS).tolist()])
-    if (source < 0).all():
-        raise InputError("it shares no depth with the first receiver's file. Export all at the same depths.")
-
-    def read(rows: Array) -> Array:
-        wanted, which = np.unique(np.maximum(source[rows], 0), return_inverse=True)
-        return np.where(source[rows, None] >= 0, channel.read(wanted)[which], np.float32(np.nan))
-
-    return replace(channel, read=read)
-
-
 def scan(path: Path, options: InputOptions, stack: ExitStack) -> Contents:
     paths = [path, *map(Path, options.receiver_files)] if options.receiver_files else _numbered_set(path)
     limits.check(len(paths), limits.RECEIVERS, "receivers")
@@ -85,8 +66,7 @@ def scan(path: Path, options: InputOptions, stack: ExitStack) -> Contents:
     channels: dict[str, Channel] = {}
     damage: list[str] = []
     for number, member in enumerate(paths, 1):
-        label = "" if member == path else f"{member}: "
-        try:
+        with member_of_set(member, path) as label:
             depth, channel, losses = _receiver(member, stack)
             depths.append(depth)
             first = channels.get("WF1", channel)
@@ -99,12 +79,8 @@ def scan(path: Path, options: InputOptions, stack: ExitStack) -> Contents:
                     "its sample times or depth unit differ from the first receiver's. Export all alike."
                 )
             channels[f"WF{number}"] = replace(
-                _on_depths(channel, depth.values, depths[0].values), name=f"WF{number}"
+                on_depths(channel, depth.values, depths[0].values), name=f"WF{number}"
             )
-        except SonicError as error:
-            raise InputError(f"{label}{error}") from None
-        except OSError as error:
-            raise InputError(f"{label}{unreadable(error)}") from None
         damage += [label + loss for loss in losses]
     table = Pass("", "DEPTH", {"DEPTH": depths[0]}, channels)
     others = tuple(member for member in paths if member != path)

@@ -60,7 +60,7 @@ class _Search:
             log = replace(log, unit=self._guessed(log, label, allowed, remedy))
         values = in_si(log.values, log.unit, allowed.dimension)
         if values is None:
-            raise _Unusable(f"'{log.unit}' is not a known unit of {allowed.dimension}. {remedy}")
+            raise _Unusable(f"'{log.unit}' is not a unit of {allowed.dimension} that we know. {remedy}")
         if units.dimension_of(log.unit) != allowed.dimension:
             size = units.size_of(allowed.unit, allowed.dimension)
             log = replace(log, values=values / size, unit=allowed.unit)

@@ -2,7 +2,7 @@ import struct
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 
 from sonicproc.errors import InputError
 from tests.io.builders import DEPTH, TRACES, ldeo, load
@@ -46,3 +46,58 @@ def test_a_wrong_header_is_refused(tmp_path, counts, message):
     path.write_bytes(struct.pack(">3i", *counts) + path.read_bytes()[12:])
     with pytest.raises(InputError, match=message):
         load(path)
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_two_byte_records(tmp_path, order):
+    depth = 4000.03 + 0.1524 * np.arange(12)
+    path = ldeo(tmp_path / "well", np.rint(10 * depth) - 2**16, order=order, step=0.1524, kind="i2")
+    well, traces = load(path)
+    assert_array_equal(traces, TRACES)
+    assert_allclose(np.diff(well.depth), 0.1524)
+    assert abs(well.depth - depth).max() < 0.01 and not well.damaged
+    path.write_bytes(struct.pack(f"{order}3H", 12, 40, 3).ljust(32, b"\0") + path.read_bytes()[32:])
+    well, traces = load(path, depth_unit="m")
+    assert_array_equal(traces, TRACES)
+    assert abs(well.depth - depth).max() < 0.051
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["a_XX.bin", "a_XY.bin", "a_YX.bin", "a_YY.bin"],
+        [
+            "7B-cd_udip_inline_p1",
+            "7B-cd_udip_crossline_p1",
+            "7B-cd_ldip_crossline_p1",
+            "7B-cd_ldip_inline_p1",
+        ],
+        ["one", "two", "three", "four"],
+    ],
+)
+def test_a_cross_dipole_set_is_joined(tmp_path, names):
+    eight = TRACES[:, [0, 1, 2] * 2 + [0, 1]]
+    paths = [
+        ldeo(
+            tmp_path / name,
+            DEPTH[n // 3 :],
+            eight[n // 3 :] + n,
+            tool=0,
+            mode=2,
+            extra=[DEPTH[n // 3 :] - 990],
+        )
+        for n, name in enumerate(names)
+    ]
+    opened = (
+        (paths[0], {"component_files": list(map(str, paths[1:]))}) if names[0] == "one" else (paths[2], {})
+    )
+    for n, component in enumerate(("xx", "xy", "yx", "yy")):
+        well, traces = load(opened[0], f"dipole_{component}", **opened[1])
+        assert_array_equal(traces[1:], eight[1:] + n)
+        assert np.isnan(traces[0]).all() == (component == "yy")
+    assert_allclose(well.logs["EXTRA"].values, DEPTH - 990)
+    assert well.firings[0].offsets[0] == pytest.approx(11 * 0.3048)
+
+
+def test_part_of_a_set_is_read_alone_with_a_warning(tmp_path):
+    assert "xy part of a cross-dipole set" in load(ldeo(tmp_path / "a_xy.bin"))[0].warnings[0]

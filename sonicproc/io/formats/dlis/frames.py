@@ -11,11 +11,13 @@ from dlisio import core
 from sonicproc.errors import InputError
 from sonicproc.io import limits
 from sonicproc.io.formats.base import Read, remembering
-from sonicproc.io.formats.dlis.sets import has_lengths, holds_whole_frames
+from sonicproc.io.formats.dlis.sets import fixed_values, has_lengths
 from sonicproc.model import Array
 
 # The representation codes that NumPy decodes as they stand, many times faster than dlisio does.
 _PLAIN_CODES = {2: ">f4", 7: ">f8", 12: "i1", 13: ">i2", 14: ">i4", 15: "u1", 16: ">u2", 17: ">u4"}
+# We have no use for text in frames, and dlisio drops a record whose text is not UTF-8.
+_PLAIN_CODES |= dict.fromkeys((19, 20, 27), "V0")
 _FRAME_NUMBER = "i"  # in dlisio's format strings
 _SCAN_BYTES = 2**21
 
@@ -44,7 +46,10 @@ class FrameSet:
         if self._is_plain:
             codes = [_PLAIN_CODES[channel.reprc] for channel in self.channels]
             self.dtype = np.dtype(
-                [(n, code, kind.shape) for (n, kind), code in zip(fields, codes, strict=True)]
+                [
+                    (n, code, kind.shape * (code != "V0"))
+                    for (n, kind), code in zip(fields, codes, strict=True)
+                ]
             )
         if not self.dtype.itemsize:
             raise ValueError("a frame without values")
@@ -54,27 +59,29 @@ class FrameSet:
         self.lost_records = 0
         self._read = remembering(self._frames)
 
-    def _decode(self, records: Sequence[int]) -> tuple[Array, list[int]]:
-        """The frames in `records`, and how many each holds. This uses dlisio's private `core`."""
+    def _record(self, record: int) -> Array:
+        """Its frames, as bytes if they are plain. This uses dlisio's private `core`."""
         stream, handler = self._file.file, self._file.error_handler
-        pieces = []
+        body = core.read_noform(stream, [record], handler) if self._is_plain or self._has_lengths else b""
+        if self._has_lengths:
+            values = fixed_values(body, self._layout)
+            if self._is_plain:
+                return np.frombuffer(values or b"", np.uint8)
+            if values is None:
+                return np.empty(0, self.dtype)
+        elif body and len(body) - (skip := _frame_number_bytes(body[0])) == self.dtype.itemsize:
+            return np.frombuffer(body, np.uint8, offset=skip)
+        frames: Array = core.read_fdata(
+            *("", self._format, "", stream, [record], self._numbered.itemsize),
+            *(lambda size: np.empty(size, self._numbered), handler),
+        )
+        frames = frames[list(self.dtype.names or ())].astype(self.dtype)
+        return frames.view(np.uint8) if self._is_plain else frames
+
+    def _decode(self, records: Sequence[int]) -> tuple[Array, list[int]]:
+        """The frames in `records`, and how many each holds."""
         with self._lock:
-            for record in records:
-                wanted = self._is_plain or self._has_lengths
-                body = core.read_noform(stream, [record], handler) if wanted else b""
-                if self._has_lengths and not holds_whole_frames(body, self._layout):
-                    pieces.append(np.empty(0, self.dtype))
-                    continue
-                skip = _frame_number_bytes(body[0]) if body else 0
-                if self._is_plain and len(body) - skip == self.dtype.itemsize:
-                    pieces.append(np.frombuffer(body, np.uint8, offset=skip))
-                    continue
-                frames = core.read_fdata(
-                    *("", self._format, "", stream, [record], self._numbered.itemsize),
-                    *(lambda size: np.empty(size, self._numbered), handler),
-                )
-                frames = frames[list(self.dtype.names or ())].astype(self.dtype)
-                pieces.append(frames.view(np.uint8) if self._is_plain else frames)
+            pieces = list(map(self._record, records))
         counts = [piece.nbytes // self.dtype.itemsize for piece in pieces]
         joined = np.concatenate(pieces)
         return joined.view(self.dtype) if self._is_plain else joined, counts

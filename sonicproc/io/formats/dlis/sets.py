@@ -93,9 +93,12 @@ def has_lengths(code: int) -> bool:
     return any(isinstance(part, str) for part in _PARTS[code])
 
 
-def holds_whole_frames(body: bytes, layout: Sequence[tuple[int, int]]) -> bool:
-    """Whether a record of frames ends where a frame does. `layout` has each channel's code and count."""
-    cursor = _Cursor(body)
+def fixed_values(body: bytes, layout: Sequence[tuple[int, int]]) -> bytes | None:
+    """The values of fixed size in a record of frames, or None unless it ends where a frame does.
+
+    `layout` has each channel's code and count.
+    """
+    cursor, kept = _Cursor(body), []
     try:
         while cursor.at < len(body):
             cursor.number()
@@ -104,10 +107,10 @@ def holds_whole_frames(body: bytes, layout: Sequence[tuple[int, int]]) -> bool:
                     for _ in range(count):
                         cursor.skip(_PARTS[code])
                 else:
-                    cursor.take(count * sum(map(int, _PARTS[code])))
+                    kept.append(cursor.take(count * sum(map(int, _PARTS[code]))))
     except IndexError:
-        return False
-    return True
+        return None
+    return b"".join(kept)
 
 
 @contextmanager

@@ -114,7 +114,15 @@ def _pass(tree: Tree, depth: str, members: list[str], run: int, options: InputOp
             )
     index = posixpath.basename(depth)
     columns = tree.columns(vectors | {index: depth})
-    return Pass(folder, index.upper(), columns, channels, {}, (tree.well_name(folder),), run=run)
+    return Pass(
+        folder,
+        index.upper(),
+        columns,
+        channels,
+        tree.parameters("") | tree.parameters(folder),
+        (tree.well_name(folder),),
+        run=run,
+    )
 
 
 def foreign_passes(tree: Tree, options: InputOptions) -> tuple[Pass, ...]:

@@ -1,4 +1,4 @@
-"""What the three waveform writers share."""
+"""What the waveform writers share."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -7,6 +7,7 @@ import numpy as np
 
 from sonicproc import units
 from sonicproc.io.formats.base import FORMAT_VERSION, VERSION_PARAMETER
+from sonicproc.io.logs.mnemonics import CASING_SHOE_NAMES, HEADER_MUD_SLOWNESS_NAMES
 from sonicproc.io.writers.las_text import distinct, printable
 from sonicproc.model import Array, Curve, Firing, HeaderItem, Well
 
@@ -38,6 +39,16 @@ def microseconds(seconds: float) -> float:
     return float(f"{seconds / units.MICROSECOND:.12g}")
 
 
+def hole_parameters(well: Well) -> list[HeaderItem]:
+    """The header's mud slowness and casing shoe, which steps read and no log carries."""
+    names = (*HEADER_MUD_SLOWNESS_NAMES, *CASING_SHOE_NAMES)
+    return [
+        HeaderItem(name, item.value, units.writable(item.unit), "From the original header")
+        for name in names
+        if (item := well.parameters.get(name))
+    ]
+
+
 def parameters(well: Well) -> list[HeaderItem]:
     """The geometry, as the header parameters from which it is read back."""
     items = [HeaderItem(VERSION_PARAMETER, str(FORMAT_VERSION), "", "Version of this layout")]
@@ -57,4 +68,4 @@ def parameters(well: Well) -> list[HeaderItem]:
         items += [
             HeaderItem(f"{name}_{key}", str(value), unit, text) for key, value, unit, text in stated if value
         ]
-    return items
+    return [*items, *hole_parameters(well)]

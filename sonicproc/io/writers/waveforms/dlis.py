@@ -2,6 +2,7 @@
 
 import importlib.util
 import logging
+import re
 import tempfile
 from datetime import datetime
 from pathlib import Path
@@ -59,6 +60,8 @@ def _stage(path: Path, well: Well, read: ReadTraces) -> list[str]:
 
 def _describe(logical: Any, well: Well, waveforms: list[str]) -> None:
     lines = {mnemonic(item.name): item for item in well.header if item.value and item.name != "WELL"}
+    stated = {item.name: item for item in parameters(well)}
+    lines = {name: item for name, item in lines.items() if name not in stated}
     origin = {"field_name": ""} | {
         key: _text(lines.pop(name).value) for name, key in _ORIGIN_KEYS.items() if name in lines
     }
@@ -66,9 +69,9 @@ def _describe(logical: Any, well: Well, waveforms: list[str]) -> None:
     logical.add_origin(
         "SONICPROC", 1, creation_time=datetime(1970, 1, 1), well_name=_text(well.name), **origin
     )
-    for name, item in (*lines.items(), *((item.name, item) for item in parameters(well))):
+    for name, item in (*lines.items(), *stated.items()):
         # dliswriter allows one number a parameter, so a list of offsets is text.
-        is_number = name not in lines and item.unit and "," not in item.value
+        is_number = name not in lines and item.unit and re.fullmatch(r"[-+.\de]+", item.value)
         values = {
             "value": [float(item.value) if is_number else _text(item.value)],
             "units": _text(item.unit) or None,

@@ -6,7 +6,13 @@ from typing import Any
 from sonicproc.io.formats.base import FORMAT_VERSION
 from sonicproc.io.writers.hdf5_output import Hdf5Output, storable_text
 from sonicproc.io.writers.las_text import depth_in_unit, distinct
-from sonicproc.io.writers.waveforms.common import ReadTraces, blocks, microseconds, named_logs
+from sonicproc.io.writers.waveforms.common import (
+    ReadTraces,
+    blocks,
+    hole_parameters,
+    microseconds,
+    named_logs,
+)
 from sonicproc.model import Firing, Well
 
 
@@ -26,6 +32,8 @@ def _write_logs_and_header(file: Any, well: Well) -> None:
     file.attrs.update(well=storable_text(well.name), format_version=FORMAT_VERSION)
     if not well.source_below:
         file.attrs["source_above"] = True
+    for item in hole_parameters(well):
+        file.attrs[item.name] = storable_text(f"{item.value} {item.unit}".strip())
     file.create_dataset("depth", data=depth_in_unit(well)).attrs["units"] = well.depth_unit
     for name, log in named_logs(well).items():
         curve = file.create_dataset(f"curves/{name}", data=log.values)
