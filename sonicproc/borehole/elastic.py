@@ -1,4 +1,4 @@
-"""What follows from slowness and density in isotropic rock. All is SI."""
+"""What follows from slowness and density in isotropic rock. All is SI, and arrays have one value a frame."""
 
 from typing import NamedTuple
 
@@ -24,6 +24,13 @@ def dynamic_moduli(compressional: Array, shear: Array, density: Array) -> Moduli
     rigidity = np.where(shear <= STABLE_VPVS * compressional, np.nan, density / shear**2)
     bulk = density / compressional**2 - 4 / 3 * rigidity
     return Moduli(rigidity, bulk, 9 * bulk * rigidity / (3 * bulk + rigidity))
+
+
+def poisson_ratio(vpvs: Array) -> Array:
+    """(r^2 - 2) / (2 (r^2 - 1)) for each r = Vp/Vs; NaN where r is too low for a solid."""
+    squared = np.where(vpvs > STABLE_VPVS, vpvs**2, np.nan)
+    ratio: Array = (squared - 2) / (2 * (squared - 1))
+    return ratio
 
 
 def travel_time(depth: Array, slowness: Array) -> Array:

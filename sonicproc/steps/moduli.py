@@ -8,10 +8,10 @@ from pydantic import AfterValidator, Field
 from sonicproc.borehole import limits
 from sonicproc.borehole.elastic import dynamic_moduli, travel_time
 from sonicproc.errors import UsageError
+from sonicproc.methods.picking.picks import Flag
 from sonicproc.model import Array, Curve, Well
 from sonicproc.parameters import Density
 from sonicproc.steps.base import Context, Plan, Step, StepParameters
-from sonicproc.steps.picks import Flag
 from sonicproc.steps.side_logs import DENSITY_NAMES, physical_curve
 
 _CURVES = ("GMOD", "KMOD", "EMOD", "MOD_QC", "ITT", "ITTS")
@@ -53,17 +53,25 @@ def _run(parameters: ModuliParameters, context: Context) -> list[Curve]:
     moduli = dynamic_moduli(p, s, density)
     flags = np.where(np.isnan(moduli.young), int(Flag.NOT_FOUND), 0)
     flags |= np.where(s <= limits.STABLE_VPVS * p, int(Flag.UNPHYSICAL_VPVS), 0)
-    for name in names:
-        if quality := context.curve(f"{name}_QC"):
-            flags |= np.nan_to_num(quality.values).astype(int)
+    for slowness in filter(None, map(context.curve, names)):
+        if slowness.quality and (quality := context.curve(slowness.quality)):
+            flags |= _inherited(quality)
     return [
-        Curve.from_si("GMOD", moduli.shear, "GPa", "Dynamic shear modulus", 3),
-        Curve.from_si("KMOD", moduli.bulk, "GPa", "Dynamic bulk modulus", 3),
-        Curve.from_si("EMOD", moduli.young, "GPa", "Dynamic Young's modulus", 3),
+        Curve.from_si("GMOD", moduli.shear, "GPa", "Dynamic shear modulus", 3).rated_by("MOD_QC"),
+        Curve.from_si("KMOD", moduli.bulk, "GPa", "Dynamic bulk modulus", 3).rated_by("MOD_QC"),
+        Curve.from_si("EMOD", moduli.young, "GPa", "Dynamic Young's modulus", 3).rated_by("MOD_QC"),
         Curve("MOD_QC", flags.astype(float), "", "Quality bits of both slownesses, 0 is trusted", 0),
         _integrated(context, "ITT", names[0], p),
         _integrated(context, "ITTS", names[1], s),
     ]
+
+
+def _inherited(quality: Curve) -> Array:
+    """A prediction's bits have other meanings. A stored result may have the gain's bit on a slowness."""
+    bits = np.nan_to_num(quality.values).astype(int)
+    if quality.flag_set == "prediction":
+        return np.where(bits > 0, int(Flag.UNCERTAIN), 0)
+    return np.asarray(bits & ~int(Flag.GAIN_NOT_APPLIED))
 
 
 def _density(parameters: ModuliParameters, context: Context) -> Array:

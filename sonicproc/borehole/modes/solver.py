@@ -17,6 +17,7 @@ from scipy import special
 
 from sonicproc.borehole.medium import Medium
 from sonicproc.borehole.modes.wall import wall_response
+from sonicproc.borehole.relations import tube_slowness
 from sonicproc.model import Array
 
 Mode = Literal["stoneley", "flexural", "pseudo_rayleigh"]
@@ -27,10 +28,10 @@ MODES: dict[Mode, tuple[int, int]] = {"stoneley": (0, 0), "flexural": (1, 0), "p
 _SCAN = np.concatenate([np.linspace(1, 0.01, 60), np.geomspace(5e-3, 1e-8, 8)])
 # At high frequency the roots crowd against the mud slowness, but stay pi apart in its radial wavenumber.
 _MUD_SCAN = np.arange(0, 8, 0.5)
-_BISECTIONS = 46
-_SECANT_STEPS = 40
+_BISECTIONS = 46  # take a cell of the scan down to the rounding of double precision
+_SECANT_STEPS = 40  # several times what a search that converges needs
 _MOST_LEAKY = 0.1  # imaginary over real slowness; a wave that halves in each wavelength is no longer guided
-_STEP = 1e-5  # relative, for derivatives
+_STEP = 1e-5  # relative, for derivatives: near the cube root of the rounding error
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ def phase_slowness(mode: Mode, frequencies: ArrayLike, medium: Medium) -> Array:
 
 
 def group_slowness(mode: Mode, frequencies: ArrayLike, medium: Medium) -> Array:
-    """d(f s) / df in s/m, without loss."""
+    """d(f s) / df in s/m at `frequencies` (Hz), without loss."""
     return _group(lambda at: phase_slowness(mode, at, medium), np.asarray(frequencies, float))
 
 
@@ -171,7 +172,7 @@ def _radiating_stoneley(size: Array, mud_ratio: Array, vpvs: Array, density_rati
         residual: Array = slope / size**2 + density_ratio * displacement / stress
         return residual
 
-    before = np.sqrt(mud_ratio**2 + density_ratio) * (1 + 1e-4j)
+    before = tube_slowness(1.0, mud_ratio, density_ratio) * (1 + 1e-4j)
     now = before * (1 + 1e-3)
     with np.errstate(all="ignore"):
         last = equation(before)

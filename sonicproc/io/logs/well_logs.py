@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
+import numpy as np
+
 from sonicproc import units
 from sonicproc.errors import suggest
 from sonicproc.io.formats.base import DEPTH_NAME
@@ -16,20 +18,40 @@ from sonicproc.model import Curve, HeaderItem, Well
 T = TypeVar("T", OrdinaryLog, HeaderItem)
 
 
-class WellLogs(Mapping[str, Curve]):
-    """Resamples a log when it is first wanted, since a DLIS file may hold hundreds."""
+def _companions(origins: Mapping[str, int], mark: str) -> dict[str, str]:
+    """The name of each log's QC or error curve. A file tells only by name: DTCO_QC_B belongs to DTCO_B.
 
-    def __init__(
-        self, well: Well, pieces: Mapping[str, Sequence[OrdinaryLog]], ready: Mapping[str, Curve]
-    ) -> None:
-        self._depth, self._unit = well.depth, well.depth_unit
-        self._pieces, self._curves = pieces, dict(ready)
-        self._names = dict.fromkeys((*pieces, *ready))
+    `origins` numbers the source of each log. One that replaced another does not take over its companions.
+    """
+    owners = {name.replace(mark, "", 1): name for name in origins if mark in name}
+    return {log: name for log, name in owners.items() if log in origins and origins[log] <= origins[name]}
+
+
+class WellLogs(Mapping[str, Curve]):
+    """The standard logs of `well`, and all those of `tables`, of which the last is the best.
+
+    A log is resampled when it is first wanted, since a DLIS file may hold hundreds.
+    """
+
+    def __init__(self, well: Well, tables: Sequence[LogTable], warnings: list[str]) -> None:
+        self._depth, self._unit, self._curves = well.depth, well.depth_unit, dict(well.logs)
+        self._pieces = _pieces(tables, well.logs, warnings)
+        self._names = dict.fromkeys((*self._pieces, *well.logs))
+        origins = {
+            name: number
+            for number, table in enumerate(tables)
+            for run in table.runs
+            for name, log in run.logs.items()
+            if log is self._pieces[name][0]
+        }
+        self._quality, self._error = _companions(origins, "_QC"), _companions(origins, "_ERR")
+        self._of_predictions = {self._quality.get(name) for name in _companions(origins, "_NOVELTY")}
 
     def __getitem__(self, name: str) -> Curve:
         if name not in self._curves:
             self._curves[name] = spliced(self._pieces[name], self._depth, self._unit)
-        return self._curves[name]
+        curve = self._curves[name].rated_by(self._quality.get(name), self._error.get(name))
+        return replace(curve, flag_set="prediction") if name in self._of_predictions else curve
 
     def __contains__(self, name: object) -> bool:
         return name in self._names
@@ -51,7 +73,7 @@ def _can_be_spliced(one: OrdinaryLog, other: OrdinaryLog) -> bool:
 
 
 def _has_values(log: OrdinaryLog) -> bool:
-    return bool((log.values != "" if log.is_text else log.values == log.values).any())
+    return bool((log.values != "" if log.is_text else np.isfinite(log.values)).any())
 
 
 def _pieces(
@@ -117,7 +139,7 @@ def with_logs(well: Well, own: LogTable, options: InputOptions) -> Well:
     side = [_side_log(path, well, options, warnings) for path in options.logs]
     own, *side = (_with_units(table, well, options, warnings) for table in (own, *side))
     well = with_standard_logs(well, own, side, warnings)
-    logs = WellLogs(well, _pieces((own, *side), well.logs, warnings), well.logs)
+    logs = WellLogs(well, (own, *side), warnings)
     # The sonic run's own mud and casing beat those of another run.
     runs = [run for table in (*side, own) for run in reversed(table.runs)]
     parameters = {name: item for run in runs for name, item in run.parameters.items()}

@@ -1,4 +1,7 @@
-"""Folds, errors, and the calibration of probabilities and spreads on held-out frames."""
+"""Folds, errors, and the calibration of probabilities and spreads on held-out frames.
+
+`outputs`, `scores` and `response` are (frames, outputs).
+"""
 
 from typing import NamedTuple
 
@@ -6,9 +9,9 @@ import numpy as np
 
 from sonicproc.model import Array
 
-_DOUBT = 1e-3  # added to every class's score, so that no class is impossible
-_EXPONENTS = np.geomspace(0.1, 4, 33)
-SPREAD_KNOTS = 9
+_SCORE_FLOOR = 1e-3  # added to every class's score, so that no class is impossible
+_EXPONENTS = np.geomspace(0.1, 4, 33)  # from nearly even odds to nearly certain, in steps of 12%
+_SPREAD_KNOTS = 9  # eighths of the target's range, so that each has frames enough
 
 
 class Fold(NamedTuple):
@@ -33,6 +36,7 @@ def blocked_folds(position: Array, count: int, guard: float = 0.0) -> list[Fold]
 
 
 def random_folds(frames: int, count: int, seed: int) -> list[Fold]:
+    """`count` folds of shuffled frames. Neighbours are alike, so their errors are optimistic."""
     tests = np.array_split(np.random.default_rng(seed).permutation(frames), min(count, frames))
     return [Fold(np.setdiff1d(np.arange(frames), test), np.sort(test)) for test in tests]
 
@@ -61,8 +65,8 @@ def clearly_best(fold_losses: Array) -> int:
 
 
 def probabilities(scores: Array, exponent: float) -> Array:
-    """Class scores raised to `exponent`, and scaled to a sum of 1."""
-    powered = (np.maximum(scores, 0) + _DOUBT) ** exponent
+    """(frames, classes) scores raised to `exponent`, and scaled to a sum of 1."""
+    powered = (np.maximum(scores, 0) + _SCORE_FLOOR) ** exponent
     shares: Array = powered / powered.sum(axis=1, keepdims=True)
     return shares
 
@@ -75,7 +79,7 @@ def fit_exponent(scores: Array, response: Array) -> float:
 
 def fit_spread(predicted: Array, truth: Array, lowest: float, highest: float) -> Array:
     """The rms error of held-out predictions near each of some even steps from `lowest` to `highest`."""
-    knots, step = np.linspace(lowest, highest, SPREAD_KNOTS, retstep=True)
+    knots, step = np.linspace(lowest, highest, _SPREAD_KNOTS, retstep=True)
     weights = np.maximum(1 - abs(predicted - knots[:, None]) / step, 0)
     squares = np.square(predicted - truth)
     # One frame's worth of the overall error speaks for values that were seldom predicted.

@@ -8,7 +8,7 @@ import numpy as np
 from sonicproc.compiled import kernel
 from sonicproc.model import Array
 
-_SAME_DISTANCE = 1e-4  # m
+SAME_DISTANCE = 1e-4  # m; finer than any tool's offsets are stated
 
 
 def receiver_pairs(positions: Array) -> Array:
@@ -16,14 +16,18 @@ def receiver_pairs(positions: Array) -> Array:
     near, far = np.triu_indices(len(positions), 1)
     distance = positions[far] - positions[near]
     order = np.argsort(distance, kind="stable")
-    return np.ascontiguousarray(np.column_stack([near, far])[order[distance[order] > _SAME_DISTANCE]])
+    return np.ascontiguousarray(np.column_stack([near, far])[order[distance[order] > SAME_DISTANCE]])
 
 
 @kernel
 def align(
     series: Array, low: int, count: int, positions: Array, middle: float, slope: float, aligned: Array
 ) -> None:
-    """Fill `aligned` with windows centred on sample middle + slope * position, by cubic interpolation."""
+    """Fill `aligned` with windows centred on sample middle + slope * position, by cubic interpolation.
+
+    `series` is complex (receivers, samples), of which `count` from `low` are this scale's. `positions` are
+    in m, `slope` is in samples a metre, and `aligned` is (receivers, window).
+    """
     width = aligned.shape[1]
     for receiver in range(len(positions)):
         first = middle + slope * positions[receiver] - width // 2
@@ -71,7 +75,7 @@ def project(
         d = positions[far] - positions[near]
         if (
             pair + 1 < len(pairs)
-            and positions[pairs[pair + 1, 1]] - positions[pairs[pair + 1, 0]] < d + _SAME_DISTANCE
+            and positions[pairs[pair + 1, 1]] - positions[pairs[pair + 1, 0]] < d + SAME_DISTANCE
         ):
             continue
         size = math.sqrt(r12.real**2 + r12.imag**2)

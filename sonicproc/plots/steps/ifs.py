@@ -6,19 +6,19 @@ import numpy as np
 
 from sonicproc.model import Array
 from sonicproc.plots.canvas import BLUE, COHERENCE_MAP, GREEN, GREY, INK, KILO, ORANGE, QUANTITY_MAP, RED
-from sonicproc.plots.results import SOUND, StepResult, columns_track, flag_track, receiver_track
+from sonicproc.plots.results import GOOD, StepResult, columns_track, flag_track, receiver_track
 from sonicproc.plots.tracks import Columns, Group, Scale, Track, line_track, present, quality_track
 
 _SEMBLANCE_CURVE = {"p": "DTCO", "s": "DTSM_MONO", "stoneley": "DTST", "flexural": "DTSM_DIP"}
 _SIGNS = ("MIX", "WIDE", "FDROP", "SPLIT")
-_PAIR_RANGE = 20.0  # percent
+_PAIR_RANGE = 20.0  # percent, at the top of the colours: what a failing receiver does
 
 
 def ifs_groups(result: StepResult) -> list[Group]:
     wave, unit = result.given.get("wave", "p"), result.unit("DTIFS")
-    slowness, frequency = result.line("DTIFS", RED, band=True), result.line("DTIFS_FREQ", INK, "DTIFS")
+    slowness, frequency = result.line("DTIFS", RED, band=True), result.line("DTIFS_FREQ", INK)
     beside = replace(result, given={}).line(_SEMBLANCE_CURVE.get(wave, ""), INK, style="dashed")
-    quality = [result.line("DTIFS_GOOD", GREEN, "DTIFS"), result.line("DTIFS_COH", BLUE, "DTIFS")]
+    quality = [result.line("DTIFS_GOOD", GREEN), result.line("DTIFS_COH", BLUE)]
     group = Group.of(
         f"{result.label}: instantaneous frequency and slowness, {wave} wave",
         _frequency_image(result),
@@ -29,7 +29,7 @@ def ifs_groups(result: StepResult) -> list[Group]:
         line_track("Slowness", 1.9, [slowness, beside], unit) if present([slowness]) else None,
         quality_track("Goodness", 1.3, quality),
         _pair_image(result),
-        receiver_track(result, even_if_sound=True),
+        receiver_track(result, even_if_good=True),
         flag_track([slowness]),
         _signs(result),
     )
@@ -63,8 +63,8 @@ def _pair_image(result: StepResult) -> Track | None:
     """A failing receiver spoils the two pairs that it belongs to, at every depth."""
 
     def departure(slowness: Array) -> Array:
-        heard = np.isfinite(slowness).any(axis=1, keepdims=True)
-        middle = np.nanmedian(np.where(heard, slowness, 1), axis=1, keepdims=True)
+        measured = np.isfinite(slowness).any(axis=1, keepdims=True)
+        middle = np.nanmedian(np.where(measured, slowness, 1), axis=1, keepdims=True)
         return np.asarray(100 * np.abs(slowness / middle - 1))
 
     if (saved := result.saved("pair_slowness")) is None or saved.frame(0).size < 3:
@@ -80,7 +80,7 @@ def _signs(result: StepResult) -> Track | None:
     if not raised:
         return None
     names, codes = tuple(line.name for line in raised), np.column_stack([line.values for line in raised])
-    return columns_track("Window", Columns(names, codes, (("clear", SOUND), ("raised", ORANGE))))
+    return columns_track("Window", Columns(names, codes, (("clear", GOOD), ("raised", ORANGE))))
 
 
 def first_arrival_groups(result: StepResult) -> list[Group]:
@@ -88,13 +88,9 @@ def first_arrival_groups(result: StepResult) -> list[Group]:
     names = [name for number in range(1, most + 1) if result.curve(name := f"TT{number}")]
     ends = dict(zip(dict.fromkeys(names[:1] + names[-1:]), (BLUE, RED), strict=False))
     slowness = result.line("DTFA", BLUE)
-    # One receiver gives times but no slowness, and then the flags say nothing of the times.
-    rated = "DTFA" if present([slowness]) else None
     group = Group.of(
         f"{result.label}: first breaks",
-        line_track(
-            "Arrival time", 1.6, [result.line(name, colour, rated) for name, colour in ends.items()], "us"
-        ),
+        line_track("Arrival time", 1.6, [result.line(name, colour) for name, colour in ends.items()], "us"),
         line_track(
             "Slowness", 1.8, [slowness, result.line("DTFA_MAX", GREY, style="dashed")], result.unit("DTFA")
         ),

@@ -10,19 +10,19 @@ from sonicproc.errors import SonicError
 from sonicproc.methods.classify import fitting
 from sonicproc.methods.classify.learning import Features, Method, PredictorName
 from sonicproc.methods.classify.validation import Fold, blocked_folds, error_of, random_folds
+from sonicproc.methods.picking.picks import WaveName
 from sonicproc.model import Array
 from sonicproc.steps.base import Context
 from sonicproc.steps.classify.dataset import Dataset
 from sonicproc.steps.classify.labels import FEWEST_LABELS
 from sonicproc.steps.classify.model import Wavelet
 from sonicproc.steps.classify.options import EvaluationOptions, Task, TrainingOptions
-from sonicproc.steps.classify.training import TRIAL_TREES, Teacher, candidates, predict, train
-from sonicproc.steps.picks import Wave
+from sonicproc.steps.classify.training import TRIAL_TREES, Trainer, candidates, predict, train
 
-_PAPER_COORDINATES = tuple(range(5, 101, 5))
+_PAPER_COORDINATES = tuple(range(5, 101, 5))  # the paper's sweep of m
 _FEW_COORDINATES = (5, 10, 20, 40, 100)  # for predictors that are slow to fit
-_PAPER_BEST = 20
-_WAVELETS = 20
+_PAPER_BEST = 20  # the m at which the paper's classifiers are scored
+_WAVELETS = 20  # the weightiest: a table that can be read at a glance
 
 
 @dataclass(frozen=True)
@@ -87,19 +87,19 @@ def evaluate(
     jobs: int = 1,
 ) -> Evaluation:
     """Method, basis and predictor are all chosen inside each fold. `contexts` are the data's wells."""
-    target, teacher, methods = data.target, Teacher(training, jobs), candidates(data.target, training)
+    target, trainer, methods = data.target, Trainer(training, jobs), candidates(data.target, training)
     model, folds = train(data, training, jobs), _folds(data, training, options)
     outputs, fold_of = np.empty(data.response.shape), np.empty(len(data), int)
     chosen, fitted = Counter[str](), []
     for number, fold in enumerate(folds):
         known = data.frames(fold.train)
-        method = methods[teacher.try_out(known, methods).best if len(methods) > 1 else 0]
-        learners = teacher.learn(known, [method])[0]
+        method = methods[trainer.try_out(known, methods).best if len(methods) > 1 else 0]
+        learners = trainer.learn(known, [method])[0]
         outputs[fold.test], fold_of[fold.test] = predict(learners, known, data.frames(fold.test)), number
         fitted.append(error_of(predict(learners, known, known), known.response))
         chosen[str(method)] += 1
     single = data.best_recorded(1)
-    comparisons, sweeps = _compare(single, model.training.method, teacher, options)
+    comparisons, sweeps = _compare(single, model.training.method, trainer, options)
     ratio = np.concatenate(
         [_vp_over_vs(context)[data.row[data.well == n]] for n, context in enumerate(contexts)]
     )
@@ -142,7 +142,7 @@ def _folds(data: Dataset, training: TrainingOptions, options: EvaluationOptions)
 
 
 def _compare(
-    data: Dataset, own: Method, teacher: Teacher, options: EvaluationOptions
+    data: Dataset, own: Method, trainer: Trainer, options: EvaluationOptions
 ) -> tuple[list[Score], list[Sweep]]:
     classes = bool(data.target.classes)
     predictors: tuple[PredictorName, ...] = ("lda", "tree") if classes else ("tree", "stepwise")
@@ -161,9 +161,9 @@ def _compare(
     )
     outputs = {method: np.empty(data.response.shape) for method in methods}
     fitted: dict[Method, list[float]] = {method: [] for method in scored}
-    for fold in _folds(data, teacher.options, options):
+    for fold in _folds(data, trainer.options, options):
         known, unknown = data.frames(fold.train), data.frames(fold.test)
-        for method, learners in zip(methods, teacher.learn(known, methods, TRIAL_TREES), strict=True):
+        for method, learners in zip(methods, trainer.learn(known, methods, TRIAL_TREES), strict=True):
             outputs[method][fold.test] = predict(learners, known, unknown)
             if method in fitted:
                 fitted[method].append(error_of(predict(learners, known, known), known.response))
@@ -208,11 +208,12 @@ def _ratio_scores(
 
 def _vp_over_vs(context: Context) -> Array:
     """The well's VPVS curve if it has one, or else what semblance finds. NaN where there is no shear."""
-    from sonicproc.steps.stc.arrivals import tracked_arrival
+    from sonicproc.steps.stc.parameters import PickerParameters
+    from sonicproc.steps.stc.sharing import picked_for
 
-    def slowness(wave: Wave) -> Array:
+    def slowness(wave: WaveName) -> Array:
         try:
-            return tracked_arrival(context, wave).slowness
+            return picked_for(PickerParameters(), context, wave).waves[wave].slowness
         except SonicError:  # no such firing, or too few receivers
             return np.full(len(context.well.depth), np.nan)
 

@@ -13,8 +13,8 @@ from sonicproc.version import VERSION
 
 FORMAT = "sonicproc classify model"
 FORMAT_VERSION = 1
-_MOST_BYTES = 256 * 2**20
-_OPENING_BYTES = 4096
+_MOST_BYTES = 256 * 2**20  # far beyond a trained model, so that a wrong file is not read whole
+_OPENING_BYTES = 4096  # enough to hold the name of the format
 
 
 def checksum(content: object) -> str:
@@ -35,7 +35,7 @@ def save_model(model: Model, path: Path) -> None:
 
 
 def load_model(path: str | Path) -> Model:
-    """Raises InputError, naming the file, for anything but a sound model of a version that we know."""
+    """Raises InputError, naming the file, for anything but a valid model of a version that we know."""
     data = _read(Path(path))
     try:
         document = json.loads(data)

@@ -5,18 +5,19 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from sonicproc.borehole import limits
+from sonicproc.borehole.relations import USUAL_MUD
+from sonicproc.methods.dispersion.analysis import Band, Dispersion, Method, default_frequencies
 from sonicproc.methods.dispersion.labels import Setting, mode_names
-from sonicproc.methods.dispersion.tracks import projection
+from sonicproc.methods.dispersion.tracks import projection, projection_axis
+from sonicproc.methods.picking.picks import Flag
 from sonicproc.model import Array, Block, Curve, Firing
 from sonicproc.steps.base import Axis, Context, Measurements
-from sonicproc.steps.dispersion.analysis import Band, Dispersion, Method, analyse, default_frequencies
-from sonicproc.steps.dispersion.output import QC, Output, frequency_curves
+from sonicproc.steps.dispersion.analysis import analyse
+from sonicproc.steps.dispersion.output import AMPLITUDE_QC, QC, Output, frequency_curves
 from sonicproc.steps.dispersion.parameters import DispersionParameters, choose_firing, conditioning
-from sonicproc.steps.picks import Flag
-from sonicproc.steps.side_logs import BIT_SIZE_NAMES, CALIPER_NAMES, MUD_SLOWNESS_NAMES, physical_curve
+from sonicproc.steps.hole import shown, well_hole
+from sonicproc.steps.side_logs import physical_curve
 from sonicproc.units import US_PER_FT
-
-_PROJECTION_STEP = 0.005  # of the slowness
 
 
 def run_well(
@@ -44,7 +45,7 @@ def run_well(
         if save:
             save(block.rows, found)
         values = {output.field: getattr(found.tracks, output.field)[:, place, columns] for output in written}
-        return values | {QC: _flags(block, firing, found.has_signal, found.tracks.present[:, place])}
+        return values | {QC: _flags(block, found.has_signal, found.tracks.present[:, place])}
 
     measured = context.map_blocks(measure, firing, conditioning=conditioning(firing.source))
     if np.isnan(measured["slowness"]).all():
@@ -53,20 +54,26 @@ def run_well(
             f"the firing has energy from about {band.low:.0f} to {band.high:.0f} Hz"
         )
     curves = [
-        curve for each in written for curve in frequency_curves(each, mode, wanted, measured[each.field])
+        curve
+        for each in written
+        for curve in frequency_curves(each, firing, mode, wanted, measured[each.field])
     ]
-    return [*curves, Curve(QC, measured[QC].astype(float), "", "Dispersion quality bits, 0 is trusted", 0)]
+    curves.append(Curve(QC, measured[QC].astype(float), "", "Dispersion quality bits, 0 is trusted", 0))
+    if firing.unapplied_gain:
+        bits = (measured[QC] | int(Flag.GAIN_NOT_APPLIED)).astype(float)
+        curves.append(Curve(AMPLITUDE_QC, bits, "", "Quality bits of attenuation and Q, 0 is trusted", 0))
+    return curves
 
 
 def _setting(parameters: DispersionParameters, firing: Firing, context: Context) -> Setting:
-    mud = np.full(len(context.well.depth), parameters.mud_slowness or np.nan)
-    if parameters.mud_slowness is None:
-        mud = physical_curve(context, MUD_SLOWNESS_NAMES, limits.MUD_SLOWNESS)
+    hole = well_hole(parameters, context)
+    mud, diameter = (
+        hole.filled(name) if hole.is_known(name) else getattr(hole, name)
+        for name in ("mud_slowness", "diameter")
+    )
     if firing.source != "dipole" and np.isnan(mud).all():
-        context.assume("the mud's slowness is not known, so modes are named as if it were near 200 us/ft")
-    diameter = np.full(len(mud), parameters.hole_diameter or np.nan)
-    if parameters.hole_diameter is None:
-        diameter = physical_curve(context, CALIPER_NAMES + BIT_SIZE_NAMES, limits.HOLE_DIAMETER)
+        usual = shown("mud_slowness", USUAL_MUD)
+        context.assume(f"the mud's slowness is not known, so modes are named as if it were near {usual}")
     compressional = physical_curve(context, ("DTCO",), limits.COMPRESSIONAL_SLOWNESS)
     # DTSM is what a flexural curve is there to check, so it has no say in which curve that is.
     shear = physical_curve(context, () if firing.source == "dipole" else ("DTSM",), limits.SHEAR_SLOWNESS)
@@ -77,12 +84,11 @@ def _setting(parameters: DispersionParameters, firing: Firing, context: Context)
     return Setting(mud, diameter, compressional, shear)
 
 
-def _flags(block: Block, firing: Firing, has_signal: Array, present: Array) -> Array:
+def _flags(block: Block, has_signal: Array, present: Array) -> Array:
     flags = np.where(has_signal, 0, Flag.LOW_SIGNAL) | np.where(present.any(axis=1), 0, Flag.NOT_FOUND)
     if block.clipped is not None:
         flags |= np.where((block.clipped.any(axis=2) & block.live).any(axis=1), Flag.CLIPPED, 0)
-    marked: Array = flags | int(Flag.GAIN_NOT_APPLIED if firing.unapplied_gain else 0)
-    return marked
+    return np.asarray(flags)
 
 
 def _array_saver(
@@ -100,7 +106,7 @@ def _array_saver(
         for place, mode in enumerate(mode_names(firing.source == "dipole"))
         for output in outputs
     ]
-    axis = np.exp(np.arange(np.log(parameters.slowness[0]), np.log(parameters.slowness[1]), _PROJECTION_STEP))
+    axis = projection_axis(*parameters.slowness)
     described = "Best fit of any dispersion curve at each slowness"
     save_projection = context.array("projection", "", described, Axis("slowness", axis / US_PER_FT, "us/ft"))
 

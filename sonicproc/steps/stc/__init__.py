@@ -3,14 +3,13 @@
 from sonicproc.errors import UsageError
 from sonicproc.model import Curve, Well
 from sonicproc.steps.base import Context, Plan, Step
-from sonicproc.steps.picks import PICK_SUFFIXES
-from sonicproc.steps.stc.crossdipole import crossdipole_curves
-from sonicproc.steps.stc.dipole import DIPOLE_CURVES
 from sonicproc.steps.stc.firings import choose_firings
 from sonicproc.steps.stc.parameters import StcParameters
 
 
 def _plan(parameters: StcParameters, well: Well) -> Plan:
+    from sonicproc.steps.stc.curves import curve_names
+
     if parameters.by_component and parameters.panel_filter == "none":
         raise UsageError("--by-component needs a panel split into components. Add --panel-filter nmf or svd.")
     firings = choose_firings(parameters.firing, well)
@@ -18,25 +17,29 @@ def _plan(parameters: StcParameters, well: Well) -> Plan:
         raise UsageError(
             f"--multishot cannot exceed the {firings.monopole.receivers} receivers of the array."
         )
-    slownesses = {
-        "DTCO": firings.monopole,
-        "DTSM": firings.monopole or firings.dipole,
-        "DTSM_MONO": firings.monopole,
-        "DTSM_DIP": firings.dipole,
-        "DTST": firings.stoneley,
-    }
-    curves = [name + suffix for name, firing in slownesses.items() if firing for suffix in PICK_SUFFIXES]
-    curves += ["DTSM_SOURCE"] if slownesses["DTSM"] else []
-    curves += ["VPVS", "PR"] if firings.monopole else []
-    if firings.dipole:
-        curves += crossdipole_curves(parameters, well) if firings.components else DIPOLE_CURVES
-    return Plan(firings.all, (*curves, "BADRX"))
+    return Plan(firings.all, curve_names(parameters, firings, well))
 
 
 def _run(parameters: StcParameters, context: Context) -> list[Curve]:
-    from sonicproc.steps.stc.logs import slowness_logs
+    from sonicproc.steps.hole import record_estimates
+    from sonicproc.steps.stc.curves import stc_curves
+    from sonicproc.steps.stc.dipole import record_dipole
+    from sonicproc.steps.stc.scan import record_search
+    from sonicproc.steps.stc.sharing import publish
 
-    return slowness_logs(parameters, context)
+    firings = choose_firings(parameters.firing, context.well)
+    picked = publish(parameters, context, firings, context.wants_arrays)
+    for family, (firing, setup) in picked.searches.items():
+        record_search(context, family, firing, setup)
+    if picked.dipole:
+        record_dipole(context, picked.dipole)
+    record_estimates(context, picked.hole)
+    if ungained := [firing.name for firing in firings.all if firing.unapplied_gain]:
+        context.warn(
+            f"the receiver gains of {', '.join(ungained)} were not applied, so the _ATT curves may be wrong. "
+            "Slownesses are not affected. Name the gain channel with --multiply-by or --divide-by."
+        )
+    return stc_curves(parameters, context, firings, picked)
 
 
 STEP = Step(StcParameters, _plan, _run)

@@ -16,8 +16,7 @@ from sonicproc.model import Array
 
 # The representation codes that NumPy decodes as they stand, many times faster than dlisio does.
 _PLAIN_CODES = {2: ">f4", 7: ">f8", 12: "i1", 13: ">i2", 14: ">i4", 15: "u1", 16: ">u2", 17: ">u4"}
-# We have no use for text in frames, and dlisio drops a record whose text is not UTF-8.
-_PLAIN_CODES |= dict.fromkeys((19, 20, 27), "V0")
+_TEXT_CODES = (19, 20, 27)  # of no use to us, and dlisio drops a record whose text is not UTF-8
 _FRAME_NUMBER = "i"  # in dlisio's format strings
 _SCAN_BYTES = 2**21
 
@@ -42,14 +41,11 @@ class FrameSet:
         fields = [(str(number), channel.dtype) for number, channel in enumerate(self.channels)]
         self._numbered = np.dtype([("number", "i4"), *fields])
         self.dtype = np.dtype(fields)
-        self._is_plain = all(channel.reprc in _PLAIN_CODES for channel in self.channels)
+        self._is_plain = all(code in (*_PLAIN_CODES, *_TEXT_CODES) for code, _ in self._layout)
         if self._is_plain:
-            codes = [_PLAIN_CODES[channel.reprc] for channel in self.channels]
+            codes = [_PLAIN_CODES.get(code, np.dtype([])) for code, _ in self._layout]
             self.dtype = np.dtype(
-                [
-                    (n, code, kind.shape * (code != "V0"))
-                    for (n, kind), code in zip(fields, codes, strict=True)
-                ]
+                [(n, code, kind.shape) for (n, kind), code in zip(fields, codes, strict=True)]
             )
         if not self.dtype.itemsize:
             raise ValueError("a frame without values")

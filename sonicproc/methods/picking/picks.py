@@ -8,11 +8,12 @@ import numpy as np
 
 from sonicproc.model import Array, Curve
 
-Wave = Literal["p", "s", "stoneley", "flexural"]
+WaveName = Literal["p", "s", "stoneley", "flexural"]
 PICK_SUFFIXES = ("", "_COH", "_TT", "_ATT", "_ERR", "_QC")
 TRUSTED_ERROR = 0.025  # of the slowness, so that 5% is two sigma
 TRUSTED_COHERENCE = 0.6  # on a scale where unrelated traces give 0
 MODEL_ERROR = 0.005  # the guided waves behind an onset pull it slow by about this share, at any noise level
+EDGE = 0.01  # of a slowness limit: about a step of the search, so that the true peak may lie beyond
 _MASK_BITS = 52  # the most that a float64 curve holds exactly
 
 
@@ -31,6 +32,12 @@ class Flag(IntFlag):
     UNCERTAIN = 512
     GAIN_NOT_APPLIED = 1024
     DOUBTFUL_WAVE = 2048
+
+
+WRONG_WAVE = (
+    Flag.CASING | Flag.TIME_MISMATCH | Flag.UNPHYSICAL_VPVS | Flag.SHEAR_MISMATCH | Flag.DOUBTFUL_WAVE
+)
+"""Doubts about which wave a pick is. Unlike those about its precision, they pass to whatever follows it."""
 
 
 @dataclass(frozen=True)
@@ -56,9 +63,15 @@ class Picks:
 
     @property
     def trusted(self) -> Array:
-        """Where the slowness can be relied on; a gain that was not applied harms attenuation alone."""
-        trusted: Array = self.flags & ~int(Flag.GAIN_NOT_APPLIED) == 0
+        """(frames,) bools: no flag is set."""
+        trusted: Array = self.flags == 0
         return trusted
+
+    @property
+    def reliable(self) -> Array:
+        """The slownesses on which another measurement may build; NaN elsewhere."""
+        harmless = Flag.CLIPPED | Flag.TIME_MISMATCH
+        return np.where(self.flags & ~int(harmless) == 0, self.slowness, np.nan)
 
     def where(self, keep: Array, other: "Picks") -> "Picks":
         """These picks where `keep` holds, and `other` elsewhere."""
@@ -70,14 +83,16 @@ class Picks:
 
     def curves(self, name: str, wave: str) -> list[Curve]:
         """The slowness curve `name` and its companions, in the order of PICK_SUFFIXES."""
-        return [
-            Curve.from_si(name, self.slowness, "us/ft", f"{wave} slowness", 3),
+        quality = Curve(f"{name}_QC", self.flags.astype(float), "", f"{wave} quality bits, 0 is trusted", 0)
+        error = Curve.from_si(f"{name}_ERR", self.error, "us/ft", f"{wave} slowness error, one sigma", 3)
+        slowness = Curve.from_si(name, self.slowness, "us/ft", f"{wave} slowness", 3)
+        beside = [
             Curve(f"{name}_COH", self.coherence, "", f"{wave} coherence", 3),
             Curve.from_si(f"{name}_TT", self.time, "us", f"{wave} arrival time at the array centre", 1),
             Curve.from_si(f"{name}_ATT", self.attenuation, "dB/m", f"{wave} attenuation", 2),
-            Curve.from_si(f"{name}_ERR", self.error, "us/ft", f"{wave} slowness error, one sigma", 3),
-            Curve(f"{name}_QC", self.flags.astype(float), "", f"{wave} quality bits, 0 is trusted", 0),
         ]
+        rated = [curve.rated_by(quality.name) for curve in beside]
+        return [slowness.rated_by(quality.name, error.name), *rated, error, quality]
 
 
 def receiver_mask(faulty: Array) -> Array:
