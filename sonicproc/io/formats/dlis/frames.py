@@ -11,10 +11,13 @@ from dlisio import core
 from sonicproc.errors import InputError
 from sonicproc.io import limits
 from sonicproc.io.formats.base import Read, remembering
+from sonicproc.io.formats.dlis.sets import fixed_values, has_lengths
 from sonicproc.model import Array
 
 # The representation codes that NumPy decodes as they stand, many times faster than dlisio does.
 _PLAIN_CODES = {2: ">f4", 7: ">f8", 12: "i1", 13: ">i2", 14: ">i4", 15: "u1", 16: ">u2", 17: ">u4"}
+_TEXT_CODES = (19, 20, 27)  # of no use to us, and dlisio drops a record whose text is not UTF-8
+_FRAME_NUMBER = "i"  # in dlisio's format strings
 _SCAN_BYTES = 2**21
 
 
@@ -25,20 +28,22 @@ def _frame_number_bytes(first: int) -> int:
 class FrameSet:
     """Frames as records with a field a channel, named by its position so that a name may repeat."""
 
-    def __init__(self, logical_file: Any, frame: Any, lock: threading.Lock) -> None:
+    def __init__(self, logical_file: Any, frame: Any, channels: Sequence[Any], lock: threading.Lock) -> None:
         self._file, self._lock = logical_file, lock
-        self.channels = list(frame.channels)
+        self.channels = list(channels)
         for channel in self.channels:
             size = math.prod(channel.dimension)
             limits.check(size, limits.FRAME_VALUES, f"values a frame in channel {channel.name}")
         limits.check(sum(math.prod(c.dimension) for c in self.channels), limits.ROW_VALUES, "values a frame")
-        self._format = frame.fmtstr()
+        self._format = _FRAME_NUMBER + "".join(channel.fmtstr() for channel in self.channels)
+        self._layout = [(channel.reprc, math.prod(channel.dimension)) for channel in self.channels]
+        self._has_lengths = any(has_lengths(code) for code, _ in self._layout)
         fields = [(str(number), channel.dtype) for number, channel in enumerate(self.channels)]
         self._numbered = np.dtype([("number", "i4"), *fields])
         self.dtype = np.dtype(fields)
-        self._is_plain = all(channel.reprc in _PLAIN_CODES for channel in self.channels)
+        self._is_plain = all(code in (*_PLAIN_CODES, *_TEXT_CODES) for code, _ in self._layout)
         if self._is_plain:
-            codes = [_PLAIN_CODES[channel.reprc] for channel in self.channels]
+            codes = [_PLAIN_CODES.get(code, np.dtype([])) for code, _ in self._layout]
             self.dtype = np.dtype(
                 [(n, code, kind.shape) for (n, kind), code in zip(fields, codes, strict=True)]
             )
@@ -50,22 +55,29 @@ class FrameSet:
         self.lost_records = 0
         self._read = remembering(self._frames)
 
-    def _decode(self, records: Sequence[int]) -> tuple[Array, list[int]]:
-        """The frames in `records`, and how many each holds. This uses dlisio's private `core`."""
+    def _record(self, record: int) -> Array:
+        """Its frames, as bytes if they are plain. This uses dlisio's private `core`."""
         stream, handler = self._file.file, self._file.error_handler
-        pieces = []
+        body = core.read_noform(stream, [record], handler) if self._is_plain or self._has_lengths else b""
+        if self._has_lengths:
+            values = fixed_values(body, self._layout)
+            if self._is_plain:
+                return np.frombuffer(values or b"", np.uint8)
+            if values is None:
+                return np.empty(0, self.dtype)
+        elif body and len(body) - (skip := _frame_number_bytes(body[0])) == self.dtype.itemsize:
+            return np.frombuffer(body, np.uint8, offset=skip)
+        frames: Array = core.read_fdata(
+            *("", self._format, "", stream, [record], self._numbered.itemsize),
+            *(lambda size: np.empty(size, self._numbered), handler),
+        )
+        frames = frames[list(self.dtype.names or ())].astype(self.dtype)
+        return frames.view(np.uint8) if self._is_plain else frames
+
+    def _decode(self, records: Sequence[int]) -> tuple[Array, list[int]]:
+        """The frames in `records`, and how many each holds."""
         with self._lock:
-            for record in records:
-                body = core.read_noform(stream, [record], handler) if self._is_plain else b""
-                if body and len(body) - (skip := _frame_number_bytes(body[0])) == self.dtype.itemsize:
-                    pieces.append(np.frombuffer(body, np.uint8, offset=skip))
-                    continue
-                frames = core.read_fdata(
-                    *("", self._format, "", stream, [record], self._numbered.itemsize),
-                    *(lambda size: np.empty(size, self._numbered), handler),
-                )
-                frames = frames[list(self.dtype.names or ())].astype(self.dtype)
-                pieces.append(frames.view(np.uint8) if self._is_plain else frames)
+            pieces = list(map(self._record, records))
         counts = [piece.nbytes // self.dtype.itemsize for piece in pieces]
         joined = np.concatenate(pieces)
         return joined.view(self.dtype) if self._is_plain else joined, counts
