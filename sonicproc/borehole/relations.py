@@ -16,6 +16,8 @@ SLOW_MUD = 240 * US_PER_FT
 """Weighted oil-based mud."""
 FASTEST_MUD = 165 * US_PER_FT
 """Saturated brine under pressure."""
+MUD_SPREAD = 0.1
+"""One sigma of slowness among muds, relative: from FAST_MUD to SLOW_MUD is about two and a half."""
 WATER, WATER_DENSITY = 1 / 1500, 1000.0
 """Fresh water near 25 C: the fluid of the textbooks' examples."""
 USUAL_MUD_DENSITY = 1150.0

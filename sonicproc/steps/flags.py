@@ -57,8 +57,8 @@ MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
         Flag.CLIPPED: _CLIPPED,
         Flag.CASING: Meaning(
             "casing",
-            "the arrival has the slowness of steel",
-            "Where the rock's P shows behind the casing's, exclude 57 us/ft with 'bounds'.",
+            "the casing rings, and may hide the rock's waves",
+            "If the hole is open there, give the shoe with --casing-depth.",
         ),
         Flag.NOT_FOUND: _NULL,
         Flag.UNCERTAIN: Meaning(
@@ -72,7 +72,7 @@ MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
             "Name the gain channel with --multiply-by or --divide-by.",
         ),
         Flag.DOUBTFUL_WAVE: Meaning(
-            "doubtful wave", "the pick may be another wave", f"{_GEOMETRY}, and read the warnings."
+            "doubtful wave", "the pick may be another wave", f"{_GEOMETRY}, and give --mud-slowness."
         ),
     },
     "prediction": {
@@ -101,6 +101,10 @@ MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
 }
 # Where a bit has a cause or a cure of its own, by the start of the curve's name. The first match holds.
 _PARTICULAR: dict[tuple[str | tuple[str, ...], int], dict[str, str]] = {
+    ("DTCO", Flag.NOT_FOUND): {
+        "reason": "no P wave stands out of the noise, or from behind the casing's",
+        "remedy": f"{_LOOK}, and try a --band around the wave.",
+    },
     ("DTSM_MONO", Flag.NOT_FOUND): {
         "reason": "there is no shear head wave",
         "remedy": "That is normal where shear is slower than the mud; only a dipole measures it there.",

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field
 from sonicproc import units
 from sonicproc.borehole import limits
 from sonicproc.borehole.hole import Estimate, Hole
+from sonicproc.borehole.relations import MUD_SPREAD
 from sonicproc.model import Array, Log
 from sonicproc.parameters import Density, Depth, Length, Parameters, Slowness
 from sonicproc.steps import side_logs
@@ -52,9 +53,9 @@ def well_hole(parameters: Parameters, context: Context) -> Hole:
 
     density = side_logs.physical_curve(context, side_logs.DENSITY_NAMES, limits.ROCK_DENSITY)
     depth = getattr(parameters, "casing_depth", None)
-    shoe = depth.metres(context.well.depth_unit) if depth else None
+    shoe = depth.metres(context.well.depth_unit) if depth else side_logs.casing_shoe(context)
     hole = Hole(known("diameter"), known("mud_slowness"), known("mud_density"), density, shoe)
-    estimates: dict[str, Estimate] = context.shared("hole", dict)
+    estimates: dict[str, Estimate] = context.shared("hole", lambda: _from_header(context))
     return replace(
         hole, estimates={name: each for name, each in estimates.items() if not hole.is_stated(name)}
     )
@@ -95,6 +96,13 @@ def shown(name: str, value: float) -> str:
     """A `value` of that field of Hole, in the unit in which users know it."""
     *_, allowed, digits = _FIELDS[name]
     return f"{value / units.size_of(allowed.unit, allowed.dimension):.{digits}f}{allowed.unit}"
+
+
+def _from_header(context: Context) -> dict[str, Estimate]:
+    """A header's mud slowness is often the software's default, so it is only where the fit starts."""
+    mud = side_logs.header_value(context, side_logs.HEADER_MUD_SLOWNESS_NAMES, limits.MUD_SLOWNESS)
+    source = "from the header; nothing in the waveforms checks it"
+    return {"mud_slowness": Estimate(mud, MUD_SPREAD, source, fitted=False)} if mud else {}
 
 
 def _logged(context: Context, name: str) -> Array:

@@ -13,14 +13,14 @@ from sonicproc.borehole import limits
 from sonicproc.borehole.hole import Estimate, Hole, Typical
 from sonicproc.borehole.modes.flexural_table import COMPRESSIONAL, DENSITY_RATIO, DIAMETER, MUD, SHEAR
 from sonicproc.borehole.modes.solver import relative_slowness
-from sonicproc.borehole.relations import USUAL_DIAMETER
+from sonicproc.borehole.relations import MUD_SPREAD, USUAL_DIAMETER
 from sonicproc.methods.guided.fit import merit
 from sonicproc.methods.guided.prior import Prior
 from sonicproc.model import Array
 from sonicproc.units import INCH
 
 _FIRST_DIAMETERS = (USUAL_DIAMETER, 5 * INCH, 14 * INCH)  # every hole is within reach of one of these
-_MUD_SIGMA = np.array([0.1, 0.2])  # the spread of the logarithms of slowness and density among muds
+_MUD_SIGMA = np.array([MUD_SPREAD, 0.2])  # the spread of the logarithms of slowness and density among muds
 _DIAMETER_SIGMA = 0.3  # half the step between the first diameters
 _FITTED_SIGMA = 0.03  # of a fitted mud: what a tool that is not modelled does to it
 _ROUNDS = 3  # after which the values move by under 1% on simulated wells
@@ -40,9 +40,7 @@ def calibrate(
     `stoneley` holds the (frames, 2) slowness and frequency of that wave in the frames that `fit` measures.
     """
     missing = [name for name in Typical._fields if not hole.is_stated(name)]
-    usual = {
-        name: Estimate(getattr(Typical(), name), _DIAMETER_SIGMA, "a usual value", False) for name in missing
-    }
+    usual = {name: Estimate(getattr(Typical(), name), MUD_SPREAD, "a usual value", False) for name in missing}
     if all(name in hole.estimates for name in missing) and missing != ["mud_slowness"]:
         return hole
     hole, free = hole.estimated(**usual | dict(hole.estimates)), np.isin(Typical._fields[1:], missing)

@@ -129,13 +129,14 @@ def cost(named: Mapping[str, Named], setting: Setting, strictness: float = 1) ->
     """
     p, shear, stoneley, leaky = (named[name] for name in ("p", "s", "stoneley", "leaky_p"))
     limit, slowest_mud = BELOW_MUD * setting.mud_limit, np.maximum(setting.mud, setting.mud_limit)
+    fastest_tube = BELOW_MUD * np.maximum(setting.mud, np.float32(relations.FAST_MUD))
     soft = np.isfinite(setting.soft_p)
     impossible = (
         (p.slowness > np.where(soft, BELOW_MUD * slowest_mud, limit))
         | (shear.slowness > BELOW_MUD * slowest_mud)
         | (
             stoneley.slowness
-            < np.fmax(np.minimum(limit, BELOW_MUD * setting.mud), relations.LEAST_VPVS * setting.soft_p)
+            < np.fmax(np.minimum(limit, fastest_tube), relations.LEAST_VPVS * setting.soft_p)
         )
         | (leaky.slowness > _LEAKY_BELOW_MUD * slowest_mud)
         | (np.isfinite(leaky.slowness) & ~soft)

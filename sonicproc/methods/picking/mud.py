@@ -41,7 +41,7 @@ def fit_mud(named: Mapping[str, Named], total: Array, setting: Setting) -> Estim
     mud = float(np.median(muds)) if len(muds) >= _FEWEST else float(_TRIALS[merit.argmax()])
     sigma = float(np.abs(np.log(_TRIALS[merit > merit.max() - _AS_GOOD] / mud)).max())
     if len(muds) < _FEWEST or sigma > _WIDEST:
-        return Estimate(mud, sigma, "a usual value that the Stoneley wave allows", fitted=False)
+        return Estimate(mud, sigma, "a guess that the Stoneley wave allows", fitted=False)
     return Estimate(mud, sigma, "fitted to the Stoneley wave")
 
 

@@ -50,7 +50,7 @@ def setting_of(
     """`head` holds the head waves' candidates, and `named` their labellings. See also `name_waves`."""
     mud = limit = hole.filled("mud_slowness")
     if not hole.is_known("mud_slowness"):
-        limit = np.minimum(mud, relations.FAST_MUD)
+        limit = np.full(len(depth), relations.FAST_MUD)
     if not hole.is_stated("mud_slowness"):
         # A user who allows a very slow P wave knows that the mud is slower still.
         limit = np.fmax(limit, p_limits[:, 1] / BELOW_MUD)
