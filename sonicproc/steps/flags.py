@@ -101,10 +101,6 @@ MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
 }
 # Where a bit has a cause or a cure of its own, by the start of the curve's name. The first match holds.
 _PARTICULAR: dict[tuple[str | tuple[str, ...], int], dict[str, str]] = {
-    ("DTCO", Flag.NOT_FOUND): {
-        "reason": "no P wave stands out of the noise, or from behind the casing's",
-        "remedy": f"{_LOOK}, and try a --band around the wave.",
-    },
     ("DTSM_MONO", Flag.NOT_FOUND): {
         "reason": "there is no shear head wave",
         "remedy": "That is normal where shear is slower than the mud; only a dipole measures it there.",

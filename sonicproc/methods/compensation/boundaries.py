@@ -16,7 +16,13 @@ from sonicproc.model import Array
 
 _WIDEST = 2.0  # array lengths between the two frames: one for the boundary to pass, and a half on each side
 _THIRD_BED = 0.15  # of P's contrast, by which part of the array may lie outside it, as delays overshoot
+_FAVOURED, _LEVEL = 0.2, 1.1  # shear's error over P's unevenness beyond that; calibrated on simulated earths
 _SHARE_ERROR = 0.07  # of the array: half of a receiver spacing in seven
+
+
+def straight_line_error(picks: Picks, modes: Modes) -> Picks:
+    """`picks` of shear, less sure where the array spans beds: one moveout then favours the stronger part."""
+    return picks.with_error(_FAVOURED * np.fmax(modes.unevenness() - _LEVEL, 0) * picks.slowness)
 
 
 def across_boundaries(shear: Picks, p: Picks, modes: Modes) -> tuple[Picks, Array]:

@@ -8,15 +8,18 @@ import numpy as np
 from sonicproc.borehole.hole import Hole
 from sonicproc.borehole.relations import shear_range, wall_delay
 from sonicproc.methods.compensation.modes import EVEN, Modes
-from sonicproc.methods.depth.running import running_mean
+from sonicproc.methods.depth.running import neighbourhoods, running_mean
 from sonicproc.methods.picking.consistency import BELOW_MUD
-from sonicproc.methods.picking.picks import MODEL_ERROR, TRUSTED_ERROR, Flag, Picks
+from sonicproc.methods.picking.picks import TRUSTED_ERROR, Flag, Picks
 from sonicproc.model import Array
 
-_LEFT_OVER = 0.18  # of the correction, in a cave many wavelengths long; calibrated on simulated earths
+_LEFT_OVER = 0.13  # of the correction, in a cave many wavelengths long; calibrated on simulated earths
 _TRAILING_WAVES = 0.015  # of shear slowness: what pseudo-Rayleigh waves do to its delays, on simulated earths
 _LARGEST_HORN = 0.08  # of the slowness; more is nearly always a boundary, and not a cave
 _SAME_WAVE = 0.25  # relative; two methods that differ by more have measured different waves
+_DELAY_ERROR = 0.007  # of the slowness: the pull of the waves behind P's onset, on simulated earths
+_IN_CAVE = 0.07  # what those waves slow shear by, over the hole's relative enlargement; from the same
+_CAVE_FRAMES = 32  # 5 m at the usual step: longer than most caves
 _CLEAR_FIT = 0.85  # a correlation between receivers that leaves no doubt of a wave
 _BLURRED = Flag.NOT_FOUND | Flag.LOW_COHERENCE | Flag.LOW_SIGNAL | Flag.UNCERTAIN | Flag.TIME_MISMATCH
 """What a boundary or a cave across the array does to a straight-line pick, and not to the delays."""
@@ -54,7 +57,11 @@ def correction(modes: Modes, hole: Hole, length: float, receiver: Array | None =
         modes.guide.period / modes.guide.slowness,
         max(length, 2 * modes.path.geometry.spacing),
     )
-    left = _LEFT_OVER * (1 + np.minimum(wavelength / length, 2)) * np.sqrt(running_mean(own**2, depth, reach))
+    left = (
+        _LEFT_OVER
+        * (1 + np.minimum(1.5 * wavelength / length, 3))
+        * np.sqrt(running_mean(own**2, depth, reach))
+    )
     horns = np.minimum(
         np.abs(own / transmitter)[
             np.isfinite(own)
@@ -116,22 +123,29 @@ def compensated_shear(picks: Picks, shear: Modes, p: Modes, hole: Hole, length: 
     total = np.where(weights.any(axis=0), weights.sum(axis=0), np.nan)
     slowness = np.nansum(weights * modes, axis=0) / total
     scatter = np.nansum(weights * (modes - slowness) ** 2, axis=0) / total
-    error = np.sqrt(1 / total + scatter + of_p.error**2)
+    enlargement = np.fmax(running_mean(hole.diameter / _gauge(hole.diameter), depth, length) - 1, 0)
+    error = np.sqrt(1 / total + scatter + of_p.error**2 + (_IN_CAVE * enlargement * slowness) ** 2)
     # What was doubted of one mode's precision no longer holds, but doubts about the wave do.
     imprecise = np.isfinite(transmitter) & (
         (picks.error > TRUSTED_ERROR * picks.slowness) | np.isnan(picks.slowness)
     )
     flags = np.where(imprecise, picks.flags & ~int(_BLURRED), picks.flags)
-    mean = replace(picks, slowness=slowness, error=error, flags=flags)
-    return mean.flagged(error > TRUSTED_ERROR * slowness, Flag.UNCERTAIN)
+    return replace(picks, slowness=slowness, error=error, flags=flags).with_error(0)
+
+
+def _gauge(diameter: Array) -> Array:
+    """The diameter without its caves. A change of bit size is kept, since the hole does not narrow again."""
+    around = neighbourhoods(diameter, _CAVE_FRAMES)
+    above, below = (
+        np.fmin.reduce(side, axis=1) for side in (around[:, : _CAVE_FRAMES + 1], around[:, _CAVE_FRAMES:])
+    )
+    gauge: Array = np.fmax(above, below)
+    return gauge
 
 
 def corrected(picks: Picks, by: Correction) -> Picks:
     """`picks` with the change added where there is one, and with its error."""
-    slowness, error = picks.slowness + np.nan_to_num(by.change), np.hypot(picks.error, by.error)
-    return replace(picks, slowness=slowness, error=error).flagged(
-        error > TRUSTED_ERROR * slowness, Flag.UNCERTAIN
-    )
+    return replace(picks, slowness=picks.slowness + np.nan_to_num(by.change)).with_error(by.error)
 
 
 def by_delays(picks: Picks, modes: Modes) -> Picks:
@@ -158,5 +172,5 @@ def by_delays(picks: Picks, modes: Modes) -> Picks:
         picks.flags,
     )
     flags = np.where(clear, picks.flags & ~int(_BLURRED), picks.flags)
-    new = replace(picks.where(own, refilled), slowness=slowness, error=MODEL_ERROR * slowness, flags=flags)
+    new = replace(picks.where(own, refilled), slowness=slowness, error=_DELAY_ERROR * slowness, flags=flags)
     return new.where(measured & (clear | own), picks)

@@ -12,13 +12,16 @@ from sonicproc.methods.guided.flexural import Flexural
 from sonicproc.methods.guided.pooling import pooled_shear
 from sonicproc.methods.guided.prior import Prior
 from sonicproc.methods.picking.path import Path
-from sonicproc.methods.picking.picks import EDGE, TRUSTED_ERROR, Flag, Picks
+from sonicproc.methods.picking.picks import EDGE, Flag, Picks
 from sonicproc.methods.picking.tracking import choose, track
 from sonicproc.model import Array
 
 _ABSENT_SCORE = 0.2  # of a frame's best merit, so that any real candidate beats absence
 _MODEL_ERROR = 0.002  # common to all frequencies, so no fit can see it: mainly the rock's own dispersion
 _CORRECTION_ERROR = 0.015  # of the correction, for what the model lacks; it matters where that is large
+# Beds and caves scatter the wave, and that reaches shear through the part of the correction beyond a mild
+# one.
+_SCATTERED, _MILD_CORRECTION = 0.5, 0.13  # calibrated on simulated earths
 # Beyond each of these, picks over 5% wrong become common on simulated wells. `fit_flexural` defines them.
 _TRUSTED_COHERENCE = 0.7
 _TRUSTED_PROMINENCE = 40.0
@@ -38,20 +41,20 @@ class Shear:
     """The chosen candidate of each frame."""
 
     def pooled(self, prior: Prior, depth: Array, aperture: float) -> "Shear":
-        """With uncertain picks steadied by their neighbours. Flags stay those of each frame."""
+        """With uncertain picks steadied by their neighbours. The rest stay as they are."""
         picks = self.picks
         other_waves = np.column_stack([self.chosen["apparent"], np.exp(prior.mean[:, COMPRESSIONAL])])
         reach = aperture / 2
         slowness, error = pooled_shear(
             picks.slowness, picks.error / picks.slowness, other_waves, depth, reach
         )
-        return replace(self, picks=replace(picks, slowness=slowness, error=error * slowness))
+        return replace(self, picks=replace(picks, slowness=slowness, error=error * slowness).with_error(0))
 
 
 def choose_shear(
     found: dict[str, Array], flexural: Flexural, prior: Prior, path: Path, continuous: Array, stoneley: Picks
 ) -> Shear:
-    """Track the candidates of `Flexural.measure` through the well, and rate the choice.
+    """Track the candidates of `Flexural.measure` through the well, and rate all but its precision.
 
     In a `continuous` earth the wave's time depends on the beds back to the source. A first track, which
     leaves time out, tells what they are.
@@ -93,9 +96,9 @@ def choose_shear(
     variance = chosen["covariance"][:, SHEAR, SHEAR] * np.maximum(chosen["misfit"], 1)
     # A fit that had not settled is out by at least its last step.
     variance += chosen["step"] ** 2
-    error = np.sqrt(
-        variance + _MODEL_ERROR**2 + (_CORRECTION_ERROR * (chosen["apparent"] / slowness - 1)) ** 2
-    )
+    correction = chosen["apparent"] / slowness - 1
+    scattered = continuous * _SCATTERED * np.maximum(correction - _MILD_CORRECTION, 0)
+    error = np.sqrt(variance + _MODEL_ERROR**2 + (_CORRECTION_ERROR * correction) ** 2 + scattered**2)
     measured = {name: chosen[name] for name in ("time", "duration", "frequency", "coherence", "attenuation")}
     picks = Picks(
         slowness, **measured, error=error * slowness, flags=np.where(present, 0, int(Flag.NOT_FOUND))
@@ -103,12 +106,7 @@ def choose_shear(
     rival = (merits > _RIVAL[0] * take(merits)[:, None]) & (
         np.abs(candidates / slowness[:, None] - 1) > _RIVAL[1]
     )
-    doubtful = (
-        (error > TRUSTED_ERROR)
-        | (chosen["misfit"] > _TRUSTED_MISFIT)
-        | rival.any(axis=1)
-        | (take(too_fast) > 0)
-    )
+    doubtful = (chosen["misfit"] > _TRUSTED_MISFIT) | rival.any(axis=1) | (take(too_fast) > 0)
     prominence = np.where(
         present, chosen["prominence"], np.fmax.reduce(found["prominence"], axis=1, initial=0)
     )

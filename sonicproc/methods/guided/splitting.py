@@ -121,7 +121,8 @@ def anisotropy_of(first: Shear, second: Shear, rotation: dict[str, Array], offse
         *(np.array([first.chosen[name], second.chosen[name]]) for name in ("model", "covariance", "misfit"))
     )
     one, other = (
-        replace(wave.picks, slowness=np.exp(log)) for wave, log in zip((first, second), logs, strict=True)
+        replace(wave.picks, slowness=np.exp(log)).with_error(0)
+        for wave, log in zip((first, second), logs, strict=True)
     )
     turns = first.picks.frequency * first.chosen["apparent"] * offset
     swap, distinct = _order(logs[1] - logs[0], error, rotation["lag"] / (2 * np.pi * turns), 1 / turns)

@@ -81,6 +81,11 @@ class Picks:
     def flagged(self, condition: Array, flag: Flag) -> "Picks":
         return replace(self, flags=self.flags | np.where(condition, int(flag), 0))
 
+    def with_error(self, more: Array | float) -> "Picks":
+        """With `more` (s/m) added to the error in quadrature, and flagged where the sum is too large."""
+        error = np.hypot(self.error, more)
+        return replace(self, error=error).flagged(error > TRUSTED_ERROR * self.slowness, Flag.UNCERTAIN)
+
     def curves(self, name: str, wave: str) -> list[Curve]:
         """The slowness curve `name` and its companions, in the order of PICK_SUFFIXES."""
         quality = Curve(f"{name}_QC", self.flags.astype(float), "", f"{wave} quality bits, 0 is trusted", 0)

@@ -1,6 +1,6 @@
 """Errors and QC bits of the picks."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -103,9 +103,28 @@ def flag_isolated(stoneley: Picks) -> Picks:
     return stoneley.flagged(alone & (stoneley.coherence < _BEYOND_CHANCE), Flag.UNCERTAIN)
 
 
-def flag_missed_fault(picks: Picks, own: Array, monopole: Array) -> Picks:
-    """Doubt picks made with a receiver that the monopole firing found bad; road noise can hide a fault."""
-    return picks.flagged(np.isfinite(picks.slowness) & (monopole & ~own != 0), Flag.UNCERTAIN)
+def flag_missed_fault(picks: Picks, own: Array, *others: Array) -> Picks:
+    """Doubt picks made with a receiver that another firing found bad; road noise can hide a fault.
+
+    `own` and `others` are the (frames,) BADRX of each firing.
+    """
+    missed = np.bitwise_or.reduce([0 * own, *others]) & ~own != 0
+    return picks.flagged(np.isfinite(picks.slowness) & missed, Flag.UNCERTAIN)
+
+
+def confirmed_faults(firings: Sequence[Array], continuous: Array) -> Array:
+    """The (frames,) BADRX of all `firings` together.
+
+    In a `continuous` earth a boundary can make one firing's trace look faulty. But it moves along the array,
+    and differs between firings. So there a fault must show in two firings, or in three frames in a row.
+    """
+    once = twice = np.zeros(len(continuous), np.int64)
+    for mask in firings:
+        once, twice = once | mask, twice | (once & mask)
+    padded = np.pad(once, 2)
+    middles = padded[:-2] & padded[1:-1] & padded[2:]
+    lasting = middles[:-2] | middles[1:-1] | middles[2:]
+    return np.where(continuous & (len(firings) > 1), twice | lasting, once)
 
 
 def flag_casing(waves: dict[str, Picks], suspect: Array) -> dict[str, Picks]:
@@ -120,8 +139,8 @@ def with_leaky_p(head: Picks, leaky: Picks) -> Picks:
     faster.
     """
     faster = (head.slowness - leaky.slowness > np.hypot(head.error, leaky.error)) & leaky.trusted
-    error = np.hypot(leaky.error, (leaky.frequency / _LEAKY_DISPERSION) ** 2 * leaky.slowness)
-    leaky = replace(leaky, error=error).flagged(error > TRUSTED_ERROR * leaky.slowness, Flag.UNCERTAIN)
+    leaky = leaky.with_error((leaky.frequency / _LEAKY_DISPERSION) ** 2 * leaky.slowness)
     return leaky.where(
-        faster | (leaky.trusted & ~head.trusted) | (np.isnan(head.slowness) & np.isfinite(error)), head
+        faster | (leaky.trusted & ~head.trusted) | (np.isnan(head.slowness) & np.isfinite(leaky.slowness)),
+        head,
     )

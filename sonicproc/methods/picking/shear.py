@@ -1,12 +1,17 @@
 """Monopole against dipole shear, and both against P."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sonicproc.borehole.relations import MOST_VPVS, ZERO_POISSON_VPVS
-from sonicproc.methods.picking.picks import Flag, Picks
+from sonicproc.methods.picking.picks import TRUSTED_ERROR, Flag, Picks
 from sonicproc.model import Array
 
 _AGREEMENT = 0.05  # two sigma of a pick that is only just trusted
+_UNTRUSTED_DIPOLE = (
+    2.5  # once flagged, it is this much worse for its error than the monopole, on simulated earths
+)
 ACROSS_BOUNDARY, FROM_MONOPOLE, FROM_DIPOLE = range(3)
 """The codes of DTSM_SOURCE."""
 
@@ -17,17 +22,30 @@ def cross_check(waves: dict[str, Picks], has_dipole: bool) -> tuple[dict[str, Pi
     monopole, dipole = (
         shear.flagged(_unphysical(p, shear), Flag.UNPHYSICAL_VPVS) for shear in (monopole, dipole)
     )
-    use_monopole = (_badness(monopole) <= _badness(dipole)) & (
+    use_monopole = (_badness(monopole, 1) <= _badness(dipole, _UNTRUSTED_DIPOLE)) & (
         np.isfinite(monopole.slowness) | (not has_dipole)
     )
     allowed = np.maximum(_AGREEMENT * dipole.slowness, 2 * np.hypot(monopole.error, dipole.error))
     differ = np.abs(monopole.slowness - dipole.slowness) > allowed
-    monopole, dipole = (shear.flagged(differ, Flag.SHEAR_MISMATCH) for shear in (monopole, dipole))
-    shear = monopole.where(use_monopole, dipole)
-    # A shear pick that is itself in doubt says nothing against P.
+    # A pick that is itself in doubt says nothing against a trusted one.
+    monopole, dipole = (
+        one.flagged(differ & (other.trusted | ~one.trusted), Flag.SHEAR_MISMATCH)
+        for one, other in ((monopole, dipole), (dipole, monopole))
+    )
+    shear = _confirmed(monopole.where(use_monopole, dipole), monopole, dipole)
     p = p.flagged(_unphysical(p, shear) & (shear.flags == Flag.UNPHYSICAL_VPVS), Flag.UNPHYSICAL_VPVS)
     source = np.where(np.isnan(shear.slowness), np.nan, np.where(use_monopole, FROM_MONOPOLE, FROM_DIPOLE))
     return waves | {"p": p, "s": monopole, "flexural": dipole}, shear, source
+
+
+def _confirmed(shear: Picks, monopole: Picks, dipole: Picks) -> Picks:
+    """Two imprecise picks from independent firings are together precise, if they agree."""
+    error = np.hypot(
+        (monopole.error**-2 + dipole.error**-2) ** -0.5, (monopole.slowness - dipole.slowness) / 2
+    )
+    only_uncertain = (monopole.flags | dipole.flags) & ~int(Flag.UNCERTAIN) == 0
+    confirmed = only_uncertain & ~shear.trusted & (error < TRUSTED_ERROR * shear.slowness)
+    return replace(shear, error=error, flags=0 * shear.flags).where(confirmed, shear)
 
 
 def _unphysical(p: Picks, shear: Picks) -> Array:
@@ -36,7 +54,8 @@ def _unphysical(p: Picks, shear: Picks) -> Array:
     return unphysical
 
 
-def _badness(picks: Picks) -> Array:
+def _badness(picks: Picks, untrusted_weight: float) -> Array:
     """The better pick is the trusted one or, between equals, the more precise."""
-    badness: Array = np.nan_to_num(picks.error / picks.slowness + ~picks.trusted, nan=np.inf)
+    error = picks.error / picks.slowness
+    badness: Array = np.nan_to_num(np.where(picks.trusted, error, 1 + untrusted_weight * error), nan=np.inf)
     return badness

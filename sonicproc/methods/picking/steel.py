@@ -57,14 +57,14 @@ def ringing(found: Candidates, depth: Array, dipole: Array, shoe: float | None) 
         _runs_with(sign, steady, depth, aperture, 2 * offset) for sign in (other_rock, other_rock | no_shear)
     )
     # While the source crosses the end of a ringing pipe, its arrival at the array does change in time.
-    suspect = lone | (in_pipe & (running_mean(lone, depth, 2 * offset) > 0) & _is_steely(slowness))
+    suspect = lone | (in_pipe & (running_mean(lone, depth, 2 * offset) > 0) & _is_steely(slowness, 2 * _NEAR))
     if shoe is not None or (np.abs(slowness - STEEL) < _VERY_NEAR).sum() >= max(_FEWEST, present.sum() / 2):
         suspect |= in_pipe & (np.abs(slowness - STEEL) < _NEAR)
     return Ringing(rings[:, None, None] & _is_steely(found.slowness), suspect, bool(rings.any()))
 
 
-def _is_steely(slowness: Array) -> Array:
-    steely: Array = (slowness > STEEL - _NEAR) & (slowness < CEMENTED_STEEL)
+def _is_steely(slowness: Array, slack: float = 0) -> Array:
+    steely: Array = (slowness > STEEL - _NEAR - slack) & (slowness < CEMENTED_STEEL + slack)
     return steely
 
 
@@ -89,14 +89,15 @@ def _runs_with(sign: Array, steady: Array, depth: Array, aperture: float, reach:
 def _against_hard_rock(
     found: Candidates, slowness: Array, time: Array, energy: Array, dipole: Array
 ) -> tuple[Array, Array]:
-    """The frames whose other waves are a slower rock's, and those that merely lack hard rock's shear."""
+    """The frames whose other waves are not those of hard rock, and those that have no other waves."""
     ratio, quality = found.slowness[:, 0] / slowness[:, None], found.quality[:, 0]
     later = (found.time[:, 0] > time[:, None]) & (found.slowness[:, 0] < 0.9 * FAST_MUD) & (ratio > 1.15)
-    has_shear: Array = (
-        later & (ratio > _HARD_VPVS[0]) & (ratio < _HARD_VPVS[1]) & (quality > ABSENT_SCORE)
-    ).any(axis=1)
-    other_rock = (later & (quality > _CLEAR)).any(axis=1)
-    outweighed = (later & (found.energy[:, 0] > energy[:, None])).any(axis=1)
-    return np.asarray(~has_shear & other_rock) | (dipole > 1.1 * HIGH_VPVS * slowness), np.asarray(
-        ~has_shear & ~outweighed
+    has_shear = (later & (ratio > _HARD_VPVS[0]) & (ratio < _HARD_VPVS[1]) & (quality > ABSENT_SCORE)).any(
+        axis=1
     )
+    other_rock = (later & (quality > _CLEAR)).any(axis=1)
+    tube_wave = ((found.slowness[:, 0] > FAST_MUD) & (quality > _CLEAR)).any(axis=1)
+    outweighed = (later & (found.energy[:, 0] > energy[:, None])).any(axis=1)
+    return np.asarray(~has_shear & (other_rock | (tube_wave & ~outweighed))) | (
+        dipole > 1.1 * HIGH_VPVS * slowness
+    ), np.asarray(~has_shear & ~outweighed)

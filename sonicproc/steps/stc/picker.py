@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from sonicproc.borehole.hole import Hole
-from sonicproc.methods.compensation.boundaries import across_boundaries
+from sonicproc.methods.compensation.boundaries import across_boundaries, straight_line_error
 from sonicproc.methods.picking.candidates import Candidates
 from sonicproc.methods.picking.geometry_checks import geometry_doubt
 from sonicproc.methods.picking.naming import name_waves
 from sonicproc.methods.picking.path import Path
 from sonicproc.methods.picking.picks import Flag, Picks
-from sonicproc.methods.picking.quality import flag_missed_fault
+from sonicproc.methods.picking.quality import confirmed_faults, flag_missed_fault
 from sonicproc.methods.picking.search import Setup
 from sonicproc.methods.picking.setting import soft_p
 from sonicproc.methods.picking.shear import ACROSS_BOUNDARY, cross_check
@@ -52,7 +52,7 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
     scans = scan_firings(parameters, context, firings, FAMILIES, arrays)
     if firings.monopole and np.isfinite(soft_p(Candidates.of(scans[HEAD_WAVES.name]))).any():
         scans |= scan_firings(parameters, context, firings, [LEAKY_WAVES], arrays=False)
-    faulty = np.bitwise_or.reduce([np.zeros(len(depth), np.int64), *(scan.faulty for scan in scans.values())])
+    faults = {scan.firing.name: scan.faulty for scan in scans.values()}
 
     # Estimate the hole, for which a first naming has to do.
     naming = name_waves(scans, well_hole(parameters, context), limits, depth, flexural, p_time)
@@ -62,8 +62,8 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
         p_time = np.where(continuous, path.expected_time(naming.waves["p"]), np.nan)
     if firings.dipole:
         dipole = dipole_shear(context, firings, hole, naming.waves, continuous, limits["flexural"], arrays)
-        hole, flexural = dipole.hole, flag_missed_fault(dipole.shear.picks, dipole.faulty, faulty)
-        faulty = faulty | dipole.faulty
+        hole, flexural = dipole.hole, flag_missed_fault(dipole.shear.picks, dipole.faulty, *faults.values())
+        faults[firings.dipole.name] = dipole.faulty
 
     # Track, with the dipole and the path from the source as evidence too.
     if dipole or continuous.any():
@@ -84,10 +84,13 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
         waves = {name: picks.flagged(np.isfinite(picks.slowness), doubt) for name, picks in waves.items()}
 
     # Cross-check, and choose the shear.
+    modes = compensated["p"].modes if compensated and not parameters.multishot else None
+    waves |= {name: straight_line_error(waves[name], modes) for name in ("s", "flexural") if modes}
     waves, shear, source = cross_check(waves, has_dipole=bool(dipole))
-    if compensated and (modes := compensated["p"].modes) and not parameters.multishot:
+    if modes:
         shear, used = across_boundaries(shear, waves["p"], modes)
         source = np.where(used, ACROSS_BOUNDARY, source)
+    faulty = confirmed_faults(list(faults.values()), continuous)
     searches = {name: (scan.firing, scan.setup) for name, scan in scans.items()}
     return Picked(waves, shear, source, faulty, hole, searches, dipole, compensated)
 
