@@ -2,6 +2,8 @@
 
 import math
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
@@ -26,12 +28,24 @@ def without_nulls(values: Array) -> Array:
     return floats
 
 
+def _spelt_alike(words: Mapping[int, str]) -> dict[int, str]:
+    """Names that differ only in case, width, spacing or a last full stop, each in its commonest spelling."""
+    usual: dict[str, str] = {}
+    spelling = {
+        word: usual.setdefault(
+            " ".join(unicodedata.normalize("NFKC", word).casefold().split()).rstrip("."), word
+        )
+        for word, _ in Counter(words.values()).most_common()
+    }
+    return {row: spelling[word] for row, word in words.items()}
+
+
 def text_or_numbers(numbers: Array, words: Mapping[int, str]) -> Array:
     """A column with `words` in some rows, as text; but words among measurements are absent values.
 
     It holds measurements if most of it is numbers, or its words are too few in kind to be names of classes.
     """
-    numbers = without_nulls(numbers)
+    numbers, words = without_nulls(numbers), _spelt_alike(words)
     present, kinds = numbers[np.isfinite(numbers)], len(set(words.values()))
     measured = kinds == 1 or ((present % 1 > 0).any() and kinds <= len(np.unique(present)))
     if not words or len(present) > len(words) or (len(present) and measured):

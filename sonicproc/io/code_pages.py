@@ -90,8 +90,8 @@ class Decoder:
 
     def learn(self, sample: bytes) -> None:
         """Settles the code page from much of a file, before its short pieces are decoded."""
-        if not self._given and not sample.isascii() and (words := _foreign_words(sample)):
-            self._code_page, self._whole_file_seen = detect(words), True
+        if not sample.isascii() and (words := _foreign_words(sample)):
+            self._code_page, self._whole_file_seen = self._given or detect(words), True
 
     def decode(self, data: bytes) -> str:
         """A byte that cannot be placed becomes an escape such as \\xde, which nobody takes for a name."""
@@ -100,7 +100,7 @@ class Decoder:
         if data.isascii() or (not is_other and _is_utf8(data)):
             return data.decode("utf-8")
         page = self._code_page
-        if page in (None, _WESTERN) and not self._given and not self._whole_file_seen:
+        if page in (None, _WESTERN) and not (self._given or self._whole_file_seen or self.unread):
             page = self._code_page = detect(_foreign_words(data))
         if page == _WESTERN:
             return data.decode("utf-8", errors=_UTF8_OR_WESTERN)

@@ -88,10 +88,10 @@ def _log_file(path: Path, name: str, well: Well | None, depth_unit: str, stack: 
         except SonicError as error:
             problems.append(str(error).partition(". ")[0])
     if not runs:
-        raise InputError(
-            f"{problems[0] if problems else 'it holds no frames'}. Ordinary logs need measured depths: "
-            "export them so, or state a depth unit as in --log-units DEPT=m."
-        )
+        cause = problems[0] if problems else "it holds no frames"
+        if cause.startswith("the depth index"):
+            raise InputError(f"{cause}. State it as in --log-units DEPT=m.")
+        raise InputError(f"{cause}. Ordinary logs need measured depths: ask for an export by depth.")
     runs.sort(key=lambda found: found[0].top - found[0].bottom)
     if well:
         runs.sort(key=lambda found: -found[0].frames_covered(well.depth, well.depth_unit))

@@ -39,6 +39,8 @@ TABLES = {
     "the same between commas": table("Depth, m,Caliper, cm,Density, SG", "{},22.86,2.3"),
     "full width": table("DEPTH（m）,CAL（cm）,DEN【g/cm³】", "{},22.86,2.3"),
     "russian": table("Глубина, м;ДС, мм;Плотность, г/см3", "{};228.6;2.3"),
+    "units in the cells": table("DEPT;CALI;RHOB (g/cm3)", '{} m;9";2300 kg/m3'),
+    "full-width digits": table("DEPT,CALI,RHOB", "{},９,２．３"),
     "a fraction": table("DEPT,BS,CALI,RHOB", "{},8 1/2,9,2.3"),
     "dots after units": side_las("DEPT.M. :\nCALI.IN. :\nRHOB.SG :", "{} 9 2.3"),
     "units set off": side_las("DEPT. M :\nCALI. CM :\nRHOB.G/CC :", "{} 22.86 2.3"),
@@ -82,6 +84,16 @@ def test_names_among_few_numbers_stay_names(tmp_path):
         "3",
         "2b",
     ]
+
+
+def test_one_name_in_several_spellings_is_one_name(tmp_path):
+    text = "DEPT,ROCK\n1,shale\n2,SHALE\n3,shale.\n4,ｓｈａｌｅ\n5,shale\n6,2F\n"
+    assert read_logs(saved(tmp_path / "logs", text)).logs["ROCK"].values.tolist() == ["shale"] * 5 + ["2F"]
+
+
+def test_unnamed_wells_one_after_another_are_a_warning(tmp_path):
+    text = table("DEPT,CALI", "{},9") + table("", "{}1,12")
+    assert "turn back at line 13" in read_logs(saved(tmp_path / "logs", text)).warnings[0]
 
 
 def test_a_well_that_is_not_in_the_table_is_asked_for(tmp_path):

@@ -13,7 +13,7 @@ from dlisio import dlis
 from sonicproc import units
 from sonicproc.errors import InputError
 from sonicproc.io.absent import without_nulls
-from sonicproc.io.formats.base import SHORT_BY, Channel, Column, Contents, Pass, numbered
+from sonicproc.io.formats.base import DEPTH_NAME, SHORT_BY, Channel, Column, Contents, Pass, numbered
 from sonicproc.io.formats.dlis import objects
 from sonicproc.io.formats.dlis.frames import FrameSet
 from sonicproc.io.formats.dlis.repair import repair
@@ -101,7 +101,8 @@ def _add_table(tables: list[Pass], table: Pass) -> None:
     for number, other in enumerate(tables):
         ours, theirs = table.columns[table.index], other.columns[other.index]
         same = ours.unit == theirs.unit and np.array_equal(ours.values, theirs.values)
-        same &= table.index_kind == other.index_kind != "none"
+        same &= table.index_kind == other.index_kind
+        same &= table.index_kind != "none" or DEPTH_NAME.fullmatch(table.index) is not None
         if same and other.run == table.run and not set(other.channels) & set(table.channels):
             columns, channels = {**table.columns, **other.columns}, {**other.channels, **table.channels}
             tables[number] = replace(

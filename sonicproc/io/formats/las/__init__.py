@@ -127,6 +127,8 @@ def _contents(data: _Data, header: Header, is_only_run: bool) -> Contents:
         f"text such as '{word:.40}' in curve {curves[data.ordinary[at]].name} is taken as absent."
         for at, word in table.stray_text.items()
     )
+    if section.bottom is not None:  # a fault among tops or cores does not make the logs damaged
+        warnings, damage = (*warnings, *(f"~{section.name}: {loss}." for loss in damage)), ()
     index = curves[section.index].name
     found = Pass(
         section.name,
