@@ -15,6 +15,8 @@ from sonicproc.model import Array
 
 ABSENT_SCORE = 0.25
 """What an arrival must beat to be named: the quality of the best noise in about one frame of a hundred."""
+CLEAR_SCORE = 0.5
+"""What noise does not reach."""
 MUD_PATH = 450e-6
 """Twice across the mud of a very large hole."""
 
@@ -106,7 +108,9 @@ def _strongest(found: Candidates, possible: Array) -> Array:
 def stoneley_score(found: Candidates, named: Mapping[str, Named]) -> Array:
     """The Stoneley wave is the strongest of its band that is clearly slower than P and shear."""
     fastest = np.fmax(LEAST_VPVS * named["p"].slowness, _SLOWER_WAVE * named["s"].slowness)
-    return _strongest(found, ~(found.slowness < np.fmax(fastest, LEAST_VPVS * named["leaky_p"].slowness)))
+    fastest = np.fmax(fastest, LEAST_VPVS * named["leaky_p"].slowness)
+    # An alias of shear has shear's own time.
+    return _strongest(found, ~(found.slowness < fastest) & ~(found.time + found.window / 4 < named["s"].time))
 
 
 def leaky_score(found: Candidates, named: Mapping[str, Named]) -> Array:
