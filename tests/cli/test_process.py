@@ -118,14 +118,13 @@ def test_run_asks_for_a_folder_where_it_needs_one(cli, words):
 
 
 def test_plots_and_reports_get_arrays_even_when_none_are_kept(cli, monkeypatch):
-    seen = []
 
     def draw(log, *rest):
         *_, arrays, out = rest
         with h5py.File(arrays) as file:
             np.testing.assert_array_equal(file["level/levels/values"][:, 0], log["LEVEL"])
         out.write_text("drawn")
-        seen.append(arrays)
+        Path("seen").write_text(str(arrays))  # a batch draws in another process
 
     def index(entries, out):
         out.write_text(" ".join(f"{entry.status} {entry.report}" for entry in entries))
@@ -137,7 +136,7 @@ def test_plots_and_reports_get_arrays_even_when_none_are_kept(cli, monkeypatch):
     words = ("run", "chain.yaml", "well.h5", "--out-dir", "out", "--report", "--plot", "plots/{stem}.png")
     assert cli(*words)[0] == 0
     assert Path("plots/well.png").read_text() == Path("out/well.html").read_text() == "drawn"
-    assert not seen[0].exists()
+    assert not Path(Path("seen").read_text()).exists()
     cli(*words)
     assert Path("out/index.html").read_text() == "skipped out/well.html"
 
