@@ -170,6 +170,25 @@ class HeaderItem:
 
 
 @dataclass(frozen=True)
+class Edit:
+    """What a user wants of one wave from `top` to `bottom` (m). Slownesses are s/m, NaN if not used."""
+
+    top: float
+    bottom: float
+    wave: str
+    action: str
+    """`null`, `set` to `value`, or `pick` between `low` and `high`."""
+    low: float
+    high: float
+    value: float
+
+    def covers(self, depth: Array) -> Array:
+        """Both ends are included, to the rounding of a depth as it is written."""
+        inside: Array = (depth >= self.top - 5e-4) & (depth <= self.bottom + 5e-4)
+        return inside
+
+
+@dataclass(frozen=True)
 class Well:
     """All that is known of one pass of a well, short of its waveforms."""
 

@@ -74,7 +74,7 @@ def _period(parameters: FirstArrivalParameters, context: Context, firing: Firing
 def _run(parameters: FirstArrivalParameters, context: Context) -> list[Curve]:
     from sonicproc.methods.first_arrival.moveout import against_picks, measure, rated
     from sonicproc.methods.first_arrival.onsets import first_breaks, first_motion
-    from sonicproc.steps.stc.sharing import cave_correction, picked_for
+    from sonicproc.steps.picks import cave_correction, picked_for
 
     firing = _readable(_firing(parameters, context.well))
     geometry, period = firing.geometry, _period(parameters, context, firing)

@@ -74,6 +74,11 @@ MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
         Flag.DOUBTFUL_WAVE: Meaning(
             "doubtful wave", "the pick may be another wave", f"{_GEOMETRY}, and give --mud-slowness."
         ),
+        Flag.EDITED: Meaning(
+            "edited",
+            "an edit or a guide curve overruled the picker",
+            "Check the edits, which the header lists.",
+        ),
     },
     "prediction": {
         Quality.UNFAMILIAR: Meaning(

@@ -81,7 +81,12 @@ def recorded_estimates(log: Log, label: str) -> dict[str, Estimate]:
     """What `record_estimates` wrote for the step of that label."""
     items = {item.name: item for item in log.parameters}
     return {
-        name: Estimate(units.parse_quantity(item.value, allowed.dimension), 0, item.description)
+        name: Estimate(
+            units.parse_quantity(item.value, allowed.dimension),
+            0,
+            item.description,
+            item.description.startswith("Fitted"),
+        )
         for name, (_, _, allowed, _) in _FIELDS.items()
         if (item := items.get(f"{label}_{_header_key(name)}".upper()))
     }

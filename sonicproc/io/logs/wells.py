@@ -31,6 +31,13 @@ def _names_of(well: Well | None) -> list[str]:
     return [name for name in (well.name or Path(well.path).stem, *identifiers) if _key(name)]
 
 
+def is_named(name: str, well: Well) -> bool:
+    """Whether `name` is the well's, or that of its file."""
+    return any(
+        _key(name) == _key(ours) for ours in (*_names_of(well), Path(well.path).stem, Path(well.path).name)
+    )
+
+
 def other_well_warnings(named: str, well: Well | None) -> tuple[str, ...]:
     """A warning if a file that names one well names another. One name may be the other with words added."""
     theirs = f" {' '.join(_key(named))} "

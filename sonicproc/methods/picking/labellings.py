@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sonicproc.methods.picking.candidates import Candidates
-from sonicproc.methods.picking.scores import ABSENT_SCORE, Named
+from sonicproc.methods.picking.scores import ABSENT_SCORE, Named, score_of
 from sonicproc.methods.picking.waves import WAVES
 from sonicproc.model import Array
 
@@ -48,10 +48,9 @@ def label(candidates: Mapping[str, Candidates], limits: Mapping[str, Array]) -> 
         some = {family: found[rows] for family, found in candidates.items()}
         part = Labellings({}, {}, np.zeros((len(limits["p"][rows]), 1), np.float32))
         for name, wave in WAVES.items():
-            if wave.score and wave.panel in some:
-                part = _extended(
-                    part, name, wave.score(some[wave.panel].within(limits[name][rows]), part.named(some))
-                )
+            if wave.rules and wave.panel in some:
+                rules = wave.rules(some[wave.panel].within(limits[name][rows]), part.named(some))
+                part = _extended(part, name, score_of(rules))
         parts.append(part)
     return Labellings(
         {name: np.concatenate([part.slots[name] for part in parts]) for name in parts[0].slots},

@@ -1,5 +1,6 @@
 """Tracked arrivals, as steps hand them to each other, and the curves that they become."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from enum import IntFlag
 from typing import Literal
@@ -32,6 +33,7 @@ class Flag(IntFlag):
     UNCERTAIN = 512
     GAIN_NOT_APPLIED = 1024
     DOUBTFUL_WAVE = 2048
+    EDITED = 4096
 
 
 WRONG_WAVE = (
@@ -77,6 +79,15 @@ class Picks:
         """These picks where `keep` holds, and `other` elsewhere."""
         names = [item.name for item in fields(self)]
         return Picks(**{name: np.where(keep, getattr(self, name), getattr(other, name)) for name in names})
+
+    @classmethod
+    def gathered(cls, frames: int, parts: Iterable[tuple[Array, "Picks"]]) -> "Picks":
+        """Absent, but for `parts`: each some rows, and their picks."""
+        whole = cls.absent(frames)
+        for rows, part in parts:
+            for item in fields(cls):
+                getattr(whole, item.name)[rows] = getattr(part, item.name)
+        return whole
 
     def flagged(self, condition: Array, flag: Flag) -> "Picks":
         return replace(self, flags=self.flags | np.where(condition, int(flag), 0))

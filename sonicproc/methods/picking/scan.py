@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sonicproc.borehole.relations import FASTEST_P
+from sonicproc.methods.picking.picks import receiver_mask
 from sonicproc.methods.picking.search import Setup
 from sonicproc.methods.semblance.arrivals import Arrivals
 from sonicproc.model import Array, Block, Firing
@@ -28,8 +29,16 @@ class Scan:
     faulty: Array
     """BADRX, a frame."""
 
+    @classmethod
+    def of(cls, firing: Firing, setup: Setup, block: Block, prepared: Block, arrivals: Arrivals) -> "Scan":
+        """Of one conditioned `block`, from the `arrivals` found in it once `prepared`."""
+        clipped, noise = _clipped_share(block, arrivals, setup.window), _noise_before_arrivals(prepared)
+        return cls(
+            firing, setup, arrivals, clipped, noise, block.live.sum(axis=1), receiver_mask(block.faulty)
+        )
 
-def noise_before_arrivals(block: Block) -> Array:
+
+def _noise_before_arrivals(block: Block) -> Array:
     """(frames,) mean square of what precedes the fastest possible P wave, relative to the frame's peak."""
     geometry = block.geometry
     early = geometry.times(block.waveforms.shape[2]) < FASTEST_P * np.array(geometry.offsets)[:, None]
@@ -41,7 +50,7 @@ def noise_before_arrivals(block: Block) -> Array:
     return noise
 
 
-def clipped_share(block: Block, arrivals: Arrivals, window: float) -> Array:
+def _clipped_share(block: Block, arrivals: Arrivals, window: float) -> Array:
     """(frames, slots) share of the samples in each arrival's `window` (s) that are clipped."""
     share = np.zeros(arrivals.time.shape)
     if block.clipped is None or not (frames := np.flatnonzero(block.clipped.any(axis=(1, 2)))).size:

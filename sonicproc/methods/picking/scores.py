@@ -1,9 +1,11 @@
-"""Scoring each arrival for a wave's name, from 0 to 1, by what physics demands of that wave.
+"""What physics demands of each wave, as rules that score an arrival for its name from 0 to 1.
 
-Each function takes the `Candidates` of the wave's family, and the waves that a labelling has `named` before
-it in the table. It returns (frames, labellings or 1, slots). What depends on the mud is in `consistency`.
+Each `..._rules` function takes the `Candidates` of the wave's family, and the waves that a labelling has
+`named` before it in the table. It returns factors of (frames, labellings or 1, slots), each under the words
+that say why it is low. Their product is the score. What depends on the mud is in `consistency`.
 """
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -26,6 +28,9 @@ _NEW_ENERGY = 6.0  # a rise that the beating of a tail does not give; tuned on s
 _OTHER_BED = 0.3  # of P's travel time: so much later, it has crossed a bed that may carry no shear head wave
 _SLOWER_WAVE = 1.1  # the Stoneley wave over shear; in fast rock it is 1.2 or more
 _LEAKY_SPREAD = 1.15  # leaky P slows by less than this between the bands of the two families
+_NOISE, _STEEL, _TIME = "it could be noise", "it is the casing's", "its time does not fit its slowness"
+
+Rules = dict[str, Array]
 
 
 class Named(NamedTuple):
@@ -55,25 +60,35 @@ def _fit(value: Array, low: Array, high: Array, softness: Array) -> Array:
     return share(1 / (1 + outside**2))
 
 
-def first_arrival_score(found: Candidates, named: Mapping[str, Named]) -> Array:
+def score_of(rules: Rules) -> Array:
+    return np.asarray(math.prod(rules.values()))
+
+
+def _with_order(found: Candidates, rules: Rules) -> Rules:
+    return rules | {"an earlier arrival fits": _being_first(found, score_of(rules))}
+
+
+def p_rules(found: Candidates, named: Mapping[str, Named]) -> Rules:
     """P is the first arrival that is not steel, and comes about when its slowness says.
 
     The timing is loose, since the wave has crossed other beds on its way from the source.
     """
-    travel, window, claim = found.slowness * found.geometry.centre, found.window, found.quality * ~found.steel
+    travel, window = found.slowness * found.geometry.centre, found.window
     timing = _fit(found.time, travel - window / 2, travel + MUD_PATH + window / 2, 0.4 * found.time + window)
-    score: Array = claim * timing * _being_first(found, claim)
-    return score
+    return _with_order(found, {_NOISE: found.quality, _STEEL: ~found.steel}) | {_TIME: timing}
 
 
-def steel_score(found: Candidates, named: Mapping[str, Named]) -> Array:
+def first_arrival_score(found: Candidates) -> Array:
+    """(frames, 1, slots) score of `p_rules`, which need no other wave."""
+    return score_of(p_rules(found, {}))
+
+
+def steel_rules(found: Candidates, named: Mapping[str, Named]) -> Rules:
     """The first of the arrivals that `steel.ringing` found to keep their time along depth."""
-    claim = found.quality * found.steel
-    score: Array = claim * _being_first(found, claim)
-    return score
+    return _with_order(found, {_NOISE: found.quality, "it moves with the rock": found.steel})
 
 
-def shear_score(found: Candidates, named: Mapping[str, Named]) -> Array:
+def shear_rules(found: Candidates, named: Mapping[str, Named]) -> Rules:
     """Shear follows P by the time that their ratio predicts or, where noise drowns P, is the first arrival.
 
     Of several such arrivals it is the first: the pseudo-Rayleigh wave trails it. From a source in slow rock
@@ -86,37 +101,50 @@ def shear_score(found: Candidates, named: Mapping[str, Named]) -> Array:
     as_shear = np.maximum(geometry.centre * (1 - np.maximum(p_lateness, 0) / _OTHER_BED), geometry.aperture)
     earliest = np.minimum(expected, p.time + lag * as_shear)
     timing = _fit(found.time, earliest - window / 2, expected + window / 4, 0.1 * expected + window / 2)
-    possible = (ratio > LEAST_VPVS) & (ratio < _MOST_VPVS) & (found.time > p.time + window / 2) & ~found.steel
     # The tail of P shows up again one cycle per receiver slower, but brings no new energy.
     cycles = lag * found.frequency * geometry.spacing
-    possible &= (np.abs(cycles - np.maximum(np.rint(cycles), 1)) > _ALIAS_WIDTH) | (found.rise > _NEW_ENERGY)
-    claim = found.quality * timing * possible
-    alone = first_arrival_score(found, named) * (found.slowness > FASTEST_SHEAR)
-    return np.where(np.isnan(p.slowness), alone, claim * _being_first(found, claim))
+    alias = (np.abs(cycles - np.maximum(np.rint(cycles), 1)) <= _ALIAS_WIDTH) & (found.rise <= _NEW_ENERGY)
+    rules = {
+        _NOISE: found.quality,
+        _STEEL: ~found.steel,
+        "it is part of P's train": (ratio > LEAST_VPVS) & (found.time > p.time + window / 2),
+        "Vp/Vs would be too high": ratio < _MOST_VPVS,
+        "it is an alias of P": ~alias,
+        _TIME: timing,
+    }
+    rules, lost = _with_order(found, rules), np.isnan(p.slowness)
+    alone = p_rules(found, named) | {"no shear is so fast": found.slowness > FASTEST_SHEAR}
+    one = np.float32(1)
+    return {why: np.where(lost, alone.get(why, one), rules.get(why, one)) for why in rules | alone}
 
 
-def _strongest(found: Candidates, possible: Array) -> Array:
-    """A guided wave is the strongest `possible` arrival whose energy comes when its slowness says."""
+def _strongest(found: Candidates, rules: Rules) -> Rules:
+    """A guided wave is the strongest arrival that the `rules` allow, and comes when its slowness says."""
     travel = found.slowness * found.geometry.centre
     timing = _fit(found.time + found.window / 2, 0.85 * travel, 1.25 * travel + found.window, 0.15 * travel)
-    claim = found.quality * timing * possible
-    energy = np.nan_to_num(found.energy) * claim
-    score: Array = claim * (energy / np.maximum(energy.max(axis=2, keepdims=True), 1e-30)) ** 0.25
-    return score
+    rules = {_NOISE: found.quality, **rules, _TIME: timing}
+    energy = np.nan_to_num(found.energy) * score_of(rules)
+    return rules | {
+        "a stronger arrival fits": (energy / np.maximum(energy.max(axis=2, keepdims=True), 1e-30)) ** 0.25
+    }
 
 
-def stoneley_score(found: Candidates, named: Mapping[str, Named]) -> Array:
+def stoneley_rules(found: Candidates, named: Mapping[str, Named]) -> Rules:
     """The Stoneley wave is the strongest of its band that is clearly slower than P and shear."""
-    fastest = np.fmax(LEAST_VPVS * named["p"].slowness, _SLOWER_WAVE * named["s"].slowness)
-    fastest = np.fmax(fastest, LEAST_VPVS * named["leaky_p"].slowness)
-    # An alias of shear has shear's own time.
-    return _strongest(found, ~(found.slowness < fastest) & ~(found.time + found.window / 4 < named["s"].time))
+    p, shear = np.fmax(named["p"].slowness, named["leaky_p"].slowness), named["s"]
+    rules = {
+        "it is hardly slower than P or shear": ~(
+            found.slowness < np.fmax(LEAST_VPVS * p, _SLOWER_WAVE * shear.slowness)
+        ),
+        "it comes no later than shear": ~(found.time + found.window / 4 < shear.time),
+    }
+    return _strongest(found, rules)
 
 
-def leaky_score(found: Candidates, named: Mapping[str, Named]) -> Array:
+def leaky_rules(found: Candidates, named: Mapping[str, Named]) -> Rules:
     """In soft sediment P is a leaky mode, which at low frequency has the rock's own slowness.
 
     There is no shear head wave, and any P in the head waves' band is the same wave or a little slower.
     """
-    ratio = named["p"].slowness / found.slowness
-    return _strongest(found, np.isnan(named["s"].slowness) & ~(np.abs(np.log(ratio)) > np.log(_LEAKY_SPREAD)))
+    unlike = np.abs(np.log(named["p"].slowness / found.slowness)) > np.log(_LEAKY_SPREAD)
+    return _strongest(found, {"the rock is not soft": np.isnan(named["s"].slowness) & ~unlike})

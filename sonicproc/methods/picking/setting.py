@@ -13,7 +13,10 @@ from sonicproc.methods.picking.scores import CLEAR_SCORE, Named, first_arrival_s
 from sonicproc.methods.picking.steel import Ringing
 from sonicproc.model import Array
 
-_SOFT_P = (0.7 * relations.USUAL_MUD, 0.97 * relations.USUAL_MUD)  # a leaky mode, at a monopole's frequencies
+_SOFT_P = (
+    0.75 * relations.USUAL_MUD,
+    0.97 * relations.USUAL_MUD,
+)  # a leaky mode, at a monopole's frequencies
 _BED_FRAMES = 5  # in a row; fewer may be frames that lost their P
 _TRAIN = 0.12  # relative: the modes behind a head wave are up to this much slower
 _CLEAR_RISE = 30.0  # a P wave this far above the noise would not be lost in a slightly different rock
@@ -31,10 +34,16 @@ def soft_p(head: Candidates) -> Array:
 
 def with_delay(head: Candidates) -> Candidates:
     """`head` with the median, over its clear first arrivals, of time less slowness times offset."""
-    score = first_arrival_score(head, {})
+    score = first_arrival_score(head)
     first = (score == score.max(axis=2, keepdims=True)) & (score > CLEAR_SCORE)
     delay = (head.time - head.slowness * head.geometry.centre)[first]
     return replace(head, delay=float(np.median(delay)) if len(delay) else 0.0)
+
+
+def mud_limit(hole: Hole) -> Array:
+    """(frames,) slowness of the mud that head waves must outrun: a fast one, unless it is known."""
+    mud = hole.filled("mud_slowness")
+    return mud if hole.is_known("mud_slowness") else np.full(len(mud), relations.FAST_MUD)
 
 
 def setting_of(
@@ -48,9 +57,7 @@ def setting_of(
     steel: Ringing,
 ) -> Setting:
     """`head` holds the head waves' candidates, and `named` their labellings. See also `name_waves`."""
-    mud = limit = hole.filled("mud_slowness")
-    if not hole.is_known("mud_slowness"):
-        limit = np.full(len(depth), relations.FAST_MUD)
+    mud, limit = hole.filled("mud_slowness"), mud_limit(hole)
     if not hole.is_stated("mud_slowness"):
         # A user who allows a very slow P wave knows that the mud is slower still.
         limit = np.fmax(limit, p_limits[:, 1] / BELOW_MUD)
@@ -75,7 +82,7 @@ def setting_of(
 
 
 def _train(head: Candidates) -> Array:
-    first = np.take_along_axis(head.slowness, first_arrival_score(head, {}).argmax(axis=2)[..., None], axis=2)
+    first = np.take_along_axis(head.slowness, first_arrival_score(head).argmax(axis=2)[..., None], axis=2)
     energy = np.where(np.abs(head.slowness / first - 1) < _TRAIN, head.energy, 0).max(axis=2)[:, 0]
     level: Array = 10 * np.log10(energy + 1e-12)
     return level

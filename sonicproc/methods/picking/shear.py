@@ -12,7 +12,7 @@ _AGREEMENT = 0.05  # two sigma of a pick that is only just trusted
 _UNTRUSTED_DIPOLE = (
     2.5  # once flagged, it is this much worse for its error than the monopole, on simulated earths
 )
-ACROSS_BOUNDARY, FROM_MONOPOLE, FROM_DIPOLE = range(3)
+ACROSS_BOUNDARY, FROM_MONOPOLE, FROM_DIPOLE, SET_BY_EDIT = 0, 1, 2, 9
 """The codes of DTSM_SOURCE."""
 
 
@@ -22,9 +22,7 @@ def cross_check(waves: dict[str, Picks], has_dipole: bool) -> tuple[dict[str, Pi
     monopole, dipole = (
         shear.flagged(_unphysical(p, shear), Flag.UNPHYSICAL_VPVS) for shear in (monopole, dipole)
     )
-    use_monopole = (_badness(monopole, 1) <= _badness(dipole, _UNTRUSTED_DIPOLE)) & (
-        np.isfinite(monopole.slowness) | (not has_dipole)
-    )
+    use_monopole = prefers_monopole(monopole, dipole, has_dipole)
     allowed = np.maximum(_AGREEMENT * dipole.slowness, 2 * np.hypot(monopole.error, dipole.error))
     differ = np.abs(monopole.slowness - dipole.slowness) > allowed
     # A pick that is itself in doubt says nothing against a trusted one.
@@ -36,6 +34,12 @@ def cross_check(waves: dict[str, Picks], has_dipole: bool) -> tuple[dict[str, Pi
     p = p.flagged(_unphysical(p, shear) & (shear.flags == Flag.UNPHYSICAL_VPVS), Flag.UNPHYSICAL_VPVS)
     source = np.where(np.isnan(shear.slowness), np.nan, np.where(use_monopole, FROM_MONOPOLE, FROM_DIPOLE))
     return waves | {"p": p, "s": monopole, "flexural": dipole}, shear, source
+
+
+def prefers_monopole(monopole: Picks, dipole: Picks, has_dipole: bool) -> Array:
+    """(frames,) bools. The better pick is the trusted one or, between equals, the more precise."""
+    better: Array = _badness(monopole, 1) <= _badness(dipole, _UNTRUSTED_DIPOLE)
+    return better & (np.isfinite(monopole.slowness) | (not has_dipole))
 
 
 def _confirmed(shear: Picks, monopole: Picks, dipole: Picks) -> Picks:
@@ -55,7 +59,6 @@ def _unphysical(p: Picks, shear: Picks) -> Array:
 
 
 def _badness(picks: Picks, untrusted_weight: float) -> Array:
-    """The better pick is the trusted one or, between equals, the more precise."""
     error = picks.error / picks.slowness
     badness: Array = np.nan_to_num(np.where(picks.trusted, error, 1 + untrusted_weight * error), nan=np.inf)
     return badness

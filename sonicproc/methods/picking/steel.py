@@ -39,7 +39,7 @@ class Ringing(NamedTuple):
 
 def ringing(found: Candidates, depth: Array, dipole: Array, shoe: float | None) -> Ringing:
     """`dipole` is (frames,) shear slowness, NaN where unknown. There is no steel below a `shoe` (m)."""
-    score = first_arrival_score(found, {})
+    score = first_arrival_score(found)
     slot, present = score.argmax(axis=2)[..., None], score.max(axis=2)[:, 0] > ABSENT_SCORE
     slowness, time, energy = (
         np.where(present, np.take_along_axis(values, slot, axis=2)[:, 0, 0], np.nan)
@@ -50,20 +50,21 @@ def ringing(found: Candidates, depth: Array, dipole: Array, shoe: float | None) 
     # A window opens within a quarter of its length of the onset.
     keeps = _is_level(time, depth, offset / 2, _DRIFT * offset / 2 + found.window / 4)
     steady = (
-        in_pipe & _is_steely(running_median(slowness)) & keeps & _is_level(slowness, depth, offset / 2, _NEAR)
+        in_pipe & is_steely(running_median(slowness)) & keeps & _is_level(slowness, depth, offset / 2, _NEAR)
     )
     other_rock, no_shear = _against_hard_rock(found, slowness, time, energy, dipole)
     rings, lone = (
         _runs_with(sign, steady, depth, aperture, 2 * offset) for sign in (other_rock, other_rock | no_shear)
     )
     # While the source crosses the end of a ringing pipe, its arrival at the array does change in time.
-    suspect = lone | (in_pipe & (running_mean(lone, depth, 2 * offset) > 0) & _is_steely(slowness, 2 * _NEAR))
+    suspect = lone | (in_pipe & (running_mean(lone, depth, 2 * offset) > 0) & is_steely(slowness, 2 * _NEAR))
     if shoe is not None or (np.abs(slowness - STEEL) < _VERY_NEAR).sum() >= max(_FEWEST, present.sum() / 2):
         suspect |= in_pipe & (np.abs(slowness - STEEL) < _NEAR)
-    return Ringing(rings[:, None, None] & _is_steely(found.slowness), suspect, bool(rings.any()))
+    return Ringing(rings[:, None, None] & is_steely(found.slowness), suspect, bool(rings.any()))
 
 
-def _is_steely(slowness: Array, slack: float = 0) -> Array:
+def is_steely(slowness: Array, slack: float = 0) -> Array:
+    """Whether each `slowness` (s/m) lies between that of a free pipe and of one with cement stuck to it."""
     steely: Array = (slowness > STEEL - _NEAR - slack) & (slowness < CEMENTED_STEEL + slack)
     return steely
 

@@ -7,7 +7,7 @@ from typing import Literal
 from sonicproc.methods.picking import scores
 from sonicproc.methods.picking.candidates import Candidates
 from sonicproc.methods.picking.search import Family, head_wave_band, leaky_band, stoneley_band
-from sonicproc.model import Array, Source
+from sonicproc.model import Source
 from sonicproc.units import US_PER_FT
 
 
@@ -34,12 +34,14 @@ FAMILIES = (HEAD_WAVES, TUBE_WAVES)
 class Wave:
     family: Family | None
     """None for the flexural wave, which is fitted by `methods.guided` and not sought on a panel."""
-    score: Callable[[Candidates, Mapping[str, scores.Named]], Array] | None
+    rules: Callable[[Candidates, Mapping[str, scores.Named]], scores.Rules] | None
     limit: Literal["p", "s", "stoneley"] | None
     """Which of the user's limits holds for it."""
     curve: str = ""
     """Empty for a wave that has no curve of its own."""
     title: str = ""
+    short: str = ""
+    """Its name in a figure."""
     behind: str = ""
     """The wave whose tail it rides on, and which adds to its error."""
 
@@ -53,11 +55,11 @@ class Wave:
 
 
 WAVES = {
-    "steel": Wave(HEAD_WAVES, scores.steel_score, None),
-    "p": Wave(HEAD_WAVES, scores.first_arrival_score, "p", "DTCO", "Compressional", behind="steel"),
-    "s": Wave(HEAD_WAVES, scores.shear_score, "s", "DTSM_MONO", "Monopole shear", behind="p"),
-    "leaky_p": Wave(LEAKY_WAVES, scores.leaky_score, "p"),
-    "flexural": Wave(None, None, "s", "DTSM_DIP", "Dipole shear"),
-    "stoneley": Wave(TUBE_WAVES, scores.stoneley_score, "stoneley", "DTST", "Stoneley"),
+    "steel": Wave(HEAD_WAVES, scores.steel_rules, None),
+    "p": Wave(HEAD_WAVES, scores.p_rules, "p", "DTCO", "Compressional", "P", behind="steel"),
+    "s": Wave(HEAD_WAVES, scores.shear_rules, "s", "DTSM_MONO", "Monopole shear", "S", behind="p"),
+    "leaky_p": Wave(LEAKY_WAVES, scores.leaky_rules, "p"),
+    "flexural": Wave(None, None, "s", "DTSM_DIP", "Dipole shear", "S"),
+    "stoneley": Wave(TUBE_WAVES, scores.stoneley_rules, "stoneley", "DTST", "Stoneley", "St"),
 }
-"""In the order in which they are named: a score may depend on the waves above it."""
+"""In the order in which they are named: a rule may depend on the waves above it."""

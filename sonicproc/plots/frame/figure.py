@@ -10,18 +10,18 @@ from sonicproc.plots.frame.gather import Frame, Pick, View
 from sonicproc.plots.frame.panels import Panels
 from sonicproc.plots.header import fitted
 
-_WIDTH, _ROW, _TITLE = 16.0, 3.5, 0.65  # inches
+_WIDTH, _ROW, _TITLE, _LINE = 16.0, 3.5, 0.65, 0.15  # inches
 _WIDTHS = (1.25, 0.7, 1, 1, 1)  # of a row's panels, relative; chosen by eye
 _FAMILIES = {"monopole": "Head waves", "dipole": "Flexural wave", "stoneley": "Stoneley wave"}
 _KEY = (
     "Rings are trusted picks, crosses flagged ones, and white dots the candidates that tracking chose from. "
-    "Shading is each pick's window."
+    "Those that it rejected are numbered. Shading is each pick's window."
 )
 
 
 def frame_figure(frame: Frame) -> Figure:
-    figure = Figure((_WIDTH, _TITLE + _ROW * len(frame.views)), layout="constrained")
-    heights = [_TITLE, *[_ROW] * len(frame.views)]
+    heights = [_TITLE, *(_ROW + _LINE * len(view.family.rejected) for view in frame.views)]
+    figure = Figure((_WIDTH, sum(heights)), layout="constrained")
     top, *rows = figure.subfigures(len(heights), 1, squeeze=False, height_ratios=heights)[:, 0]
     well = frame.log.well
     title = f"{well_title(well)} at {frame.log.depth[frame.row]:.3f} {well.depth_unit}"
@@ -41,9 +41,23 @@ def describe(pick: Pick, frame: Frame) -> str:
         return f"{name} is NULL: {reasons}."
     size = units.size_of(frame.slowness_unit, "slowness")
     value = f"{pick.slowness / size:.1f} \N{PLUS-MINUS SIGN} {pick.error / size:.1f} {frame.slowness_unit}"
+    if np.isnan(pick.error):
+        return f"{name} is set to {pick.slowness / size:.1f} {frame.slowness_unit} by an edit."
     verdict = f"flagged: {reasons}" if pick.flags else "trusted"
     time = pick.time / units.MICROSECOND
+    if np.isnan(time):
+        return f"{name} {value}, measured by other frames, {verdict}."
     return f"{name} {value} at {time:.0f} us, coherence {pick.coherence:.2f}, {verdict}."
+
+
+def rejected_lines(view: View, frame: Frame) -> list[str]:
+    found, size, lines = view.family.candidates, units.size_of(frame.slowness_unit, "slowness"), []
+    for number, slot in enumerate(view.family.rejected, 1):
+        assert found
+        peak = f"{found.slowness[slot] / size:.1f} {frame.slowness_unit}"
+        time = found.time[slot] / units.MICROSECOND
+        lines.append(f"{number}: {peak} at {time:.0f} us is {view.family.rejections[slot]}.")
+    return lines
 
 
 def _draw_row(row: SubFigure, view: View, frame: Frame) -> None:
@@ -55,6 +69,8 @@ def _draw_row(row: SubFigure, view: View, frame: Frame) -> None:
         heading += " This component is shown as recorded, without rotation."
     picks = "    ".join(describe(pick, frame) for pick in view.picks)
     row.suptitle(f"{heading}\n{picks}", x=0.005, ha="left", size=9, linespacing=1.5)
+    if rejected := rejected_lines(view, frame):
+        row.supxlabel("\n".join(rejected), x=0.005, ha="left", size=SMALL + 0.5, color=GREY)
     if not view.raw.live.any():
         row.text(0.5, 0.5, "This frame is blank.", ha="center", color=GREY)
         return

@@ -12,11 +12,14 @@ from sonicproc.engine.run import run_chain
 from sonicproc.engine.workers import Progress, no_progress
 from sonicproc.errors import UsageError, naming
 from sonicproc.io.recording import Recording
+from sonicproc.methods.picking.picks import Picks
+from sonicproc.methods.picking.setting import mud_limit
+from sonicproc.methods.picking.waves import WAVES
 from sonicproc.model import Array, Block, Log, Well
 from sonicproc.parameters import DepthMark
+from sonicproc.plots.frame.families import Family, frame_families, raw_panel
 from sonicproc.plots.frame.modes import Modes, Rock, frame_modes, rock_at
 from sonicproc.steps.hole import recorded_estimates, well_hole
-from sonicproc.steps.stc.frame import Family, frame_families, raw_panel
 from sonicproc.steps.stc.parameters import StcParameters
 
 # Curve, and what its mark is called, by family.
@@ -91,10 +94,9 @@ def gather_frame(
     context, views = WellContext(recording), list[View]()
     context.stated_conditioning = stc.conditioning
     with naming(well.path):
-        rock = rock_at(
-            log, suffix, well_hole(parameters, context).estimated(**recorded_estimates(log, stc.label)), row
-        )
-        for family in frame_families(parameters, context, row):
+        hole = well_hole(parameters, context).estimated(**recorded_estimates(log, stc.label))
+        rock, mud = rock_at(log, suffix, hole, row), float(mud_limit(hole)[row])
+        for family in frame_families(parameters, context, row, _picks_by_wave(log, row, suffix), mud):
             raw = recording.read(family.firing, np.array([row]))
             split = family.kind == "dipole" and f"DTSF{suffix}" in log.curves
             waves = _WAVES["cross-dipole" if split else family.kind]
@@ -113,6 +115,17 @@ def _up_to_stc(chain: Chain) -> Chain:
     count = [link.name for link in chain.steps].index("stc") + 1
     zones = tuple(replace(zone, steps=zone.steps[:count]) for zone in chain.zones)
     return replace(chain, steps=chain.steps[:count], zones=zones)
+
+
+def _picks_by_wave(log: Log, row: int, suffix: str) -> dict[str, Picks]:
+    picks = dict.fromkeys(WAVES, Picks.absent(1))
+    for name, wave in WAVES.items():
+        if wave.curve and wave.curve + suffix in log.curves:
+            own = vars(_pick(log, row, wave.curve, suffix, wave.short))
+            picks[name] = replace(
+                picks[name], **{key: np.array([own[key]]) for key in ("slowness", "time", "flags")}
+            )
+    return picks
 
 
 def _pick(log: Log, row: int, curve: str, suffix: str, wave: str) -> Pick:

@@ -100,6 +100,11 @@ class Panels:
         if not raw and family.candidates:
             at = family.candidates.time / MILLI, family.candidates.slowness / self.size
             axes.plot(*at, "o", mfc="white", mec=INK, markersize=3.5, markeredgewidth=0.5, label="candidates")
+            for number, slot in enumerate(family.rejected, 1):
+                halo, place = [withStroke(linewidth=2, foreground="white")], (at[0][slot], at[1][slot])
+                axes.annotate(
+                    str(number), place, (3, 3), textcoords="offset points", size=SMALL, path_effects=halo
+                )
         low, high = slowness[[0, -1]]
         if self.picks and family.kind != "monopole":
             picked = [pick.slowness / self.size for pick in self.picks]

@@ -208,8 +208,8 @@ def _ratio_scores(
 
 def _vp_over_vs(context: Context) -> Array:
     """The well's VPVS curve if it has one, or else what semblance finds. NaN where there is no shear."""
+    from sonicproc.steps.picks import picked_for
     from sonicproc.steps.stc.parameters import PickerParameters
-    from sonicproc.steps.stc.sharing import picked_for
 
     def slowness(wave: WaveName) -> Array:
         try:

@@ -47,7 +47,7 @@ def _run(parameters: IfsParameters, context: Context) -> list[Curve]:
     from sonicproc.steps.ifs.arrays import save_arrays
     from sonicproc.steps.ifs.curves import make_curves
     from sonicproc.steps.ifs.windows import choose_guide
-    from sonicproc.steps.stc.sharing import cave_correction
+    from sonicproc.steps.picks import cave_correction
 
     firing = _firing(parameters, context.well)
     guide = choose_guide(parameters, context, firing)

@@ -13,7 +13,7 @@ from sonicproc.methods.picking.picks import Picks
 from sonicproc.model import Array, Firing
 from sonicproc.steps.base import Context
 from sonicproc.steps.ifs.parameters import IfsParameters
-from sonicproc.steps.stc.sharing import picked_for
+from sonicproc.steps.picks import picked_for
 
 
 def _given(context: Context, constant: float | None, name: str | None, dimension: str) -> Array | None:

@@ -9,6 +9,7 @@ from sonicproc.steps.stc.parameters import StcParameters
 
 def _plan(parameters: StcParameters, well: Well) -> Plan:
     from sonicproc.steps.stc.curves import curve_names
+    from sonicproc.steps.stc.edits import check_edits
 
     if parameters.by_component and parameters.panel_filter == "none":
         raise UsageError("--by-component needs a panel split into components. Add --panel-filter nmf or svd.")
@@ -17,15 +18,16 @@ def _plan(parameters: StcParameters, well: Well) -> Plan:
         raise UsageError(
             f"--multishot cannot exceed the {firings.monopole.receivers} receivers of the array."
         )
+    check_edits(parameters, firings, well)
     return Plan(firings.all, curve_names(parameters, firings, well))
 
 
 def _run(parameters: StcParameters, context: Context) -> list[Curve]:
     from sonicproc.steps.hole import record_estimates
+    from sonicproc.steps.picks import publish
     from sonicproc.steps.stc.curves import stc_curves
     from sonicproc.steps.stc.dipole import record_dipole
     from sonicproc.steps.stc.scan import record_search
-    from sonicproc.steps.stc.sharing import publish
 
     firings = choose_firings(parameters.firing, context.well)
     picked = publish(parameters, context, firings, context.wants_arrays)

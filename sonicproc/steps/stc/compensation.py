@@ -15,7 +15,7 @@ from sonicproc.methods.compensation.correction import (
 from sonicproc.methods.compensation.delays import measure_delays
 from sonicproc.methods.compensation.modes import Modes, guide_of, modes_of
 from sonicproc.methods.picking.path import Path
-from sonicproc.methods.picking.picks import Picks
+from sonicproc.methods.picking.picks import Flag, Picks
 from sonicproc.methods.picking.scan import Scan
 from sonicproc.methods.semblance.subarrays import Subarrays
 from sonicproc.model import Array, Block, Firing
@@ -34,6 +34,12 @@ class Compensated:
     moveout: Array
     """The slowness across the whole array, along which another step's windows should move."""
     modes: Modes | None
+
+    def overruled(self, picks: Picks) -> "Compensated":
+        """For the same wave after its edits, which are not compensated."""
+        edited = picks.flags & int(Flag.EDITED) != 0
+        receiver, moveout = (np.where(edited, picks.slowness, each) for each in (self.receiver, self.moveout))
+        return Compensated(picks, receiver, np.where(edited, np.nan, self.transmitter), moveout, self.modes)
 
 
 def compensate(

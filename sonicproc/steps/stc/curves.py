@@ -7,13 +7,13 @@ import numpy as np
 from sonicproc.borehole.elastic import poisson_ratio
 from sonicproc.errors import UsageError, suggest
 from sonicproc.methods.guided.splitting import Splitting
-from sonicproc.methods.picking.picks import PICK_SUFFIXES, bad_receiver_curve
+from sonicproc.methods.picking.picks import PICK_SUFFIXES, Flag, bad_receiver_curve
 from sonicproc.methods.picking.waves import WAVES
 from sonicproc.model import Array, Curve, Well
 from sonicproc.steps.base import Context
 from sonicproc.steps.stc.firings import Firings
 from sonicproc.steps.stc.parameters import StcParameters
-from sonicproc.steps.stc.picker import Picked
+from sonicproc.steps.stc.picked import Picked
 
 _BEARING_NAMES = ("P1AZ", "BEARING")
 _SPLITTING = ("ANISO", "ANISO_ERR", "FAST_ANGLE", "FAST_ANGLE_ERR", "XENE_MIN", "XENE_MAX")
@@ -59,13 +59,14 @@ def stc_curves(parameters: StcParameters, context: Context, firings: Firings, pi
                 "DTSM_SOURCE",
                 picked.shear_source,
                 "",
-                "Where DTSM comes from, 1 monopole, 2 dipole, 0 the beds on both sides",
+                "Where DTSM comes from, 1 monopole, 2 dipole, 0 both sides, 9 set",
                 0,
             )
         )
     if dipole := picked.dipole:
-        picks = dipole.shear.picks
-        correction = dipole.shear.chosen["apparent"] - picks.slowness
+        picks = waves["flexural"]
+        apparent = np.where(picks.flags & int(Flag.EDITED), np.nan, dipole.shear.chosen["apparent"])
+        correction = apparent - picks.slowness
         groups["flexural"] += [
             Curve.from_si(
                 "DTSM_DIP_CORR", correction, "us/ft", "Flexural slowness less dipole shear slowness", 2

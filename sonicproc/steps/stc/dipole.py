@@ -1,6 +1,6 @@
 """The passes over a dipole firing, or over the four components of a cross-dipole."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -39,6 +39,8 @@ class DipoleShear:
     flexural: Flexural
     hole: Hole
     """With estimates of all that nothing states."""
+    in_boxes: Callable[[Array, Array], Picks]
+    """The shear of some rows, sought between their (rows, 2) slownesses whatever P says."""
 
 
 def dipole_shear(
@@ -75,37 +77,47 @@ def dipole_shear(
     prior = prior_given(hole)
     save = _array_saver(context, used[0], flexural) if arrays else None
 
+    def fit(blocks: Sequence[Block], prior: Prior) -> tuple[Block, Measurements, Array]:
+        if not firings.components:
+            return blocks[0], *flexural.measure(blocks[0], prior)
+        block, components = mended([bandpass(each) for each in blocks], mend)
+        return replace(block, waveforms=components[0]), *measure_split(flexural, block, components, prior)
+
     def measure(*blocks: Block) -> Measurements:
-        if firings.components:
-            block, components = mended([bandpass(each) for each in blocks], mend)
-            found, semblance = measure_split(flexural, block, components, prior[block.rows])
-            block = replace(block, waveforms=components[0])
-        else:
-            (block,) = blocks
-            found, semblance = flexural.measure(block, prior[block.rows])
+        block, found, semblance = fit(blocks, prior[blocks[0].rows])
         if save:
             save(block, semblance)
         return found | {"faulty": receiver_mask(block.faulty)}
 
-    found = context.map_blocks(measure, *used, conditioning=conditioning)
-    faulty = found.pop("faulty")
-
-    def chosen(wave: str) -> Shear:
-        own = {name.removeprefix(wave): values for name, values in found.items() if name.startswith(wave)}
-        shear = choose_shear(own, flexural, prior, path, continuous, stoneley)
-        if model_fails(shear.chosen):
-            context.warn(
-                "most dipole frames do not fit a flexural wave, so no dipole shear is trusted. "
-                "Check its geometry and kind of source (`sonicproc info`), the hole size and the mud."
-            )
-        return shear
-
-    if not firings.components:
-        return DipoleShear(
-            chosen("").pooled(prior, depth, sample.geometry.aperture), faulty, None, flexural, hole
+    def in_boxes(rows: Array, boxes: Array) -> Picks:
+        free = prior_of(hole, np.nan * p, np.nan * bounds)[rows]
+        free, none = replace(free, limits=boxes), Picks.absent(len(rows))
+        found = _of_wave(
+            fit([context.read(each, rows, conditioning) for each in used], free)[1], waves_split[0]
         )
-    splitting = anisotropy_of(chosen("fast "), chosen("slow "), found, sample.geometry.centre)
-    return DipoleShear(splitting.fast, faulty, splitting, flexural, hole)
+        alone = replace(path, depth=depth[rows])
+        return choose_shear(found, flexural, free, alone, none.trusted, none).picks.with_error(0)
+
+    found = context.map_blocks(measure, *used, conditioning=conditioning)
+    faulty, waves_split = found.pop("faulty"), ("fast ", "slow ") if firings.components else ("",)
+    shears = [
+        choose_shear(_of_wave(found, wave), flexural, prior, path, continuous, stoneley)
+        for wave in waves_split
+    ]
+    if any(model_fails(shear.chosen) for shear in shears):
+        context.warn(
+            "most dipole frames do not fit a flexural wave, so no dipole shear is trusted. "
+            "Check its geometry and kind of source (`sonicproc info`), the hole size and the mud."
+        )
+    splitting = (
+        anisotropy_of(shears[0], shears[1], found, sample.geometry.centre) if firings.components else None
+    )
+    shear = splitting.fast if splitting else shears[0].pooled(prior, depth, sample.geometry.aperture)
+    return DipoleShear(shear, faulty, splitting, flexural, hole, in_boxes)
+
+
+def _of_wave(found: Measurements, wave: str) -> Measurements:
+    return {name.removeprefix(wave): values for name, values in found.items() if name.startswith(wave)}
 
 
 def _firings(firings: Firings) -> list[Firing]:

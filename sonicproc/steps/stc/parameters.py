@@ -1,5 +1,6 @@
 """What `stc` can be told."""
 
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
@@ -62,6 +63,17 @@ class StcParameters(PickerParameters, StepParameters):
     )
     multishot: int | None = Field(
         None, ge=2, description="Sharpen P and monopole shear with sub-arrays of this many receivers."
+    )
+    edits: Path | None = Field(
+        None, description="A table of depth ranges in which to null, set or pick a wave again."
+    )
+    p_guide: str | None = Field(
+        None, description="A slowness curve near which P must lie, whatever the rules say."
+    )
+    s_guide: str | None = Field(None, description="The same for shear.")
+    stoneley_guide: str | None = Field(None, description="The same for the Stoneley wave.")
+    guide_tolerance: float = Field(
+        10, gt=0, le=60, description="How far from its guide a pick may lie, in percent."
     )
 
     def limits(self, wave: Literal["p", "s", "stoneley"] | None, well: Well) -> Array:

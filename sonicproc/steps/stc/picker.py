@@ -1,7 +1,5 @@
 """The picker from top to bottom. Each stage is a call into `methods`, or a pass over the waveforms."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from sonicproc.borehole.hole import Hole
@@ -12,33 +10,19 @@ from sonicproc.methods.picking.naming import name_waves
 from sonicproc.methods.picking.path import Path
 from sonicproc.methods.picking.picks import Flag, Picks
 from sonicproc.methods.picking.quality import confirmed_faults, flag_missed_fault
-from sonicproc.methods.picking.search import Setup
 from sonicproc.methods.picking.setting import soft_p
 from sonicproc.methods.picking.shear import ACROSS_BOUNDARY, cross_check
 from sonicproc.methods.picking.steel import Ringing
 from sonicproc.methods.picking.waves import FAMILIES, HEAD_WAVES, LEAKY_WAVES, WAVES
-from sonicproc.model import Array, Firing
 from sonicproc.steps.base import Context
 from sonicproc.steps.hole import share_hole, well_hole
-from sonicproc.steps.stc.compensation import Compensated, compensate
-from sonicproc.steps.stc.dipole import DipoleShear, dipole_shear
+from sonicproc.steps.stc.compensation import compensate
+from sonicproc.steps.stc.dipole import dipole_shear
+from sonicproc.steps.stc.edits import edited
 from sonicproc.steps.stc.firings import Firings
 from sonicproc.steps.stc.parameters import StcParameters
+from sonicproc.steps.stc.picked import Picked
 from sonicproc.steps.stc.scan import scan_firings
-
-
-@dataclass(frozen=True)
-class Picked:
-    waves: dict[str, Picks]
-    """Every wave of the table, with all its flags."""
-    shear: Picks
-    """The best of the monopole's and the dipole's."""
-    shear_source: Array
-    faulty: Array
-    hole: Hole
-    searches: dict[str, tuple[Firing, Setup]]
-    dipole: DipoleShear | None
-    compensated: dict[str, Compensated]
 
 
 def pick_well(parameters: StcParameters, context: Context, firings: Firings, arrays: bool) -> Picked:
@@ -92,7 +76,11 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
         source = np.where(used, ACROSS_BOUNDARY, source)
     faulty = confirmed_faults(list(faults.values()), continuous)
     searches = {name: (scan.firing, scan.setup) for name, scan in scans.items()}
-    return Picked(waves, shear, source, faulty, hole, searches, dipole, compensated)
+
+    # Edit. The caller publishes the result, and derives curves from it.
+    return edited(
+        parameters, context, Picked(waves, shear, source, faulty, hole, searches, dipole, compensated)
+    )
 
 
 def _steel_warning(steel: Ringing, hole: Hole) -> str:

@@ -6,8 +6,7 @@ import numpy as np
 
 from sonicproc import units
 from sonicproc.errors import UsageError
-from sonicproc.methods.picking.picks import receiver_mask
-from sonicproc.methods.picking.scan import Scan, clipped_share, noise_before_arrivals
+from sonicproc.methods.picking.scan import Scan
 from sonicproc.methods.picking.search import Family, Setup, plan_search
 from sonicproc.methods.picking.waves import WAVES
 from sonicproc.methods.semblance.arrivals import Arrivals
@@ -75,13 +74,12 @@ def _scan(
     def measure(block: Block) -> Measurements:
         if save_waveform:
             save_waveform(block)
-        results = {"live": block.live.sum(axis=1), "faulty": receiver_mask(block.faulty)}
+        results = {}
         for name, setup in setups.items():
             prepared = setup.prepare(block)
-            arrivals = block_arrivals(variant, setup.search, prepared)
-            clipped = clipped_share(block, arrivals, setup.window)
-            results[name] = np.stack([*arrivals, clipped], axis=1, dtype=np.float32)
-            results[f"{name} noise"] = noise_before_arrivals(prepared)
+            scan = Scan.of(firing, setup, block, prepared, block_arrivals(variant, setup.search, prepared))
+            results[name] = np.stack([*scan.arrivals, scan.clipped], axis=1, dtype=np.float32)
+            results |= {f"{name} noise": scan.noise, "live": scan.live, "faulty": scan.faulty}
             if name in savers:
                 savers[name](prepared)
         return results

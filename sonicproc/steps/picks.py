@@ -7,7 +7,8 @@ from sonicproc.steps.base import Context
 from sonicproc.steps.hole import HoleParameters
 from sonicproc.steps.stc.firings import Firings, firings_around
 from sonicproc.steps.stc.parameters import PickerParameters, StcParameters
-from sonicproc.steps.stc.picker import Picked, pick_well
+from sonicproc.steps.stc.picked import Picked
+from sonicproc.steps.stc.picker import pick_well
 
 
 def publish(parameters: StcParameters, context: Context, firings: Firings, arrays: bool = False) -> Picked:

@@ -1,11 +1,15 @@
 """What `stc` sees in one frame, for a figure that shows why a pick is what it is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sonicproc.methods.picking.candidates import Candidates
+from sonicproc.methods.picking.picks import Picks
+from sonicproc.methods.picking.rejections import rejections
+from sonicproc.methods.picking.scan import Scan
 from sonicproc.methods.picking.search import Setup, typical_frequency
-from sonicproc.methods.picking.waves import FAMILIES
+from sonicproc.methods.picking.waves import FAMILIES, WAVES
 from sonicproc.methods.semblance.arrivals import Arrivals
 from sonicproc.methods.semblance.panel import semblance
 from sonicproc.methods.semblance.variants import Variant, block_arrivals, panel_components
@@ -37,17 +41,32 @@ class Family:
     """Semblance of `filtered`, (slownesses, samples)."""
     candidates: Arrivals | None
     """Among which tracking chose. The dipole fit has none on this panel."""
+    rejections: tuple[str, ...] = ()
+    """For each candidate, why it was not picked; empty if it was."""
+
+    @property
+    def rejected(self) -> list[int]:
+        """Their slots, in order of time."""
+        order = np.argsort(self.candidates.time) if self.candidates else ()
+        return [int(slot) for slot in order if self.rejections[slot]]
 
 
-def frame_families(parameters: StcParameters, context: Context, row: int) -> list[Family]:
+def frame_families(
+    parameters: StcParameters, context: Context, row: int, picks: dict[str, Picks], mud: float
+) -> list[Family]:
+    """`picks` are the log's at that `row` by wave, and `mud` (s/m) is what head waves had to outrun."""
     well, rows = context.well, np.array([row])
     firings, families = choose_firings(parameters.firing, well), []
+    variant, limits = (
+        variant_of(parameters),
+        {name: parameters.limits(wave.limit, well)[rows] for name, wave in WAVES.items()},
+    )
     for family in FAMILIES:
         if firing := firings.holding(family.sources):
             setup = setup_of(family, parameters, context, firing)
-            families.append(
-                _searched(family.name, variant_of(parameters), firing, setup, context.read(firing, rows))
-            )
+            searched, scan = _searched(family.name, variant, firing, setup, context.read(firing, rows))
+            why = rejections(Candidates.of(scan), family, picks, limits, mud)
+            families.append(replace(searched, rejections=tuple(why)))
     if firing := firings.dipole:
         families.insert(
             bool(firings.monopole), _flexural(firing, context.sample(firing), context.read(firing, rows))
@@ -63,7 +82,7 @@ def raw_panel(family: Family, raw: Block) -> Array:
     )
 
 
-def _searched(kind: str, variant: Variant, firing: Firing, setup: Setup, block: Block) -> Family:
+def _searched(kind: str, variant: Variant, firing: Firing, setup: Setup, block: Block) -> tuple[Family, Scan]:
     prepared, grid = setup.prepare(block), setup.search.slowness
     slowness = np.linspace(grid[0], grid[-1], max(len(grid), _PANEL_STEPS))
     panel = np.clip(
@@ -72,8 +91,11 @@ def _searched(kind: str, variant: Variant, firing: Firing, setup: Setup, block: 
         1,
     )
     treatment = [str(setup.band), *variant.changes]
-    candidates = Arrivals(*(field[0] for field in block_arrivals(variant, setup.search, prepared)))
-    return Family(kind, firing, prepared, ", ".join(treatment), slowness, setup.window, panel, candidates)
+    scan = Scan.of(firing, setup, block, prepared, block_arrivals(variant, setup.search, prepared))
+    candidates = Arrivals(*(field[0] for field in scan.arrivals))
+    return Family(
+        kind, firing, prepared, ", ".join(treatment), slowness, setup.window, panel, candidates
+    ), scan
 
 
 def _flexural(firing: Firing, sample: Block, block: Block) -> Family:

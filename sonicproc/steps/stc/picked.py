@@ -1,0 +1,24 @@
+"""What the picker leaves for the curves, and for later steps."""
+
+from dataclasses import dataclass
+
+from sonicproc.borehole.hole import Hole
+from sonicproc.methods.picking.picks import Picks
+from sonicproc.methods.picking.search import Setup
+from sonicproc.model import Array, Firing
+from sonicproc.steps.stc.compensation import Compensated
+from sonicproc.steps.stc.dipole import DipoleShear
+
+
+@dataclass(frozen=True)
+class Picked:
+    waves: dict[str, Picks]
+    """Every wave of the table, with all its flags."""
+    shear: Picks
+    """The best of the monopole's and the dipole's."""
+    shear_source: Array
+    faulty: Array
+    hole: Hole
+    searches: dict[str, tuple[Firing, Setup]]
+    dipole: DipoleShear | None
+    compensated: dict[str, Compensated]
