@@ -7,9 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from sonicproc.borehole.medium import Medium
 from sonicproc.borehole.modes.solver import phase_slowness
 from sonicproc.borehole.specification import FiringModel, WellModel
 from sonicproc.borehole.synthetic.column import Column, Rock, column_of_beds
+from sonicproc.borehole.synthetic.earth.profile import Earth, earth_of_beds
+from sonicproc.borehole.synthetic.earth.shot import checked_grid, shot
+from sonicproc.borehole.synthetic.earth.truth import caliper, logged, true_logs
 from sonicproc.borehole.synthetic.recorder import RECEIVER_FAULTS, Fault, record
 from sonicproc.borehole.synthetic.wavenumber import SOURCE_DELAY, waveforms
 from sonicproc.model import Array, Block, Curve, Firing, Well
@@ -21,8 +25,15 @@ _FAULT_STREAM, _GAIN_STREAM, _NOISE_STREAM = range(3)
 class Simulation:
     """Frames are made when asked for, each from its own seed, so any order gives the same numbers."""
 
-    def __init__(self, model: WellModel, column: Column | None = None) -> None:
-        self.model, self.column = model, column or column_of_beds(model)
+    def __init__(self, model: WellModel, column: Column | None = None, earth: Earth | None = None) -> None:
+        """`column` and `earth` are for rock from logs; beds give their own."""
+        self.model, self.column, self.earth = model, column or column_of_beds(model), earth
+        if model.earth:
+            self.earth = earth or earth_of_beds(model, model.earth, self.column.depth)
+            for given in model.firings:
+                checked_grid(
+                    self.earth, self.column.depth[0], given.order, given.geometry, given.peak_frequency
+                )
         frames = len(self.column.depth)
         random = np.random.default_rng([model.seed, _FAULT_STREAM])
         ends = np.rint(np.cumsum(list(model.faults.model_dump().values())) * frames)
@@ -52,12 +63,18 @@ class Simulation:
         model, rock, geometry = self.model, self.column.rocks[row], given.geometry
         if rock is None:
             return np.zeros((len(given.names), len(geometry.offsets), given.samples), np.int16)
-        exact = exact_components(rock, given)
+        if self.earth:
+            depth = self.column.depth[row]
+            exact = _earth_components(self.earth, depth, given)
+            source = depth + geometry.centre
+            medium = self.earth.medium(source - geometry.offsets[0], source)
+        else:
+            exact, medium = exact_components(rock, given), rock.medium
         noise = model.noise if given.snr is None else model.noise.model_copy(update={"snr": given.snr})
         mismatch = np.random.default_rng([model.seed, _GAIN_STREAM]).standard_normal(len(geometry.offsets))
         return record(
             exact,
-            _noise_reference(exact, rock, given),
+            _noise_reference(exact, medium, given),
             geometry.sample_interval,
             given.peak_frequency,
             noise,
@@ -79,12 +96,24 @@ class Simulation:
             self._curve("DTMUD", "us/ft", "Mud slowness", lambda rock: rock.medium.mud_slowness),
             self._curve("RHOMUD", "g/cm3", "Mud density", lambda rock: rock.medium.mud_density),
         ]
+        if earth := self.earth:
+            measured = (caliper(earth, self.column.depth), logged(earth, earth.density, self.column.depth))
+            for at, values in enumerate(measured):
+                logs[at] = Curve.from_si(logs[at].name, values, logs[at].unit, logs[at].description)
         logs = [curve for curve in logs if curve.name in self.model.curves]
         if (bearing := self.model.bearing) is not None:
             logs.append(self._curve("P1AZ", "deg", "Azimuth of the x axis", lambda rock: bearing))
         return logs
 
     def _truth(self) -> list[Curve]:
+        geometry = self.model.firings[0].geometry
+        truth = true_logs(self.earth, self.column.depth, geometry) if self.earth else self._true_rocks()
+        key = ", ".join(f"{fault.value} {fault.name.lower().replace('_', ' ')}" for fault in Fault)
+        truth.append(Curve("FAULT", self.faults.astype(float), "", key, 0))
+        truth.append(Curve("BAD_RECEIVER", self.bad_receivers.astype(float), "", "From 1 at the nearest", 0))
+        return [replace(curve, name=TRUTH_PREFIX + curve.name) for curve in truth]
+
+    def _true_rocks(self) -> list[Curve]:
         kinds = {given.source: given for given in reversed(self.model.firings)}
         truth = [
             self._curve(
@@ -101,10 +130,7 @@ class Simulation:
                 self._curve("DTSS", "us/ft", "True slow shear slowness", lambda rock: rock.slow_shear)
             )
             truth.append(self._curve("FAST_ANGLE", "deg", "True fast shear direction", _fast_angle))
-        key = ", ".join(f"{fault.value} {fault.name.lower().replace('_', ' ')}" for fault in Fault)
-        truth.append(Curve("FAULT", self.faults.astype(float), "", key, 0))
-        truth.append(Curve("BAD_RECEIVER", self.bad_receivers.astype(float), "", "From 1 at the nearest", 0))
-        return [replace(curve, name=TRUTH_PREFIX + curve.name) for curve in truth]
+        return truth
 
 
 def simulate(**keys: Any) -> Simulation:
@@ -126,6 +152,12 @@ def exact_components(rock: Rock, given: FiringModel) -> Array:
     )
 
 
+def _earth_components(earth: Earth, depth: float, given: FiringModel) -> Array:
+    """(components, receivers, samples). An earth does not split shear, so the crossed components are zero."""
+    traces = shot(earth, depth, given.order, given.geometry, given.samples, given.peak_frequency)
+    return np.array([traces * (pair not in ("xy", "yx")) for pair in given.names.values()])
+
+
 def _firings(given: FiringModel) -> list[Firing]:
     geometry = given.geometry
     source = "dipole" if given.source == "crossdipole" else given.source
@@ -139,10 +171,10 @@ def _firings(given: FiringModel) -> list[Firing]:
     return [Firing(name, source, *recording, component) for name, component in given.names.items()]
 
 
-def _noise_reference(exact: Array, rock: Rock, given: FiringModel) -> float:
+def _noise_reference(exact: Array, medium: Medium, given: FiringModel) -> float:
     """The peak of the frame or, in a monopole firing, of what comes before the shear and mud waves."""
     if given.source == "monopole":
-        medium, geometry = rock.medium, given.geometry
+        geometry = given.geometry
         offsets = np.array(geometry.offsets)[:, None]
         compressional = medium.compressional * offsets + medium.hole_diameter * medium.mud_slowness
         later = min(medium.shear, medium.mud_slowness) * offsets

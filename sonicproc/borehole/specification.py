@@ -6,6 +6,7 @@ from pydantic import AfterValidator, Field, NonNegativeInt, model_validator
 
 from sonicproc import units
 from sonicproc.borehole import limits
+from sonicproc.borehole.synthetic.earth.keys import Diameter, EarthModel, ShearSlowness, Solid
 from sonicproc.model import Geometry
 from sonicproc.parameters import (
     Angle,
@@ -23,6 +24,11 @@ from sonicproc.parameters import (
 
 VERSION = 1
 _TRUE_LOGS = ("DTCO", "DTSM", "DTST", "DTSS", "FAST_ANGLE", "FAULT", "BAD_RECEIVER")
+_TRUE_EARTH_LOGS = (
+    *(wave + part for wave in ("DTCO", "DTSM") for part in ("_LOW", "_HIGH", "_6IN")),
+    "CAVED",
+    "BOND",
+)
 
 
 def _not_a_true_log(name: str) -> str:
@@ -35,8 +41,6 @@ Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$", max_length=40)]
 Label = Annotated[Name, AfterValidator(_not_a_true_log)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Quality = Annotated[float, Field(ge=limits.LEAST_Q)]
-Diameter = Annotated[Length, AfterValidator(limits.HOLE_DIAMETER.check)]
-ShearSlowness = Annotated[Slowness, AfterValidator(limits.SHEAR_SLOWNESS.check)]
 Kind = Literal["monopole", "dipole", "stoneley", "crossdipole"]
 
 # A common wireline tool: peak frequency, sample interval and first offset, by kind of source.
@@ -75,6 +79,11 @@ class FiringModel(Parameters):
         return self.frequency or _USUAL[self.source][0]
 
     @property
+    def order(self) -> int:
+        """The n of the source's pattern around the hole, cos(n theta)."""
+        return int(self.source in ("dipole", "crossdipole"))
+
+    @property
     def geometry(self) -> Geometry:
         _, interval, first = _USUAL[self.source]
         offsets = self.offsets or [(self.offset or first) + self.spacing * n for n in range(self.receivers)]
@@ -111,17 +120,11 @@ class FiringModel(Parameters):
         return self
 
 
-class Bed(Parameters):
-    """A uniform bed."""
+class Bed(Solid):
+    """A bed."""
 
     thickness: Length = Field(description="Thickness along the hole.")
-    dtco: Annotated[Slowness, AfterValidator(limits.COMPRESSIONAL_SLOWNESS.check)] = Field(
-        description="Compressional slowness."
-    )
-    dtsm: ShearSlowness = Field(description="Shear slowness; the fast one, where it splits.")
-    density: Annotated[Density, AfterValidator(limits.ROCK_DENSITY.check)] = Field(
-        description="Bulk density."
-    )
+    grades_to: Solid | None = Field(None, description="In an earth, the rock at its base [as at its top].")
     dtss: ShearSlowness | None = Field(None, description="Slow shear slowness, seen by dipoles only.")
     fast_angle: Angle = Field(0.0, description="Direction of the fast shear, from the tool's x towards y.")
     hole_diameter: Diameter | None = Field(None, description="This bed's own hole diameter.")
@@ -130,8 +133,7 @@ class Bed(Parameters):
     labels: dict[Label, float] = Field({}, description="Numbers to carry along, such as a facies code.")
 
     @model_validator(mode="after")
-    def _is_a_solid(self) -> Self:
-        limits.check_vpvs(self.dtsm / self.dtco)
+    def _splits_in_order(self) -> Self:
         if self.dtss is not None and self.dtss < self.dtsm:
             raise ValueError("dtss is the slow shear, so it cannot be less than dtsm")
         return self
@@ -215,6 +217,9 @@ class WellModel(Parameters):
     )
     beds: tuple[Bed, ...] = Field((), description="The rock, from the top down.")
     logs: LogSource | None = Field(None, description="The rock, from a log file.")
+    earth: EarthModel | None = Field(
+        None, description="Pull the tool through the rock [none: each frame sees one rock]."
+    )
     noise: Noise = Field(Noise(), description="Noise in every frame.")
     faults: Faults = Field(Faults(), description="Faults in some frames.")
     curves: Several[Literal["CALI", "RHOB", "DTMUD", "RHOMUD"]] = Field(
@@ -243,6 +248,14 @@ class WellModel(Parameters):
     def _is_whole(self) -> Self:
         if bool(self.beds) == bool(self.logs):
             raise ValueError("give the rock either as 'beds' or as 'logs'")
+        if self.earth and any(bed.dtss for bed in self.beds):
+            raise ValueError("an earth is the same all round the hole; leave out 'dtss' or 'earth'")
+        if not self.earth and any(bed.grades_to for bed in self.beds):
+            raise ValueError("only the beds of an earth can be graded; add 'earth: {}'")
+        labels = self.logs.labels if self.logs else [label for bed in self.beds for label in bed.labels]
+        for label in labels if self.earth else ():
+            if label.upper() in _TRUE_EARTH_LOGS:
+                raise ValueError(f"the label '{label}' would hide a true log; give it another name")
         names = [name.lower() for firing in self.firings for name in firing.names]
         for name in names:
             if names.count(name) > 1 or name in ("depth", "curves"):

@@ -1,18 +1,22 @@
 """From a model file to the files of a simulated well."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
+from threading import Lock
 
 import numpy as np
 
 from sonicproc.borehole.simulation import Simulation
 from sonicproc.borehole.specification import LogSource, WellModel
 from sonicproc.borehole.synthetic.column import Column, column_of_beds, column_of_logs, frame_depths
+from sonicproc.borehole.synthetic.earth.profile import Earth, earth_of_logs, slice_edges
 from sonicproc.engine.outputs import Outputs, refuse_collisions, write_log
-from sonicproc.engine.workers import Progress, no_progress
+from sonicproc.engine.workers import Progress, for_each, no_progress
 from sonicproc.errors import UsageError, naming, suggest
 from sonicproc.io.atomic import check_writable
-from sonicproc.io.convert import format_of, write_waveforms
+from sonicproc.io.convert import ReadTraces, format_of, write_waveforms
 from sonicproc.io.logs import OrdinaryLog, read_logs
 from sonicproc.io.yaml_file import load_model
 from sonicproc.model import Array, Firing, Log, Well
@@ -25,8 +29,12 @@ def synthesize(
     truth: Path | None = None,
     labels: Path | None = None,
     progress: Progress = no_progress,
+    jobs: int = 1,
 ) -> Well:
-    """Simulate the model at `path` into `output`, and perhaps write its true logs and its labels."""
+    """Simulate the model at `path` into `output`, and perhaps write its true logs and its labels.
+
+    Frames are shared among `jobs` threads, and do not depend on their number.
+    """
     model = load_model(path, WellModel)
     inputs = [path, path.parent / model.logs.file] if model.logs else [path]
     format_of(output)
@@ -35,27 +43,40 @@ def synthesize(
         Outputs(log).check()
     refuse_collisions(((each, "synth") for each in (output, truth, labels) if each), inputs)
     with naming(path):
-        column, warnings = (
-            _read_column(model, model.logs, inputs[1]) if model.logs else (column_of_beds(model), [])
+        column, earth, warnings = (
+            _read_rock(model, model.logs, inputs[1]) if model.logs else (column_of_beds(model), None, [])
         )
         if labels and not column.labels:
             raise UsageError("there are no labels to write. Give the beds 'labels', or leave out --labels.")
-    simulation = Simulation(model, column)
+        simulation = Simulation(model, column, earth)
     well = simulation.well
     with progress("synth", len(well.depth)) as advance:
-
-        def read(firing: Firing, rows: Array) -> Array:
-            advance(len(rows) if firing is well.firings[0] else 0)
-            return simulation.waveforms(firing.name, rows)
-
-        write_waveforms(output, well, read)
+        write_waveforms(output, well, _threaded_reader(simulation, jobs, advance))
     for target, curves in ((truth, simulation.truth), (labels, column.labels)):
         if target:
             write_log(Log(well, {curve.name: curve for curve in curves}), target)
     return replace(well, warnings=tuple(warnings))
 
 
-def _read_column(model: WellModel, source: LogSource, path: Path) -> tuple[Column, list[str]]:
+def _threaded_reader(simulation: Simulation, jobs: int, advance: Callable[[int], object]) -> ReadTraces:
+    """Progress counts a frame for every so many shots as there are firings, so that it moves evenly."""
+    shots, lock = count(1), Lock()
+
+    def read(firing: Firing, rows: Array) -> Array:
+        traces = np.empty((len(rows), firing.receivers, firing.samples), np.int16)
+
+        def fire(at: int) -> None:
+            traces[at] = simulation.waveforms(firing.name, rows[at : at + 1])[0]
+            with lock:
+                advance(int(next(shots) % len(simulation.well.firings) == 0))
+
+        for_each(fire, range(len(rows)), jobs)
+        return traces
+
+    return read
+
+
+def _read_rock(model: WellModel, source: LogSource, path: Path) -> tuple[Column, Earth | None, list[str]]:
     table = read_logs(path)
 
     def find(name: str) -> OrdinaryLog:
@@ -76,15 +97,22 @@ def _read_column(model: WellModel, source: LogSource, path: Path) -> tuple[Colum
         (source.density, "density"),
         (source.caliper, "length"),
     )
-    logs = np.full((len(depth), len(wanted)), np.nan)
-    for number, (name, dimension) in enumerate(wanted):
-        if name:
-            logs[:, number] = find(name).curve(depth, model.depth_unit).si(dimension)
+
+    def logs_at(depths: Array) -> Array:
+        logs = np.full((len(depths), len(wanted)), np.nan)
+        for number, (name, dimension) in enumerate(wanted):
+            if name:
+                logs[:, number] = find(name).curve(depths, model.depth_unit).si(dimension)
+        return logs
+
     labels = tuple(find(name).curve(depth, model.depth_unit) for name in source.labels)
-    column = column_of_logs(model, depth, logs, source.rounding, labels)
+    column, earth = column_of_logs(model, depth, logs_at(depth), source.rounding, labels), None
+    if model.earth:
+        edges = slice_edges(model, depth)
+        earth = earth_of_logs(model, model.earth, edges, logs_at((edges[:-1] + edges[1:]) / 2))
     warnings = [f"{path}: {warning}" for warning in table.warnings]
     if gaps := column.rocks.count(None):
         warnings.append(
             f"{gaps} of {len(depth)} frames are blank, where a slowness or the density is absent."
         )
-    return column, warnings
+    return column, earth, warnings

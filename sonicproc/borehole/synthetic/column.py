@@ -47,8 +47,14 @@ def _medium(model: WellModel, dtco: float, dtsm: float, density: float, **own: f
     return Medium(dtco, dtsm, density, **{name: own.get(name) or getattr(model, name) for name in shared})
 
 
+def top_of_beds(model: WellModel) -> float:
+    """The depth (m) of the top of the first bed, and of the first frame."""
+    return model.metres(model.top, _DEFAULT_TOP)
+
+
 def column_of_beds(model: WellModel) -> Column:
-    top = model.metres(model.top, _DEFAULT_TOP)
+    """The bed at each frame's depth, and its labels."""
+    top = top_of_beds(model)
     bottoms = top + np.cumsum([bed.thickness for bed in model.beds]) - 2 * _ROUNDING * model.step
     depth = frame_depths(model, top, bottoms[-1])
     rocks = []
