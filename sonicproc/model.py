@@ -13,6 +13,7 @@ from sonicproc.errors import UsageError, suggest
 Array = NDArray[Any]
 Source = Literal["monopole", "dipole", "stoneley"]
 SOURCES: tuple[Source, ...] = ("monopole", "dipole", "stoneley")
+FlagSet = Literal["pick", "prediction"]
 
 
 @dataclass(frozen=True)
@@ -131,6 +132,8 @@ class Curve:
     """Name of the curve of QC bits that rates this one."""
     error: str | None = None
     """Name of the curve that holds its one-sigma error."""
+    flag_set: FlagSet = "pick"
+    """For a QC curve, the table of `steps/flags.py` that explains its bits."""
 
     @classmethod
     def from_si(cls, name: str, values: Array, unit: str, description: str, decimals: int = 4) -> "Curve":
@@ -142,6 +145,11 @@ class Curve:
     def rated_by(self, quality: str | None, error: str | None = None) -> "Curve":
         """This curve, knowing the names of its QC and error curves."""
         return replace(self, quality=quality, error=error)
+
+    def renamed(self, names: Mapping[str, str]) -> "Curve":
+        """This curve among others that all take new `names`. A link to one that is not among them is cut."""
+        quality, error = (names.get(link or "") for link in (self.quality, self.error))
+        return replace(self, name=names[self.name], quality=quality, error=error)
 
     def si(self, dimension: str) -> Array:
         """The values in SI. Raises UsageError unless the unit measures `dimension`."""
@@ -220,3 +228,9 @@ class Log:
 
     def __getitem__(self, name: str) -> Array:
         return self.curves[name].values
+
+    def quality_of(self, curve: Curve) -> Curve | None:
+        return self.curves.get(curve.quality or "")
+
+    def error_of(self, curve: Curve) -> Curve | None:
+        return self.curves.get(curve.error or "")

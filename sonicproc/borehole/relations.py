@@ -16,6 +16,8 @@ SLOW_MUD = 240 * US_PER_FT
 """Weighted oil-based mud."""
 FASTEST_MUD = 165 * US_PER_FT
 """Saturated brine under pressure."""
+WATER, WATER_DENSITY = 1 / 1500, 1000.0
+"""Fresh water near 25 C: the fluid of the textbooks' examples."""
 USUAL_MUD_DENSITY = 1150.0
 """9.6 lb/gal: lightly weighted."""
 USUAL_ROCK_DENSITY = 2500.0
@@ -26,6 +28,8 @@ USUAL_DIAMETER = 8.5 * INCH
 # Matrix slownesses are those of the service companies' chart books.
 DOLOMITE = 43.5 * US_PER_FT
 """P in the fastest common rock."""
+FASTEST_SEDIMENT = 40 * US_PER_FT
+"""P in DOLOMITE, less a margin. The results of stored `classify` models depend on it."""
 FASTEST_P = 35 * US_PER_FT
 """Faster than any rock or casing: olivine is 36 us/ft. What comes sooner is crosstalk or noise."""
 FASTEST_SHEAR = 72 * US_PER_FT
@@ -49,6 +53,7 @@ USUAL_Q = 70.0
 
 _MUDROCK_SLOPE, _MUDROCK_INTERCEPT = 1.16, 1360.0  # m/s
 _GARDNER = 310.0  # kg/m3, at 1 m/s
+_PIPE_RIGIDITY = 11e9  # Pa: steel of 200 GPa, in a pipe 18 times as wide as it is thick
 
 
 def mudrock_shear(compressional: Array) -> Array:
@@ -86,3 +91,28 @@ def shear_from_tube(stoneley: Array, mud: Array | float, density_ratio: Array | 
     """`tube_slowness` solved for shear; 0 where the Stoneley wave is faster than the mud."""
     shear: Array = np.sqrt(np.maximum(stoneley**2 - mud**2, 0) / density_ratio)
     return shear
+
+
+def shear_range(compressional: Array) -> tuple[Array, Array]:
+    """The least and greatest shear slowness that rock of this P slowness usually has.
+
+    The least is that of gas sand. The greatest is that of hard rock at HIGH_VPVS, or of shale a fifth slower
+    than the mudrock line.
+    """
+    soft = np.minimum(compressional, 0.9 / _MUDROCK_INTERCEPT)
+    return ZERO_POISSON_VPVS * compressional, np.maximum(HIGH_VPVS * compressional, 1.2 * mudrock_shear(soft))
+
+
+def cased_shear(shear: Array, density: Array) -> Array:
+    """The shear slowness of the open hole that a tube wave cannot tell from this rock behind casing.
+
+    A pipe of thickness h and diameter d adds E h / d to the rock's rigidity (Marzetta and Schoenberg 1985).
+    """
+    equivalent: Array = (shear**-2.0 + _PIPE_RIGIDITY / density) ** -0.5
+    return equivalent
+
+
+def wall_delay(slowness: Array, mud: Array | float) -> Array:
+    """The time (s) that each metre of mud before the wall adds to a head wave: sqrt(mud^2 - slowness^2)."""
+    delay: Array = np.sqrt(np.maximum(mud**2 - slowness**2, 0))
+    return delay

@@ -14,8 +14,8 @@ from sonicproc.engine.finishing import in_slowness_unit
 from sonicproc.engine.notes import Notes
 from sonicproc.engine.workers import Progress, for_each, no_progress
 from sonicproc.engine.zones import Stretch, part_of
-from sonicproc.io.arrays import ArrayWriter
 from sonicproc.io.recording import Recording
+from sonicproc.io.writers.arrays import ArrayWriter
 from sonicproc.model import Array, Block, Curve, Firing, Well
 from sonicproc.steps.base import STANDARD_CONDITIONING, Axis, Measurements
 
@@ -59,6 +59,10 @@ class WellContext:
     @property
     def well(self) -> Well:
         return self._well
+
+    @property
+    def conditioning(self) -> str:
+        return repr(self.stated_conditioning)
 
     def sample(self, firing: Firing, conditioning: Sequence[str] = STANDARD_CONDITIONING) -> Block:
         sample = self._pipeline(firing, conditioning).sample

@@ -16,9 +16,9 @@ from sonicproc.engine.record import chain_text, record_setup
 from sonicproc.engine.workers import Progress, no_progress
 from sonicproc.engine.zones import curves_at, spliced
 from sonicproc.errors import naming
-from sonicproc.io.arrays import ArrayWriter
 from sonicproc.io.atomic import replacing
 from sonicproc.io.recording import Recording
+from sonicproc.io.writers.arrays import ArrayWriter
 from sonicproc.model import Curve, Log, Well
 
 StepCurves = dict[str, Curve]
@@ -74,7 +74,8 @@ def _run_step(planned: PlannedStep, context: WellContext) -> StepCurves:
     if planned.ignores_conditioning:
         context.assume(f"{link.name} conditions waveforms itself, whatever the chain states")
     curves = planned.step.run(link.parameters, context)
-    return {curve.name + link.suffix: replace(curve, name=curve.name + link.suffix) for curve in curves}
+    names = {curve.name: curve.name + link.suffix for curve in curves}
+    return {names[curve.name]: curve.renamed(names) for curve in curves}
 
 
 class _ZoneRun:

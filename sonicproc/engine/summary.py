@@ -1,25 +1,60 @@
 """What came of a well, and of each well of a batch."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
-from sonicproc.model import Log
-from sonicproc.steps.picks import Flag
+from sonicproc.methods.picking.picks import Flag
+from sonicproc.model import Array, Curve, Log
+from sonicproc.steps.flags import Meaning, explain
 
 BAD_RECEIVERS = "BADRX"
-_QUALITY = "_QC"
+_EXPLAINED_BELOW = 0.5  # share of trusted frames under which the summary says why
+
+
+@dataclass(frozen=True)
+class Rating:
+    """A QC curve, and what it says of each frame."""
+
+    title: str
+    quality: Curve
+    curve: Curve | None
+    """The curve that it is named after. None where it stands for a set, as DISP_QC and MOD_QC do."""
+
+    @property
+    def bits(self) -> Array:
+        return np.nan_to_num(self.quality.values).astype(np.int64)
+
+    @property
+    def picked(self) -> Array:
+        found = np.isfinite(self.quality.values) & (self.bits & Flag.NOT_FOUND == 0)
+        return np.asarray(np.isfinite(self.curve.values) if self.curve else found)
+
+    @property
+    def trusted(self) -> Array:
+        return np.asarray(self.picked & (self.quality.values == 0))
+
+    def commonest_reason(self) -> Meaning:
+        """Why frames are not trusted. That a value is NULL counts only where no other bit says why."""
+        causes = self.bits[~self.trusted] & ~int(Flag.NOT_FOUND)
+        causes = np.where(causes > 0, causes, int(Flag.NOT_FOUND))
+        bits = [1 << place for place in range(int(causes.max()).bit_length())]
+        commonest = max(bits, key=lambda bit: np.count_nonzero(causes & bit))
+        return explain(commonest, self.quality.flag_set, self.title)
 
 
 @dataclass(frozen=True)
 class CurveShare:
-    """How much of a curve that has a `_QC` companion can be used. Shares are of all frames, from 0 to 1."""
+    """How much of a curve that a QC curve rates can be used. Shares are of all frames, from 0 to 1."""
 
     name: str
     picked: float
     trusted: float
+    reason: str = ""
+    """The commonest one for not trusting a frame. Empty, like `remedy`, if half or more are trusted."""
+    remedy: str = ""
 
 
 @dataclass(frozen=True)
@@ -68,6 +103,15 @@ def percent(share: float) -> str:
     return f"{round(100 * share) if share in (0, 1) else min(max(round(100 * share), 1), 99)}%"
 
 
+def advice(summary: WellSummary) -> list[str]:
+    """Why curves are mostly not trusted, and what to do. Those with the same reason share a line."""
+    names: dict[str, list[str]] = {}
+    for curve in summary.curves:
+        if curve.reason:
+            names.setdefault(f"{curve.reason}. {curve.remedy}", []).append(curve.name)
+    return [f"{', '.join(curves)} under half trusted: {text}" for text, curves in names.items()]
+
+
 def summarise(log: Log) -> WellSummary:
     depth = log.depth
     return WellSummary(
@@ -76,7 +120,7 @@ def summarise(log: Log) -> WellSummary:
         top=round(float(depth[0]), 4),
         bottom=round(float(depth[-1]), 4),
         depth_unit=log.well.depth_unit,
-        curves=_shares(log),
+        curves=tuple(map(_share, ratings(log))),
         bad_receivers=_bad_receivers(log),
         assumptions=log.assumptions,
         warnings=log.warnings,
@@ -84,18 +128,22 @@ def summarise(log: Log) -> WellSummary:
     )
 
 
-def _shares(log: Log) -> tuple[CurveShare, ...]:
-    shares = []
-    for name, quality in log.curves.items():
-        # A step's suffix comes last: DTCO_QC_B belongs to DTCO_B.
-        measured = name.replace(_QUALITY, "", 1)
-        if measured != name:
-            # DISP_QC stands for a whole set of curves.
-            found = np.nan_to_num(quality.values, nan=Flag.NOT_FOUND).astype(np.int64) & Flag.NOT_FOUND == 0
-            picked = np.isfinite(log[measured]) if measured in log.curves else found
-            trusted = picked & (quality.values == 0)
-            shares.append(CurveShare(measured, float(picked.mean()), float(trusted.mean())))
-    return tuple(shares)
+def ratings(log: Log) -> list[Rating]:
+    """One for each QC curve that rates another, in the log's order."""
+    found = []
+    for quality in log.curves.values():
+        if rated := {name: curve for name, curve in log.curves.items() if curve.quality == quality.name}:
+            title = quality.name.replace("_QC", "", 1)
+            found.append(Rating(title, quality, rated.get(title)))
+    return found
+
+
+def _share(rating: Rating) -> CurveShare:
+    share = CurveShare(rating.title, float(rating.picked.mean()), float(rating.trusted.mean()))
+    if share.trusted >= _EXPLAINED_BELOW:
+        return share
+    meaning = rating.commonest_reason()
+    return replace(share, reason=f"{meaning.reason} ({meaning.name})", remedy=meaning.remedy)
 
 
 def _bad_receivers(log: Log) -> tuple[BadReceiver, ...]:

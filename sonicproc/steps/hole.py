@@ -1,66 +1,107 @@
-"""What is known of the hole, the mud and the rock's density at each frame."""
+"""The well's one estimate of its hole and mud, from options, curves and the header, shared by all steps."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
 from pydantic import AfterValidator, Field
 
+from sonicproc import units
 from sonicproc.borehole import limits
-from sonicproc.borehole.limits import Limits
-from sonicproc.model import Array
-from sonicproc.parameters import Density, Length, Parameters, Slowness
+from sonicproc.borehole.hole import Estimate, Hole
+from sonicproc.model import Array, Log
+from sonicproc.parameters import Density, Depth, Length, Parameters, Slowness
+from sonicproc.steps import side_logs
 from sonicproc.steps.base import Context
-from sonicproc.steps.side_logs import (
-    BIT_SIZE_NAMES,
-    CALIPER_NAMES,
-    DENSITY_NAMES,
-    MUD_DENSITY_NAMES,
-    MUD_SLOWNESS_NAMES,
-    physical_curve,
-)
+
+Diameter = Annotated[Length, AfterValidator(limits.HOLE_DIAMETER.check)]
+MudSlowness = Annotated[Slowness, AfterValidator(limits.MUD_SLOWNESS.check)]
+# Field of Hole: its option, the names of its curves, its limits, and the digits that are shown.
+_FIELDS = {
+    "diameter": ("hole_diameter", side_logs.CALIPER_NAMES, limits.HOLE_DIAMETER, 1),
+    "mud_slowness": ("mud_slowness", side_logs.MUD_SLOWNESS_NAMES, limits.MUD_SLOWNESS, 0),
+    "mud_density": ("mud_density", side_logs.MUD_DENSITY_NAMES, limits.MUD_DENSITY, 2),
+}
 
 
 class HoleParameters(Parameters):
-    """The hole and its mud, where the file's curves do not give them or are wrong."""
+    """The hole and its mud, where the file does not give them or is wrong. They hold for a whole chain."""
 
-    hole_diameter: Annotated[Length, AfterValidator(limits.HOLE_DIAMETER.check)] | None = Field(
+    hole_diameter: Diameter | None = Field(
         None, description="Diameter of the hole [the CALI curve, else the bit size]."
     )
-    mud_slowness: Annotated[Slowness, AfterValidator(limits.MUD_SLOWNESS.check)] | None = Field(
-        None, description="Slowness of the mud [the DTMUD curve]."
+    mud_slowness: MudSlowness | None = Field(
+        None, description="Slowness of the mud [the DTMUD curve, else fitted]."
     )
     mud_density: Annotated[Density, AfterValidator(limits.MUD_DENSITY.check)] | None = Field(
         None, description="Density of the mud [the RHOMUD curve]."
     )
-
-
-@dataclass(frozen=True)
-class HoleProperties:
-    """One SI value a frame, and NaN where neither an option nor a curve gives it."""
-
-    hole_diameter: Array
-    mud_slowness: Array
-    mud_density: Array
-    rock_density: Array
-
-
-def hole_properties(parameters: HoleParameters, context: Context) -> HoleProperties:
-    """Options first, then curves. Unphysical readings of a curve are dropped with a warning."""
-
-    def known(option: float | None, names: tuple[str, ...], allowed: Limits) -> Array:
-        if option is not None:
-            return np.full(len(context.well.depth), option)
-        return physical_curve(context, names, allowed)
-
-    diameter = known(parameters.hole_diameter, CALIPER_NAMES, limits.HOLE_DIAMETER)
-    if np.isnan(diameter).all():
-        diameter = physical_curve(context, BIT_SIZE_NAMES, limits.HOLE_DIAMETER)
-        if np.isfinite(diameter).any():
-            context.assume("there is no caliper, so the hole is taken to be at bit size")
-    return HoleProperties(
-        diameter,
-        known(parameters.mud_slowness, MUD_SLOWNESS_NAMES, limits.MUD_SLOWNESS),
-        known(parameters.mud_density, MUD_DENSITY_NAMES, limits.MUD_DENSITY),
-        physical_curve(context, DENSITY_NAMES, limits.ROCK_DENSITY),
+    casing_depth: Depth | None = Field(
+        None, description="The casing shoe: there is no steel below it [the header's CBLO]."
     )
+
+
+def well_hole(parameters: Parameters, context: Context) -> Hole:
+    """The estimate so far, under the step's own options. They come first, then curves, then the header."""
+    options = {name: getattr(parameters, option, None) for name, (option, *_) in _FIELDS.items()}
+
+    def known(name: str) -> Array:
+        if (option := options[name]) is not None:
+            return np.full(len(context.well.depth), option)
+        return _logged(context, name)
+
+    density = side_logs.physical_curve(context, side_logs.DENSITY_NAMES, limits.ROCK_DENSITY)
+    depth = getattr(parameters, "casing_depth", None)
+    shoe = depth.metres(context.well.depth_unit) if depth else None
+    hole = Hole(known("diameter"), known("mud_slowness"), known("mud_density"), density, shoe)
+    estimates: dict[str, Estimate] = context.shared("hole", dict)
+    return replace(
+        hole, estimates={name: each for name, each in estimates.items() if not hole.is_stated(name)}
+    )
+
+
+def share_hole(context: Context, hole: Hole) -> None:
+    """Leave the estimates for later steps, and state those that this one rests on."""
+    context.share("hole", dict(hole.estimates))
+    for name, estimate in hole.estimates.items():
+        option, _, allowed, _ = _FIELDS[name]
+        value = shown(name, estimate.value)
+        context.assume(
+            f"the {allowed.name} is {value} ({estimate.source}); --{option.replace('_', '-')} states it"
+        )
+
+
+def record_estimates(context: Context, hole: Hole) -> None:
+    for name, estimate in hole.estimates.items():
+        context.record(_header_key(name), shown(name, estimate.value), estimate.source.capitalize())
+
+
+def recorded_estimates(log: Log, label: str) -> dict[str, Estimate]:
+    """What `record_estimates` wrote for the step of that label."""
+    items = {item.name: item for item in log.parameters}
+    return {
+        name: Estimate(units.parse_quantity(item.value, allowed.dimension), 0, item.description)
+        for name, (_, _, allowed, _) in _FIELDS.items()
+        if (item := items.get(f"{label}_{_header_key(name)}".upper()))
+    }
+
+
+def _header_key(name: str) -> str:
+    """Released logs have these under the dipole's name, and scripts may read them there."""
+    return f"dipole_{_FIELDS[name][0]}"
+
+
+def shown(name: str, value: float) -> str:
+    """A `value` of that field of Hole, in the unit in which users know it."""
+    *_, allowed, digits = _FIELDS[name]
+    return f"{value / units.size_of(allowed.unit, allowed.dimension):.{digits}f}{allowed.unit}"
+
+
+def _logged(context: Context, name: str) -> Array:
+    _, names, allowed, _ = _FIELDS[name]
+    values = side_logs.physical_curve(context, names, allowed)
+    if name == "diameter" and np.isnan(values).all():
+        values = side_logs.physical_curve(context, side_logs.BIT_SIZE_NAMES, allowed)
+        if np.isfinite(values).any():
+            context.assume("there is no caliper, so the hole is taken to be at bit size")
+    return values

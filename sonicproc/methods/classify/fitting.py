@@ -1,4 +1,7 @@
-"""Fits predictors, and turns what scikit-learn grows into plain arrays."""
+"""Fits predictors, and turns what scikit-learn grows into plain arrays.
+
+Throughout, `features` is (frames, features) and `response` is (frames, outputs).
+"""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -16,14 +19,14 @@ from sonicproc.methods.classify.predictors import (
 from sonicproc.methods.classify.stepwise import stepwise
 from sonicproc.model import Array
 
-_TREE_LEAF = 5  # frames
+_TREE_LEAF = 5  # frames; the customary least for a regression tree
 _TREE_GAIN = 0.002  # share of the response's variance that a split must explain; it stands in for pruning
-_FOREST_LEAF = 2
-_FOREST_LEAVES = 256
-_FOREST_FEATURES = 0.2
-_CENTRES = 320
+_FOREST_LEAF = 2  # frames; averaging the trees does the smoothing
+_FOREST_LEAVES = 256  # bounds the size of a model file
+_FOREST_FEATURES = 0.2  # share that is tried at each split; tuned on simulated wells
+_CENTRES = 320  # bounds the size of a model file, and the time of the eigendecomposition
 _PENALTIES = (0.03, 0.1, 0.3, 1.0, 3.0, 10.0)  # none lower, since neighbouring depths flatter leave-one-out
-_NEGLIGIBLE = 1e-6
+_NEGLIGIBLE = 1e-6  # relative: far below any noise, and far above rounding
 _NEVER = -1e6  # the log-probability of a class that was not seen
 
 
@@ -82,7 +85,7 @@ def fit_forest(features: Array, response: Array, seed: int, trees: int) -> Fit:
     from sklearn.tree import ExtraTreeRegressor
 
     state = np.random.RandomState(seed)  # shared, so each tree draws on from where the last stopped
-    saplings = [
+    estimators = [
         ExtraTreeRegressor(
             max_depth=DEEPEST_TREE,
             min_samples_leaf=_FOREST_LEAF,
@@ -92,17 +95,19 @@ def fit_forest(features: Array, response: Array, seed: int, trees: int) -> Fit:
         )
         for _ in range(trees)
     ]
-    return _grow(saplings, features, response)
+    return _grow(estimators, features, response)
 
 
-def _grow(saplings: Sequence[Any], features: Array, response: Array) -> Fit:
+def _grow(estimators: Sequence[Any], features: Array, response: Array) -> Fit:
     from sklearn import config_context
 
     # In units of its own spread, so that scikit-learn's absolute tolerances suit a response of any size.
     centre, scale = response.mean(axis=0), float(np.sqrt(response.var(axis=0).mean())) or 1.0
     columns = np.asfortranarray(features, np.float32)
     with config_context(assume_finite=True, skip_parameter_validation=True):  # the checks outlast a small fit
-        grown = [sapling.fit(columns, (response - centre) / scale, check_input=False) for sapling in saplings]
+        grown = [
+            estimator.fit(columns, (response - centre) / scale, check_input=False) for estimator in estimators
+        ]
     importance = sum(tree.tree_.compute_feature_importances(normalize=False) for tree in grown)
     return Fit(export_trees(grown, centre, scale), np.maximum(importance, 0))
 

@@ -8,15 +8,15 @@ from sonicproc.compiled import kernel
 from sonicproc.model import Array
 from sonicproc.units import US_PER_FT
 
-_USUAL_GROUP = 250 * US_PER_FT
-_GROUP_SPREAD = 120 * US_PER_FT
+_USUAL_GROUP = 250 * US_PER_FT  # where the filter starts: midway between P and the Airy phase of a slow rock
+_GROUP_SPREAD = 120 * US_PER_FT  # one sigma of that, so that the gate takes in both
 _GROUP_WANDER = 150 * US_PER_FT  # over a factor e in frequency; a flexural wave in fast rock needs this much
-_GATE = 3.0  # sigmas
+_GATE = 3.0  # sigmas; a true pole is missed once in 370
 _MODEL_ERROR = 0.015  # of the array's resolution: the least by which a pole strays from its curve
 _LOST = 0.12  # of the resolution: a prediction this uncertain could meet another mode
 _TIME_JUMP = 0.4  # of the later time; where aliases cross, this tells P from a much slower wave
 _NOTCH = 0.15  # of the first pole's strength: what grows to double beyond such a low is another wave
-_LEAST_POINTS = 4
+_LEAST_POINTS = 4  # two fix a line, and a third can fall on it by chance
 
 
 def link_poles(
@@ -99,22 +99,22 @@ def _link(
                     var_slope += wander
                     if var_k > lost**2 and last != at - direction:
                         break
-                    best, nearest, surprise = -1, _GATE**2, 0.0
+                    best, nearest, innovation = -1, _GATE**2, 0.0
                     for slot in range(width):
                         miss = (wavenumber[frame, at, slot] - k + period / 2) % period - period / 2
                         distance = miss**2 / (var_k + variance[frame, at, slot])
                         when = time[frame, at, slot]
                         on_time = abs(when - arrival) < _TIME_JUMP * max(abs(when), abs(arrival))
                         if free[frame, at, slot] > 0 and on_time and distance < nearest:
-                            best, nearest, surprise = slot, distance, miss
+                            best, nearest, innovation = slot, distance, miss
                     if best < 0:
                         continue
                     if weakest < min(_NOTCH * free[frame, start, first_slot], free[frame, at, best] / 2):
                         break
                     weakest = min(weakest, free[frame, at, best])
-                    slots[frame, track, at], unwrapped[frame, track, at] = best, k + surprise
+                    slots[frame, track, at], unwrapped[frame, track, at] = best, k + innovation
                     total = var_k + variance[frame, at, best]
-                    k, slope = k + surprise * var_k / total, slope + surprise * shared / total
+                    k, slope = k + innovation * var_k / total, slope + innovation * shared / total
                     var_slope -= shared**2 / total
                     shared, var_k = shared * (1 - var_k / total), var_k * (1 - var_k / total)
                     arrival += (time[frame, at, best] - arrival) / 3

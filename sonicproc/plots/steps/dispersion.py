@@ -1,7 +1,6 @@
 """The tracks of `prony` and `eprt`."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from sonicproc.plots.results import StepResult, flag_track
 from sonicproc.plots.tracks import Group, Line, Scale, Track, line_track, present
 
 _COLOURS = (RED, GREEN, BLUE)  # from the lowest frequency up
-_AROUND_CURVES = (0.75, 1.2)
+_AROUND_CURVES = (0.75, 1.2)  # times the least and greatest value: room for the rest of the mode
 _RARE = 0.05  # a frequency with this share of the values that the best one has does not widen the track
 _OUTLIERS = 1.0  # percent
 
@@ -20,7 +19,7 @@ def dispersion_groups(result: StepResult) -> list[Group]:
 
     def lines(start: str) -> list[Line | None]:
         pairs = zip(frequencies, _COLOURS, strict=False)
-        return [result.line(f"{start}_{frequency}", colour, "DISP") for frequency, colour in pairs]
+        return [result.line(f"{start}_{frequency}", colour) for frequency, colour in pairs]
 
     phase, unit = lines("DTPH"), result.unit(*(f"DTPH_{frequency}" for frequency in frequencies))
     projection = _projection(result, present(phase))
@@ -53,11 +52,7 @@ def _frequencies(result: StepResult) -> list[str]:
 def _projection(result: StepResult, lines: tuple[Line, ...]) -> Track | None:
     if (saved := result.saved("projection")) is None:
         return None
-    scale = saved.extent
-    if lines:
-        values = np.concatenate([line.values for line in lines])
-        low, high = _AROUND_CURVES[0] * np.nanmin(values), _AROUND_CURVES[1] * np.nanmax(values)
-        scale = replace(scale, low=max(scale.low, low), high=min(scale.high, high))
+    scale = saved.extent.narrowed((line.values for line in lines), *_AROUND_CURVES)
     image = saved.image("Fit at any frequency", COHERENCE_MAP, Scale(0, 1))
     return Track("Slowness-frequency projection", 2.4, scale, image=image)
 

@@ -4,19 +4,20 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from sonicproc.methods.picking.picks import WaveName
 from sonicproc.parameters import Duration, Slowness, Time
 from sonicproc.steps.base import StepParameters
-from sonicproc.steps.picks import Wave
+from sonicproc.steps.stc.parameters import PickerParameters
 
 
-class IfsParameters(StepParameters):
+class IfsParameters(PickerParameters, StepParameters):
     """Slowness over one receiver spacing, from instantaneous phase.
 
     Resolves thin beds, and reports failing receivers and mixed waves. The window follows the semblance
     picks, unless both its start and a guide slowness are given.
     """
 
-    wave: Wave = Field("p", description="The arrival to follow.")
+    wave: WaveName = Field("p", description="The arrival to follow.")
     firing: str | None = Field(None, description="Firing or kind of source [the one that suits the wave].")
     window_start: Time | None = Field(
         None, description="When the window opens at the middle of the array [the picked onset]."

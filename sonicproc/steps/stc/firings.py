@@ -1,26 +1,56 @@
 """Which firings `stc` uses for which wave."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sonicproc.errors import UsageError
-from sonicproc.model import Firing, Well
+from sonicproc.model import SOURCES, Firing, Source, Well
 
 _COMPONENTS = {"xx", "xy", "yx", "yy"}
+_LEAST_APERTURE = 1e-3  # metres; less is the rounding of equal offsets
 
 
 @dataclass(frozen=True)
 class Firings:
     monopole: Firing | None
     stoneley: Firing | None
-    """The low-frequency firing or, where there is none, the monopole one."""
     dipole: Firing | None
     components: dict[str, Firing]
     """All four of a cross-dipole set, or empty."""
+
+    def holding(self, sources: tuple[Source, ...]) -> Firing | None:
+        """The firing of the first of these kinds that there is."""
+        return next(filter(None, (getattr(self, source) for source in sources)), None)
 
     @property
     def all(self) -> tuple[Firing, ...]:
         used = (self.monopole, self.stoneley, self.dipole, *self.components.values())
         return tuple({firing.name: firing for firing in used if firing}.values())
+
+
+def firings_around(firing: Firing, sources: tuple[Source, ...], well: Well) -> Firings:
+    """`firing` as the one of these `sources`, with the others that semblance can use as evidence."""
+    if firing.geometry.aperture < _LEAST_APERTURE:
+        raise _no_aperture(firing)
+    usable = tuple(
+        other
+        for other in well.firings
+        if other.sample_interval and other.offsets and other.geometry.aperture >= _LEAST_APERTURE
+    )
+    usual = choose_firings(None, replace(well, firings=usable))
+    if usual.holding(sources) == firing:
+        return usual
+    kind = firing.source if firing.source in sources else sources[0]
+    chosen = {source: getattr(usual, source) for source in SOURCES} | dict.fromkeys(
+        sources[: sources.index(kind)]
+    )
+    return Firings(**chosen | {kind: firing}, components={})
+
+
+def _no_aperture(firing: Firing) -> UsageError:
+    return UsageError(
+        f"firing '{firing.name}' has no two receivers at different offsets, which semblance needs. "
+        "Use `sonicproc first-arrival`, or give the other receivers."
+    )
 
 
 def choose_firings(choice: str | None, well: Well) -> Firings:
@@ -34,11 +64,8 @@ def choose_firings(choice: str | None, well: Well) -> Firings:
     components = {firing.component: firing for firing in reversed(offered) if firing.component}
     if set(components) != _COMPONENTS:
         components = {}
-    firings = Firings(monopole, stoneley or monopole, components.get("xx", dipole), components)
+    firings = Firings(monopole, stoneley, components.get("xx", dipole), components)
     for firing in firings.all:
-        if firing.geometry.aperture < 1e-3:
-            raise UsageError(
-                f"firing '{firing.name}' has no two receivers at different offsets, which semblance needs. "
-                "Use `sonicproc first-arrival`, or give the other receivers."
-            )
+        if firing.geometry.aperture < _LEAST_APERTURE:
+            raise _no_aperture(firing)
     return firings

@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import Field
 
 from sonicproc.model import Array, Well
-from sonicproc.parameters import Depth, Duration, Frequency, Parameters, Range, Slowness
+from sonicproc.parameters import Angle, Depth, Duration, Frequency, Parameters, Range, Slowness
 from sonicproc.steps.base import StepParameters
-from sonicproc.steps.stc.dipole import DipoleParameters
+from sonicproc.steps.hole import HoleParameters
 
 
 class Bounds(Parameters):
@@ -21,9 +21,22 @@ class Bounds(Parameters):
     stoneley: Range[Slowness] | None = Field(None, description="Limits on the Stoneley wave.")
 
 
-class StcParameters(DipoleParameters, StepParameters):
+class PickerParameters(HoleParameters):
+    """What every step that rests on the picker takes."""
+
+    compensate: bool = Field(
+        True,
+        description="Take caves out of P and monopole shear, by the mean of receiver and transmitter modes.",
+    )
+
+
+class StcParameters(PickerParameters, StepParameters):
     """Compressional, shear and Stoneley slowness by semblance, from every firing."""
 
+    bearing_curve: str | None = Field(None, description="Curve with the azimuth of the x dipole [P1AZ].")
+    bearing_offset: Angle | None = Field(
+        None, description="Angle to add to that curve, such as a declination."
+    )
     firing: str | None = Field(
         None, description="Use only this firing, or kind of source [one of each kind]."
     )
@@ -50,11 +63,12 @@ class StcParameters(DipoleParameters, StepParameters):
     multishot: int | None = Field(
         None, ge=2, description="Sharpen P and monopole shear with sub-arrays of this many receivers."
     )
-    casing_depth: Depth | None = Field(None, description="Flag P picks near 57 us/ft above this casing shoe.")
 
-    def limits(self, wave: Literal["p", "s", "stoneley"], well: Well) -> Array:
+    def limits(self, wave: Literal["p", "s", "stoneley"] | None, well: Well) -> Array:
         """The user's (frames, 2) limits on a wave; NaN where there are none."""
         limits = np.full((len(well.depth), 2), np.nan)
+        if wave is None:
+            return limits
         if whole := getattr(self, f"{wave}_range"):
             limits[:] = whole
         for zone in self.bounds:

@@ -15,9 +15,8 @@ from sonicproc.borehole.synthetic.earth.grid import Grid
 from sonicproc.borehole.synthetic.earth.layers import FLUIDS, Layers
 from sonicproc.model import Array
 
-_LEAST_MUD = (
-    0.25  # of a cell, to make it mud. A thinned solid cell shortens the time step; mud is slow anyway
-)
+# of a cell, to make it mud. A thinned solid cell shortens the time step; mud is slow anyway
+_LEAST_MUD = 0.25
 
 
 @dataclass(frozen=True)

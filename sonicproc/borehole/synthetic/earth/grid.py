@@ -21,11 +21,13 @@ _MUD_CELLS = 26  # second-order differences: 0.25% at the peak, on the short way
 _WALL_CELLS = 14  # of the slowest wave, where the wall may lie; a wave that clings to it decays this fast
 _RADIUS_CELLS = 8  # at low frequency the wall's 1 / r strain sets the size: 0.4% of its stiffness
 _CELLS_AN_ORDER = 4  # more for each azimuthal order, whose strain falls off faster
+_ROD_WIDTH = 2  # times wider in the tool, whose waves are long, and whose axis would set the time step
 _LONGEST_ROW = 2.5 * INCH  # so that a long wave still meets a cave's shape
 _SHEAR_CELLS = 8  # of the slowest shear wave, until the matched layer has damped it; wider rings send it back
+_DAMPED = 2.0  # nepers, which leave 2% of it after the way back
 _GROWTH = 1.13  # from ring to ring in the rock; faster growth reflects
 _PLAIN_RINGS = 3  # between the widest cave and the matched layer
-_MATCHED_WAVELENGTHS = 1.1  # of P in dolomite. A thinner layer needs so much damping that it rings in coal
+_MATCHED_WAVELENGTHS = 0.9  # of P in dolomite. A thinner layer needs so much damping that it rings in coal
 _MATCHED_NEPERS = 11.0  # there and back at right angles. A head wave grazes, and loses a fraction of that
 _MATCHED_SPONGE = 0.01  # of the layer's damping; enough for coal in long records, and more would reflect
 _SPONGE_NEPERS = 6.0  # there and back, for the fastest wave
@@ -108,7 +110,8 @@ def _hole_faces(earth: Earth, width: float) -> list[float]:
         fixed.append(usual)
     faces = [0.0]
     for inner, outer in pairwise(fixed):
-        faces += [*np.linspace(inner, outer, max(round((outer - inner) / width), 1) + 1)[1:]]
+        wanted = width * (_ROD_WIDTH if earth.tool and inner == 0 else 1)
+        faces += [*np.linspace(inner, outer, max(round((outer - inner) / wanted), 1) + 1)[1:]]
     while faces[-1] < earth.diameter.max() / 2 + width:
         faces.append(faces[-1] + width)
     return faces
@@ -122,6 +125,6 @@ def _rock_widths(width: float, thickness: float, wavelength: float, contrast: fl
     widths, into = [width] * _PLAIN_RINGS, 0.0
     while into < 1:
         shear_nepers = _MATCHED_NEPERS / 2 * contrast * into**3
-        widths.append(min(widths[-1] * _GROWTH, wavelength / _SHEAR_CELLS * (1 + shear_nepers)))
+        widths.append(min(widths[-1] * _GROWTH, wavelength / _SHEAR_CELLS * max(shear_nepers / _DAMPED, 1)))
         into += widths[-1] / thickness
     return widths

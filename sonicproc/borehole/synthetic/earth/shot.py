@@ -9,13 +9,16 @@ from sonicproc.borehole.synthetic.earth.equations import ZZ, longest_step, terms
 from sonicproc.borehole.synthetic.earth.grid import Grid, grid_for
 from sonicproc.borehole.synthetic.earth.layers import layers_of
 from sonicproc.borehole.synthetic.earth.profile import Earth
-from sonicproc.borehole.synthetic.earth.stepping import advance, prepare
+from sonicproc.borehole.synthetic.earth.scheme import prepare
+from sonicproc.borehole.synthetic.earth.stepping import advance
 from sonicproc.borehole.synthetic.wavenumber import SOURCE_DELAY
 from sonicproc.errors import UsageError
 from sonicproc.model import Array, Geometry
 
 _SAFETY = 0.97  # of the stable step, for rounding and the matched layer
 _STEPS_A_PERIOD = 64  # at least; leapfrog is then 0.04% fast
+# Of the radius, by order. Pressure goes as r^order, and nearer the axis would be lost in single precision.
+_OFF_AXIS = (0.0, 0.1, 0.5)
 _TAPS = 8  # rows of Lagrange interpolation, as exact as the differences
 _DIED_AWAY = 2e-5  # of the traces' peak: less than the last bit of a 16-bit word
 _MOST_CELLS = 2_000_000  # about 1.5 GB while they are averaged, and an hour a shot
@@ -36,8 +39,7 @@ def shot(earth: Earth, depth: float, order: int, geometry: Geometry, samples: in
     terms = terms_of(order, cells, grid)
     step = min(_SAFETY * longest_step(terms, cells), 1 / (_STEPS_A_PERIOD * frequency))
     scheme, state = prepare(terms, cells, grid, frequency, step)
-    # Pressure goes as r^order, so that closer to the axis it would be lost in the source's rounding.
-    ring = int(np.searchsorted(grid.centres, earth.tool.diameter / 2)) if earth.tool else order
+    ring = _transducer_ring(earth, grid, order)
     starts, taps = _interpolation(grid, places)
 
     times = geometry.times(samples)
@@ -70,6 +72,12 @@ def checked_grid(earth: Earth, depth: float, order: int, geometry: Geometry, fre
             "Lower the frequency or the offsets, or leave out the slowest rock."
         )
     return grid
+
+
+def _transducer_ring(earth: Earth, grid: Grid, order: int) -> int:
+    bore = min(earth.diameter.min(), earth.casing.bore if earth.casing else np.inf)
+    diameter = earth.tool.diameter if earth.tool else _OFF_AXIS[order] * bore
+    return int(np.searchsorted(grid.centres, diameter / 2))
 
 
 def _interpolation(grid: Grid, depths: Array) -> tuple[Array, Array]:

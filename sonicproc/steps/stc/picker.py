@@ -1,0 +1,100 @@
+"""The picker from top to bottom. Each stage is a call into `methods`, or a pass over the waveforms."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sonicproc.borehole.hole import Hole
+from sonicproc.methods.compensation.boundaries import across_boundaries
+from sonicproc.methods.picking.geometry_checks import geometry_doubt
+from sonicproc.methods.picking.naming import is_soft, name_waves
+from sonicproc.methods.picking.path import Path
+from sonicproc.methods.picking.picks import Flag, Picks
+from sonicproc.methods.picking.quality import flag_missed_fault
+from sonicproc.methods.picking.search import Setup
+from sonicproc.methods.picking.shear import ACROSS_BOUNDARY, cross_check
+from sonicproc.methods.picking.steel import Ringing
+from sonicproc.methods.picking.waves import FAMILIES, HEAD_WAVES, LEAKY_WAVES, WAVES
+from sonicproc.model import Array, Firing
+from sonicproc.steps.base import Context
+from sonicproc.steps.hole import share_hole, well_hole
+from sonicproc.steps.stc.compensation import Compensated, compensate
+from sonicproc.steps.stc.dipole import DipoleShear, dipole_shear
+from sonicproc.steps.stc.firings import Firings
+from sonicproc.steps.stc.parameters import StcParameters
+from sonicproc.steps.stc.scan import scan_firings
+
+
+@dataclass(frozen=True)
+class Picked:
+    waves: dict[str, Picks]
+    """Every wave of the table, with all its flags."""
+    shear: Picks
+    """The best of the monopole's and the dipole's."""
+    shear_source: Array
+    faulty: Array
+    hole: Hole
+    searches: dict[str, tuple[Firing, Setup]]
+    dipole: DipoleShear | None
+    compensated: dict[str, Compensated]
+
+
+def pick_well(parameters: StcParameters, context: Context, firings: Firings, arrays: bool) -> Picked:
+    """With `arrays`, the projections and waveforms are saved on the way."""
+    well, depth = context.well, context.well.depth
+    limits = {name: parameters.limits(wave.limit, well) for name, wave in WAVES.items()}
+    unknown, continuous = np.full(len(depth), np.nan), np.zeros(len(depth), bool)
+
+    # Scan.
+    scans = scan_firings(parameters, context, firings, FAMILIES, arrays)
+    if is_soft(scans):
+        scans |= scan_firings(parameters, context, firings, [LEAKY_WAVES], arrays=False)
+    faulty = np.bitwise_or.reduce([np.zeros(len(depth), np.int64), *(scan.faulty for scan in scans.values())])
+
+    # Estimate the hole, for which a first naming has to do.
+    naming = name_waves(scans, well_hole(parameters, context), limits, depth, unknown, unknown)
+    hole, p_time, dipole, flexural = naming.hole, unknown, None, naming.waves["flexural"]
+    path = Path(depth, firings.all[0].geometry, well.source_below)
+    if firings.monopole:
+        continuous = path.continuity(naming.waves["p"])
+        p_time = np.where(continuous, path.expected_time(naming.waves["p"]), np.nan)
+    if firings.dipole:
+        dipole = dipole_shear(context, firings, hole, naming.waves, continuous, limits["flexural"], arrays)
+        hole, flexural = dipole.hole, flag_missed_fault(dipole.shear.picks, dipole.faulty, faulty)
+        faulty = faulty | dipole.faulty
+
+    # Track, with the dipole and the path from the source as evidence too.
+    if dipole or continuous.any():
+        naming = name_waves(scans, hole, limits, depth, flexural.reliable, p_time)
+    waves, compensated = naming.waves | {"flexural": flexural}, {}
+    share_hole(context, hole)
+
+    # Check the well as a whole, and compensate.
+    if firings.monopole:
+        doubt, warning = geometry_doubt(waves, context.sample(firings.monopole), bool(firings.stoneley))
+        for text in filter(None, [warning, _steel_warning(naming.steel, hole)]):
+            context.warn(text)
+        waves["s"] = path.flag_timing(waves["s"], continuous, sooner=waves["p"].time, along=flexural)
+        waves["p"] = path.flag_timing(waves["p"], continuous)
+        waves["flexural"] = flexural.flagged(naming.steel.suspect, Flag.CASING)
+        compensated = compensate(parameters, context, scans[HEAD_WAVES.name], waves, path, continuous, hole)
+        waves |= {name: each.picks for name, each in compensated.items()}
+        waves = {name: picks.flagged(np.isfinite(picks.slowness), doubt) for name, picks in waves.items()}
+
+    # Cross-check, and choose the shear.
+    waves, shear, source = cross_check(waves, has_dipole=bool(dipole))
+    if compensated and (modes := compensated["p"].modes) and not parameters.multishot:
+        shear, used = across_boundaries(shear, waves["p"], modes)
+        source = np.where(used, ACROSS_BOUNDARY, source)
+    searches = {name: (scan.firing, scan.setup) for name, scan in scans.items()}
+    return Picked(waves, shear, source, faulty, hole, searches, dipole, compensated)
+
+
+def _steel_warning(steel: Ringing, hole: Hole) -> str:
+    if hole.shoe is not None or not steel.suspect.any():
+        return ""
+    symptom = "keeps its time while the rock changes" if steel.proven else "has the slowness of steel"
+    return (
+        f"the first arrival {symptom}, so {steel.suspect.sum()} of {len(steel.suspect)} frames are flagged "
+        "as casing. Give --casing-depth: the shoe or, in open hole, a depth above the log."
+    )
