@@ -25,7 +25,7 @@ bench: .venv/.bench
 	$(BIN)/python benchmarks/las_reading.py
 
 accuracy: .venv/.product
-	$(BIN)/python benchmarks/accuracy.py
+	$(BIN)/python benchmarks/accuracy.py --cache out/earths $(if $(SEED),--seed $(SEED))
 
 sample-data: .venv/.dev
 	$(SONICPROC) synth sample_data/well.yaml -o sample_data/well.h5 \

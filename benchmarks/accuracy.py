@@ -1,6 +1,9 @@
 """The errors of each method on freshly simulated wells, as Markdown tables.
 
-python benchmarks/accuracy.py [--seed N] [--only WORD] [--variants]
+python benchmarks/accuracy.py [--seed N] [--only WORD] [--wells ideal|earths] [--cache FOLDER] [--variants]
+
+The earths take most of the time. With --cache they are kept, and the same --seed scores them again at once.
+Empty that folder after changing the simulator.
 """
 
 import argparse
@@ -11,8 +14,11 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
 from pathlib import Path
 
+import earth_scores
 import numpy as np
+from earths import EARTHS
 from scenarios import SCENARIOS, scenario
+from shares import HEAD_WAVE, median, percent_error, share
 from tables import print_table
 
 import sonicproc
@@ -21,6 +27,7 @@ from sonicproc.io.writers.waveforms import write_waveforms
 from sonicproc.units import DB_PER_NEPER, US_PER_FT
 
 DISPERSION_AT = 1200
+IDEAL_FOR_VARIANTS = ["8 receivers, 8.5 in", "noisy, 14 dB", "rough", "slim sonde, 3 in"]
 VARIANTS = {
     "default": {},
     "--semblance windowless": {"semblance": "windowless"},
@@ -39,26 +46,16 @@ def written(simulation, folder):
     return path
 
 
-def percent_error(values, truth):
-    """A missing value is infinitely wrong."""
-    return np.nan_to_num(100 * np.abs(values / truth - 1), nan=np.inf, posinf=np.inf)
-
-
-def share(condition):
-    return f"{100 * np.mean(condition):.0f}" if len(condition) else "-"
-
-
-def median(values):
-    return f"{np.median(values):.2f}" if len(values) and np.isfinite(np.median(values)) else "-"
-
-
 def wanted_frames(simulation):
     """For each curve, its truth and the frames in which the wave exists."""
     truth = {curve.name.removeprefix("TRUE_"): curve.values for curve in simulation.truth}
     live = truth["FAULT"] < 6
     speed_over_mud = simulation.model.mud_slowness / US_PER_FT / truth["DTSM"]
     has_dipole = any(firing.source == "dipole" for firing in simulation.well.firings)
-    wanted = {"DTCO": (truth["DTCO"], live), "DTSM_MONO": (truth["DTSM"], live & (speed_over_mud > 1.15))}
+    wanted = {
+        "DTCO": (truth["DTCO"], live),
+        "DTSM_MONO": (truth["DTSM"], live & (speed_over_mud > HEAD_WAVE)),
+    }
     if has_dipole:
         wanted |= {
             "DTSM_DIP": (truth["DTSM"], live),
@@ -126,19 +123,22 @@ def other_methods_row(simulation, path):
     return row
 
 
-def measure(seed, name):
+def measure(seed, earths, name):
+    if name in EARTHS:
+        path = earth_scores.earth_file(name, seed, earths)
+        return earth_scores.slowness_row(path), earth_scores.other_methods_row(path)
     simulation = scenario(name, seed)
     with tempfile.TemporaryDirectory() as folder:
         path = written(simulation, folder)
         return slowness_row(simulation, sonicproc.process(path, jobs=1)), other_methods_row(simulation, path)
 
 
-def measure_variants(seed, name):
-    simulation, cells = scenario(name, seed), {}
-    wanted = wanted_frames(simulation)[0]
+def measure_variants(seed, earths, name):
+    cells, simulation = {}, None if name in EARTHS else scenario(name, seed)
     with tempfile.TemporaryDirectory() as folder:
-        path = written(simulation, folder)
-        sonicproc.process(path, [{"stc": {"firing": "monopole"}}], jobs=1)
+        path = written(simulation, folder) if simulation else earth_scores.earth_file(name, seed, earths)
+        log = sonicproc.process(path, [{"stc": {"firing": "monopole"}}], jobs=1)
+        wanted = wanted_frames(simulation)[0] if simulation else earth_scores.head_waves(log)
         for label, parameters in VARIANTS.items():
             start = time.process_time()
             log = sonicproc.process(path, [{"stc": {"firing": "monopole", **parameters}}], jobs=1)
@@ -150,30 +150,52 @@ def measure_variants(seed, name):
     return cells
 
 
+TITLES = {
+    "ideal": (
+        "stc: % of frames within 3% / median error in %",
+        f"Median errors, % (Stoneley at {DISPERSION_AT} Hz)",
+    ),
+    "earths": ("stc in earths: % of the frames in even beds", "ifs and first-arrival in earths: % of frames"),
+}
+
+
+def report(kind, names, results, variants):
+    if variants:
+        rows = [
+            {"Option": label} | {name: cells[label] for name, cells in zip(names, results, strict=True)}
+            for label in VARIANTS
+        ]
+        where = " in even beds" if kind == "earths" else ""
+        print_table(f"DTCO / DTSM_MONO within 3%, % of frames{where} (CPU time a frame)", rows)
+        return
+    for title, rows in zip(TITLES[kind], zip(*results, strict=True), strict=True):
+        print_table(title, [{"Well": name} | row for name, row in zip(names, rows, strict=True)])
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=secrets.randbelow(10**6))
-    parser.add_argument("--only", default="", help="scenarios whose name holds this")
+    parser.add_argument("--only", default="", help="wells whose name holds this")
+    parser.add_argument("--wells", choices=TITLES, help="only the ideal holes, or only the earths")
+    parser.add_argument("--cache", type=Path, help="keep the earths in this folder, and reuse them")
     parser.add_argument("--variants", action="store_true", help="compare the semblance variants instead")
     arguments = parser.parse_args()
-    print(f"Seed {arguments.seed}")
-    with ProcessPoolExecutor() as pool:
-        if arguments.variants:
-            names = ["8 receivers, 8.5 in", "noisy, 14 dB", "rough", "slim sonde, 3 in"]
-            columns = dict(
-                zip(names, pool.map(partial(measure_variants, arguments.seed), names), strict=True)
-            )
-            rows = [{"Option": label} | {name: columns[name][label] for name in names} for label in VARIANTS]
-            print_table("DTCO / DTSM_MONO within 3%, % of frames (CPU time a frame)", rows)
-            return
-        names = [name for name in SCENARIOS if arguments.only in name]
-        results = list(pool.map(partial(measure, arguments.seed), names))
-    titles = (
-        "stc: % of frames within 3% / median error in %",
-        f"Median errors, % (Stoneley at {DISPERSION_AT} Hz)",
-    )
-    for title, rows in zip(titles, zip(*results, strict=True), strict=True):
-        print_table(title, [{"Well": name} | row for name, row in zip(names, rows, strict=True)])
+    wells = {"ideal": IDEAL_FOR_VARIANTS if arguments.variants else SCENARIOS, "earths": EARTHS}
+    chosen = {
+        kind: [name for name in names if arguments.only in name]
+        for kind, names in wells.items()
+        if arguments.wells in (None, kind)
+    }
+    if not any(chosen.values()):
+        parser.error(f"no well's name holds '{arguments.only}'")
+    print(f"Seed {arguments.seed}", flush=True)
+    with ProcessPoolExecutor() as pool, tempfile.TemporaryDirectory() as scratch:
+        earths = arguments.cache or Path(scratch)
+        earths.mkdir(parents=True, exist_ok=True)
+        work = partial(measure_variants if arguments.variants else measure, arguments.seed, earths)
+        for kind, names in chosen.items():
+            if names:
+                report(kind, names, list(pool.map(work, names)), arguments.variants)
 
 
 if __name__ == "__main__":

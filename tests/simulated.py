@@ -37,7 +37,7 @@ def simulated_well(path, change=None, **model):
 def tiny_earth(path, change=None, **keys):
     """As `simulated_well`, for a tool pulled through `TINY_EARTH` with these keys replaced.
 
-    It takes about 3 s, and without `keys` only once in a process.
+    It takes a few seconds, and without `keys` only once in a process.
     """
     return _written(path, change, *(_recorded(**TINY_EARTH | keys) if keys else _tiny_earth()))
 

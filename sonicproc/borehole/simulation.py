@@ -57,6 +57,7 @@ class Simulation:
         return np.array([self._frame(number, given, int(row))[component] for row in wanted])
 
     def read(self, firing: Firing, rows: Array) -> Block:
+        """The frames `rows`, as a recording would give them."""
         return Block.of(self.waveforms(firing.name, rows), firing.geometry, rows)
 
     def _frame(self, number: int, given: FiringModel, row: int) -> Array:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, NonNegativeInt, model_validator
 
 from sonicproc import units
-from sonicproc.borehole import limits
+from sonicproc.borehole import limits, relations
 from sonicproc.borehole.synthetic.earth.keys import Diameter, EarthModel, ShearSlowness, Solid
 from sonicproc.model import Geometry
 from sonicproc.parameters import (
@@ -52,7 +52,7 @@ _USUAL: dict[Kind, tuple[float, float, float]] = {
 }
 _SAMPLES_PER_PERIOD = 4  # fewer would alias the source's own peak
 _LONGEST_RECORD = 400  # periods; the work grows as the square of it
-_OFFSETS = (0.1, 30.0)  # metres
+_OFFSETS = (0.1, 30.0)  # metres: from a laboratory probe to twice the longest tool
 
 
 class FiringModel(Parameters):
@@ -76,6 +76,7 @@ class FiringModel(Parameters):
 
     @property
     def peak_frequency(self) -> float:
+        """In Hz."""
         return self.frequency or _USUAL[self.source][0]
 
     @property
@@ -85,6 +86,7 @@ class FiringModel(Parameters):
 
     @property
     def geometry(self) -> Geometry:
+        """As given, and otherwise as is usual for the source."""
         _, interval, first = _USUAL[self.source]
         offsets = self.offsets or [(self.offset or first) + self.spacing * n for n in range(self.receivers)]
         return Geometry(self.sample_interval or interval, tuple(sorted(offsets)), self.start_time)
@@ -197,12 +199,12 @@ class WellModel(Parameters):
     bottom: Depth | None = Field(None, description="Stop at this depth [the end of the beds or the logs].")
     step: Length = Field(6 * units.INCH, description="Depth between frames.")
     seed: NonNegativeInt = Field(0, description="Seed of the noise and the faults.")
-    hole_diameter: Diameter = Field(8.5 * units.INCH, description="Diameter of the hole.")
+    hole_diameter: Diameter = Field(relations.USUAL_DIAMETER, description="Diameter of the hole.")
     mud_slowness: Annotated[Slowness, AfterValidator(limits.MUD_SLOWNESS.check)] = Field(
-        1 / 1500, description="Slowness of the mud."
+        relations.WATER, description="Slowness of the mud."
     )
     mud_density: Annotated[Density, AfterValidator(limits.MUD_DENSITY.check)] = Field(
-        1000.0, description="Density of the mud."
+        relations.WATER_DENSITY, description="Density of the mud."
     )
     q_mud: Quality = Field(100.0, description="Quality factor of the mud.")
     q_compressional: Quality = Field(80.0, description="Compressional quality factor of the rock.")
@@ -228,10 +230,12 @@ class WellModel(Parameters):
 
     @property
     def depth_unit(self) -> Literal["m", "ft"]:
+        """That of `top`."""
         in_feet = self.top and self.top.unit and units.size_of(self.top.unit, "length") == units.FOOT
         return "ft" if in_feet else "m"
 
     def metres(self, depth: DepthMark | None, otherwise: float) -> float:
+        """`depth` in m, or `otherwise` if it is not given. Without a unit it is in `depth_unit`."""
         return otherwise if depth is None else depth.metres(self.depth_unit)
 
     @model_validator(mode="before")
@@ -248,6 +252,8 @@ class WellModel(Parameters):
     def _is_whole(self) -> Self:
         if bool(self.beds) == bool(self.logs):
             raise ValueError("give the rock either as 'beds' or as 'logs'")
+        if "earth" in self.model_fields_set and not self.earth:
+            raise ValueError("'earth' is empty; write 'earth: {}' for an earth with no caves, tool or casing")
         if self.earth and any(bed.dtss for bed in self.beds):
             raise ValueError("an earth is the same all round the hole; leave out 'dtss' or 'earth'")
         if not self.earth and any(bed.grades_to for bed in self.beds):

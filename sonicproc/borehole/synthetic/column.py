@@ -10,13 +10,15 @@ from sonicproc.borehole.specification import WellModel
 from sonicproc.errors import UsageError
 from sonicproc.model import Array, Curve
 
-MOST_FRAMES = 1_000_000
-_DEFAULT_TOP = 1000.0
+MOST_FRAMES = 1_000_000  # 150 km at 6 in: more is a slip in a unit
+_DEFAULT_TOP = 1000.0  # m; nothing depends on it
 _ROUNDING = 1e-6  # of a step, so that a frame on a boundary belongs to the bed below
 
 
 @dataclass(frozen=True)
 class Rock:
+    """A medium, with its slow shear slowness (s/m) and the direction of the fast one (radians)."""
+
     medium: Medium
     slow_shear: float
     fast_angle: float = 0.0
@@ -24,6 +26,8 @@ class Rock:
 
 @dataclass(frozen=True)
 class Column:
+    """A rock and labels for each of the (frames,) `depth`, in m."""
+
     depth: Array
     rocks: tuple[Rock | None, ...]
     """None where the logs have a gap."""

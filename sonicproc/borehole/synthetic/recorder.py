@@ -7,15 +7,17 @@ import numpy as np
 from sonicproc.borehole.specification import Noise
 from sonicproc.model import Array
 
-FULL_SCALE = 30000
-_NOISE_BAND = (0.1, 2.5)  # corners, in peak frequencies of the source
-_ROAD_BAND = (50.0, 500.0)  # Hz
-_NOISY_LEVEL = 0.4  # rms of a noisy receiver, over the frame's peak
-_CLIP_LEVEL = 0.3  # of the frame's peak
-_SPIKES = 3
+FULL_SCALE = 30000  # a round number just inside a 16-bit word
+_NOISE_BAND = (0.1, 2.5)  # in peak frequencies: a recorder's filter passes the source's band
+_ROAD_BAND = (50.0, 500.0)  # Hz: centralisers scraping the wall
+_NOISY_LEVEL = 0.4  # rms of a noisy receiver, over the frame's peak: enough to hide every arrival
+_CLIP_LEVEL = 0.3  # of the frame's peak: a gain set 10 dB too high
+_SPIKES = 3  # a frame: a few words lost in telemetry
 
 
 class Fault(IntEnum):
+    """The codes of TRUE_FAULT."""
+
     NONE = 0
     DEAD = 1
     REVERSED = 2
@@ -32,7 +34,11 @@ RECEIVER_FAULTS = (Fault.DEAD, Fault.REVERSED, Fault.NOISY)
 def band_noise(
     random: np.random.Generator, shape: tuple[int, ...], interval: float, low: float, high: float
 ) -> Array:
-    """Gaussian noise of unit rms between the corners. It is cut from a longer run, so it does not repeat."""
+    """Gaussian noise of unit rms and of `shape`, with samples `interval` (s) apart on the last axis.
+
+    Its spectrum is Butterworth: of order 2 below `low` and 4 above `high` (Hz). It is cut from a longer run,
+    so it does not repeat.
+    """
     length = 2 * shape[-1]
     frequencies = np.fft.rfftfreq(length, interval)
     response = (frequencies / low) ** 2 / np.sqrt(
@@ -58,10 +64,10 @@ def record(
     `level` is the amplitude to which `noise` refers. A receiver's fault goes to `receiver`, from 0.
     """
     peak, low, high = np.abs(exact).max(), _NOISE_BAND[0] * frequency, _NOISE_BAND[1] * frequency
-    hiss = band_noise(random, exact.shape, interval, low, high)
+    random_noise = band_noise(random, exact.shape, interval, low, high)
     frame = exact * gains[:, None] + level * noise.offset * random.standard_normal((*exact.shape[:2], 1))
     if noise.snr is not None:
-        frame += level * 10 ** (-noise.snr / 20) * hiss
+        frame += level * 10 ** (-noise.snr / 20) * random_noise
     if noise.road:
         frame += level * noise.road * band_noise(random, exact.shape, interval, *_ROAD_BAND)
     match fault:
@@ -70,7 +76,7 @@ def record(
         case Fault.REVERSED:
             frame[:, receiver] *= -1
         case Fault.NOISY:
-            frame[:, receiver] += _NOISY_LEVEL * peak * hiss[:, receiver]
+            frame[:, receiver] += _NOISY_LEVEL * peak * random_noise[:, receiver]
         case Fault.CLIPPED:
             frame = np.clip(frame, -_CLIP_LEVEL * peak, _CLIP_LEVEL * peak)
         case Fault.SPIKES:
@@ -81,6 +87,6 @@ def record(
         case Fault.BLANK:
             frame[:] = 0
         case Fault.NOISE_ONLY:
-            frame = hiss
+            frame = random_noise
     words: Array = np.rint(frame * (FULL_SCALE / (np.abs(frame).max() or 1))).astype(np.int16)
     return words

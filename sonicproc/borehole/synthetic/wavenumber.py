@@ -7,7 +7,7 @@ The field is the direct wave in the mud plus what the wall returns:
 
 with time as exp(-i omega t). The first is pressure. The second is its gradient across the hole, as a pair of
 opposed hydrophones records it. The integral becomes a sum by repeating the source along the hole, so far
-apart that no copy is heard within the record. A complex frequency moves the poles off the path, and damps
+apart that no copy arrives within the record. A complex frequency moves the poles off the path, and damps
 what wraps round in time.
 """
 
@@ -25,13 +25,14 @@ from sonicproc.model import Array, Geometry, Source
 SOURCE_DELAY = 1.2
 """Periods from time zero to the peak of the Ricker source."""
 _BANDWIDTH = 4.5  # times the peak frequency; the source is down by 140 dB there
-_WRAP_DAMPING = 9.0  # nepers over one period of the transform
+_WRAP_DAMPING = 9.0  # nepers over one period of the transform: what wraps round is down by 78 dB
 _EVANESCENT_LIMIT = 11.0  # nepers across the radius, beyond which the wall returns nothing
 _SLOWEST_ENERGY = 1.8  # group slowness of the last arrival, over the tube or shear slowness
 _RINGING = 2.6  # the same, for the end of its coda
-_SILENT = 2e-4  # of the peak
+_SILENT = 2e-4  # of the peak: a few bits of a 16-bit word, and under any noise
 _SERIES_LIMIT = 9.0  # where Bessel functions' power and asymptotic series are both good to 1e-8
 _EULER = 0.5772156649015329
+_MARGIN = 1.15  # on a record's length: in lossy rock the highest frequencies are faster
 
 _wall_response = kernel(wall_response)
 
@@ -45,12 +46,12 @@ def waveforms(medium: Medium, source: Source, geometry: Geometry, samples: int, 
     """
     # The cost grows as the square of the record's length, and most records end in silence.
     silence = _last_arrival(medium, geometry, frequency, _RINGING)
-    heard = max(math.ceil((silence - geometry.start_time) / geometry.sample_interval), 1)
-    traces = _traces(medium, source, geometry, min(heard, samples), frequency)
-    if heard < samples:
-        silent = np.abs(traces[:, -1 - heard // 20 :]).max() < _SILENT * np.abs(traces).max()
+    active = max(math.ceil((silence - geometry.start_time) / geometry.sample_interval), 1)
+    traces = _traces(medium, source, geometry, min(active, samples), frequency)
+    if active < samples:
+        silent = np.abs(traces[:, -1 - active // 20 :]).max() < _SILENT * np.abs(traces).max()
         traces = (
-            np.pad(traces, ((0, 0), (0, samples - heard)))
+            np.pad(traces, ((0, 0), (0, samples - active)))
             if silent
             else _traces(medium, source, geometry, samples, frequency)
         )
@@ -69,7 +70,7 @@ def _traces(medium: Medium, source: Source, geometry: Geometry, samples: int, fr
     delay = SOURCE_DELAY / frequency
     end = max(geometry.start_time + samples * interval, 2 * delay)
     last_arrival = _last_arrival(medium, geometry, frequency, _SLOWEST_ENERGY)
-    count = math.ceil((max(1.15 * end, last_arrival) - min(geometry.start_time, 0)) / interval)
+    count = math.ceil((max(_MARGIN * end, last_arrival) - min(geometry.start_time, 0)) / interval)
     period = count * interval
     damping = _WRAP_DAMPING / period
     omega = 2 * np.pi / period * np.arange(math.ceil(_BANDWIDTH * frequency * period)) + 1j * damping
@@ -98,8 +99,7 @@ def _field(medium: Medium, order: int, offsets: Array, omega: Array, reference: 
     shear = omega * _constant_q(medium.shear, medium.q_shear, omega, reference)
     mud = omega * _constant_q(medium.mud_slowness, medium.q_mud, omega, reference)
     radius = medium.radius
-    # The margin allows for the higher speed, in lossy rock, of the highest frequencies.
-    source_spacing = 1.15 * end / min(medium.compressional, medium.mud_slowness) + offsets.max()
+    source_spacing = _MARGIN * end / min(medium.compressional, medium.mud_slowness) + offsets.max()
     step = 2 * np.pi / source_spacing
     counts = (np.hypot(np.abs(mud), _EVANESCENT_LIMIT / radius) / step).astype(np.int64)
     weights = 2 * step / np.pi * np.cos(np.outer(step * np.arange(counts.max()), offsets))

@@ -51,7 +51,7 @@ class Grid:
     @property
     def centres(self) -> Array:
         """(rings,) radii."""
-        return (self.faces[:-1] + self.faces[1:]) / 2
+        return np.asarray((self.faces[:-1] + self.faces[1:]) / 2)
 
     def matched_layer(self, radii: Array) -> tuple[Array, Array]:
         """The damping d (1/s) at `radii`, and its mean from the axis out.

@@ -66,7 +66,7 @@ class Earth:
             total: Array = integral[at] + values[at] * (depth - self.edges[at])
             return total
 
-        return (down_to(bottom) - down_to(top)) / np.subtract(bottom, top)
+        return np.asarray((down_to(bottom) - down_to(top)) / np.subtract(bottom, top))
 
     def extremes(self, values: Array, top: Array, bottom: Array) -> tuple[Array, Array]:
         """The least and the greatest of (slices,) `values` from each `top` to its `bottom` (m)."""
@@ -138,9 +138,13 @@ def _finished(
     ranges = (limits.COMPRESSIONAL_SLOWNESS, limits.SHEAR_SLOWNESS, limits.ROCK_DENSITY)
     if not all(limit.hold(values).all() for limit, values in zip(ranges, rock.T, strict=True)):
         raise UsageError("'texture' takes the rock beyond its physical limits. Lower it.")
+    cut_short = model.bottom or (model.logs and model.top)  # then a cave may well lie in the part left out
     for cave in keys.caves:
+        away = np.abs(middle - model.metres(cave.depth, 0)) / (cave.length / 2)
+        if away.min() >= 1 and not cut_short:
+            raise UsageError(f"the cave at {cave.depth} is not in the well. Correct its 'depth' or 'length'.")
         # 1 - x^4 is flat over the middle half, and meets the wall at a slope.
-        shape = 1 - np.minimum(np.abs(middle - model.metres(cave.depth, 0)) / (cave.length / 2), 1) ** 4
+        shape = 1 - np.minimum(away, 1) ** 4
         diameter = diameter + shape * np.maximum(cave.diameter - diameter, 0)
     diameter = diameter + keys.rugosity * np.abs(_wiggles(random, middle))
     diameter = np.minimum(diameter, limits.HOLE_DIAMETER.clip(math.inf))
@@ -177,7 +181,7 @@ def _bond(model: WellModel, casing: Casing | None, depth: Array) -> Array:
 
 
 def _check_fit(keys: EarthModel, depth: Array, diameter: Array, bond: Array) -> None:
-    tool, casing = keys.tool.diameter if keys.tool else 0, keys.casing
+    tool, casing = keys.tool.diameter if keys.tool else 0.0, keys.casing
     if casing and casing.bore < tool + _CLEARANCE:
         raise UsageError(
             f"the casing's bore of {casing.bore / INCH:.3g}in leaves no room for the tool and mud. "
