@@ -57,8 +57,8 @@ MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
         Flag.CLIPPED: _CLIPPED,
         Flag.CASING: Meaning(
             "casing",
-            "the arrival has the slowness of steel",
-            "Where the rock's P shows behind the casing's, exclude 57 us/ft with 'bounds'.",
+            "the casing rings, and may hide the rock's waves",
+            "If the hole is open there, give the shoe with --casing-depth.",
         ),
         Flag.NOT_FOUND: _NULL,
         Flag.UNCERTAIN: Meaning(
@@ -72,7 +72,7 @@ MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
             "Name the gain channel with --multiply-by or --divide-by.",
         ),
         Flag.DOUBTFUL_WAVE: Meaning(
-            "doubtful wave", "the pick may be another wave", f"{_GEOMETRY}, and read the warnings."
+            "doubtful wave", "the pick may be another wave", f"{_GEOMETRY}, and give --mud-slowness."
         ),
     },
     "prediction": {

@@ -1,10 +1,10 @@
-"""Keeps from dlisio the header records that would crash it.
+"""Keeps from dlisio the records that would crash it.
 
-It does not check that a value ends within its record, so one wrong count makes it read foreign memory.
+It does not check that a value ends within its record, so one wrong length makes it read foreign memory.
 """
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -86,6 +86,31 @@ def _stays_within(data: bytes) -> bool:
     except (IndexError, KeyError, StopIteration):
         return False
     return True
+
+
+def has_lengths(code: int) -> bool:
+    """Whether values of this representation code say themselves how long they are."""
+    return any(isinstance(part, str) for part in _PARTS[code])
+
+
+def fixed_values(body: bytes, layout: Sequence[tuple[int, int]]) -> bytes | None:
+    """The values of fixed size in a record of frames, or None unless it ends where a frame does.
+
+    `layout` has each channel's code and count.
+    """
+    cursor, kept = _Cursor(body), []
+    try:
+        while cursor.at < len(body):
+            cursor.number()
+            for code, count in layout:
+                if has_lengths(code):
+                    for _ in range(count):
+                        cursor.skip(_PARTS[code])
+                else:
+                    kept.append(cursor.take(count * sum(map(int, _PARTS[code]))))
+    except IndexError:
+        return None
+    return b"".join(kept)
 
 
 @contextmanager

@@ -3,8 +3,6 @@
 import posixpath
 from pathlib import PurePosixPath
 
-import numpy as np
-
 from sonicproc.errors import InputError, UsageError, suggest
 from sonicproc.io import limits
 from sonicproc.io.formats.base import DEPTH_NAME, MIN_SAMPLES, Channel, Pass
@@ -85,9 +83,9 @@ def _parameters(tree: Tree, path: str, samples: int) -> dict[str, HeaderItem]:
                 continue
             name, origin = _stem(other), f"dataset /{other}"
             if name.lower() in _TIME_NAMES and tree.length(other) == samples <= limits.SAMPLES:
-                found |= time_parameters(np.ravel(dataset[()]), tree.unit(other), origin)
+                found |= time_parameters(tree.numbers(other), tree.unit(other), origin)
             elif dataset.size <= limits.RECEIVERS:
-                text = ",".join(map(str, np.ravel(dataset[()])))
+                text = ",".join(map(str, tree.numbers(other)))
                 found[name.upper()] = HeaderItem(name.upper(), text, tree.unit(other), origin)
         found |= tree.parameters(folder)
     return found | tree.parameters(path)
@@ -116,7 +114,15 @@ def _pass(tree: Tree, depth: str, members: list[str], run: int, options: InputOp
             )
     index = posixpath.basename(depth)
     columns = tree.columns(vectors | {index: depth})
-    return Pass(folder, index.upper(), columns, channels, {}, (tree.well_name(folder),), run=run)
+    return Pass(
+        folder,
+        index.upper(),
+        columns,
+        channels,
+        tree.parameters("") | tree.parameters(folder),
+        (tree.well_name(folder),),
+        run=run,
+    )
 
 
 def foreign_passes(tree: Tree, options: InputOptions) -> tuple[Pass, ...]:
