@@ -9,10 +9,12 @@ import pytest
 
 import sonicproc
 from sonicproc.engine.examples import examples
+from sonicproc.units import US_PER_FT
+from tests.simulated import tube_slowness
 from tests.toys import ROOT
 
 WELL = ROOT / "sample_data" / "well.h5"
-# Slow shale from 1501.2 m, then sand and carbonate.
+# Sand, and slow shale from 1502.2 m.
 SHORT = {"input.bottom": "1504m"}
 SLIM_HOLE = """
 hole_diameter: 10cm
@@ -36,6 +38,11 @@ def true(log, name):
     return log.well.logs[f"TRUE_{name}"].values
 
 
+def even(log):
+    """The frames of the sample with one slowness to find: under 12% of range in and around the array."""
+    return true(log, "DTSM_HIGH") < 1.12 * true(log, "DTSM_LOW")
+
+
 def simulated(cli, folder, model):
     (folder / "model.yaml").write_text(model)
     assert cli("synth", folder / "model.yaml", "-o", folder / "well.h5")[0] == 0
@@ -52,7 +59,8 @@ def test_every_example_is_installed_listed_and_tested(cli):
 def test_fast_rock():
     log = sonicproc.process(WELL, "fast_rock")
     fast = true(log, "DTCO") < 100
-    assert agreement(log, "DTCO", "DTCO", fast) > 0.9 and agreement(log, "DTSM", "DTSM", fast) > 0.9
+    assert agreement(log, "DTCO", "DTCO", fast) > 0.9
+    assert agreement(log, "DTSM", "DTSM", fast & even(log)) > 0.9
 
 
 def test_slow_rock():
@@ -75,15 +83,20 @@ def test_slim_hole(cli, tmp_path):
 
 def test_dispersion():
     log = sonicproc.process(WELL, "dispersion", settings=SHORT)
-    assert agreement(log, "DTPH_1000_ST", "DTST") > 0.9
+    shear, filled = true(log, "DTSM") * US_PER_FT, (3.625 / log.well.logs["CALI"].values) ** 2
+    tube = tube_slowness(shear, log.well.logs["RHOB"].si("density"), 200 * US_PER_FT, 1150, filled)
+    error = log.curves["DTPH_1000_ST"].si("slowness") / tube - 1
+    assert np.mean(abs(error) < 0.03, where=even(log)) > 0.9
     flexural = log["DTPH_3000_FLEX"] / true(log, "DTSM")
     assert np.mean((flexural > 0.99) & (flexural < 1.3)) > 0.6  # never faster than shear
 
 
 def test_thin_beds():
     log = sonicproc.process(WELL, "thin_beds", settings=SHORT)
-    assert agreement(log, "DTIFS", "DTCO") > 0.6
-    assert agreement(log, "DTIFS_S", "DTSM", true(log, "DTSM") < 170) > 0.6
+    assert agreement(log, "DTIFS", "DTCO_6IN") > 0.6
+    # In the last sand the source too is in fast rock, as a shear head wave needs.
+    log = sonicproc.process(WELL, "thin_beds", settings={"input.top": "1516.4m"})
+    assert agreement(log, "DTIFS_S", "DTSM_6IN") > 0.6
 
 
 def test_everything(tmp_path):
@@ -91,7 +104,7 @@ def test_everything(tmp_path):
     log = sonicproc.process(north, "everything", settings={"input.bottom": "1505m"})
     assert log.depth[0] >= 1502 and "ZONE1_STC_WINDOW" in [item.name for item in log.parameters]
     assert {"DTIFS", "DTFA", "DTGR_2000_FLEX", "DTPH_1000_ST", "CALI", "RHOB"} <= set(log.curves)
-    assert agreement(log, "DTCO", "DTCO") > 0.9 and agreement(log, "DTSM", "DTSM") > 0.8
+    assert agreement(log, "DTCO", "DTCO", even(log)) > 0.9 and agreement(log, "DTSM", "DTSM", even(log)) > 0.8
 
 
 def blocks(page, language):

@@ -61,7 +61,7 @@ def test_the_example_step_works(monkeypatch):
     exec(blocks(ROOT / "docs/architecture.md", "python")[0], vars(module))
     log = sonicproc.process(ROOT / "sample_data/well.h5", [{"receivers": {"use": 1}}, "peak"])
     with sonicproc.open_well(ROOT / "sample_data/well.h5") as recording:
-        block = recording.read(recording.well.firing("monopole"), np.arange(100))
+        block = recording.read(recording.well.firing("monopole"), np.arange(len(log.depth)))
     np.testing.assert_array_equal(log["PEAK"], np.abs(block.waveforms[:, 0]).max(axis=1))
 
 
