@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, NonNegativeInt, model_validator
 
 from sonicproc import units
-from sonicproc.borehole import limits
+from sonicproc.borehole import limits, relations
+from sonicproc.borehole.synthetic.earth.keys import Diameter, EarthModel, ShearSlowness, Solid
 from sonicproc.model import Geometry
 from sonicproc.parameters import (
     Angle,
@@ -23,6 +24,11 @@ from sonicproc.parameters import (
 
 VERSION = 1
 _TRUE_LOGS = ("DTCO", "DTSM", "DTST", "DTSS", "FAST_ANGLE", "FAULT", "BAD_RECEIVER")
+_TRUE_EARTH_LOGS = (
+    *(wave + part for wave in ("DTCO", "DTSM") for part in ("_LOW", "_HIGH", "_6IN")),
+    "CAVED",
+    "BOND",
+)
 
 
 def _not_a_true_log(name: str) -> str:
@@ -35,8 +41,6 @@ Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$", max_length=40)]
 Label = Annotated[Name, AfterValidator(_not_a_true_log)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Quality = Annotated[float, Field(ge=limits.LEAST_Q)]
-Diameter = Annotated[Length, AfterValidator(limits.HOLE_DIAMETER.check)]
-ShearSlowness = Annotated[Slowness, AfterValidator(limits.SHEAR_SLOWNESS.check)]
 Kind = Literal["monopole", "dipole", "stoneley", "crossdipole"]
 
 # A common wireline tool: peak frequency, sample interval and first offset, by kind of source.
@@ -48,7 +52,7 @@ _USUAL: dict[Kind, tuple[float, float, float]] = {
 }
 _SAMPLES_PER_PERIOD = 4  # fewer would alias the source's own peak
 _LONGEST_RECORD = 400  # periods; the work grows as the square of it
-_OFFSETS = (0.1, 30.0)  # metres
+_OFFSETS = (0.1, 30.0)  # metres: from a laboratory probe to twice the longest tool
 
 
 class FiringModel(Parameters):
@@ -72,10 +76,17 @@ class FiringModel(Parameters):
 
     @property
     def peak_frequency(self) -> float:
+        """In Hz."""
         return self.frequency or _USUAL[self.source][0]
 
     @property
+    def order(self) -> int:
+        """The n of the source's pattern around the hole, cos(n theta)."""
+        return int(self.source in ("dipole", "crossdipole"))
+
+    @property
     def geometry(self) -> Geometry:
+        """As given, and otherwise as is usual for the source."""
         _, interval, first = _USUAL[self.source]
         offsets = self.offsets or [(self.offset or first) + self.spacing * n for n in range(self.receivers)]
         return Geometry(self.sample_interval or interval, tuple(sorted(offsets)), self.start_time)
@@ -111,17 +122,11 @@ class FiringModel(Parameters):
         return self
 
 
-class Bed(Parameters):
-    """A uniform bed."""
+class Bed(Solid):
+    """A bed."""
 
     thickness: Length = Field(description="Thickness along the hole.")
-    dtco: Annotated[Slowness, AfterValidator(limits.COMPRESSIONAL_SLOWNESS.check)] = Field(
-        description="Compressional slowness."
-    )
-    dtsm: ShearSlowness = Field(description="Shear slowness; the fast one, where it splits.")
-    density: Annotated[Density, AfterValidator(limits.ROCK_DENSITY.check)] = Field(
-        description="Bulk density."
-    )
+    grades_to: Solid | None = Field(None, description="In an earth, the rock at its base [as at its top].")
     dtss: ShearSlowness | None = Field(None, description="Slow shear slowness, seen by dipoles only.")
     fast_angle: Angle = Field(0.0, description="Direction of the fast shear, from the tool's x towards y.")
     hole_diameter: Diameter | None = Field(None, description="This bed's own hole diameter.")
@@ -130,8 +135,7 @@ class Bed(Parameters):
     labels: dict[Label, float] = Field({}, description="Numbers to carry along, such as a facies code.")
 
     @model_validator(mode="after")
-    def _is_a_solid(self) -> Self:
-        limits.check_vpvs(self.dtsm / self.dtco)
+    def _splits_in_order(self) -> Self:
         if self.dtss is not None and self.dtss < self.dtsm:
             raise ValueError("dtss is the slow shear, so it cannot be less than dtsm")
         return self
@@ -195,12 +199,12 @@ class WellModel(Parameters):
     bottom: Depth | None = Field(None, description="Stop at this depth [the end of the beds or the logs].")
     step: Length = Field(6 * units.INCH, description="Depth between frames.")
     seed: NonNegativeInt = Field(0, description="Seed of the noise and the faults.")
-    hole_diameter: Diameter = Field(8.5 * units.INCH, description="Diameter of the hole.")
+    hole_diameter: Diameter = Field(relations.USUAL_DIAMETER, description="Diameter of the hole.")
     mud_slowness: Annotated[Slowness, AfterValidator(limits.MUD_SLOWNESS.check)] = Field(
-        1 / 1500, description="Slowness of the mud."
+        relations.WATER, description="Slowness of the mud."
     )
     mud_density: Annotated[Density, AfterValidator(limits.MUD_DENSITY.check)] = Field(
-        1000.0, description="Density of the mud."
+        relations.WATER_DENSITY, description="Density of the mud."
     )
     q_mud: Quality = Field(100.0, description="Quality factor of the mud.")
     q_compressional: Quality = Field(80.0, description="Compressional quality factor of the rock.")
@@ -215,6 +219,9 @@ class WellModel(Parameters):
     )
     beds: tuple[Bed, ...] = Field((), description="The rock, from the top down.")
     logs: LogSource | None = Field(None, description="The rock, from a log file.")
+    earth: EarthModel | None = Field(
+        None, description="Pull the tool through the rock [none: each frame sees one rock]."
+    )
     noise: Noise = Field(Noise(), description="Noise in every frame.")
     faults: Faults = Field(Faults(), description="Faults in some frames.")
     curves: Several[Literal["CALI", "RHOB", "DTMUD", "RHOMUD"]] = Field(
@@ -223,10 +230,12 @@ class WellModel(Parameters):
 
     @property
     def depth_unit(self) -> Literal["m", "ft"]:
+        """That of `top`."""
         in_feet = self.top and self.top.unit and units.size_of(self.top.unit, "length") == units.FOOT
         return "ft" if in_feet else "m"
 
     def metres(self, depth: DepthMark | None, otherwise: float) -> float:
+        """`depth` in m, or `otherwise` if it is not given. Without a unit it is in `depth_unit`."""
         return otherwise if depth is None else depth.metres(self.depth_unit)
 
     @model_validator(mode="before")
@@ -243,6 +252,16 @@ class WellModel(Parameters):
     def _is_whole(self) -> Self:
         if bool(self.beds) == bool(self.logs):
             raise ValueError("give the rock either as 'beds' or as 'logs'")
+        if "earth" in self.model_fields_set and not self.earth:
+            raise ValueError("'earth' is empty; write 'earth: {}' for an earth with no caves, tool or casing")
+        if self.earth and any(bed.dtss for bed in self.beds):
+            raise ValueError("an earth is the same all round the hole; leave out 'dtss' or 'earth'")
+        if not self.earth and any(bed.grades_to for bed in self.beds):
+            raise ValueError("only the beds of an earth can be graded; add 'earth: {}'")
+        labels = self.logs.labels if self.logs else [label for bed in self.beds for label in bed.labels]
+        for label in labels if self.earth else ():
+            if label.upper() in _TRUE_EARTH_LOGS:
+                raise ValueError(f"the label '{label}' would hide a true log; give it another name")
         names = [name.lower() for firing in self.firings for name in firing.names]
         for name in names:
             if names.count(name) > 1 or name in ("depth", "curves"):
