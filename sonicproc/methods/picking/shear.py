@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sonicproc.borehole.relations import MOST_VPVS, ZERO_POISSON_VPVS
+from sonicproc.borehole.relations import MOST_VPVS, ZERO_POISSON_VPVS, shear_range
 from sonicproc.methods.picking.picks import TRUSTED_ERROR, Flag, Picks
 from sonicproc.model import Array
 
@@ -12,6 +12,7 @@ _AGREEMENT = 0.05  # two sigma of a pick that is only just trusted
 _UNTRUSTED_DIPOLE = (
     2.5  # once flagged, it is this much worse for its error than the monopole, on simulated earths
 )
+_TRAILING = 1.15  # a poor dipole pick seldom reads fast by this factor
 ACROSS_BOUNDARY, FROM_MONOPOLE, FROM_DIPOLE, SET_BY_EDIT = 0, 1, 2, 9
 """The codes of DTSM_SOURCE."""
 
@@ -22,6 +23,13 @@ def cross_check(waves: dict[str, Picks], has_dipole: bool) -> tuple[dict[str, Pi
     monopole, dipole = (
         shear.flagged(_unphysical(p, shear), Flag.UNPHYSICAL_VPVS) for shear in (monopole, dipole)
     )
+    # A guided wave behind shear can pass for it. Then it is slow for its P, or even against a poor dipole
+    # pick.
+    trailing = (monopole.slowness > shear_range(p.slowness)[1]) & ~(
+        monopole.slowness < (1 + _AGREEMENT) * dipole.slowness
+    )
+    trailing |= (monopole.slowness > _TRAILING * dipole.slowness) & (dipole.flags & ~int(Flag.UNCERTAIN) == 0)
+    monopole = monopole.flagged(trailing, Flag.DOUBTFUL_WAVE)
     use_monopole = prefers_monopole(monopole, dipole, has_dipole)
     allowed = np.maximum(_AGREEMENT * dipole.slowness, 2 * np.hypot(monopole.error, dipole.error))
     differ = np.abs(monopole.slowness - dipole.slowness) > allowed
