@@ -33,12 +33,18 @@ def alternating_beds(top, bottom, thickness, fast=60, slow=100, seed=0):
     return Beds(tops, slowness * US_PER_FT)
 
 
-def record(beds, depth, geometry, samples=384, frequency=12e3, noise=0.0, source_below=True, seed=0):
-    """(frames, receivers, samples) of P and a stronger S. `noise` is rms over the peak of P."""
+def record(
+    beds, depth, geometry, samples=384, frequency=12e3, noise=0.0, source_below=True, seed=0, wall=None
+):
+    """(frames, receivers, samples) of P and a stronger S. `noise` is rms over the peak of P.
+
+    `wall(depth)` is the time (s) that a cave adds at either end of the path.
+    """
     away = -1 if source_below else 1
     source = depth[:, None] - away * geometry.centre
     travel = np.abs(beds.time_to(depth[:, None] + away * geometry.positions) - beds.time_to(source))
-    since_mud = geometry.times(samples) - MUD_DELAY
+    caves = wall(source) + wall(depth[:, None] + away * geometry.positions) if wall else 0 * travel
+    since_mud = geometry.times(samples) - MUD_DELAY - caves[..., None]
 
     def pulse(arrival, cycles_a_second):
         cycles = np.maximum(since_mud - arrival[..., None], 0) * cycles_a_second
