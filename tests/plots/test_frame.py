@@ -82,3 +82,15 @@ def test_wrong_usage(cli, well, flags, message):
     status, _, err = cli("plot", well, *flags)
     assert status == 2
     assert message in err
+
+
+def test_each_rejected_peak_is_numbered_and_explained(tmp_path):
+    waves = ((70, 0.3, 0), (120, 1, 0), (126, 1, 450e-6), (215, 1, 0))
+    frame = sum(size * plane_wave(s * US_PER_FT, 10e3, delay=2e-4 + late) for s, size, late in waves)
+    frames = frame + np.random.default_rng(0).normal(0, 0.003, (4, *frame.shape))
+    (tmp_path / "chain.yaml").write_text("steps: [stc: {mud_slowness: 200us/ft}]")
+    figure = figure_at(write_well(tmp_path / "well.h5", {"monopole": (frames, ARRAY)}), 1000.2)
+    lines = [text for row in figure.subfigs for text in row.get_supxlabel().splitlines()]
+    assert any(": 126." in text and "not P or S, as an earlier arrival fits" in text for text in lines), lines
+    assert any(": 215." in text and "no faster than the mud" in text for text in lines)
+    assert not any(": 70." in text or ": 120." in text for text in lines)

@@ -109,7 +109,7 @@ def _contradiction(named: Mapping[str, Named], setting: Setting, strictness: flo
     missed = _MISSED_SHEAR + _shear_cost(fastest, slowest, stoneley, setting)
     slow_rock = _shear_cost(hidden, np.maximum(hidden, slowest), stoneley, setting)
     slow_rock += 2 * _MISSED_SHEAR * _beyond(hidden, hidden, slowest, 1, _SHEAR_TOLERANCE)
-    slow_rock = slow_rock + _WRONG_STRENGTH * (1 - _strength(setting))
+    slow_rock = slow_rock + _WRONG_STRENGTH * (1 - _strength(setting)) * ~setting.cased
     by_dipole = _CONTRADICTION * _beyond(setting.dipole, fastest, slowest, _SHEAR_TOLERANCE, _SHEAR_TOLERANCE)
     without = np.where(
         np.isnan(setting.dipole), np.minimum(np.minimum(missed, slow_rock), _LONE_P), by_dipole

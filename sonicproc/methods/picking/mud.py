@@ -8,7 +8,7 @@ import numpy as np
 from sonicproc.borehole import relations
 from sonicproc.borehole.hole import Estimate
 from sonicproc.methods.picking.consistency import Setting, cost
-from sonicproc.methods.picking.scores import CLEAR_SCORE, Named
+from sonicproc.methods.picking.scores import CLEAR_SCORE, Named, at_rows
 from sonicproc.model import Array
 
 _TRIALS = np.geomspace(relations.FASTEST_MUD, 1.1 * relations.SLOW_MUD, 25)  # 2% apart
@@ -50,12 +50,22 @@ def seems_cased(named: Mapping[str, Named], total: Array, setting: Setting, mud_
 
     The arguments are those of `fit_mud`.
     """
+    # Without P beside it, an arrival would fit as shear in open hole and as P in casing.
+    known = np.isfinite(setting.dipole) | (
+        (named["p"].score > CLEAR_SCORE)
+        & (named["s"].score > CLEAR_SCORE)
+        & (named["s"].slowness < relations.FASTEST_MUD)
+    )
+    rows = np.flatnonzero(known[:, 0, 0] & ~setting.cased[:, 0, 0])
+    named, total, setting = at_rows(named, rows), total[rows], setting[rows]
+    if len(rows) < _FEWEST:
+        return False
     trials = np.median(setting.mud)[None] if mud_is_stated else _TRIALS[::2]
     as_it_is, cased = (
         _merits(named, total, replace(setting, cased=each), trials)[1].max()
         for each in (setting.cased, np.ones_like(setting.cased))
     )
-    return bool(cased > as_it_is + _AS_GOOD * (1 - setting.cased.mean()) + 1e-3)
+    return bool(cased > as_it_is + _AS_GOOD)
 
 
 def _merits(named: Mapping[str, Named], total: Array, setting: Setting, muds: Array) -> tuple[Array, Array]:

@@ -21,7 +21,7 @@ from sonicproc.methods.picking.quality import (
     with_leaky_p,
 )
 from sonicproc.methods.picking.scan import Scan
-from sonicproc.methods.picking.scores import Named
+from sonicproc.methods.picking.scores import Named, at_rows
 from sonicproc.methods.picking.setting import setting_of, with_delay
 from sonicproc.methods.picking.steel import Ringing, ringing
 from sonicproc.methods.picking.tracking import best_path
@@ -75,7 +75,7 @@ def name_waves(
     named = labellings.named(candidates)
     setting = setting_of(hole, limits["p"], depth, dipole, p_time, named, head, steel)
     rows = np.unique(np.linspace(0, len(depth) - 1, _MUD_FRAMES).astype(int))
-    sample = _at(named, rows), labellings.total[rows]
+    sample = at_rows(named, rows), labellings.total[rows]
     if hole.shoe is None and seems_cased(*sample, setting[rows], hole.is_stated("mud_slowness")):
         setting = replace(setting, cased=np.ones_like(setting.cased))
     if not hole.is_known("mud_slowness") and (fitted := fit_mud(*sample, setting[rows])):
@@ -105,7 +105,7 @@ def name_waves(
     )
     waves["s"] = waves["s"].flagged(near_mud & np.isfinite(waves["s"].slowness), Flag.DOUBTFUL_WAVE)
     waves["p"] = waves["p"].flagged(near_mud & np.isnan(waves["s"].slowness), Flag.DOUBTFUL_WAVE)
-    waves["p"] = with_leaky_p(waves["p"], waves["leaky_p"])
+    waves["p"] = with_leaky_p(waves["p"], waves["leaky_p"], candidates.get(HEAD_WAVES.name))
     drowned = np.isnan(waves["p"].slowness) & np.isfinite(waves["s"].slowness)
     waves["p"] = waves["p"].flagged(drowned, Flag.LOW_SIGNAL | Flag.UNPHYSICAL_VPVS)
     return Naming(flag_casing(waves, steel.suspect), hole, steel)
@@ -116,10 +116,6 @@ def _parted(depth: Array, limits: Mapping[str, Array]) -> Array:
     changes = np.diff(np.nan_to_num(np.hstack(list(limits.values()))), axis=0).any(axis=1)
     parted: Array = depth + _FAR * np.cumsum(np.append(False, changes))
     return parted
-
-
-def _at(named: Mapping[str, Named], rows: Array | slice) -> dict[str, Named]:
-    return {name: Named(*(values[rows] for values in wave)) for name, wave in named.items()}
 
 
 def _track(
@@ -141,7 +137,7 @@ def _track(
 
     def costs(under: Setting, strictness: float = 1) -> Array:
         return np.concatenate(
-            [consistency.cost(_at(named, rows), under[rows], strictness) for rows in chunks]
+            [consistency.cost(at_rows(named, rows), under[rows], strictness) for rows in chunks]
         )
 
     def with_mud(sigmas: int) -> Setting:

@@ -1,12 +1,13 @@
 """Errors and QC bits of the picks."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from sonicproc.methods.depth.common_depth import MAD_TO_SIGMA, at_least_nearby
 from sonicproc.methods.depth.running import running_median
-from sonicproc.methods.picking.candidates import FEW_RECEIVERS, evidence
+from sonicproc.methods.picking.candidates import FEW_RECEIVERS, Candidates, evidence
 from sonicproc.methods.picking.picks import EDGE, MODEL_ERROR, TRUSTED_COHERENCE, TRUSTED_ERROR, Flag, Picks
 from sonicproc.methods.picking.scan import Scan
 from sonicproc.methods.picking.tracking import choose
@@ -21,6 +22,7 @@ _OWN_SHARE = 0.25  # of the variance: two degrees of freedom in the frame, again
 _LEAKY_DISPERSION = (
     20e3  # Hz: in simulated sediments it reads slow by about the square of frequency over this
 )
+_CLEARLY = 2.5  # sigmas, which chance exceeds in one frame of a hundred
 _BEYOND_CHANCE = 0.9  # a coherence that noise does not reach, even in a narrow band
 
 
@@ -132,15 +134,18 @@ def flag_casing(waves: dict[str, Picks], suspect: Array) -> dict[str, Picks]:
     return waves | {name: waves[name].flagged(suspect, Flag.CASING) for name in ("p", "s")}
 
 
-def with_leaky_p(head: Picks, leaky: Picks) -> Picks:
+def with_leaky_p(head: Picks, leaky: Picks, found: Candidates | None) -> Picks:
     """P from the head wave or, in soft sediment, from the leaky mode at low frequency.
 
     Both read slow by as much as they are dispersed, so the leaky mode also wins where it is clearly the
-    faster.
+    faster. Its time is given as the head wave's, among whose candidates `found` it would be.
     """
-    faster = (head.slowness - leaky.slowness > np.hypot(head.error, leaky.error)) & leaky.trusted
+    if found is None:
+        return head
+    faster = (head.slowness - leaky.slowness > _CLEARLY * np.hypot(head.error, leaky.error)) & leaky.trusted
+    time = np.where(np.isnan(head.time), leaky.slowness * found.geometry.centre + found.delay, head.time)
     leaky = leaky.with_error((leaky.frequency / _LEAKY_DISPERSION) ** 2 * leaky.slowness)
-    return leaky.where(
-        faster | (leaky.trusted & ~head.trusted) | (np.isnan(head.slowness) & np.isfinite(leaky.slowness)),
-        head,
+    better = (
+        faster | (leaky.trusted & ~head.trusted) | (np.isnan(head.slowness) & np.isfinite(leaky.slowness))
     )
+    return replace(leaky, time=time).where(better, head)

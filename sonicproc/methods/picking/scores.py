@@ -42,6 +42,11 @@ class Named(NamedTuple):
     score: Array
 
 
+def at_rows(named: Mapping[str, Named], rows: Array | slice) -> dict[str, Named]:
+    """The frames `rows` alone."""
+    return {name: Named(*(values[rows] for values in wave)) for name, wave in named.items()}
+
+
 def _being_first(found: Candidates, claim: Array) -> Array:
     """Near 0 for an arrival that follows another with a strong `claim` to the same name.
 

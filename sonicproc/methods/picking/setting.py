@@ -78,7 +78,9 @@ def setting_of(
         p_time,
         *first,
     )
-    return Setting(*(np.asarray(each, np.float32)[:, None, None] for each in columns))
+    return Setting(
+        *(np.asarray(each, bool if each.dtype == bool else np.float32)[:, None, None] for each in columns)
+    )
 
 
 def _train(head: Candidates) -> Array:

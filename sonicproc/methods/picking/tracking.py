@@ -10,7 +10,7 @@ from sonicproc.model import Array
 JUMP_COST = 0.15
 GAP_COST = 0.08
 RENAME_COST = 0.6
-"""For an arrival that goes on into the next frame under another wave's name."""
+"""For a first arrival that goes on into the next frame under another wave's name."""
 _SMOOTH_CHANGE = 0.06  # relative change of slowness, between close frames, that counts as a full jump
 _SAME_TIME = 0.1  # relative; one depth step moves a time by a few percent at most
 _MEMORY = 1.5  # metres over which one frame stops saying anything about the next
@@ -48,6 +48,15 @@ def choose(values: Array, chosen: Array) -> Array:
 
 
 @kernel
+def _first(time: Array) -> int:
+    first = 0
+    for wave in range(len(time)):
+        if time[wave] < time[first] or np.isnan(time[first]):
+            first = wave
+    return first
+
+
+@kernel
 def _viterbi(
     logs: Array, time: Array, reward: Array, coupling: Array, totals: Array, came_from: Array, chosen: Array
 ) -> None:
@@ -66,13 +75,10 @@ def _viterbi(
                         cost += GAP_COST * (np.isnan(old) != np.isnan(new))
                     else:
                         cost += JUMP_COST * min(((new - old) / _SMOOTH_CHANGE) ** 2, 1.0)
-                    for other in range(0 if np.isnan(new) or abs(new - old) < _SMOOTH_CHANGE else waves):
-                        moved = abs(time[frame - 1, previous, other] / time[frame, state, wave] - 1)
-                        if (
-                            abs(logs[frame - 1, previous, other] - new) < _SMOOTH_CHANGE
-                            and moved < _SAME_TIME
-                        ):
-                            cost += RENAME_COST
+                was, first = _first(time[frame - 1, previous]), _first(time[frame, state])
+                moved = abs(time[frame - 1, previous, was] / time[frame, state, first] - 1)
+                changed = abs(logs[frame - 1, previous, was] - logs[frame, state, first])
+                cost += RENAME_COST * (was != first and changed < _SMOOTH_CHANGE and moved < _SAME_TIME)
                 total = before[previous] - coupling[frame] * cost
                 if total > best:
                     best = total

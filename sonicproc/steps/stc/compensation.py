@@ -91,6 +91,8 @@ def _modes(
 ) -> dict[str, Modes]:
     # Semblance can lose P across a sharp contrast. A gap in shear may be real, so it is left alone.
     gaps = {"p": 2 * path.geometry.aperture, "s": 0.0}
+    # Leaky P that was read at low frequency has other delays in this band.
+    continuous = continuous & (waves["p"].slowness != waves["leaky_p"].slowness)
     guides = {name: guide_of(waves[name], path, continuous, gap) for name, gap in gaps.items()}
 
     def measure(block: Block) -> Measurements:

@@ -77,7 +77,7 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
     faulty = confirmed_faults(list(faults.values()), continuous)
     searches = {name: (scan.firing, scan.setup) for name, scan in scans.items()}
 
-    # Edit. The caller publishes the result, and derives curves from it.
+    # Edit.
     return edited(
         parameters, context, Picked(waves, shear, source, faulty, hole, searches, dipole, compensated)
     )

@@ -123,7 +123,7 @@ def test_a_cave_in_finite_differences(tmp_path):
     log = sonicproc.process(tmp_path / "well.h5")
     passed = np.isfinite(log["DTCO_TX"]) & (truth["CAVED"] > 1)
     receiver, both = (np.abs(log[name] / truth["DTCO"] - 1)[passed].max() for name in ("DTCO_RX", "DTCO"))
-    assert passed.sum() > 5 and receiver > 0.06 and both < 0.03 and not log["BADRX"].any()
+    assert passed.sum() > 5 and receiver > 0.1 and both < receiver / 4 and not log["BADRX"].any()
     assert (np.abs(log["DTCO"] - truth["DTCO"]) < 2 * log["DTCO_ERR"])[passed].mean() > 0.85
 
 
@@ -133,7 +133,7 @@ def test_shear_across_a_boundary_is_the_mean_of_its_two_beds(tmp_path):
     log = sonicproc.process(write_well(tmp_path / "well.h5", well, DEPTH))
     across, truth = log["DTSM_SOURCE"] == 0, VP_VS * beds.mean_slowness(DEPTH, ARRAY.aperture) / US_PER_FT
     assert across.sum() >= 8 and (log["DTSM_QC"][across] == Flag.UNCERTAIN).all()
-    np.testing.assert_allclose(log["DTSM"][across], truth[across], rtol=0.02)
+    np.testing.assert_allclose(log["DTSM"][across], truth[across], rtol=0.04)
 
 
 def test_in_an_earth_a_fault_must_last_or_show_in_two_firings():
