@@ -70,7 +70,8 @@ def slowness_row(path):
             f"{name} in 2 sigma": share(covered[trusted]),
         }
     wrong = misleading(log, "DTCO", "DTCO") | misleading(log, "DTSM", "DTSM")
-    return row | {"trusted and 5% wrong, of all": share(wrong, 1)}
+    near = percent_error(log["DTCO"], true(log, "DTCO"))[passed(log)] < 5
+    return row | {"DTCO within 5%, any bed": share(near), "trusted and 5% wrong, any bed": share(wrong, 1)}
 
 
 def other_methods_row(path):
