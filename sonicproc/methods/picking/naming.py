@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from sonicproc.borehole import relations
 from sonicproc.borehole.hole import Estimate, Hole
@@ -33,6 +34,7 @@ _STRICT = 3.0  # a wave that wholly contradicts the Stoneley wave then loses wha
 _CONTRADICTED = 0.6  # more than any one relation can cost
 _APART = 0.96  # of the Stoneley slowness: faster than its own high frequencies
 _FAR = 100.0  # metres, across which tracking remembers nothing
+_NEAR_FRAMES = 3  # either way: half an array at the usual step
 _MUD_FRAMES = 300  # enough to meet every bed that matters
 _CHUNK = 2048  # frames at a time, so that memory stays flat
 
@@ -104,11 +106,19 @@ def name_waves(
         np.fmax(waves["p"].slowness, waves["s"].slowness) > consistency.BELOW_MUD * setting.mud_limit[:, 0, 0]
     )
     waves["s"] = waves["s"].flagged(near_mud & np.isfinite(waves["s"].slowness), Flag.DOUBTFUL_WAVE)
-    waves["p"] = waves["p"].flagged(near_mud & np.isnan(waves["s"].slowness), Flag.DOUBTFUL_WAVE)
+    suspect = near_mud | _is_shear_nearby(waves["p"].slowness, waves["s"].slowness)
+    waves["p"] = waves["p"].flagged(suspect & np.isnan(waves["s"].slowness), Flag.DOUBTFUL_WAVE)
     waves["p"] = with_leaky_p(waves["p"], waves["leaky_p"], candidates.get(HEAD_WAVES.name))
     drowned = np.isnan(waves["p"].slowness) & np.isfinite(waves["s"].slowness)
     waves["p"] = waves["p"].flagged(drowned, Flag.LOW_SIGNAL | Flag.UNPHYSICAL_VPVS)
     return Naming(flag_casing(waves, steel.suspect), hole, steel)
+
+
+def _is_shear_nearby(p: Array, shear: Array) -> Array:
+    """(frames,) where `p` has the slowness that a neighbour names shear, as it has if the real P was lost."""
+    around = sliding_window_view(np.pad(shear, _NEAR_FRAMES, constant_values=np.nan), 2 * _NEAR_FRAMES + 1)
+    same: Array = (np.abs(around / p[:, None] - 1) < TRUSTED_ERROR).any(axis=1)
+    return same
 
 
 def _parted(depth: Array, limits: Mapping[str, Array]) -> Array:

@@ -117,10 +117,10 @@ def shear_rules(found: Candidates, named: Mapping[str, Named]) -> Rules:
         "it is an alias of P": ~alias,
         _TIME: timing,
     }
-    rules, lost = _with_order(found, rules), np.isnan(p.slowness)
-    alone = p_rules(found, named) | {"no shear is so fast": found.slowness > FASTEST_SHEAR}
-    one = np.float32(1)
-    return {why: np.where(lost, alone.get(why, one), rules.get(why, one)) for why in rules | alone}
+    rules, alone = _with_order(found, rules), p_rules(found, named)
+    lost, one = np.isnan(p.slowness), np.float32(1)
+    either = {why: np.where(lost, alone.get(why, one), rules.get(why, one)) for why in rules | alone}
+    return either | {"no shear is so fast": found.slowness > FASTEST_SHEAR}
 
 
 def _strongest(found: Candidates, rules: Rules) -> Rules:

@@ -13,10 +13,8 @@ from sonicproc.methods.picking.scores import CLEAR_SCORE, Named, first_arrival_s
 from sonicproc.methods.picking.steel import Ringing
 from sonicproc.model import Array
 
-_SOFT_P = (
-    0.75 * relations.USUAL_MUD,
-    0.97 * relations.USUAL_MUD,
-)  # a leaky mode, at a monopole's frequencies
+# The slownesses at which P is a leaky mode, at a monopole's frequencies.
+_SOFT_P = (0.75 * relations.USUAL_MUD, 0.97 * relations.USUAL_MUD)
 _BED_FRAMES = 5  # in a row; fewer may be frames that lost their P
 _TRAIN = 0.12  # relative: the modes behind a head wave are up to this much slower
 _CLEAR_RISE = 30.0  # a P wave this far above the noise would not be lost in a slightly different rock

@@ -73,7 +73,7 @@ class StcParameters(PickerParameters, StepParameters):
     s_guide: str | None = Field(None, description="The same for shear.")
     stoneley_guide: str | None = Field(None, description="The same for the Stoneley wave.")
     guide_tolerance: float = Field(
-        10, gt=0, le=60, description="How far from its guide a pick may lie, in percent."
+        10.0, gt=0, le=60, description="How far from its guide a pick may lie, in percent."
     )
 
     def limits(self, wave: Literal["p", "s", "stoneley"] | None, well: Well) -> Array:
