@@ -89,12 +89,6 @@ def mud_from_tube(stoneley: Array, shear: Array, density_ratio: Array | float) -
     return mud
 
 
-def shear_from_tube(stoneley: Array, mud: Array | float, density_ratio: Array | float) -> Array:
-    """`tube_slowness` solved for shear; 0 where the Stoneley wave is faster than the mud."""
-    shear: Array = np.sqrt(np.maximum(stoneley**2 - mud**2, 0) / density_ratio)
-    return shear
-
-
 def shear_range(compressional: Array) -> tuple[Array, Array]:
     """The least and greatest shear slowness that rock of this P slowness usually has.
 

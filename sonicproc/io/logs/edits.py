@@ -38,11 +38,8 @@ def read_edits(path: Path, well: Well) -> dict[int, Edit]:
         if len(sheet.located) != 2 or not {"WAVE", "ACTION"} <= set(sheet.names):
             raise InputError("edits need the headings TOP, BOTTOM, WAVE and ACTION. Add those that it lacks.")
         ends = dict(zip(sheet.located, ("TOP", "BOTTOM"), strict=True))
-        names, mark, edits = (
-            [ends.get(at, name) for at, name in enumerate(sheet.names)],
-            decimal_mark(sheet.rows, sheet.delimiter),
-            {},
-        )
+        names = [ends.get(at, name) for at, name in enumerate(sheet.names)]
+        mark, edits = decimal_mark(sheet.rows, sheet.delimiter), {}
         for line, row in sheet.rows:
             if any(row[len(names) :]):
                 raise InputError(f"line {line} has more values than there are headings. Correct it.")

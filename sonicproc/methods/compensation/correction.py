@@ -14,6 +14,7 @@ from sonicproc.methods.picking.picks import TRUSTED_ERROR, Flag, Picks
 from sonicproc.model import Array
 
 _LEFT_OVER = 0.13  # of the correction, in a cave many wavelengths long; calibrated on simulated earths
+_UNEXPLAINED = 0.6  # of a correction where there is no cave: one mode alone may be right
 _TRAILING_WAVES = 0.015  # of shear slowness: what pseudo-Rayleigh waves do to its delays, on simulated earths
 _LARGEST_HORN = 0.08  # of the slowness; more is nearly always a boundary, and not a cave
 _SAME_WAVE = 0.25  # relative; two methods that differ by more have measured different waves
@@ -52,41 +53,36 @@ def correction(modes: Modes, hole: Hole, length: float, receiver: Array | None =
     """
     depth, transmitter = modes.path.depth, modes.transmitter(length)
     own = (transmitter - modes.receiver(length)) / 2
+    reach = max(length, 2 * modes.path.geometry.spacing)
     # Rays fail as the wavelength nears the length over which the wall changes.
-    wavelength, reach = (
-        modes.guide.period / modes.guide.slowness,
-        max(length, 2 * modes.path.geometry.spacing),
-    )
-    left = (
-        _LEFT_OVER
-        * (1 + np.minimum(1.5 * wavelength / length, 3))
-        * np.sqrt(running_mean(own**2, depth, reach))
-    )
-    horns = np.minimum(
-        np.abs(own / transmitter)[
-            np.isfinite(own)
-            & (running_mean(modes.unevenness() > EVEN, depth, modes.path.geometry.aperture) == 0)
-        ],
-        _LARGEST_HORN,
-    )
-    unseen = modes.guide.slowness * np.sqrt(np.sum(horns**2) / max(len(horns), 1))
-    if np.nanmax(hole.diameter, initial=0) > np.nanmin(hole.diameter, initial=np.inf):
-        rise = (
-            np.abs(
-                np.subtract(*(np.interp(depth + side * length / 2, depth, hole.diameter) for side in (1, -1)))
-            )
-            / 2
-        )
-        horn = rise * wall_delay(modes.guide.slowness, hole.typical.mud_slowness) / length
-        unseen = np.where(
-            np.isnan(horn),
-            unseen,
-            np.sqrt(running_mean(horn**2, depth, reach)),
-        )
+    wavelength = modes.guide.period / modes.guide.slowness
+    share = _LEFT_OVER * (1 + np.minimum(1.5 * wavelength / length, 3))
+    size, horn = np.sqrt(running_mean(own**2, depth, reach)), _horn(modes, hole, length, reach)
+    # What the caliper does not explain may be a thin bed that one of the modes missed.
+    left = np.fmax(share * size, _UNEXPLAINED * (size - 2 * horn))
+    unseen = np.where(np.isnan(horn), _usual_horn(modes, np.abs(own / transmitter)), horn)
     receiver = modes.receivers.slowness.mean(depth, length) if receiver is None else receiver
     change = transmitter - own - receiver
     error = np.where(np.isfinite(change), np.nan_to_num(np.hypot(left, modes.noise(length))), unseen)
     return Correction(change, np.where(np.isfinite(modes.guide.slowness), error, 0))
+
+
+def _horn(modes: Modes, hole: Hole, length: float, reach: float) -> Array:
+    """The rms effect of the caliper's slope on either mode, over `reach` (m); NaN without a caliper."""
+    depth = modes.path.depth
+    if not np.nanmax(hole.diameter, initial=0) > np.nanmin(hole.diameter, initial=np.inf):
+        return np.full(len(depth), np.nan)
+    above, below = (np.interp(depth + side * length / 2, depth, hole.diameter) for side in (-1, 1))
+    horn = (below - above) / 2 * wall_delay(modes.guide.slowness, hole.typical.mud_slowness) / length
+    return np.where(np.isnan(horn), np.nan, np.sqrt(running_mean(horn**2, depth, reach)))
+
+
+def _usual_horn(modes: Modes, changes: Array) -> Array:
+    """The same from the relative `changes` that compensation made in the even beds of the well."""
+    even = running_mean(modes.unevenness() > EVEN, modes.path.depth, modes.path.geometry.aperture) == 0
+    seen = np.minimum(changes[np.isfinite(changes) & even], _LARGEST_HORN)
+    usual: Array = modes.guide.slowness * np.sqrt(np.sum(seen**2) / max(len(seen), 1))
+    return usual
 
 
 def correction_of(measured: Array, modes: Modes, hole: Hole, length: float) -> Correction:

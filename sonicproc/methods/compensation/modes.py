@@ -31,9 +31,7 @@ EVEN = 1.15
 _OUTLIER = 0.04  # periods from the other delays at a depth, at which a delay has half its weight
 _ROUNDS = 3  # of reweighting; a skipped cycle has lost its weight by then
 _CELLS = 4  # to a receiver spacing
-_STANDOFFS = np.linspace(
-    0, 0.6, 7
-)  # of the hole's diameter: the path across the mud, and the wave's own width
+_STANDOFFS = np.linspace(0, 0.6, 7)  # of the diameter: the path across the mud, and the wave's own width
 _USUAL_STANDOFF = 0.4  # the one that suits simulated earths best
 _STEEPEST = 1.5  # tangent of the critical angle; nearer the mud's slowness, rays no longer describe the wave
 
@@ -132,7 +130,7 @@ def modes_of(delays: Array, guide: Guide, path: Path, hole: Hole) -> Modes:
     receivers = _mode(middles, span, across / span, across_fit, period, cell)
     # The two receivers of a link are seldom at quite the same depth.
     at_receivers = receivers.slowness.mean(depth - path.direction * geometry.positions, geometry.spacing, 0)
-    slip = np.where(np.abs(slip) < cell / 100, 0, (slip) * at_receivers)
+    slip = np.where(np.abs(slip) < cell / 100, 0, slip * at_receivers)
     with np.errstate(divide="ignore", invalid="ignore"):
         moveout = np.where(np.abs(step) > cell / 100, (along - slip) / step, np.nan)
     sources = _mode(path.source[:, None] + np.abs(step) / 2, np.abs(step), moveout, along_fit, period, cell)

@@ -19,8 +19,7 @@ from sonicproc.model import Array
 _ABSENT_SCORE = 0.2  # of a frame's best merit, so that any real candidate beats absence
 _MODEL_ERROR = 0.002  # common to all frequencies, so no fit can see it: mainly the rock's own dispersion
 _CORRECTION_ERROR = 0.015  # of the correction, for what the model lacks; it matters where that is large
-# Beds and caves scatter the wave, and that reaches shear through the part of the correction beyond a mild
-# one.
+# Beds and caves scatter the wave. That reaches shear through what the correction has beyond a mild one.
 _SCATTERED, _MILD_CORRECTION = 0.5, 0.13  # calibrated on simulated earths
 # Beyond each of these, picks over 5% wrong become common on simulated wells. `fit_flexural` defines them.
 _TRUSTED_COHERENCE = 0.7

@@ -11,11 +11,11 @@ import numpy as np
 
 from sonicproc.compiled import kernel
 from sonicproc.methods.guided.prior import Prior, curves
-from sonicproc.methods.guided.spectra import FASTEST_SHEAR, Band, Spectra, power
+from sonicproc.methods.guided.spectra import FASTEST_TRIAL, Band, Spectra, power
 from sonicproc.model import Array, Geometry
 from sonicproc.units import US_PER_FT
 
-_RANGE = (FASTEST_SHEAR, 1500 * US_PER_FT)  # faster than any rock, to sea-floor sediment
+_RANGE = (FASTEST_TRIAL, 1500 * US_PER_FT)  # faster than any rock, to sea-floor sediment
 _STEP = 0.035  # in ln slowness: finer than a peak of semblance, which a parabola then places
 _BEAM_POINTS = 8  # wavenumbers to a beam width, enough to interpolate on straight lines
 _FINEST_LATTICE = 16  # parts of the spacing; bounds the size of the beam for an uneven array

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.fft
 
+from sonicproc.borehole.relations import FASTEST_SHEAR
 from sonicproc.methods.semblance.panel import unit_peak
 from sonicproc.model import Array, Geometry
-from sonicproc.units import US_PER_FT
 
 _LOWEST, _HIGHEST = 0.1, 2.5  # times the dominant frequency; a broad pulse has next to nothing outside
 _FEWEST_BINS = 16  # so that a short record still has a noise floor to measure
 _SMOOTHING = 1 / 25  # half-width of the level's smoothing, in dominant frequencies; tuned on simulated wells
 _TAPER = 1 / 32  # of the record, at its ends; tuned on simulated wells
 # where the search starts: clear of any rock's shear, so that no peak is at its edge
-FASTEST_SHEAR = 60 * US_PER_FT
+FASTEST_TRIAL = FASTEST_SHEAR / 1.2
 # power over the noise floor at which a frequency has half its full weight: twice the amplitude
 _ABOVE_NOISE = 4.0
 _RANGE = 1e-3  # power under the peak to which whitening reaches; tuned on simulated wells
@@ -94,7 +94,7 @@ def whiten(waveforms: Array, live: Array, band: Band, clipped: Array) -> Spectra
     # Whitening would lift what a cut end or a filter's start-up leaks, and it would pass for a pulse.
     places, length = np.arange(band.samples), max(_TAPER * band.samples, 1)
     lead_in = (
-        FASTEST_SHEAR * band.geometry.offsets[0] - band.geometry.start_time
+        FASTEST_TRIAL * band.geometry.offsets[0] - band.geometry.start_time
     ) / band.geometry.sample_interval
     ramp = np.minimum(places / max(lead_in, length / 2), places[::-1] / length)
     taper = np.sin(np.pi / 2 * np.minimum(ramp, 1), dtype=np.float32) ** 2

@@ -12,10 +12,7 @@ from sonicproc.model import Array, Geometry
 FEW_RECEIVERS = 3
 """With no more, a line through one frame's delays has next to no freedom, and noise is often coherent."""
 
-_CHANCE, _CERTAIN = (
-    5.0,
-    11.0,
-)  # significance that the best of a panel of noise reaches, and that it never does
+_CHANCE, _CERTAIN = 5.0, 11.0  # significance that the best of a panel of noise reaches, and never does
 _MEASURED = ("slowness", "time", "frequency", "rise", "energy")
 _SAME_SLOWNESS = 0.04  # with a third of a window in time, a box that noise hits in about one frame of twenty
 _AGREEMENT = 2.5  # the significance of such a hit: a little under log(20)

@@ -19,11 +19,11 @@ from sonicproc.model import Array
 BELOW_MUD = 0.93
 """Slower than this share of the mud, a head wave cannot be told from the direct wave in the mud."""
 
-_IMPOSSIBLE = 2.0
-_CONTRADICTION = 0.55
+_IMPOSSIBLE = 2.0  # more than a clear arrival and both its neighbours can earn
+_CONTRADICTION = 0.55  # three quarters of what a clear arrival earns
 _LONE_P = 0.65  # the most that lacking shear can cost
 _MISSED_SHEAR = 0.3  # a boundary or a cave between source and array can hide it
-_WRONG_STRENGTH = 0.35
+_WRONG_STRENGTH = 0.35  # less than a contradiction, since tools and holes change the levels below
 # Where there is no shear head wave, P's train is within a few dB of the frame's peak. Where there is one, the
 # Stoneley wave is far stronger than either train. These are the levels between, on simulated wells.
 _WEAK_TRAIN, _STRONG_TRAIN = -19.0, -12.0

@@ -86,10 +86,8 @@ def best_in_boxes(block: Block, firing: Firing, setup: Setup, boxes: Array) -> P
     Of the clearest peaks, a head wave is the first, and a guided wave the strongest.
     """
     prepared, search = setup.prepare(block), setup.search
-    step, (start, end) = (
-        search.slowness[1] - search.slowness[0],
-        block.geometry.times(firing.samples)[[0, -1]],
-    )
+    step = search.slowness[1] - search.slowness[0]
+    start, end = block.geometry.times(firing.samples)[[0, -1]]
     found = []
     for frame, (low, high) in enumerate(boxes):
         grid = np.linspace(low, high, max(int((high - low) / step) + 1, _FEWEST_STEPS))

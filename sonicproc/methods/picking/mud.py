@@ -76,6 +76,5 @@ def _merits(named: Mapping[str, Named], total: Array, setting: Setting, muds: Ar
     telling = named["stoneley"].score.max(axis=(1, 2)) > CLEAR_SCORE
     if telling.sum() < _FEWEST:
         return values, np.full(len(muds), np.nan)
-    return values, values.max(axis=2)[:, telling].mean(axis=1) - _PRIOR * np.log(
-        muds / np.median(setting.mud)
-    ) ** 2
+    unusual = _PRIOR * np.log(muds / np.median(setting.mud)) ** 2
+    return values, values.max(axis=2)[:, telling].mean(axis=1) - unusual

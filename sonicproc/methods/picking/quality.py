@@ -19,9 +19,7 @@ _TRUSTED_CLIPPING = 0.1  # share of the window; clipping spares zero crossings, 
 _ABOVE_NOISE = 300.0  # in energy; the few samples before the first arrival can understate noise tenfold
 _NEIGHBOURS = 3  # frames on each side, whose scatter is evidence where there are few receivers
 _OWN_SHARE = 0.25  # of the variance: two degrees of freedom in the frame, against six along depth
-_LEAKY_DISPERSION = (
-    20e3  # Hz: in simulated sediments it reads slow by about the square of frequency over this
-)
+_LEAKY_DISPERSION = 20e3  # Hz: simulated leaky P reads slow by about the square of frequency over this
 _CLEARLY = 2.5  # sigmas, which chance exceeds in one frame of a hundred
 _BEYOND_CHANCE = 0.9  # a coherence that noise does not reach, even in a narrow band
 

@@ -9,9 +9,7 @@ from sonicproc.methods.picking.picks import TRUSTED_ERROR, Flag, Picks
 from sonicproc.model import Array
 
 _AGREEMENT = 0.05  # two sigma of a pick that is only just trusted
-_UNTRUSTED_DIPOLE = (
-    2.5  # once flagged, it is this much worse for its error than the monopole, on simulated earths
-)
+_UNTRUSTED_DIPOLE = 2.5  # flagged, it is so much worse for its error than the monopole, on simulated earths
 _TRAILING = 1.15  # a poor dipole pick seldom reads fast by this factor
 ACROSS_BOUNDARY, FROM_MONOPOLE, FROM_DIPOLE, SET_BY_EDIT = 0, 1, 2, 9
 """The codes of DTSM_SOURCE."""
@@ -23,8 +21,7 @@ def cross_check(waves: dict[str, Picks], has_dipole: bool) -> tuple[dict[str, Pi
     monopole, dipole = (
         shear.flagged(_unphysical(p, shear), Flag.UNPHYSICAL_VPVS) for shear in (monopole, dipole)
     )
-    # A guided wave behind shear can pass for it. Then it is slow for its P, or even against a poor dipole
-    # pick.
+    # A guided wave behind shear can pass for it. It is then slow for its P, or even for a poor dipole pick.
     trailing = (monopole.slowness > shear_range(p.slowness)[1]) & ~(
         monopole.slowness < (1 + _AGREEMENT) * dipole.slowness
     )
@@ -33,9 +30,9 @@ def cross_check(waves: dict[str, Picks], has_dipole: bool) -> tuple[dict[str, Pi
     use_monopole = prefers_monopole(monopole, dipole, has_dipole)
     allowed = np.maximum(_AGREEMENT * dipole.slowness, 2 * np.hypot(monopole.error, dipole.error))
     differ = np.abs(monopole.slowness - dipole.slowness) > allowed
-    # A pick that is itself in doubt says nothing against a trusted one.
+    # A pick that is itself in doubt says nothing against a trusted one, if that was seen in its own frame.
     monopole, dipole = (
-        one.flagged(differ & (other.trusted | ~one.trusted), Flag.SHEAR_MISMATCH)
+        one.flagged(differ & (other.trusted | ~one.trusted | np.isnan(one.time)), Flag.SHEAR_MISMATCH)
         for one, other in ((monopole, dipole), (dipole, monopole))
     )
     shear = _confirmed(monopole.where(use_monopole, dipole), monopole, dipole)

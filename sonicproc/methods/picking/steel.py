@@ -17,7 +17,7 @@ from sonicproc.units import US_PER_FT
 _NEAR = 3 * US_PER_FT  # the spread of steel's picks from pipe to pipe, and with noise
 _VERY_NEAR = 1.5 * US_PER_FT  # and within one pipe
 _DRIFT = 15 * US_PER_FT  # time along depth; a changing bond gives less, and a boundary with limestone more
-_HARD_VPVS = (0.85 * USUAL_VPVS, HIGH_VPVS)
+_HARD_VPVS = (0.85 * USUAL_VPVS, HIGH_VPVS)  # from quartzite to limestone
 _CLEAR = 0.7  # the quality of an arrival that is beyond doubt
 _MOSTLY = 0.7  # of the frames within an array's length
 _OF_RUN = 0.1  # with so much of a run shown to be steel, all of it is
@@ -35,6 +35,17 @@ class Ringing(NamedTuple):
     @classmethod
     def none(cls, frames: int) -> "Ringing":
         return cls(np.zeros((frames, 1, 1), bool), np.zeros(frames, bool), False)
+
+    @property
+    def warning(self) -> str:
+        """For a user who has not said where the casing ends; empty if nothing rings."""
+        if not self.suspect.any():
+            return ""
+        symptom = "keeps its time while the rock changes" if self.proven else "has the slowness of steel"
+        return (
+            f"the first arrival {symptom}, so {self.suspect.sum()} of {len(self.suspect)} frames are flagged "
+            "as casing. Give --casing-depth: the shoe or, in open hole, a depth above the log."
+        )
 
 
 def ringing(found: Candidates, depth: Array, dipole: Array, shoe: float | None) -> Ringing:
@@ -99,6 +110,5 @@ def _against_hard_rock(
     other_rock = (later & (quality > _CLEAR)).any(axis=1)
     tube_wave = ((found.slowness[:, 0] > FAST_MUD) & (quality > _CLEAR)).any(axis=1)
     outweighed = (later & (found.energy[:, 0] > energy[:, None])).any(axis=1)
-    return np.asarray(~has_shear & (other_rock | (tube_wave & ~outweighed))) | (
-        dipole > 1.1 * HIGH_VPVS * slowness
-    ), np.asarray(~has_shear & ~outweighed)
+    by_monopole = ~has_shear & (other_rock | (tube_wave & ~outweighed))
+    return by_monopole | (dipole > 1.1 * HIGH_VPVS * slowness), np.asarray(~has_shear & ~outweighed)

@@ -9,6 +9,7 @@ from sonicproc.model import Array
 # good pick earns over "absent", so a bed of one frame survives where the data insist on it.
 JUMP_COST = 0.15
 GAP_COST = 0.08
+"""For a wave that comes or goes: half a jump, as a gap has two ends."""
 RENAME_COST = 0.6
 """For a first arrival that goes on into the next frame under another wave's name."""
 _SMOOTH_CHANGE = 0.06  # relative change of slowness, between close frames, that counts as a full jump

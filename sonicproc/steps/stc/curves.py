@@ -54,15 +54,8 @@ def stc_curves(parameters: StcParameters, context: Context, firings: Firings, pi
         )
     if firings.monopole or firings.dipole:
         curves += shear.curves("DTSM", "Shear")
-        curves.append(
-            Curve(
-                "DTSM_SOURCE",
-                picked.shear_source,
-                "",
-                "Where DTSM comes from, 1 monopole, 2 dipole, 0 both sides, 9 set",
-                0,
-            )
-        )
+        codes = "Where DTSM comes from, 1 monopole, 2 dipole, 0 both sides, 9 set"
+        curves.append(Curve("DTSM_SOURCE", picked.shear_source, "", codes, 0))
     if dipole := picked.dipole:
         picks = waves["flexural"]
         apparent = np.where(picks.flags & int(Flag.EDITED), np.nan, dipole.shear.chosen["apparent"])

@@ -48,10 +48,8 @@ def edited(parameters: StcParameters, context: Context, picked: Picked) -> Picke
     if parameters.edits and not edits:
         context.assume(f"{parameters.edits.name} has no edit for this well")
     for wave in _EDITABLE:
-        own, before = (
-            [edit for edit in edits.values() if edit.wave == wave],
-            picked.shear if wave == "s" else picked.waves[wave],
-        )
+        own = [edit for edit in edits.values() if edit.wave == wave]
+        before = picked.shear if wave == "s" else picked.waves[wave]
         guide = _guide(context, getattr(parameters, f"{wave}_guide"))
         changes = Changes.of(
             own, context.well.depth, before.slowness, guide, parameters.guide_tolerance / 100

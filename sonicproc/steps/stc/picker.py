@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from sonicproc.borehole.hole import Hole
 from sonicproc.methods.compensation.boundaries import across_boundaries, straight_line_error
 from sonicproc.methods.picking.candidates import Candidates
 from sonicproc.methods.picking.geometry_checks import geometry_doubt
@@ -12,7 +11,6 @@ from sonicproc.methods.picking.picks import Flag, Picks
 from sonicproc.methods.picking.quality import confirmed_faults, flag_missed_fault
 from sonicproc.methods.picking.setting import soft_p
 from sonicproc.methods.picking.shear import ACROSS_BOUNDARY, cross_check
-from sonicproc.methods.picking.steel import Ringing
 from sonicproc.methods.picking.waves import FAMILIES, HEAD_WAVES, LEAKY_WAVES, WAVES
 from sonicproc.steps.base import Context
 from sonicproc.steps.hole import share_hole, well_hole
@@ -58,7 +56,7 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
     # Check the well as a whole, and compensate.
     if firings.monopole:
         doubt, warning = geometry_doubt(waves, context.sample(firings.monopole), bool(firings.stoneley))
-        for text in filter(None, [warning, _steel_warning(naming.steel, hole)]):
+        for text in filter(None, [warning, "" if hole.shoe is not None else naming.steel.warning]):
             context.warn(text)
         waves["s"] = path.flag_timing(waves["s"], continuous, sooner=waves["p"].time, along=flexural)
         waves["p"] = path.flag_timing(waves["p"], continuous)
@@ -80,14 +78,4 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
     # Edit.
     return edited(
         parameters, context, Picked(waves, shear, source, faulty, hole, searches, dipole, compensated)
-    )
-
-
-def _steel_warning(steel: Ringing, hole: Hole) -> str:
-    if hole.shoe is not None or not steel.suspect.any():
-        return ""
-    symptom = "keeps its time while the rock changes" if steel.proven else "has the slowness of steel"
-    return (
-        f"the first arrival {symptom}, so {steel.suspect.sum()} of {len(steel.suspect)} frames are flagged "
-        "as casing. Give --casing-depth: the shoe or, in open hole, a depth above the log."
     )

@@ -32,7 +32,7 @@ def _segments(data: bytes) -> tuple[list[bytes], int]:
 
 
 def _next_record(source: BinaryIO, start: int) -> tuple[int | None, bool]:
-    """Where the next sound visible record starts, and whether only zeros come before it."""
+    """Where the next intact visible record starts, and whether only zeros come before it."""
     only_zeros = True
     while True:
         source.seek(start)
@@ -59,7 +59,7 @@ def repair(path: Path, copy: Path) -> bool:
     """Writes every whole logical record to `copy`. Returns whether more than zero padding was left out."""
     lost = False
     partial: list[bytes] = []
-    # A record is held back until a sound header follows it: damage to a header may have begun before it.
+    # A record is held back until a valid header follows it: damage to a header may have begun before it.
     held: list[bytes] = []
     with path.open("rb") as source, copy.open("wb") as target:
         at, _ = _next_record(source, 0)

@@ -118,9 +118,13 @@ def only_sound_sets(left_out: list[int]) -> Iterator[None]:
     """While this lasts, `dlisio.dlis.load` skips unsound records, whose types go to `left_out`."""
 
     def parse_sound(records: list[Any], handler: Any) -> Any:
-        sound = [record.encrypted or _stays_within(bytes(record)) for record in records]
-        left_out.extend(record.type for record, is_sound in zip(records, sound, strict=True) if not is_sound)
-        return parse([record for record, is_sound in zip(records, sound, strict=True) if is_sound], handler)
+        intact = [record.encrypted or _stays_within(bytes(record)) for record in records]
+        left_out.extend(
+            record.type for record, is_intact in zip(records, intact, strict=True) if not is_intact
+        )
+        return parse(
+            [record for record, is_intact in zip(records, intact, strict=True) if is_intact], handler
+        )
 
     with _patching:
         parse, core.parse_objects = core.parse_objects, parse_sound
