@@ -1,13 +1,16 @@
 """Caves, against ray times in closed form and against finite differences."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import sonicproc
 from benchmarks.ray_tracing import VP_VS, alternating_beds, record
 from sonicproc.engine import context
-from sonicproc.methods.picking.picks import Flag
+from sonicproc.methods.picking.picks import Flag, Picks
 from sonicproc.methods.picking.quality import confirmed_faults
+from sonicproc.methods.picking.shear import cross_check
 from sonicproc.model import Geometry
 from sonicproc.units import US_PER_FT
 from tests.simulated import bed, simulated_well, tiny_earth
@@ -140,3 +143,21 @@ def test_in_an_earth_a_fault_must_last_or_show_in_two_firings():
     monopole, dipole = np.array([0, 0, 0, 0, 0, 0, 8, 0]), np.array([1, 2, 4, 4, 4, 0, 8, 16])
     assert list(confirmed_faults([monopole, dipole], np.ones(8, bool))) == [0, 0, 4, 4, 4, 0, 8, 0]
     assert list(confirmed_faults([monopole, dipole], np.zeros(8, bool))) == list(dipole)
+
+
+def test_modes_that_differ_where_the_caliper_shows_no_cave_are_doubted(tmp_path):
+    near, errors = np.abs(DEPTH - 1008) < 1, []
+    for at in (1008.0, 1014.0):
+        caliper = 8.5 + 2 * cave(DEPTH, at) / (190 * US_PER_FT) / 0.0254
+        errors.append(sonicproc.process(caved(tmp_path, curves={"CALI": (caliper, "in")}))["DTCO_ERR"][near])
+    assert errors[1].mean() > 1.4 * errors[0].mean()
+
+
+@pytest.mark.parametrize(("time", "flags"), [(1e-3, 0), (np.nan, Flag.SHEAR_MISMATCH)])
+def test_shear_seen_from_the_sources_alone_gives_way_to_a_poor_dipole_pick(time, flags):
+    def picks(slowness, error, flags=0, time=1e-3):
+        given = {"slowness": slowness * US_PER_FT, "error": error * US_PER_FT, "flags": flags, "time": time}
+        return replace(Picks.absent(1), **{name: np.array([value]) for name, value in given.items()})
+
+    waves = {"p": picks(120, 1), "s": picks(180, 3, time=time), "flexural": picks(257, 10, 512)}
+    assert cross_check(waves, has_dipole=True)[0]["s"].flags[0] == flags
