@@ -12,9 +12,10 @@ from typing import TYPE_CHECKING
 from sonicproc.version import VERSION
 
 if TYPE_CHECKING:
-    from sonicproc.api import open_well, process, write_log
+    from sonicproc.api import open_well, process, read_log, write_log
     from sonicproc.engine.summary import WellSummary, summarise
     from sonicproc.errors import InputError, OutputError, SonicError, UsageError
+    from sonicproc.io.memory import Waveforms
     from sonicproc.io.recording import Recording
     from sonicproc.methods.semblance.panel import semblance
     from sonicproc.model import Block, Curve, Firing, Geometry, Log, Well
@@ -31,10 +32,12 @@ __all__ = [
     "Recording",
     "SonicError",
     "UsageError",
+    "Waveforms",
     "Well",
     "WellSummary",
     "open_well",
     "process",
+    "read_log",
     "semblance",
     "summarise",
     "write_log",

@@ -1,19 +1,22 @@
 """The immutable values that pass between readers, steps and writers."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sonicproc import units
+from sonicproc import interop, units
 from sonicproc.errors import UsageError, suggest
 
 Array = NDArray[Any]
 Source = Literal["monopole", "dipole", "stoneley"]
 SOURCES: tuple[Source, ...] = ("monopole", "dipole", "stoneley")
 FlagSet = Literal["pick", "prediction"]
+_NAMES_SHOWN = 50  # by the repr of a log: all those of `stc`, in a few lines
 
 
 @dataclass(frozen=True)
@@ -233,9 +236,9 @@ class Well:
         )
 
 
-@dataclass(frozen=True)
-class Log:
-    """The result of a chain: curves by depth, and how they were made."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Log(Mapping[str, Array]):
+    """Curves by depth, and how they were made. It maps each curve's name to its values."""
 
     well: Well
     curves: Mapping[str, Curve]
@@ -245,6 +248,11 @@ class Log:
     """The chain as YAML, enough to run it again."""
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    arrays: Path | None = None
+    """The file that holds its 2-D results, if they were saved."""
+
+    # A mapping compares its values, and arrays do not say yes or no.
+    __eq__, __hash__ = object.__eq__, object.__hash__
 
     @property
     def depth(self) -> Array:
@@ -253,6 +261,30 @@ class Log:
 
     def __getitem__(self, name: str) -> Array:
         return self.curves[name].values
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.curves)
+
+    def __len__(self) -> int:
+        return len(self.curves)
+
+    def __repr__(self) -> str:
+        names = [*list(self)[:_NAMES_SHOWN], *["..."] * (len(self) > _NAMES_SHOWN)]
+        span = (
+            f", {self.depth[0]:.2f} to {self.depth[-1]:.2f} {self.well.depth_unit}" if self.depth.size else ""
+        )
+        rows = f"{len(self.depth):,} rows{span}"
+        return (
+            f"<Log of {(self.well.name or self.well.path)!r}: {rows}, {len(self)} curves: {' '.join(names)}>"
+        )
+
+    def to_pandas(self) -> Any:
+        """A `pandas.DataFrame` with a column a curve, indexed by depth. `attrs["units"]` holds the units."""
+        return interop.data_frame(self)
+
+    def to_xarray(self, arrays: str | os.PathLike[str] | None = None) -> Any:
+        """An `xarray.Dataset` of the curves and the 2-D results: those that were saved, or else `arrays`."""
+        return interop.dataset(self, arrays or self.arrays)
 
     def quality_of(self, curve: Curve) -> Curve | None:
         return self.curves.get(curve.quality or "")

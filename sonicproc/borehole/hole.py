@@ -27,6 +27,8 @@ class Estimate(NamedTuple):
     source: str
     fitted: bool = True
     """Whether the waveforms bear it out."""
+    settled: bool = False
+    """It was made on another pass, and holds for this one too."""
 
 
 @dataclass(frozen=True)
@@ -63,5 +65,6 @@ class Hole:
         return np.where(np.isnan(getattr(self, name)), usual, getattr(self, name))
 
     def estimated(self, **estimates: Estimate) -> "Hole":
-        """This hole, with `estimates` in place of earlier ones of the same fields."""
-        return replace(self, estimates={**self.estimates, **estimates})
+        """This hole, with `estimates` in place of earlier ones of the same fields, unless settled."""
+        settled = {name: each for name, each in self.estimates.items() if each.settled}
+        return replace(self, estimates={**self.estimates, **estimates, **settled})

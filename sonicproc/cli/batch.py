@@ -15,7 +15,7 @@ from sonicproc.engine.batch import exit_status, failure, run_batch, summary_text
 from sonicproc.engine.config import Config
 from sonicproc.engine.job import Job
 from sonicproc.engine.ledger import Ledger
-from sonicproc.engine.outputs import Outputs, refuse_collisions
+from sonicproc.engine.outputs import PASS, Outputs, refuse_collisions
 from sonicproc.engine.summary import BatchEntry
 from sonicproc.engine.workers import Progress, available_cores
 from sonicproc.errors import OutputError, SonicError, UsageError
@@ -80,6 +80,10 @@ def _job(file: Path, config: Config, flags: Mapping[str, Any]) -> Job:
     report = folder / f"{file.stem}.html" if flags["report"] else None
     outputs = Outputs(log, named(flags["arrays"]), named(flags["plot"]), report)
     outputs.check_names()
+    if chain.input.pass_ == "all" and (outputs.arrays or PASS in str(outputs.plot)):
+        raise UsageError(
+            f"{file}: a batch writes only the splice of all passes. Run it alone for each one's files."
+        )
     return Job(file, chain, outputs, draw_outputs)
 
 

@@ -10,25 +10,48 @@ from sonicproc.engine.conditioning import Waveforms, applies_to, conditioning_fo
 from sonicproc.engine.fields import as_text
 from sonicproc.engine.job import Job
 from sonicproc.engine.notes import Notes
+from sonicproc.engine.opening import open_input
 from sonicproc.engine.plan import PlannedStep, WellPlan, plan_chain
 from sonicproc.engine.record import zone_settings
 from sonicproc.errors import naming
 from sonicproc.io.atomic import STANDARD_STREAM
-from sonicproc.io.recording import Recording, open_recording
+from sonicproc.io.recording import Recording
 from sonicproc.io.text import inert
-from sonicproc.model import Well
+from sonicproc.model import Array, Well
 
 _MOST_CURVES_SHOWN = 40  # a few lines of a terminal
 
 
 def print_plan(job: Job, current: bool = False) -> None:
     """Raises what a run would raise before it measures anything."""
-    with open_recording(job.input, job.chain.input) as recording:
-        plan = plan_chain(job.chain, recording.well)
-        _fit_conditioning(plan, recording)
+    if job.chain.input.pass_ == "all":
+        from sonicproc.engine.passes import open_passes
+
+        each = [job.outputs.of_splice()]
+        with open_passes(job.input, job.chain) as passes:
+            lines = [f"warning: {text}" for text in passes.left_out]
+            for number, recording in sorted(passes.recordings.items()):
+                lines += _plan_lines(job, recording, f", pass {number}", passes.depth)
+                each.append(job.outputs.of_pass(number))
+    else:
+        with open_input(job.input, job.chain) as recording:
+            each, lines = [job.outputs], _plan_lines(job, recording)
+    targets = [
+        *(["standard output"] if job.outputs.log == STANDARD_STREAM else []),
+        *(str(path) for outputs in each for path in outputs.files),
+    ]
+    lines.append(f"  {'skip, since current:' if current else 'write'} {', '.join(targets)}")
+    click.echo("\n".join(map(inert, lines)))
+
+
+def _plan_lines(
+    job: Job, recording: Recording, which: str = "", all_depths: Array | None = None
+) -> list[str]:
+    plan = plan_chain(job.chain, recording.well, all_depths)
+    _fit_conditioning(plan, recording)
     well = plan.well
     top, bottom = well.depth[[0, -1]] / units.size_of(well.depth_unit, "length")
-    lines = [f"{well.path}: {len(well.depth):,} frames, {top:.2f} to {bottom:.2f} {well.depth_unit}"]
+    lines = [f"{well.path}{which}: {len(well.depth):,} frames, {top:.2f} to {bottom:.2f} {well.depth_unit}"]
     for step in plan.steps:
         lines += _step_lines(step, well)
     for zone in plan.zones:
@@ -37,13 +60,7 @@ def print_plan(job: Job, current: bool = False) -> None:
         )
         lines.append(f"  zone {zone.zone}, {len(zone.stretch.rows):,} frames: {changes or 'no change'}")
     lines += [f"  keep {' '.join(plan.kept)}"] if plan.kept else []
-    lines += [f"  warning: {text}" for text in (*well.warnings, *plan.warnings)]
-    targets = [
-        *(["standard output"] if job.outputs.log == STANDARD_STREAM else []),
-        *map(str, job.outputs.files),
-    ]
-    lines.append(f"  {'skip, since current:' if current else 'write'} {', '.join(targets)}")
-    click.echo("\n".join(map(inert, lines)))
+    return [*lines, *(f"  warning: {text}" for text in (*well.warnings, *plan.warnings))]
 
 
 def _fit_conditioning(plan: WellPlan, recording: Recording) -> None:

@@ -12,6 +12,7 @@ from sonicproc import units
 from sonicproc.cli.chain_flags import input_flags
 from sonicproc.cli.options import Flag, GroupedCommand, from_flags
 from sonicproc.cli.paths import PATH
+from sonicproc.engine.summary import percent
 from sonicproc.errors import PARTLY_DONE
 from sonicproc.io.options import InputOptions
 from sonicproc.io.text import inert
@@ -101,12 +102,30 @@ def _lines(described: dict[str, Any]) -> Iterator[str]:
         yield from _pass_lines(found, len(described["passes"]) == 1)
     if not described["passes"]:
         yield "No frames."
+    if log := described.get("log"):
+        yield ""
+        yield from _log_lines(log)
+
+
+def _log_lines(log: dict[str, Any]) -> Iterator[str]:
+    yield f"A finished log, made by {log['made_by']}" if log["made_by"] else "A finished log"
+    width = max(map(len, log["curves"]))
+    for name, curve in log["curves"].items():
+        span = (
+            ""
+            if curve["least"] is None
+            else f"{curve['least']:.5g} to {curve['greatest']:.5g} {curve['unit']}"
+        )
+        trusted = "" if curve["trusted"] is None else f"{percent(curve['trusted']):>4} trusted"
+        yield f"  {name:<{width}}  {percent(curve['present']):>4} present  {trusted:<12}  {span}".rstrip()
+    yield from (f"  Assumed: {text}" for text in log["assumptions"])
+    yield from (f"  Warning: {text}" for text in log["warnings"])
 
 
 def _info(file: Path, as_json: bool, **flags: Any) -> None:
-    from sonicproc.io.description import describe
+    from sonicproc.engine.description import describe_any
 
-    described = describe(file, from_flags(InputOptions, flags))
+    described = describe_any(file, from_flags(InputOptions, flags))
     if as_json:
         click.echo(json.dumps(described, indent=2))
     else:
@@ -118,7 +137,8 @@ def _info(file: Path, as_json: bool, **flags: Any) -> None:
 command = GroupedCommand(
     "info",
     callback=_info,
-    help="Show the passes, firings, depths and geometry of FILE, and where each number came from.",
+    help="Show the passes, firings, depths and geometry of FILE, and where each number came from.\n\n"
+    "Of a finished log, it shows each curve's range and how much of it is trusted.",
     params=[
         click.Argument(["file"], type=PATH),
         Flag(["--json", "as_json"], "Output", is_flag=True, help="Print JSON, for scripts."),

@@ -1,8 +1,9 @@
 """`sonicproc plot`: a well's log plot, or the figure of one frame."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 from pydantic import Field
@@ -12,9 +13,13 @@ from sonicproc.cli.options import Flag, GroupedCommand, flags_for, from_flags, g
 from sonicproc.cli.paths import OUTPUT_FILE, PATH
 from sonicproc.cli.process import process_one
 from sonicproc.engine.chain import OutputOptions, parameters_of
-from sonicproc.errors import PARTLY_DONE, UsageError
+from sonicproc.errors import PARTLY_DONE, UsageError, naming
 from sonicproc.io.atomic import STANDARD_STREAM
+from sonicproc.io.text import inert
 from sonicproc.parameters import Depth, DepthMark, Parameters
+
+if TYPE_CHECKING:
+    from sonicproc.engine.outputs import Outputs
 
 _STC = parameters_of("stc")
 
@@ -25,10 +30,12 @@ class _Where(Parameters):
 
 def viewing_flags(metavar: str, output_help: str) -> list[click.Parameter]:
     """The flags of a command that shows a chain's result, and writes no log."""
+    shown = "Show only these curves, without the waveforms and projections. * is a wildcard [all]."
     return [
         click.Argument(["file"], type=PATH),
         Flag(["-o", "--output", "target"], "Output", type=OUTPUT_FILE, metavar=metavar, help=output_help),
         *flags_for(OutputOptions, "Output", ["keep", "slowness_unit"]),
+        Flag(["--curves", "shown"], "Output", multiple=True, metavar="NAME,...", help=shown),
         *flags_for(_STC, "Method (stc)"),
         *chain_flags.conditioning_flags(),
         *chain_flags.input_flags(_STC.model_fields),
@@ -45,11 +52,49 @@ def target_of(file: Path, flags: Mapping[str, Any], ending: str) -> Path:
 
 def show_chain(file: Path, flags: Mapping[str, Any], kind: str, target: Path) -> None:
     """`kind` is `plot` or `report`. `stc` joins a stated chain only if one of its flags is given."""
+    from sonicproc.engine.outputs import Outputs
+    from sonicproc.io.formats.base import NoWaveforms
+    from sonicproc.io.formats.registry import rereadable
+
     step = "stc" if flags["config"] is None or given_flags(_STC, flags) else None
+    processes = flags["config"] or given_flags(_STC, flags) or flags["band"] or flags["receivers"]
+    flags = {**flags, "curves": ",".join(flags["shown"]) or None}
     if step is None:
         flags = {name.removeprefix("input_"): flags[name] for name in flags if name not in _STC.model_fields}
-    process_one(file, flags, step, **{kind: target})
+    Outputs(**{kind: target}).check()
+    with rereadable(file):
+        try:
+            process_one(file, flags, step, **{kind: target})
+        except NoWaveforms:
+            if processes:
+                raise
+            _show_finished(file, flags, Outputs(**{kind: target}))
     _announce(target, flags)
+
+
+def _show_finished(file: Path, flags: Mapping[str, Any], outputs: "Outputs") -> None:
+    from sonicproc.cli.terminal import show_summary
+    from sonicproc.engine.finishing import chosen_names, kept_logs, shown_part, with_slowness_unit
+    from sonicproc.engine.summary import summarise
+    from sonicproc.io.logs.result import read_log
+    from sonicproc.plots.outputs import draw_outputs
+
+    chain = chain_flags.config_from(flags, "stc").chain_for(file)
+    log = read_log(file, chain.input)
+    with naming(log.well.path):
+        added = [name for name in chain.output.keep if name.upper() not in log]
+        curves = {**log.curves, **kept_logs(added, log.well, log.curves)}
+        chosen_names(chain.output.curves, curves)
+    if flags["slowness_unit"]:
+        curves = {name: with_slowness_unit(curve, flags["slowness_unit"]) for name, curve in curves.items()}
+    if flags["dry_run"]:
+        click.echo(inert(f"{log.well.path}: a log of {len(curves)} curves; write {outputs.files[0]}"))
+        return
+    log = replace(log, curves=curves)
+    draw_outputs(shown_part(log, chain.output.curves), summary := summarise(log), None, outputs)
+    show_summary(log.well.path, summary, flags["quiet"])
+    if summary.damaged:
+        raise click.exceptions.Exit(PARTLY_DONE)
 
 
 def _announce(target: Path, flags: Mapping[str, Any]) -> None:
@@ -62,7 +107,8 @@ def _announce(target: Path, flags: Mapping[str, Any]) -> None:
 def _plot(file: Path, **flags: Any) -> None:
     """Draw the log of the waveforms in FILE or, with --depth, one frame of them.
 
-    The log is that of stc, or of the chain or earlier result given with -c.
+    The log is that of stc, or of the chain or earlier result given with -c. A FILE without
+    waveforms, such as a result or anybody's LAS file, is drawn as it is.
 
     A frame is shown as waveforms, spectrum, raw and filtered semblance with the picks that stc writes at
     that depth, and Prony and EPRT dispersion over the modelled curves. A pick depends on the frames around

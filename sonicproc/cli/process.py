@@ -60,7 +60,10 @@ def process_one(
         print_plan(job)
         return
     quiet = bool(flags.get("quiet"))
-    summary = run_job(job, flags.get("jobs") or available_cores(), start_run(quiet)).summary
-    show_summary("standard input" if file == STANDARD_STREAM else file, summary, quiet)
-    if summary.damaged:
+    finished = run_job(job, flags.get("jobs") or available_cores(), start_run(quiet))
+    name = "standard input" if file == STANDARD_STREAM else file
+    by_pass = {f"{name}, pass {number}": summary for number, summary in finished.by_pass.items()}
+    for title, summary in (by_pass or {str(name): finished.summary}).items():
+        show_summary(title, summary, quiet)
+    if finished.summary.damaged:
         raise click.exceptions.Exit(PARTLY_DONE)

@@ -11,7 +11,8 @@ def _report(file: Path, **flags: Any) -> None:
     """Write a report on the waveforms in FILE, as one HTML file that needs no other.
 
     It holds the plots, the summary, warnings, assumptions and parameters, and the difference from the
-    vendor's picks. It is on stc, or on the chain or earlier result given with -c.
+    vendor's picks. It is on stc, or on the chain or earlier result given with -c. A FILE without
+    waveforms, such as a result or anybody's LAS file, is reported as it is.
 
     For many wells and an index of them, use: sonicproc run CONFIG FILE... --out-dir DIR --report
     """

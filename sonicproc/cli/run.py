@@ -20,6 +20,8 @@ def _run(files: tuple[Path, ...], **flags: Any) -> None:
 
     CONFIG is a YAML chain, an earlier LAS or JSON result, or the name of one of 'sonicproc examples'.
 
+    FILE holds waveforms. For steps that work on curves, such as moduli, it may be a finished log.
+
     With --out-dir, a well that fails does not stop the others, and one whose result is current is skipped.
     There, the names given to --arrays and --plot must hold {stem}, which stands for each input's name.
     """

@@ -22,6 +22,9 @@ class OutputOptions(Parameters):
     """What the result holds, and in what form."""
 
     keep: Several[str] = Field((), description="Ordinary logs to carry to the output, as in GR,CALI.")
+    curves: Several[str] = Field(
+        (), description="Write only these curves, in this order, as in DTCO,DTSM. * is a wildcard [all]."
+    )
     slowness_unit: Literal["us/ft", "us/m"] = Field("us/ft", description="Unit of every slowness written.")
     format: Format | None = Field(None, description="Format of the result [by its extension, or else las].")
 

@@ -2,7 +2,7 @@
 
 import copy
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar, cast
 
@@ -36,7 +36,9 @@ class WellContext:
         arrays: ArrayWriter | None = None,
         progress: Progress = no_progress,
         slowness_unit: str = "us/ft",
+        inherited: Mapping[str, Any] | None = None,
     ) -> None:
+        """`inherited` is shared from the start, in zones too."""
         self.notes = Notes()
         self.label = ""
         self.stated_conditioning: tuple[Link, ...] = ()
@@ -46,14 +48,16 @@ class WellContext:
         self._waveforms = Waveforms(recording, self.notes)
         self._well = recording.well
         self._stretch = Stretch("", range(len(self._well.depth)), np.arange(len(self._well.depth)))
-        self._shared: dict[str, Any] = {}
+        self._inherited = dict(inherited or {})
+        self._shared = dict(self._inherited)
         self._this_thread = threading.local()
 
     def within(self, stretch: Stretch, notes: Notes) -> "WellContext":
         """A fresh context in which steps see only a zone and its surroundings, as if they were the well."""
         zone = copy.copy(self)
         zone._stretch, zone._well = stretch, part_of(self._well, stretch.seen)
-        zone.notes, zone.stated_conditioning, zone.curves, zone._shared = notes, (), {}, {}
+        zone.notes, zone.stated_conditioning, zone.curves = notes, (), {}
+        zone._shared = dict(self._inherited)
         return zone
 
     @property

@@ -32,6 +32,8 @@ def placeholder(field: FieldInfo) -> str:
     if any(map(is_model, parts)):
         return "YAML"
     kind = next(_kinds(parts), "TEXT")
+    if int in parts and kind != _PLACEHOLDERS[int] and any(get_origin(part) is Literal for part in parts):
+        kind = f"{_PLACEHOLDERS[int]}|{kind}"
     if is_several(field):
         return f"{kind},..."
     return f"{kind}:{kind}" if any(get_origin(part) is tuple for part in parts) else kind

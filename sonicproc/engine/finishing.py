@@ -1,14 +1,16 @@
 """From the curves that the steps returned to those that are written."""
 
-from collections.abc import Collection, Iterable, Mapping
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from fnmatch import fnmatchcase
 
 import numpy as np
 
 from sonicproc import units
 from sonicproc.engine.summary import BAD_RECEIVERS
-from sonicproc.errors import UsageError, suggest
-from sonicproc.model import Array, Curve, Well
+from sonicproc.errors import UsageError, naming, suggest
+from sonicproc.model import Array, Curve, Log, Well
 
 _KEPT_SUFFIX = "_IN"
 
@@ -38,6 +40,36 @@ def kept_logs(names: Iterable[str], well: Well, taken: Collection[str]) -> dict[
             written += _KEPT_SUFFIX
         kept[name] = written
     return {written: well.logs[name].renamed(kept) for name, written in kept.items()}
+
+
+def chosen_names(patterns: Iterable[str], names: Collection[str]) -> list[str]:
+    """Those of `names` that `patterns` ask for, in their order and whatever their case. None asks for all."""
+    chosen: list[str] = []
+    for pattern in filter(None, patterns):
+        if not (found := [name for name in names if matches(name, pattern)]):
+            raise UsageError(f"there is no curve '{pattern}'. {suggest(pattern, names)}")
+        chosen += found
+    return list(dict.fromkeys(chosen or names))
+
+
+def matches(name: str, pattern: str) -> bool:
+    """Only * is a wildcard, since a mnemonic may hold brackets."""
+    return fnmatchcase(name.upper(), re.sub(r"[\[?]", r"[\g<0>]", pattern.upper()))
+
+
+def with_curves(log: Log, patterns: Sequence[str]) -> Log:
+    """`log` with the curves of `output.curves`."""
+    with naming(log.well.path):
+        return replace(log, curves={name: log.curves[name] for name in chosen_names(patterns, log.curves)})
+
+
+def shown_part(log: Log, patterns: Sequence[str]) -> Log:
+    """Like `with_curves`, but with the QC and error curves by which a plot rates them."""
+    chosen = with_curves(log, patterns).curves
+    links = (link for c in chosen.values() for link in (c.quality, c.error, f"{c.name}_FILLED"))
+    return replace(
+        log, curves={**chosen, **{link: log.curves[link] for link in links if link and link in log}}
+    )
 
 
 def in_slowness_unit(values: Array, unit: str, wanted: str) -> tuple[Array, str]:

@@ -1,20 +1,21 @@
 """One well from its file to all of its outputs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from sonicproc.engine.chain import Chain
+from sonicproc.engine.finishing import shown_part, with_curves
+from sonicproc.engine.opening import open_input
 from sonicproc.engine.outputs import Outputs, refuse_collisions, write_log
 from sonicproc.engine.run import run_chain
 from sonicproc.engine.summary import WellSummary, summarise
 from sonicproc.engine.workers import Progress, no_progress
 from sonicproc.io.atomic import scratch_file
-from sonicproc.io.recording import open_recording
 from sonicproc.model import Log
 
-Draw = Callable[[Log, WellSummary, Path, Outputs], None]
+Draw = Callable[[Log, WellSummary, Path | None, Outputs], None]
 """Writes the plot and the report from a log and its arrays file. A cluster's workers import it by name."""
 
 
@@ -36,23 +37,60 @@ class Finished:
     summary: WellSummary
     files: tuple[Path, ...]
     """Those that the recording was read from."""
+    by_pass: Mapping[int, WellSummary] = field(default_factory=dict)
+    """Where passes were written apart, and not spliced."""
 
 
 def run_job(job: Job, jobs: int = 1, progress: Progress = no_progress) -> Finished:
     """The log is written last, so that where it stands the other outputs do too."""
     outputs = job.outputs
     outputs.check()
+    if job.chain.input.pass_ == "all":
+        return _run_all_passes(job, jobs, progress)
     with ExitStack() as stack:
-        arrays, drawn = outputs.arrays, outputs.plot or outputs.report
-        if arrays is None and drawn:
-            arrays = stack.enter_context(scratch_file("arrays.h5"))
-        with open_recording(job.input, job.chain.input) as recording:
-            files = recording.files
+        with open_input(job.input, job.chain) as recording:
+            files, arrays = recording.files, _arrays_file(outputs, stack)
             refuse_collisions([(path, job.input) for path in outputs.files], (*job.inputs, *files))
             log = run_chain(job.chain, recording, jobs, arrays, progress)
-        summary = summarise(log)
-        if drawn and arrays:
-            job.draw(log, summary, arrays, outputs)
+        return Finished(_deliver(job, log, arrays, outputs), files)
+
+
+def _arrays_file(outputs: Outputs, stack: ExitStack) -> Path | None:
+    needed = outputs.arrays is None and (outputs.plot or outputs.report)
+    return stack.enter_context(scratch_file("arrays.h5")) if needed else outputs.arrays
+
+
+def _deliver(job: Job, log: Log, arrays: Path | None, outputs: Outputs) -> WellSummary:
+    """`output.curves` chooses what is written or, where no log is, what is drawn."""
+    summary, curves = summarise(log), job.chain.output.curves
+    written = with_curves(log, curves if outputs.files or outputs.log else ())
+    if outputs.plot or outputs.report:
+        only = curves and not job.outputs.log
+        job.draw(shown_part(log, curves) if only else log, summary, None if only else arrays, outputs)
     if outputs.log:
-        write_log(log, outputs.log, job.chain.output.format)
-    return Finished(summary, files)
+        write_log(written, outputs.log, job.chain.output.format)
+    return summary
+
+
+def _run_all_passes(job: Job, jobs: int, progress: Progress) -> Finished:
+    """An output with {pass} in its name is written for each pass, and any other for their splice."""
+    from sonicproc.engine.passes import open_passes, run_passes, spliced_passes
+
+    whole = job.outputs.of_splice()
+    with ExitStack() as stack:
+        with open_passes(job.input, job.chain) as passes:
+            files, each = passes.files, {number: job.outputs.of_pass(number) for number in passes.recordings}
+            paths = [path for outputs in (whole, *each.values()) for path in outputs.files]
+            refuse_collisions([(path, job.input) for path in paths], (*job.inputs, *files))
+            for outputs in each.values():
+                outputs.check()
+            arrays = {number: _arrays_file(outputs, stack) for number, outputs in each.items()}
+            logs = run_passes(job.chain, passes, jobs, arrays.get, progress)
+        for number in (number for number in logs if each[number].log):
+            with_curves(logs[number], job.chain.output.curves)  # raises before anything is written
+        by_pass = {
+            number: _deliver(job, logs[number], arrays[number], each[number]) for number in sorted(logs)
+        }
+    if whole == Outputs():
+        return Finished(by_pass[next(iter(logs))], files, by_pass)
+    return Finished(_deliver(job, spliced_passes(logs), None, whole), files)

@@ -15,6 +15,7 @@ from sonicproc.io.writers.json_log import write_json
 from sonicproc.io.writers.las_log import write_las
 from sonicproc.model import Log
 
+PASS = "{pass}"
 _WRITERS = {"las": write_las, "csv": write_csv, "json": write_json}
 _EXTENSIONS = {"arrays": (".h5", ".hdf5"), "plot": (".png", ".pdf", ".svg"), "report": (".html", ".htm")}
 # A log under such a name is a slip, and could destroy a well or a chain.
@@ -33,6 +34,17 @@ class Outputs:
     @property
     def files(self) -> tuple[Path, ...]:
         return tuple(path for path in astuple(self) if path not in (None, STANDARD_STREAM))
+
+    def of_pass(self, number: int) -> "Outputs":
+        """Those that have {pass} in their names, for that pass."""
+        names = (str(path) for path in astuple(self))
+        return Outputs(*(Path(name.replace(PASS, str(number))) if PASS in name else None for name in names))
+
+    def of_splice(self) -> "Outputs":
+        """The others, which are for the splice of all passes."""
+        if self.arrays and PASS not in str(self.arrays):
+            raise UsageError(f"arrays are not spliced. Put {PASS} in their name, as in 'pass{PASS}.h5'.")
+        return Outputs(*(None if PASS in str(path) else path for path in astuple(self)))
 
     def check(self) -> None:
         """Raise now what writing would raise after the work."""

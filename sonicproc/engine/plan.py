@@ -6,11 +6,11 @@ from typing import Any, cast
 
 from sonicproc.engine.chain import STANDARD, Chain, Link, Zone
 from sonicproc.engine.fields import is_default
-from sonicproc.engine.finishing import kept_logs
+from sonicproc.engine.finishing import chosen_names, kept_logs, matches
 from sonicproc.engine.summary import BAD_RECEIVERS
 from sonicproc.engine.zones import Stretch, stretches
 from sonicproc.errors import InputError, UsageError, naming, suggest
-from sonicproc.model import SOURCES, Firing, Well
+from sonicproc.model import SOURCES, Array, Firing, Well
 from sonicproc.steps.base import Step
 from sonicproc.steps.hole import HoleParameters
 from sonicproc.steps.registry import find_step
@@ -46,23 +46,49 @@ class WellPlan:
     well: Well
     steps: tuple[PlannedStep, ...]
     zones: tuple[PlannedZone, ...]
+    keep: tuple[str, ...]
+    """The ordinary logs to carry to the output. `kept` are their names there."""
     kept: tuple[str, ...]
     warnings: tuple[str, ...]
 
 
-def plan_chain(chain: Chain, well: Well) -> WellPlan:
-    """Raises UsageError for all that can be known to be wrong before the work."""
+def plan_chain(chain: Chain, well: Well, all_depths: Array | None = None) -> WellPlan:
+    """Raises UsageError for all that can be known to be wrong before the work.
+
+    For one pass of several, steps check their parameters against `all_depths`, those of every pass.
+    """
+    whole = well if all_depths is None else replace(well, depth=all_depths)
     with naming(well.path):
         for path in chain.side_files():
             if not path.exists():
                 raise InputError(f"there is no file {path}, which the chain needs. Check its name.")
-        steps = _plan_steps(chain.steps, well)
+        steps = _plan_steps(chain.steps, whole)
         located = list(zip(chain.zones, stretches(chain.zones, well), strict=True))
-        zones = tuple(PlannedZone(zone, at, _plan_steps(zone.steps, well)) for zone, at in located if at.rows)
+        zones = tuple(
+            PlannedZone(zone, at, _plan_steps(zone.steps, whole)) for zone, at in located if at.rows
+        )
         _refuse_clashes([*steps, *(step for zone in zones for step in zone.steps)])
-        kept = kept_logs(chain.output.keep, well, [name for step in steps for name in step.curves])
+        made = [name for step in steps for name in step.curves]
+        keep = (*chain.output.keep, *_logs_among(chain.output.curves, made, well, all_depths is None))
+        kept = kept_logs(keep, well, made)
     missed = (f"the zone from {zone} holds no frame of this well" for zone, at in located if not at.rows)
-    return WellPlan(well, steps, zones, tuple(kept), (*_idle_conditioning(chain.steps, well), *missed))
+    return WellPlan(well, steps, zones, keep, tuple(kept), (*_idle_conditioning(chain.steps, well), *missed))
+
+
+def _logs_among(patterns: Sequence[str], made: Sequence[str], well: Well, strict: bool) -> list[str]:
+    """The ordinary logs that `output.curves` names. If `strict`, a name that nothing can give is refused."""
+    logs = []
+    for pattern in filter(None, patterns):
+        # A * in a step's own name stands for what follows from the data.
+        if any(matches(name, pattern) or matches(pattern, name) for name in made):
+            continue
+        if pattern.upper() in well.logs:
+            logs.append(pattern)
+        elif strict:
+            chosen_names(
+                [pattern], [*made, *well.logs, *(f"{name}_IN" for name in made if name in well.logs)]
+            )
+    return logs
 
 
 def _plan_steps(links: Sequence[Link], well: Well) -> tuple[PlannedStep, ...]:

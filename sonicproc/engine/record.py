@@ -22,7 +22,11 @@ def record_setup(notes: Notes, chain: Chain, plan: WellPlan) -> None:
     path = Path(plan.well.path)
     notes.record("program", "sonicproc", "Program that made this log")
     notes.record("version", VERSION, "Version of the program")
-    notes.record("input", str(path.resolve()) if path.exists() else plan.well.path, "Waveform file")
+    notes.record(
+        "input",
+        str(path.resolve()) if path.exists() else plan.well.path,
+        "Waveform file" if plan.well.firings else "Input log",
+    )
     notes.record_all("input", chain.input)
     notes.record_all("output", chain.output)
     steps = (*plan.steps, *(step for zone in plan.zones for step in zone.steps))

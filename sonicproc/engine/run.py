@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
+from sonicproc.borehole.hole import Estimate
 from sonicproc.engine.chain import Chain
 from sonicproc.engine.context import WellContext
 from sonicproc.engine.finishing import add_curves, kept_logs, with_slowness_unit
@@ -17,11 +18,20 @@ from sonicproc.engine.workers import Progress, no_progress
 from sonicproc.engine.zones import curves_at, spliced
 from sonicproc.errors import naming
 from sonicproc.io.atomic import replacing
-from sonicproc.io.recording import Recording
+from sonicproc.io.recording import FinishedLog, Recording
 from sonicproc.io.writers.arrays import ArrayWriter
-from sonicproc.model import Curve, Log, Well
+from sonicproc.model import Array, Curve, Log, Well
 
 StepCurves = dict[str, Curve]
+_HOLE = "hole"  # the key under which steps share their estimates of it
+
+
+@dataclass
+class AcrossPasses:
+    """What the passes of one file have in common. Each run adds the estimates that it had to make."""
+
+    depth: Array
+    hole: dict[str, Estimate] = field(default_factory=dict)
 
 
 def run_chain(
@@ -30,11 +40,13 @@ def run_chain(
     jobs: int = 1,
     arrays: Path | None = None,
     progress: Progress = no_progress,
+    across: AcrossPasses | None = None,
 ) -> Log:
     """The chain's curves for the recording. Results with more than one value a depth go to `arrays`."""
-    plan = plan_chain(chain, recording.well)
+    plan = plan_chain(chain, recording.well, across.depth if across else None)
+    inherited = {_HOLE: dict(across.hole)} if across and across.hole else {}
     with naming(plan.well.path), _array_writer(arrays, plan.well) as writer:
-        context = WellContext(recording, jobs, writer, progress, chain.output.slowness_unit)
+        context = WellContext(recording, jobs, writer, progress, chain.output.slowness_unit, inherited)
         record_setup(context.notes, chain, plan)
         zones = [_ZoneRun(zone, context) for zone in plan.zones]
         for position, step in enumerate(plan.steps):
@@ -46,16 +58,36 @@ def run_chain(
             add_curves(context.curves, written)
         for zone in zones:
             zone.merge_notes()
-        curves = context.curves | kept_logs(chain.output.keep, plan.well, context.curves)
+        kept = kept_logs(plan.keep, plan.well, context.curves)
+    curves = context.curves | kept
+    if across:
+        found: dict[str, Estimate] = context.shared(_HOLE, dict)
+        across.hole |= {name: estimate._replace(settled=True) for name, estimate in found.items()}
     well, notes = recording.well, context.notes
+    if isinstance(recording, FinishedLog):
+        curves = _added_to(recording.log, context.curves, notes)
+        curves |= {name: curve for name, curve in kept.items() if name not in curves}
     return Log(
         well,
         {name: with_slowness_unit(curve, chain.output.slowness_unit) for name, curve in curves.items()},
         tuple(notes.items.values()),
         chain_text(chain),
         tuple(notes.assumptions),
-        (*well.warnings, *plan.warnings, *notes.warnings),
+        tuple(dict.fromkeys((*well.warnings, *plan.warnings, *notes.warnings))),
+        arrays and arrays.absolute(),
     )
+
+
+def _added_to(log: Log, curves: StepCurves, notes: Notes) -> StepCurves:
+    """A finished log keeps its curves and its record, but for what the chain has made anew."""
+    if replaced := [name for name in curves if name in log]:
+        notes.assumptions[f"the input's {', '.join(replaced)} are replaced; a step's suffix keeps both"] = (
+            None
+        )
+    notes.items |= {item.name: item for item in log.parameters if item.name not in notes.items}
+    notes.assumptions = dict.fromkeys(log.assumptions) | notes.assumptions
+    notes.warnings = dict.fromkeys(log.warnings) | notes.warnings
+    return {**log.curves, **curves}
 
 
 @contextmanager

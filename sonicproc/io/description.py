@@ -8,8 +8,10 @@ import numpy as np
 
 from sonicproc import units
 from sonicproc.io.depths import Depths
-from sonicproc.io.formats.registry import display_name, naming
+from sonicproc.io.formats.base import NoWaveforms
+from sonicproc.io.formats.registry import display_name, naming, rereadable
 from sonicproc.io.logs.files import own_logs
+from sonicproc.io.logs.result import read_contents
 from sonicproc.io.options import InputOptions
 from sonicproc.io.survey import Candidate, Survey, survey
 from sonicproc.io.writers.waveforms.common import microseconds
@@ -71,10 +73,15 @@ def _pass(found: Survey, candidate: Candidate) -> dict[str, Any]:
 
 def describe(path: str | Path, options: InputOptions) -> dict[str, Any]:
     """Every pass of a file, or the one in `options`. What stops processing is reported here, not raised."""
-    with ExitStack() as stack:
-        found = survey(path, options, stack)
+    with rereadable(path), ExitStack() as stack:
+        try:
+            found = survey(path, options, stack)
+        except NoWaveforms:
+            found = Survey(read_contents(path, options, stack)[0], ())
         with naming(path):
-            shown = [found.numbered(options.pass_)] if options.pass_ else list(found.candidates)
+            shown = (
+                [found.numbered(options.pass_)] if isinstance(options.pass_, int) else list(found.candidates)
+            )
         shown = shown or found.without_arrays(options)
         contents = found.contents
         header = {item.name: item.value for each in shown[:1] for item in each.table.header if item.value}

@@ -5,9 +5,10 @@ import re
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from sonicproc import units
+from sonicproc.errors import UsageError
 from sonicproc.io import limits
 from sonicproc.model import Source
 from sonicproc.parameters import Depth, Duration, Length, Parameters, Several, SignedLength, Time
@@ -37,13 +38,22 @@ def _encoding(name: str) -> str:
     raise ValueError(f"'{name}' is not a code page that logs are written in; give one such as cp1251 or gbk")
 
 
+def _pass(given: object) -> object:
+    text = str(given).strip().lower()
+    if given is not None and not re.fullmatch(r"all|\+?0*[1-9][0-9]{0,8}(\.0*)?", text):
+        raise ValueError(f"'{given}' is not a pass; give its number, from 1, or all")
+    return None if given is None else text if text == "all" else int(float(text))
+
+
 class InputOptions(Parameters):
     """Which part of a file to read, and what the file does not say."""
 
     model_config = ConfigDict(populate_by_name=True, coerce_numbers_to_str=True)
 
-    pass_: int | None = Field(
-        None, alias="pass", ge=1, description="Logging pass, by its number in 'info' [the longest]."
+    pass_: Annotated[int | Literal["all"] | None, BeforeValidator(_pass)] = Field(
+        None,
+        alias="pass",
+        description="Logging pass, by its number in 'info', or all, spliced [the longest].",
     )
     channel: Several[str] = Field(
         (), description="Channel or dataset that holds the waveforms, or one for each receiver in order."
@@ -108,6 +118,13 @@ class InputOptions(Parameters):
         if self.axes and (len(set(self.axes)) < len(self.axes) or not {"depth", "time"} <= set(self.axes)):
             raise ValueError("axes must include depth and time, and name no axis twice")
         return self
+
+    @property
+    def one_pass(self) -> int | None:
+        """`pass_`, for whatever reads a single pass."""
+        if self.pass_ == "all":
+            raise UsageError("--pass all is for making a log, and this reads one pass. Give its number.")
+        return self.pass_
 
     @property
     def tool_file(self) -> Path | None:

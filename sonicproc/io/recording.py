@@ -13,12 +13,13 @@ from sonicproc.io.depths import Depths
 from sonicproc.io.firings import Layout
 from sonicproc.io.formats.registry import STANDARD_INPUT, display_name, naming
 from sonicproc.io.logs.files import own_logs
-from sonicproc.io.logs.ordinary import SAME_DEPTH
 from sonicproc.io.logs.well_logs import with_logs
+from sonicproc.io.memory import Waveforms
 from sonicproc.io.options import InputOptions
 from sonicproc.io.stated import says_yes
-from sonicproc.io.survey import Candidate, Survey, survey
-from sonicproc.model import Array, Block, Curve, Firing, Well
+from sonicproc.io.survey import Candidate, Survey, WellSource, survey
+from sonicproc.methods.logs.sampling import SAME_DEPTH
+from sonicproc.model import Array, Block, Curve, Firing, Log, Well
 
 _WHOLE_SAMPLE = 1e-3
 
@@ -96,6 +97,14 @@ class Recording:
         return replace(self.well, firings=tuple(firings), logs=logs)
 
 
+class FinishedLog(Recording):
+    """A log without waveforms, for steps that work on curves."""
+
+    def __init__(self, log: Log, files: tuple[Path, ...]) -> None:
+        super().__init__(log.well, (), np.arange(len(log.well.depth)), files)
+        self.log = log
+
+
 def _to_array_centre(firings: Sequence[Firing], source_below: bool, options: InputOptions) -> float:
     """What to add to a recorded depth to get that of the middle of the array."""
     if options.depth_reference == "array":
@@ -109,7 +118,7 @@ def _to_array_centre(firings: Sequence[Firing], source_below: bool, options: Inp
     return -towards_source if source_below else towards_source
 
 
-def _in_range(depths: Depths, options: InputOptions) -> Array:
+def in_range(depths: Depths, options: InputOptions) -> Array:
     top = options.top.metres(depths.unit) if options.top else -np.inf
     bottom = options.bottom.metres(depths.unit) if options.bottom else np.inf
     if top > bottom:
@@ -140,38 +149,42 @@ def _file_warnings(found: Survey, chosen: Candidate, depths: Depths) -> list[str
 
 
 @contextmanager
-def open_recording(path: str | Path, options: InputOptions) -> Iterator[Recording]:
+def open_recording(path: WellSource, options: InputOptions) -> Iterator[Recording]:
     """One pass of a file in any known format, or of standard input for "-". Errors name the file."""
     with ExitStack() as stack:
-        found = survey(path, options, stack)
-        with naming(path):
-            chosen = found.choose(options.pass_)
-            assert chosen.depths is not None
-            table, firings = chosen.table, tuple(layout.firing for layout in chosen.layouts)
-            source_below = not (options.source_above or says_yes(table.parameters.get("SOURCE_ABOVE")))
-            shift = _to_array_centre(firings, source_below, options) + (options.depth_shift or 0)
-            depths = replace(chosen.depths, metres=chosen.depths.metres + shift)
-            inside = _in_range(depths, options)
-        warnings = _file_warnings(found, chosen, chosen.depths)
-        if options.pass_ is None and (count := sum(bool(each.layouts) for each in found.candidates)) > 1:
-            warnings.append(
-                f"the file has {count} passes; the longest, pass {chosen.number} ({depths.extent}), is used. "
-                "Choose another with --pass."
-            )
-        name = options.well_name or next((item.value for item in table.header if item.name == "WELL"), "")
-        well = Well(
-            display_name(path),
-            name,
-            depths.metres[inside],
-            depths.unit,
-            firings,
-            header=table.header,
-            source_below=source_below,
-            warnings=tuple(warnings),
-            damaged=bool(found.contents.damage),
-            encoding=options.encoding,
+        yield recording_of(path, survey(path, options, stack), options)
+
+
+def recording_of(path: WellSource, found: Survey, options: InputOptions) -> Recording:
+    """It can be read for as long as what was `found` stays open."""
+    with naming(path):
+        chosen = found.choose(options.one_pass)
+        assert chosen.depths is not None
+        table, firings = chosen.table, tuple(layout.firing for layout in chosen.layouts)
+        source_below = not (options.source_above or says_yes(table.parameters.get("SOURCE_ABOVE")))
+        shift = _to_array_centre(firings, source_below, options) + (options.depth_shift or 0)
+        depths = replace(chosen.depths, metres=chosen.depths.metres + shift)
+        inside = in_range(depths, options)
+    warnings = _file_warnings(found, chosen, chosen.depths)
+    if options.pass_ is None and (count := sum(bool(each.layouts) for each in found.candidates)) > 1:
+        warnings.append(
+            f"the file has {count} passes; the longest, pass {chosen.number} ({depths.extent}), is used. "
+            "Choose another with --pass."
         )
-        well = with_logs(well, own_logs(found.contents, table, chosen.depths), options)
-        own = () if str(path) == STANDARD_INPUT else (Path(path),)
-        files = tuple(dict.fromkeys((*own, *found.contents.other_files, *options.side_files())))
-        yield Recording(well, chosen.layouts, depths.rows[inside], files)
+    name = options.well_name or next((item.value for item in table.header if item.name == "WELL"), "")
+    well = Well(
+        display_name(path),
+        name,
+        depths.metres[inside],
+        depths.unit,
+        firings,
+        header=table.header,
+        source_below=source_below,
+        warnings=tuple(warnings),
+        damaged=bool(found.contents.damage),
+        encoding=options.encoding,
+    )
+    well = with_logs(well, own_logs(found.contents, table, chosen.depths), options)
+    own = () if isinstance(path, Waveforms) or str(path) == STANDARD_INPUT else (Path(path),)
+    files = tuple(dict.fromkeys((*own, *found.contents.other_files, *options.side_files())))
+    return Recording(well, chosen.layouts, depths.rows[inside], files)

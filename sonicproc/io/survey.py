@@ -7,12 +7,14 @@ from pathlib import Path
 from sonicproc.errors import InputError, SonicError, UsageError
 from sonicproc.io.depths import Depths, order_depths
 from sonicproc.io.firings import ASSUMED, Layout, lay_out
-from sonicproc.io.formats.base import MIN_SAMPLES, Contents, Pass
+from sonicproc.io.formats.base import MIN_SAMPLES, Contents, NoWaveforms, Pass
 from sonicproc.io.formats.registry import naming, scan, seekable
+from sonicproc.io.memory import Waveforms, contents_of
 from sonicproc.io.options import COMPONENTS, InputOptions
 from sonicproc.io.presets import Tool, named_tool
 from sonicproc.io.traces import find_traces
 
+WellSource = str | Path | Waveforms
 _LISTED = 8
 
 
@@ -94,7 +96,7 @@ class Survey:
         else:
             remedy = "It has only ordinary logs, which --logs can add to a waveform file."
         notes = (*(f"Also, {loss}." for loss in self.contents.damage), *self.contents.warnings)
-        return InputError(
+        return (InputError if arrays else NoWaveforms)(
             " ".join((f"no waveforms were found in this {self.contents.format} file.", remedy, *notes))
         )
 
@@ -127,10 +129,22 @@ class Survey:
         return chosen
 
 
-def survey(path: str | Path, options: InputOptions, stack: ExitStack) -> Survey:
+def waveform_tables(contents: Contents) -> list[Pass]:
+    """The tables that `--pass` counts."""
+    return [
+        table
+        for table in contents.passes
+        if any(max(channel.shape) >= MIN_SAMPLES or channel.parameters for channel in table.channels.values())
+        or any(name.endswith("_SOURCE") for name in table.parameters)
+    ]
+
+
+def survey(path: WellSource, options: InputOptions, stack: ExitStack) -> Survey:
     tool = named_tool(options)
     with naming(path):
-        contents = scan(seekable(path, stack), options, stack)
+        contents = (
+            contents_of(path) if isinstance(path, Waveforms) else scan(seekable(path, stack), options, stack)
+        )
         for flag, given, kind in (
             ("--receiver-files", options.receiver_files, ".waf"),
             ("--component-files", options.component_files, "LDEO"),
@@ -139,10 +153,5 @@ def survey(path: str | Path, options: InputOptions, stack: ExitStack) -> Survey:
                 raise UsageError(
                     f"{flag} is for {kind} exports, and this is {contents.format}. Leave it out."
                 )
-    tables = [
-        table
-        for table in contents.passes
-        if any(max(channel.shape) >= MIN_SAMPLES or channel.parameters for channel in table.channels.values())
-        or any(name.endswith("_SOURCE") for name in table.parameters)
-    ]
+    tables = waveform_tables(contents)
     return Survey(contents, tuple(_candidate(n, table, options, tool) for n, table in enumerate(tables, 1)))

@@ -14,12 +14,14 @@ from sonicproc.plots.results import StepResult, step_results
 from sonicproc.plots.sheet import draw_sheet
 from sonicproc.plots.steps.classify import classify_groups
 from sonicproc.plots.steps.dispersion import dispersion_groups
+from sonicproc.plots.steps.finished import FINISHED, finished_groups
 from sonicproc.plots.steps.ifs import first_arrival_groups, ifs_groups
 from sonicproc.plots.steps.plain import moduli_groups, plain_groups, reference_group
 from sonicproc.plots.steps.stc import stc_groups
 from sonicproc.plots.tracks import Group
 
 _LAYOUTS: dict[str, Callable[[StepResult], list[Group]]] = {
+    FINISHED: finished_groups,
     "stc": stc_groups,
     "moduli": moduli_groups,
     "prony": dispersion_groups,
@@ -31,21 +33,25 @@ _LAYOUTS: dict[str, Callable[[StepResult], list[Group]]] = {
 
 
 @contextmanager
-def opened(log: Log, arrays: Path) -> Iterator[list[StepResult]]:
-    """The log's steps, to be drawn within the block."""
+def opened(log: Log, arrays: Path | None) -> Iterator[list[StepResult]]:
+    """The log's steps, to be drawn within the block. Without `arrays` it is drawn from its curves alone."""
+    if arrays is None:
+        with drawing():
+            yield [StepResult(log, {}, FINISHED, FINISHED, {}, 0)]
+        return
     with drawing(), h5py.File(arrays, "r", locking=False) as file:
         yield list(step_results(log, file))
 
 
 def log_figure(log: Log, results: list[StepResult]) -> Figure:
-    kept = [name.upper() for name in (yaml.safe_load(log.config) or {}).get("output", {}).get("keep", ())]
     groups = [group for result in results for group in _LAYOUTS.get(result.name, plain_groups)(result)]
-    return draw_sheet(
-        well_title(log.well), log.depth, log.well.depth_unit, [reference_group(log, kept), *groups]
-    )
+    if not any(result.name == FINISHED for result in results):
+        kept = (yaml.safe_load(log.config) or {}).get("output", {}).get("keep", ())
+        groups.insert(0, reference_group(log, [name.upper() for name in kept]))
+    return draw_sheet(well_title(log.well), log.depth, log.well.depth_unit, groups)
 
 
-def save_log_plot(log: Log, arrays: Path, path: Path) -> None:
+def save_log_plot(log: Log, arrays: Path | None, path: Path) -> None:
     """Draw `log`, with the 2-D results in the file `arrays`, as PNG, PDF or SVG."""
     with opened(log, arrays) as results:
         save_figure(log_figure(log, results), path)

@@ -7,7 +7,7 @@ from sonicproc.engine.summary import WellSummary
 from sonicproc.model import Log
 
 
-def draw_outputs(log: Log, summary: WellSummary, arrays: Path, outputs: Outputs) -> None:
+def draw_outputs(log: Log, summary: WellSummary, arrays: Path | None, outputs: Outputs) -> None:
     from sonicproc.plots.logs import save_log_plot
     from sonicproc.plots.report import save_report
 

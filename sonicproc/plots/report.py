@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from sonicproc.engine.summary import Rating, WellSummary, advice, percent, ratings
+from sonicproc.io.logs.mnemonics import VENDOR_NAMES
 from sonicproc.model import Log
 from sonicproc.plots.canvas import png_bytes, well_title
 from sonicproc.plots.flags import flag_counts
@@ -13,12 +14,12 @@ from sonicproc.plots.index import save_index
 from sonicproc.plots.logs import log_figure, opened
 from sonicproc.plots.markup import Markup, bullets, gauge, picture, save_page, table, tag
 from sonicproc.plots.results import StepResult
-from sonicproc.plots.vendor import AGREEMENT, VENDOR_NAMES, compare, vendor_curve
+from sonicproc.plots.vendor import AGREEMENT, compare, vendor_curve
 
 __all__ = ["save_index", "save_report"]
 
 
-def save_report(log: Log, summary: WellSummary, arrays: Path, path: Path) -> None:
+def save_report(log: Log, summary: WellSummary, arrays: Path | None, path: Path) -> None:
     with opened(log, arrays) as results:
         body = [*_overview(log, summary), *_vendor(results), tag("h2", "Logs")]
         for result in results:
@@ -35,8 +36,14 @@ def _overview(log: Log, summary: WellSummary) -> Iterator[Markup]:
     if summary.curves:
         headings = ("Curve", "Picked", "Trusted", "Median of the trusted", "Frames by flag")
         rows = (
-            [share.name, percent(share.picked), gauge(share.trusted), _median(rating), _by_flag(rating)]
-            for share, rating in zip(summary.curves, ratings(log), strict=True)
+            [
+                each.title,
+                percent(each.picked.mean()),
+                gauge(each.trusted.mean()),
+                _median(each),
+                _by_flag(each),
+            ]
+            for each in ratings(log)
         )
         yield table(headings, rows, numbers=[1, 3])
     if explained := advice(summary):
@@ -96,4 +103,5 @@ def _settings(log: Log) -> Iterator[Markup]:
     rows = ([item.name, f"{item.value} {item.unit}".rstrip(), item.description] for item in log.parameters)
     values = table(("Name", "Value", "Meaning"), rows)
     yield tag("details", tag("summary", "Every value that was used, the automatic ones included"), values)
-    yield tag("details", tag("summary", "The chain, to run it again"), tag("pre", log.config))
+    if log.config:
+        yield tag("details", tag("summary", "The chain, to run it again"), tag("pre", log.config))

@@ -50,7 +50,7 @@ def _explanation(groups: Sequence[Group]) -> str:
     return " Crosses are flagged values." * crosses + f" Bands are {BAND_SIGMAS} sigma each way." * bands
 
 
-def draw_sheet(title: str, depth: Array, depth_unit: str, groups: Sequence[Group]) -> Figure:
+def draw_sheet(title: str, depth: Array, depth_unit: str, groups: Sequence[Group], note: str = "") -> Figure:
     rows = _rows(groups)
     body = float(np.clip(len(depth) * _PER_FRAME, _SHORTEST, _TALLEST))
     grid = DepthGrid(depth, 2 * int(body * DPI / _PIXELS_A_ROW / 2))
@@ -59,7 +59,7 @@ def draw_sheet(title: str, depth: Array, depth_unit: str, groups: Sequence[Group
     width = max(across + _DEPTH_COLUMN + 2 * _MARGIN, _NARROWEST)
     figure = Figure((width, _TITLE + (sum(heights) or _BELOW)))
     about = f"{len(depth):,} frame{'s' * (len(depth) != 1)}, {depth[0]:.2f} to {depth[-1]:.2f} {depth_unit}."
-    about += _explanation(groups) if rows else " Nothing was measured."
+    about += note + (_explanation(groups) if rows else " Nothing was measured.")
     _write(figure, _MARGIN, 0.25, fitted(title, width - 2 * _MARGIN, 11, "bold"), size=11, weight="bold")
     _write(figure, _MARGIN, 0.42, about, size=SMALL + 0.5, color=GREY)
     for row, top in zip(rows, _TITLE + np.cumsum([0, *heights]), strict=False):

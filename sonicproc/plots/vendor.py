@@ -5,13 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from sonicproc import units
+from sonicproc.io.logs.mnemonics import VENDOR_NAMES
 from sonicproc.model import Array, Curve, Log
 
-VENDOR_NAMES = {
-    "DTCO": ("DTCO", "DT4P", "DTC", "DTRP", "DT"),
-    "DTSM": ("DTSM", "DT4S", "DTS", "DTRS", "DT2", "DT1"),
-    "DTST": ("DTST", "DT3"),
-}
 AGREEMENT = 0.05  # relative: two sigmas of a pick that is just trusted
 
 

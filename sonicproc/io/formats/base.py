@@ -32,6 +32,10 @@ Read = Callable[[Array], Array]
 """Takes increasing rows of the file and gives their values. Safe to call from several threads."""
 
 
+class NoWaveforms(InputError):
+    """The file holds nothing that could be waveforms. It may be a finished log."""
+
+
 @dataclass(frozen=True)
 class Column:
     """One number or text a frame, in the file's order, unit and type."""

@@ -5,13 +5,14 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
 from sonicproc.errors import InputError, SonicError
 from sonicproc.io.formats import dlis, hdf5, las, ldeo, lis, segy, waf
-from sonicproc.io.formats.base import VERSION_PARAMETER, Contents, Reader, check_version
+from sonicproc.io.formats.base import VERSION_PARAMETER, Contents, NoWaveforms, Reader, check_version
 from sonicproc.io.options import InputOptions
 from sonicproc.io.text import decoding, unreadable
 
@@ -24,14 +25,15 @@ STANDARD_INPUT = "-"
 _HEAD_BYTES = 2**16
 _PACKED = {b"\x1f\x8b": "gzip", b"PK\x03\x04": "zip", b"BZh": "bzip2", b"\xfd7zXZ": "xz"}
 _CLASSIC_NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
+_copies: ContextVar[dict[str, Path] | None] = ContextVar("copies", default=None)
 
 
-def display_name(path: str | Path) -> str:
+def display_name(path: object) -> str:
     return "standard input" if str(path) == STANDARD_INPUT else str(path)
 
 
 @contextmanager
-def naming(path: str | Path) -> Iterator[None]:
+def naming(path: object) -> Iterator[None]:
     """Puts the file's name in front of the errors of the block."""
     try:
         yield
@@ -50,6 +52,8 @@ def _spooled(stream: BinaryIO, stack: ExitStack) -> Path:
 
 def seekable(path: str | Path, stack: ExitStack) -> Path:
     """`path`, or a temporary copy of what comes through standard input or a pipe."""
+    if copy := (_copies.get() or {}).get(str(path)):
+        return copy
     if str(path) == STANDARD_INPUT:
         if sys.stdin is None or sys.stdin.isatty():
             raise InputError("nothing is piped in. Name a file, or redirect one with '<'.")
@@ -58,6 +62,17 @@ def seekable(path: str | Path, stack: ExitStack) -> Path:
         with Path(path).open("rb") as pipe:
             return _spooled(pipe, stack)
     return Path(path)
+
+
+@contextmanager
+def rereadable(path: object) -> Iterator[None]:
+    """Within the block, standard input or a pipe at `path` can be opened more than once."""
+    with ExitStack() as stack:
+        if isinstance(path, str | Path):
+            with naming(path):
+                copies = {**(_copies.get() or {}), str(path): seekable(path, stack)}
+            stack.callback(_copies.reset, _copies.set(copies))
+        yield
 
 
 def find_reader(path: Path) -> Reader | None:
@@ -76,7 +91,7 @@ def find_reader(path: Path) -> Reader | None:
 def scan(path: Path, options: InputOptions, stack: ExitStack) -> Contents:
     reader = find_reader(path)
     if reader is None:
-        raise InputError(
+        raise NoWaveforms(
             "not a waveform log in a known format (DLIS, LIS, LAS, HDF5, SEG-Y, LDEO .bin or WellCAD .waf). "
             "Check that it is the right file, or export it as one of those."
         )

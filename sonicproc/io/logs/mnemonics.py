@@ -69,6 +69,12 @@ GAMMA_RAY = Standard("GR", "GRC ECGR HGR SGR HSGR GAMMA GAMMA_RAY")
 # The bit size comes first, since a caliper is checked against it.
 STANDARD_LOGS = {log.name: log for log in (BIT_SIZE, CALIPER, DENSITY, MUD_DENSITY, MUD_SLOWNESS, GAMMA_RAY)}
 
+VENDOR_NAMES = {
+    "DTCO": ("DTCO", "DT4P", "DTC", "DTRP", "DT"),
+    "DTSM": ("DTSM", "DT4S", "DTS", "DTRS", "DT2", "DT1"),
+    "DTST": ("DTST", "DT3"),
+}
+"""What service companies call our slownesses, the best first."""
 HEADER_MUD_SLOWNESS_NAMES = ("DTF", "FVEL")
 """Often only a default of the logging software: a starting value, to be checked against the data."""
 CASING_SHOE_NAMES = ("CBLO", "CBL", "CSGL", "CASING_SHOE", "CASING_BOTTOM", "CBDR", "CBD", "CSGD", "CSD")

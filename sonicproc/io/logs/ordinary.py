@@ -6,15 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from sonicproc import units
+from sonicproc.methods.logs.sampling import GAP, SAME_DEPTH, usual_steps
 from sonicproc.model import Array, Curve, HeaderItem
 
-SAME_DEPTH = 1e-3
-"""Metres. Single-precision depths in a deep well are no better than this."""
-_GAP = 1.75
-"""A step this many times the usual one lacks at least a sample."""
 _REACH = 0.1
 """Metres: the furthest that a sample beside a gap speaks for, however sparse the log."""
-_NEIGHBOURS = 4
 
 
 @dataclass(frozen=True)
@@ -66,8 +62,8 @@ class OrdinaryLog:
         above = np.clip(np.searchsorted(own, depth) - 1, 0, max(len(own) - 2, 0))
         below = np.minimum(above + 1, len(own) - 1)
         nearest = np.where(depth - own[above] <= own[below] - depth, above, below)
-        distance, span, usual = abs(depth - own[nearest]), own[below] - own[above], _usual_steps(own)[above]
-        inside = (own[above] < depth) & (depth < own[below]) & (span <= _GAP * usual)
+        distance, span, usual = abs(depth - own[nearest]), own[below] - own[above], usual_steps(own)[above]
+        inside = (own[above] < depth) & (depth < own[below]) & (span <= GAP * usual)
         reached = distance <= np.clip(usual / 2, SAME_DEPTH, _REACH)
         known = units.identify(self.unit)
         if self.is_code or (known and known[0] == "angle"):
@@ -151,14 +147,3 @@ class LogTable:
         for run in self.runs:
             found |= {name: log for name, log in run.logs.items() if name not in found}
         return found
-
-
-def _usual_steps(depth: Array) -> Array:
-    """The median step around each step, so that a log may change its sampling on the way."""
-    steps = np.diff(depth)
-    if not len(steps):
-        return np.zeros(1)
-    padded = np.pad(steps, _NEIGHBOURS, constant_values=np.median(steps))
-    local = np.median(np.lib.stride_tricks.sliding_window_view(padded, 2 * _NEIGHBOURS + 1), axis=1)
-    usual: Array = np.maximum(local, np.median(steps))
-    return usual

@@ -8,8 +8,9 @@ import numpy as np
 from sonicproc import units
 from sonicproc.borehole.limits import Limits
 from sonicproc.io.logs.mnemonics import BIT_SIZE, CALIPER, STANDARD_LOGS, Standard
-from sonicproc.io.logs.ordinary import SAME_DEPTH, LogRun, LogTable, OrdinaryLog, spliced
+from sonicproc.io.logs.ordinary import LogRun, LogTable, OrdinaryLog, spliced
 from sonicproc.io.logs.quantities import fitting_units, header_number, in_si, over_bit_size
+from sonicproc.methods.logs.sampling import SAME_DEPTH
 from sonicproc.model import Array, Well
 
 # A caliper's median over the bit size: inside a liner, and beyond any washout but short of 2.54.

@@ -10,6 +10,7 @@ from sonicproc import units
 from sonicproc.errors import suggest
 from sonicproc.io.formats.base import DEPTH_NAME
 from sonicproc.io.logs.files import read_logs, stated_units
+from sonicproc.io.logs.links import named_after, quality_names
 from sonicproc.io.logs.ordinary import LogTable, OrdinaryLog, spliced
 from sonicproc.io.logs.standard import with_standard_logs
 from sonicproc.io.options import LOG_UNIT, InputOptions
@@ -18,13 +19,9 @@ from sonicproc.model import Curve, HeaderItem, Well
 T = TypeVar("T", OrdinaryLog, HeaderItem)
 
 
-def _companions(origins: Mapping[str, int], mark: str) -> dict[str, str]:
-    """The name of each log's QC or error curve. A file tells only by name: DTCO_QC_B belongs to DTCO_B.
-
-    `origins` numbers the source of each log. One that replaced another does not take over its companions.
-    """
-    owners = {name.replace(mark, "", 1): name for name in origins if mark in name}
-    return {log: name for log, name in owners.items() if log in origins and origins[log] <= origins[name]}
+def _companions(origins: Mapping[str, int], links: Mapping[str, str]) -> dict[str, str]:
+    """`origins` numbers the source of each log. One that replaced another does not take over its `links`."""
+    return {log: name for log, name in links.items() if origins[log] <= origins[name]}
 
 
 class WellLogs(Mapping[str, Curve]):
@@ -44,8 +41,10 @@ class WellLogs(Mapping[str, Curve]):
             for name, log in run.logs.items()
             if log is self._pieces[name][0]
         }
-        self._quality, self._error = _companions(origins, "_QC"), _companions(origins, "_ERR")
-        self._of_predictions = {self._quality.get(name) for name in _companions(origins, "_NOVELTY")}
+        self._quality = _companions(origins, quality_names(origins))
+        self._error = _companions(origins, named_after(origins, "_ERR"))
+        predicted = _companions(origins, named_after(origins, "_NOVELTY"))
+        self._of_predictions = {self._quality.get(name) for name in predicted}
 
     def __getitem__(self, name: str) -> Curve:
         if name not in self._curves:
@@ -98,7 +97,7 @@ def _pieces(
     return pieces
 
 
-def _with_units(table: LogTable, well: Well, options: InputOptions, warnings: list[str]) -> LogTable:
+def with_units(table: LogTable, well: Well, options: InputOptions, warnings: list[str]) -> LogTable:
     path = table.path or well.path
     given = stated_units(options.log_units, path)
 
@@ -137,7 +136,7 @@ def with_logs(well: Well, own: LogTable, options: InputOptions) -> Well:
     """`well` with its logs and parameters. A later file's log beats an earlier one's where it has values."""
     warnings: list[str] = []
     side = [_side_log(path, well, options, warnings) for path in options.logs]
-    own, *side = (_with_units(table, well, options, warnings) for table in (own, *side))
+    own, *side = (with_units(table, well, options, warnings) for table in (own, *side))
     well = with_standard_logs(well, own, side, warnings)
     logs = WellLogs(well, (own, *side), warnings)
     # The sonic run's own mud and casing beat those of another run.

@@ -11,11 +11,11 @@ from pathlib import Path
 
 import numpy as np
 
+from sonicproc.interop import ARRAYS_VERSION
 from sonicproc.io.writers.hdf5_output import Hdf5Output, storable_text
 from sonicproc.model import Array, Well
 from sonicproc.version import VERSION
 
-FORMAT_VERSION = 1
 AxisValues = tuple[str, Array, str]
 """An axis's name, values and unit."""
 
@@ -26,7 +26,7 @@ class ArrayWriter(Hdf5Output):
         self._frames = len(well.depth)
         # A failure here is raised by the next write, when there is a writer to close.
         self.file.attrs.update(
-            content="arrays", format_version=FORMAT_VERSION, version=VERSION, well=storable_text(well.name)
+            content="arrays", format_version=ARRAYS_VERSION, version=VERSION, well=storable_text(well.name)
         )
         self.file.create_dataset("depth", data=well.depth).attrs["units"] = "m"
 

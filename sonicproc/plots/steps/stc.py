@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from sonicproc.io.logs.mnemonics import VENDOR_NAMES
 from sonicproc.plots.canvas import BLUE, COHERENCE_MAP, GREEN, INK, PURPLE, RED
 from sonicproc.plots.results import StepResult, flag_track, receiver_track, waveform_track
 from sonicproc.plots.tracks import Group, Line, Scale, Track, line_track, present, quality_track
-from sonicproc.plots.vendor import VENDOR_NAMES, vendor_curve
+from sonicproc.plots.vendor import vendor_curve
 
 COLOURS = {
     "DTCO": BLUE,

@@ -16,7 +16,7 @@ _BLOCK_VALUES = 2**19
 
 
 def blocks(well: Well) -> Iterator[Array]:
-    size = max(1, _BLOCK_VALUES // sum(firing.receivers * firing.samples for firing in well.firings))
+    size = max(1, _BLOCK_VALUES // (sum(firing.receivers * firing.samples for firing in well.firings) or 1))
     for start in range(0, len(well.depth), size):
         yield np.arange(start, min(start + size, len(well.depth)))
 

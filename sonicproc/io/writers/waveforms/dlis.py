@@ -21,12 +21,12 @@ from sonicproc.model import Array, Well
 _OUTPUT_CHUNK_BYTES = 2**23
 """dliswriter's default takes gigabytes."""
 _INPUT_CHUNK_FRAMES = 64
-_LONGEST_TEXT = 127
+LONGEST_TEXT = 127
 _ORIGIN_KEYS = {"COMP": "company", "FLD": "field_name", "SRVC": "producer_name", "UWI": "well_id"}
 
 
 def _text(text: str) -> str:
-    return printable(text)[:_LONGEST_TEXT]
+    return printable(text)[:LONGEST_TEXT]
 
 
 def _storable(values: Array) -> Array:
@@ -104,4 +104,6 @@ def write_dlis(path: Path, well: Well, read: ReadTraces) -> None:
             _describe(file.add_logical_file(), well, waveforms)
             file.write(path, _INPUT_CHUNK_FRAMES, _OUTPUT_CHUNK_BYTES, data=staged)
         except (ValueError, RuntimeError) as error:
-            raise OutputError(f"this well cannot be written as DLIS ({error}). Convert it to HDF5.") from None
+            raise OutputError(
+                f"this well cannot be written as DLIS ({error}). Write another format."
+            ) from None

@@ -1,0 +1,1 @@
+"""What is done with finished logs: exporting, comparing and splicing them."""

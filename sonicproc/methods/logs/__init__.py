@@ -1,0 +1,1 @@
+"""Arithmetic on finished logs: resampling, filling gaps, matching depths, comparing and splicing."""

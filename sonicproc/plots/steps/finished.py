@@ -1,0 +1,106 @@
+"""The tracks of a finished log, ours or anyone's, which are laid out from its curves alone."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from sonicproc import units
+from sonicproc.engine.delivery.curves import FILLED, Kind, filled_rows, is_wave, kind_of
+from sonicproc.engine.delivery.derived import derived_curves
+from sonicproc.engine.delivery.joining import RUN_CURVE
+from sonicproc.io.logs.mnemonics import VENDOR_NAMES
+from sonicproc.model import Curve, Log
+from sonicproc.plots.canvas import BLUE, GREEN, INK, ORANGE, PURPLE, RED, SERIES, SKY
+from sonicproc.plots.results import ABSENT, GOOD, StepResult, columns_track
+from sonicproc.plots.steps.classify import class_track
+from sonicproc.plots.tracks import Columns, Group, Line, Track, line_track
+
+FINISHED = "the log"
+_COLOURS = {"DTCO": BLUE, "DTSM": RED, "DTST": GREEN, "VP": BLUE, "VS": RED, "VST": GREEN, "DTSM_DIP": PURPLE}
+_MAIN = {"VP", "VS", "VST", *(name for names in VENDOR_NAMES.values() for name in names)}
+_TITLES = {"COH": "Coherence", "TT": "Arrival time", "ATT": "Attenuation", "ERR": "Error", "FIT": "Fit"}
+_ALIKE = re.compile(rf"(?:^|_)({'|'.join(_TITLES)})(?:_|$)")
+_MOST_LINES, _MOST_TRACKS, _MOST_COLUMNS = 4, 24, 12  # that can be told apart, and that fill two rows
+_LEAST_SPAN = 0.1  # of a log's size, so that the noise of a steady one does not fill its track
+_WIDE, _NARROW = 2.6, 1.3  # inches
+
+
+def finished_groups(result: StepResult) -> list[Group]:
+    log = result.log
+    bands = {curve.error for curve in log.curves.values()}
+    drawn = [
+        curve
+        for name, curve in log.curves.items()
+        if np.isfinite(curve.values).any() and name not in bands and kind_of(curve) is not Kind.BITS
+    ]
+    sharing: dict[tuple[str, str], list[Curve]] = {}
+    for curve in sorted(drawn, key=lambda curve: (curve.name not in ("GR", "CALI"), not is_wave(curve))):
+        if not RUN_CURVE.fullmatch(curve.name):
+            sharing.setdefault((_title(curve), units.usual(curve.unit)), []).append(curve)
+    tracks = [
+        _track(log, title, unit, curves[start : start + _MOST_LINES])
+        for (title, unit), curves in sharing.items()
+        for start in range(0, len(curves), _MOST_LINES)
+    ]
+    runs = {curve.name: curve.values for curve in drawn if RUN_CURVE.fullmatch(curve.name)}
+    ending = "more: choose with --curves" * (len(tracks) > _MOST_TRACKS)
+    last = Group.of(ending, _flags(log, drawn), class_track("Run", runs, {}) if runs else None)
+    shown = [Group.of("", track) for track in tracks[:_MOST_TRACKS]]
+    return [*shown[:-1], replace(shown[-1], title=ending), replace(last, title="")] if shown else [last]
+
+
+def _title(curve: Curve) -> str:
+    """Curves share a track if they have this and their unit in common."""
+    dimension = units.dimension_of(curve.unit)
+    if alike := _ALIKE.search(curve.name):
+        return _TITLES[alike[1]]
+    if is_wave(curve):
+        return f"{dimension}".capitalize() if curve.name in _MAIN else f"Other {dimension}"
+    return dimension.capitalize() if dimension in ("modulus", "density", "angle") else curve.name
+
+
+def _line(log: Log, curve: Curve, colour: str) -> Line:
+    """A ratio is flagged where either of its slownesses is, and a filled value like a doubted one."""
+    ratio = next((each for each in derived_curves(log) if each.name == curve.name and each.sources[1:]), None)
+    rated = [log.quality_of(log.curves[name]) for name in (ratio.sources if ratio else [curve.name])]
+    flagged = np.logical_or.reduce([filled_rows(log, curve), *(each.values != 0 for each in rated if each)])
+    error = log.error_of(curve)
+    band = error.values if error and error.unit == curve.unit else None
+    return Line(
+        curve.name, curve.values, colour, flagged, band, "dots" if kind_of(curve) is Kind.CODE else "solid"
+    )
+
+
+def _track(log: Log, title: str, unit: str, curves: list[Curve]) -> Track | None:
+    colours: list[str] = []
+    for curve in curves:
+        usual = _COLOURS.get(curve.name if is_wave(curve) else (curve.quality or "").removesuffix("_QC"))
+        choices = (usual, INK) if len(curves) == 1 else (usual, PURPLE, ORANGE, SKY, *SERIES)
+        colours.append(next(colour for colour in choices if colour and colour not in colours))
+    lines = [_line(log, curve, colour) for curve, colour in zip(curves, colours, strict=True)]
+    size = max(float(np.nanmax(abs(curve.values))) for curve in curves)
+    return line_track(title, _WIDE if is_wave(curves[0]) else _NARROW, lines, unit, _LEAST_SPAN * size)
+
+
+def _flags(log: Log, curves: list[Curve]) -> Track | None:
+    """A column for each QC curve, and for each curve that was filled."""
+    rated: dict[str, Curve] = {}
+    for curve in curves:
+        if log.quality_of(curve) or curve.name + FILLED in log:
+            rated.setdefault(curve.quality or curve.name, curve)
+    columns = {}
+    for curve in list(rated.values())[:_MOST_COLUMNS]:
+        doubted = quality.values != 0 if (quality := log.quality_of(curve)) else False
+        conditions = [
+            np.isnan(curve.values),
+            filled_rows(log, curve),
+            np.broadcast_to(doubted, len(log.depth)),
+        ]
+        columns[curve.name] = np.select(conditions, [1, 3, 2])
+    if not columns:
+        return None
+    good = "trusted" if all(map(log.quality_of, rated.values())) else "a value"
+    codes = np.column_stack(list(columns.values()))
+    key = ((good, GOOD), ("NULL", ABSENT), ("flagged", ORANGE), ("filled", SKY))
+    return columns_track("Flags", Columns(tuple(columns), codes, key[: 3 + (codes == 3).any()]))
