@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +17,7 @@ from sonicproc.io.options import InputOptions
 if TYPE_CHECKING:
     from sonicproc.model import Log
 
-_READING = ("top", "bottom", "log_units", "encoding")
+_READING = ("top", "bottom", "depth_channel", "log_units", "encoding")
 
 
 def reading_flags(*more: str) -> list[click.Parameter]:
@@ -82,20 +82,21 @@ class Delivery:
     def deliver(self, log: "Log", inputs: Sequence["Log"]) -> None:
         from sonicproc.engine.outputs import write_log
 
+        name = "standard output" if self.target == STANDARD_STREAM else str(self.target)
         if self.plot:
             from sonicproc.plots.logs import save_log_plot
 
-            save_log_plot(log, None, self.plot)
+            save_log_plot(replace(log, well=replace(log.well, path=name)), None, self.plot)
         if self.format == "dlis":
             from sonicproc.io.writers.dlis_log import write_dlis_log
 
             write_dlis_log(log, self.target)
         else:
             write_log(log, self.target, self.format)
-        self._show(log, inputs)
+        self._show(name, log, inputs)
         end_if_damaged(inputs)
 
-    def _show(self, log: "Log", inputs: Sequence["Log"]) -> None:
+    def _show(self, name: str, log: "Log", inputs: Sequence["Log"]) -> None:
         """What the inputs' records say was said when they were made."""
         from sonicproc.cli.terminal import say
         from sonicproc.engine.delivery.pairs import extent
@@ -108,7 +109,6 @@ class Delivery:
             [f"{kind}: {text}" for text in texts if not text.endswith(tuple(old))]
             for kind, texts in (("assumed", log.assumptions), ("warning", log.warnings))
         )
-        name = "standard output" if self.target == STANDARD_STREAM else self.target
         title = f"{name}: {len(log.depth):,} row{'s' * (len(log.depth) != 1)}, {extent(log)}"
         if not self.quiet:
             say("\n  ".join([title, *share_lines(log), *assumed, *warned]))

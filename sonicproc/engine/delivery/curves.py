@@ -41,7 +41,10 @@ def kind_of(curve: Curve) -> Kind:
 
 def is_wave(curve: Curve) -> bool:
     """Whether it is the slowness or the velocity of a wave, so that the one can be turned into the other."""
-    dimension, values = units.dimension_of(curve.unit), curve.values[np.isfinite(curve.values)]
+    dimension, values = (
+        units.dimension_of(curve.unit),
+        curve.values[np.isfinite(curve.values) & (curve.values != 0)],
+    )
     if dimension not in ("slowness", "velocity") or _NO_WAVE.search(curve.name):
         return False
     if not values.size:
@@ -60,9 +63,19 @@ def computed(curve: Curve, values: Array) -> Curve:
     return replace(curve, values=values, decimals=max(curve.decimals, _FEWEST_DECIMALS))
 
 
+def owner_of(curves: Mapping[str, Curve], curve: Curve) -> Curve:
+    """The curve whose error it is, or else itself."""
+    return next((other for other in curves.values() if other.error == curve.name), curve)
+
+
+def measured(curve: Curve) -> Array:
+    """Bools: the rows with a value. Some vendors write 0 for a slowness that they have not found."""
+    return np.asarray(curve.values > 0 if is_wave(curve) else np.isfinite(curve.values))
+
+
 def quality_bits(log: Log, curve: Curve) -> Array:
     """0 for a curve that nothing rates. Where its QC curve is NULL nobody vouches for it."""
-    if (quality := log.quality_of(curve)) is None:
+    if (quality := log.quality_of(owner_of(log.curves, curve))) is None:
         return np.zeros(len(curve.values), np.int64)
     return np.asarray(np.ceil(abs(np.nan_to_num(quality.values, nan=int(Flag.UNCERTAIN)))), np.int64)
 
@@ -76,7 +89,7 @@ def filled_rows(log: Log, curve: Curve) -> Array:
 def trusted_rows(log: Log, curve: Curve, edits: bool = True) -> Array:
     """Bools: a value with no QC bit or, with `edits`, only that of an edit. A filled one never counts."""
     doubts = quality_bits(log, curve) & ~(int(Flag.EDITED) if edits else 0)
-    return np.asarray(np.isfinite(curve.values) & (doubts == 0) & ~filled_rows(log, curve))
+    return np.asarray(measured(curve) & (doubts == 0) & ~filled_rows(log, curve))
 
 
 def in_unit(curves: Mapping[str, Curve], name: str, unit: str) -> Curve:
@@ -90,8 +103,8 @@ def in_unit(curves: Mapping[str, Curve], name: str, unit: str) -> Curve:
         same = own[1] == wanted[1]
         return replace(curve if same else _scaled(curve, curve.values * (own[1] / wanted[1])), unit=unit)
     if own and wanted and {own[0], wanted[0]} == {"slowness", "velocity"}:
-        owner = curve if is_wave(curve) else next((c for c in curves.values() if c.error == name), None)
-        if owner and is_wave(owner):
+        owner = owner_of(curves, curve)
+        if is_wave(owner):
             size = units.size_of(owner.unit, own[0]) if units.dimension_of(owner.unit) == own[0] else np.nan
             values = curve.values * own[1] * inverse(owner.values * size) ** 2 / wanted[1]
             return replace(_scaled(curve, values), unit=unit)

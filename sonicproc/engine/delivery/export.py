@@ -6,7 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from sonicproc import units
-from sonicproc.engine.delivery.curves import FILLED, Kind, computed, filled_rows, inverse, is_wave, kind_of
+from sonicproc.engine.delivery.curves import (
+    FILLED,
+    Kind,
+    computed,
+    filled_rows,
+    inverse,
+    is_wave,
+    kind_of,
+    measured,
+    trusted_rows,
+)
 from sonicproc.engine.delivery.derived import Derived, derived_curves, only_trusted, rederived
 from sonicproc.engine.delivery.naming import in_final_form
 from sonicproc.engine.delivery.options import ExportOptions
@@ -27,7 +37,7 @@ def export(log: Log, options: ExportOptions) -> Log:
     with naming(log.well.path):
         names = chosen_names(options.curves, log.curves)
         derived, depth = list(derived_curves(log)), log.well.depth
-        warnings = _unrated(log, names, derived) if options.trusted_only else []
+        warnings = _unrated(log, names, derived) if options.trusted_only else _flags_lost(log, names)
         curves = dict(only_trusted(log).curves if options.trusted_only else log.curves)
         for name in (name for name in log if name + FILLED in log and options.trusted_only):
             curves[name + FILLED] = _marks(name, np.zeros(len(depth), bool))
@@ -43,7 +53,7 @@ def export(log: Log, options: ExportOptions) -> Log:
         marks = [name + FILLED for name in names if name + FILLED in curves]
         curves = in_final_form(curves, list(dict.fromkeys([*names, *marks])), options)
     warnings += [f"{name} has no value at all." for name, c in curves.items() if np.isnan(c.values).all()]
-    notes = Notes({item.name: item for item in log.parameters})
+    notes = Notes({item.name: item for item in log.parameters if not item.name.startswith("OUTPUT_")})
     # An export of an export keeps the record of both.
     earlier = sum(bool(re.fullmatch(r"EXPORT\d*_INPUT", name)) for name in notes.items)
     label = f"export{earlier + 1 if earlier else ''}"
@@ -70,12 +80,24 @@ def _unrated(log: Log, names: list[str], derived: list[Derived]) -> list[str]:
     )
 
 
+def _flags_lost(log: Log, names: list[str]) -> list[str]:
+    """Whoever receives a flagged value without its QC curve cannot tell it from a good one."""
+    bare = (log.curves[name] for name in names if log.curves[name].quality not in (None, *names))
+    counts = {c.name: (measured(c) & ~trusted_rows(log, c) & ~filled_rows(log, c)).sum() for c in bare}
+    listed = ", ".join(f"{count:,} of {name}" for name, count in counts.items() if count)
+    text = f"flagged values are written without their QC curves: {listed}. --trusted-only blanks them."
+    return [text] * bool(listed)
+
+
 def _with_all_rows(depth: Array, curves: Curves) -> tuple[Array, Curves]:
     """Rows that the log lacks become NULL rows, so that they are gaps like any other."""
     whole = without_missing_rows(depth)
     rows = np.full(len(whole), -1)
     rows[np.searchsorted(whole, depth)] = np.arange(len(depth))
-    return whole, {name: replace(curve, values=at_rows(curve.values, rows)) for name, curve in curves.items()}
+    return whole, {
+        name: replace(curve, values=at_rows(np.where(measured(curve), curve.values, np.nan), rows))
+        for name, curve in curves.items()
+    }
 
 
 def _is_velocity(curve: Curve) -> bool:
@@ -90,14 +112,16 @@ def _filled(log: Log, depth: Array, derived: list[Derived], longest: float) -> C
     """A filled value has no error, coherence or QC of its own, so those curves keep their gaps."""
     curves, marked = dict(log.curves), {}
     for name, curve in log.curves.items():
-        if kind_of(curve) is Kind.MEASURE and not re.search(r"_(COH|GOOD|PROB|SD)", name):
+        if kind_of(curve) is Kind.MEASURE and not re.search(r"_(COH|GOOD|PROB|SD)(_|$)", name):
             through = inverse if _is_velocity(curve) else np.asarray
             curves[name] = computed(curve, through(filled(depth, through(curve.values), longest)))
             marked[name] = filled_rows(log, curve) | (
                 np.isnan(curve.values) & np.isfinite(curves[name].values)
             )
     for each in derived:
-        marked[each.name] = np.logical_or.reduce([marked[source] for source in each.sources])
+        marked[each.name] = np.logical_or.reduce(
+            [marked.get(source, np.zeros(len(depth), bool)) for source in each.sources]
+        )
     curves = rederived(curves, depth, derived)
     marks = (_marks(name, rows & np.isfinite(curves[name].values)) for name, rows in marked.items())
     return curves | {curve.name: curve for curve in marks}

@@ -6,7 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from sonicproc.engine.delivery.curves import FILLED, Kind, in_unit, kind_of, quality_bits, trusted_rows
+from sonicproc.engine.delivery.curves import (
+    FILLED,
+    Kind,
+    in_unit,
+    kind_of,
+    measured,
+    quality_bits,
+    trusted_rows,
+)
 from sonicproc.engine.delivery.derived import Derived, derived_curves, is_integral, rederived
 from sonicproc.errors import naming
 from sonicproc.io.logs.links import quality_names
@@ -79,7 +87,7 @@ class Runs:
             for place, curve in (
                 (place, log.curves[name]) for place, name in enumerate(names) if name in log
             ):
-                present[at, place], trusted[at, place] = np.isfinite(curve.values), trusted_rows(log, curve)
+                present[at, place], trusted[at, place] = measured(curve), trusted_rows(log, curve)
                 if error := log.error_of(curve):
                     errors[at, place] = error.values
                 # Somebody looked at that row and ruled on it, which another run must not undo.
@@ -143,7 +151,7 @@ def _waves(curves: Mapping[str, Curve]) -> dict[str, tuple[list[str], list[str]]
         # The two shears that DTSM is chosen from go with it, and the slow shear with the fast one.
         parent = re.sub(r"^DTSS", "DTSF", re.sub(r"^DTSM_(MONO|DIP|QUAD)", "DTSM", title))
         judged, held = waves.setdefault(parent if parent in curves else title, ([], []))
-        held += [*members, quality]
+        held += [*members, *filter(None, (curves[name].error for name in members)), quality]
         if parent == title or parent not in curves:
             judged += (
                 [title] if title in curves else [n for n in members if kind_of(curves[n]) is Kind.MEASURE]

@@ -5,15 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from sonicproc import units
-from sonicproc.engine.delivery.curves import FILLED, in_unit, is_wave
+from sonicproc.engine.delivery.curves import FILLED, in_unit, is_wave, owner_of
 from sonicproc.engine.delivery.options import ExportOptions
 from sonicproc.errors import UsageError, suggest
 from sonicproc.io.formats.base import DEPTH_NAME
 from sonicproc.io.logs.mnemonics import VENDOR_NAMES
 from sonicproc.model import Curve
 
-# How the names of a slowness and of its velocity start. The first that fits holds.
-_STARTS = (("DTCO", "VP"), ("DTST", "VST"), ("DTSF", "VSF"), ("DTSS", "VSS"), ("DTSM", "VS"), ("DT", "V"))
+# How the names of a slowness and of its velocity start. Others trade DT for V.
+_STARTS = (("DTCO", "VP"), ("DTST", "VST"), ("DTSF", "VSF"), ("DTSS", "VSS"), ("DTSM", "VS"))
 _USUAL = {other: name for name, others in VENDOR_NAMES.items() for other in others}
 
 
@@ -53,7 +53,7 @@ def in_final_form(
 def _converted(curves: Mapping[str, Curve], name: str, unit: str) -> Curve:
     curve = curves[name]
     dimension = units.dimension_of(curve.unit)
-    owner = next((other for other in curves.values() if other.error == name), curve)
+    owner = owner_of(curves, curve)
     # A slowness by its name, whose unit is missing or wrong, must not pass as converted.
     if is_wave(owner) or dimension == units.dimension_of(unit) == "slowness" or name in _USUAL:
         return in_unit(curves, name, unit)
@@ -68,9 +68,9 @@ def _inverse_name(name: str, to_velocity: bool, others: Sequence[str]) -> str:
     ):
         name = _USUAL[name]
     for old, new in _STARTS if to_velocity else (pair[::-1] for pair in _STARTS):
-        if re.match(rf"{old}(?![A-Z])" if (old, new) not in (_STARTS[-1], _STARTS[-1][::-1]) else old, name):
+        if re.match(rf"{old}(?![A-Z])", name):
             return new + name.removeprefix(old)
-    return f"{'V' if to_velocity else 'DT'}_{name}"
+    return f"V{name.removeprefix('DT')}" if to_velocity else f"DT{name.removeprefix('V')}"
 
 
 def _asked_names(

@@ -6,7 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from sonicproc import units
-from sonicproc.engine.delivery.curves import Kind, filled_rows, in_unit, is_wave, kind_of, quality_bits
+from sonicproc.engine.delivery.curves import (
+    Kind,
+    filled_rows,
+    in_unit,
+    is_wave,
+    kind_of,
+    measured,
+    quality_bits,
+)
 from sonicproc.engine.delivery.derived import is_integral
 from sonicproc.errors import naming
 from sonicproc.io.logs.mnemonics import VENDOR_NAMES
@@ -32,8 +40,8 @@ def common_curves(first: Log, second: Log) -> list[Pair]:
     for name, curve in first.curves.items():
         other = counterpart(name, second)
         taken = other != name and (other in first or other in dict(pairs).values())
-        measured = kind_of(curve) is Kind.MEASURE and not is_integral(curve) and not _DIAGNOSTIC.match(name)
-        if other and measured and not taken:
+        of_rock = kind_of(curve) is Kind.MEASURE and not is_integral(curve) and not _DIAGNOSTIC.match(name)
+        if other and of_rock and not taken:
             pairs.append((name, other))
     return pairs
 
@@ -78,4 +86,4 @@ def depth_match(first: Log, second: Log, pairs: Sequence[Pair], reach: float) ->
 def _usable(log: Log, curve: Curve) -> Array:
     """Imprecise values stay in, since they gather at the very boundaries that show a shift."""
     doubted = quality_bits(log, curve) & int(WRONG_WAVE | Flag.LOW_SIGNAL | Flag.EDITED) > 0
-    return np.where(doubted | filled_rows(log, curve), np.nan, curve.values)
+    return np.where(doubted | filled_rows(log, curve) | ~measured(curve), np.nan, curve.values)

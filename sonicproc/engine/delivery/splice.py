@@ -8,7 +8,7 @@ import numpy as np
 
 from sonicproc import units
 from sonicproc.engine.delivery.alignment import common_rows, matched_shifts, shifted
-from sonicproc.engine.delivery.curves import FILLED
+from sonicproc.engine.delivery.curves import FILLED, owner_of
 from sonicproc.engine.delivery.joining import Runs
 from sonicproc.engine.delivery.options import SpliceOptions
 from sonicproc.engine.delivery.pairs import extent, length_text, other_well, overlap
@@ -47,7 +47,7 @@ def splice(runs: Sequence[Log], options: SpliceOptions) -> Log:
 def _needed_for(names: Sequence[str], run: Log) -> Log:
     """Without the curves that bear on none of `names`, whose units then need not agree."""
     sources = ["DTCO", "DTSM"] * any(name.startswith(("VPVS", "PR", "ITT")) for name in names)
-    wanted = [run.curves[name] for name in (*names, *sources) if name in run]
+    wanted = [owner_of(run.curves, run.curves[name]) for name in (*names, *sources) if name in run]
     wanted += [run.curves[title] for c in wanted if (title := (c.quality or "").replace("_QC", "", 1)) in run]
     needed = {name for c in wanted for name in (c.name, c.quality, c.error, c.name + FILLED)}
     return replace(run, curves={name: curve for name, curve in run.curves.items() if name in needed})

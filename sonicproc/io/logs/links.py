@@ -3,13 +3,13 @@
 import re
 from collections.abc import Collection
 
-_BESIDE = r"COH|TT|ATT|ERR|RX|TX|SOURCE|CORR|FREQ|GOOD|SD|FOLD|DISP|MIX|WIDE|FDROP|SPLIT|P\d+|PROB|MAX"
+_BESIDE = r"COH|TT|ATT|RX|TX|SOURCE|CORR|FREQ|GOOD|SD|FOLD|DISP|MIX|WIDE|FDROP|SPLIT|P\d+|PROB|MAX"
 # By the stem of a QC curve's name, the curves that it rates and that are not named after it. The last wins.
 _SETS = {
     "MOD": r"[GKE]MOD",
-    "DTSF": r"(ANISO|FAST_ANGLE)(_ERR)?|FAST_AZIMUTH|XENE_M(IN|AX)",
+    "DTSF": r"ANISO|FAST_ANGLE|FAST_AZIMUTH|XENE_M(IN|AX)",
     "DTFA": r"TT\d+",
-    "DISP": r"(DTPH|DTGR|ATTN|Q|FIT)(_ERR)?_\d+",
+    "DISP": r"(DTPH|DTGR|ATTN|Q|FIT)_\d+",
     "ATTN": r"(ATTN|Q)_\d+",
 }
 

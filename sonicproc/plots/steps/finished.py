@@ -21,7 +21,7 @@ _COLOURS = {"DTCO": BLUE, "DTSM": RED, "DTST": GREEN, "VP": BLUE, "VS": RED, "VS
 _MAIN = {"VP", "VS", "VST", *(name for names in VENDOR_NAMES.values() for name in names)}
 _TITLES = {"COH": "Coherence", "TT": "Arrival time", "ATT": "Attenuation", "ERR": "Error", "FIT": "Fit"}
 _ALIKE = re.compile(rf"(?:^|_)({'|'.join(_TITLES)})(?:_|$)")
-_MOST_LINES, _MOST_TRACKS, _MOST_COLUMNS = 4, 24, 12  # that can be told apart, and that fill two rows
+_MOST_LINES, _MOST_TRACKS, _MOST_COLUMNS = 5, 24, 12  # that can be told apart, and that fill two rows
 _LEAST_SPAN = 0.1  # of a log's size, so that the noise of a steady one does not fill its track
 _WIDE, _NARROW = 2.6, 1.3  # inches
 
@@ -76,7 +76,7 @@ def _track(log: Log, title: str, unit: str, curves: list[Curve]) -> Track | None
     colours: list[str] = []
     for curve in curves:
         usual = _COLOURS.get(curve.name if is_wave(curve) else (curve.quality or "").removesuffix("_QC"))
-        choices = (usual, INK) if len(curves) == 1 else (usual, PURPLE, ORANGE, SKY, *SERIES)
+        choices = (usual, INK) if len(curves) == 1 else (usual, INK, ORANGE, SKY, *SERIES)
         colours.append(next(colour for colour in choices if colour and colour not in colours))
     lines = [_line(log, curve, colour) for curve, colour in zip(curves, colours, strict=True)]
     size = max(float(np.nanmax(abs(curve.values))) for curve in curves)
