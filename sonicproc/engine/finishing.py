@@ -12,6 +12,8 @@ from sonicproc.engine.summary import BAD_RECEIVERS
 from sonicproc.errors import UsageError, naming, suggest
 from sonicproc.model import Array, Curve, Log, Well
 
+FILLED = "_FILLED"
+"""Ends the name of the curve that marks where `export` filled another."""
 _KEPT_SUFFIX = "_IN"
 
 
@@ -66,7 +68,7 @@ def with_curves(log: Log, patterns: Sequence[str]) -> Log:
 def shown_part(log: Log, patterns: Sequence[str]) -> Log:
     """Like `with_curves`, but with the QC and error curves by which a plot rates them."""
     chosen = with_curves(log, patterns).curves
-    links = (link for c in chosen.values() for link in (c.quality, c.error, f"{c.name}_FILLED"))
+    links = (link for c in chosen.values() for link in (c.quality, c.error, c.name + FILLED))
     return replace(
         log, curves={**chosen, **{link: log.curves[link] for link in links if link and link in log}}
     )

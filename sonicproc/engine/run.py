@@ -10,7 +10,7 @@ import numpy as np
 from sonicproc.borehole.hole import Estimate
 from sonicproc.engine.chain import Chain
 from sonicproc.engine.context import WellContext
-from sonicproc.engine.finishing import add_curves, kept_logs, with_slowness_unit
+from sonicproc.engine.finishing import FILLED, add_curves, kept_logs, with_slowness_unit
 from sonicproc.engine.notes import Notes
 from sonicproc.engine.plan import PlannedStep, PlannedZone, plan_chain
 from sonicproc.engine.record import chain_text, record_setup
@@ -84,6 +84,8 @@ def _added_to(log: Log, curves: StepCurves, notes: Notes) -> StepCurves:
         notes.assumptions[f"the input's {', '.join(replaced)} are replaced; a step's suffix keeps both"] = (
             None
         )
+    if filled := [name for name in log if name.endswith(FILLED) and (log[name] > 0).any()]:
+        notes.warnings[f"the new curves also rest on filled values: see {', '.join(filled)}"] = None
     notes.items |= {item.name: item for item in log.parameters if item.name not in notes.items}
     notes.assumptions = dict.fromkeys(log.assumptions) | notes.assumptions
     notes.warnings = dict.fromkeys(log.warnings) | notes.warnings

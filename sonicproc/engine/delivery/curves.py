@@ -8,12 +8,12 @@ from enum import Enum, auto
 import numpy as np
 
 from sonicproc import units
+from sonicproc.engine.finishing import FILLED
 from sonicproc.engine.summary import BAD_RECEIVERS
 from sonicproc.errors import UsageError
 from sonicproc.methods.picking.picks import Flag
 from sonicproc.model import Array, Curve, Log
 
-FILLED = "_FILLED"
 _FEWEST_DECIMALS = 4  # for a value that was worked out from others, which may be whole numbers
 # Slownesses in size and unit, but differences or spreads of them.
 _NO_WAVE = re.compile(r"_(ERR|SD|CORR)")

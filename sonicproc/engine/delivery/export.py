@@ -7,7 +7,6 @@ import numpy as np
 
 from sonicproc import units
 from sonicproc.engine.delivery.curves import (
-    FILLED,
     Kind,
     computed,
     filled_rows,
@@ -20,7 +19,7 @@ from sonicproc.engine.delivery.curves import (
 from sonicproc.engine.delivery.derived import Derived, derived_curves, only_trusted, rederived
 from sonicproc.engine.delivery.naming import in_final_form
 from sonicproc.engine.delivery.options import ExportOptions
-from sonicproc.engine.finishing import chosen_names
+from sonicproc.engine.finishing import FILLED, chosen_names
 from sonicproc.engine.notes import Notes
 from sonicproc.errors import UsageError, naming
 from sonicproc.io import limits

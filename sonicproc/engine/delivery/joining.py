@@ -6,16 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from sonicproc.engine.delivery.curves import (
-    FILLED,
-    Kind,
-    in_unit,
-    kind_of,
-    measured,
-    quality_bits,
-    trusted_rows,
-)
+from sonicproc.engine.delivery.curves import Kind, in_unit, kind_of, measured, quality_bits, trusted_rows
 from sonicproc.engine.delivery.derived import Derived, derived_curves, is_integral, rederived
+from sonicproc.engine.finishing import FILLED
 from sonicproc.errors import naming
 from sonicproc.io.logs.links import quality_names
 from sonicproc.methods.logs.agreement import best_runs

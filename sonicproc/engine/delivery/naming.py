@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from sonicproc import units
-from sonicproc.engine.delivery.curves import FILLED, in_unit, is_wave, owner_of
+from sonicproc.engine.delivery.curves import in_unit, is_wave, owner_of
 from sonicproc.engine.delivery.options import ExportOptions
+from sonicproc.engine.finishing import FILLED
 from sonicproc.errors import UsageError, suggest
 from sonicproc.io.formats.base import DEPTH_NAME
 from sonicproc.io.logs.mnemonics import VENDOR_NAMES

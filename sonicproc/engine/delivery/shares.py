@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from sonicproc.engine.delivery.curves import FILLED, filled_rows, quality_bits
+from sonicproc.engine.delivery.curves import filled_rows, quality_bits
 from sonicproc.engine.delivery.joining import RUN_CURVE
+from sonicproc.engine.finishing import FILLED
 from sonicproc.engine.summary import percent
 from sonicproc.model import Curve, Log
 

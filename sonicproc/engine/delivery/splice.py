@@ -8,11 +8,11 @@ import numpy as np
 
 from sonicproc import units
 from sonicproc.engine.delivery.alignment import common_rows, matched_shifts, shifted
-from sonicproc.engine.delivery.curves import FILLED, owner_of
+from sonicproc.engine.delivery.curves import owner_of
 from sonicproc.engine.delivery.joining import Runs
 from sonicproc.engine.delivery.options import SpliceOptions
 from sonicproc.engine.delivery.pairs import extent, length_text, other_well, overlap
-from sonicproc.engine.finishing import chosen_names
+from sonicproc.engine.finishing import FILLED, chosen_names
 from sonicproc.engine.notes import Notes
 from sonicproc.errors import InputError, UsageError
 from sonicproc.methods.logs.sampling import GAP, SAME_DEPTH, typical_step

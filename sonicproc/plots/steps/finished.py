@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from sonicproc import units
-from sonicproc.engine.delivery.curves import FILLED, Kind, filled_rows, is_wave, kind_of
+from sonicproc.engine.delivery.curves import Kind, filled_rows, is_wave, kind_of
 from sonicproc.engine.delivery.derived import derived_curves
 from sonicproc.engine.delivery.joining import RUN_CURVE
+from sonicproc.engine.finishing import FILLED
 from sonicproc.io.logs.mnemonics import VENDOR_NAMES
 from sonicproc.model import Curve, Log
 from sonicproc.plots.canvas import BLUE, GREEN, INK, ORANGE, PURPLE, RED, SERIES, SKY
@@ -18,6 +19,7 @@ from sonicproc.plots.tracks import Columns, Group, Line, Track, line_track
 
 FINISHED = "the log"
 _COLOURS = {"DTCO": BLUE, "DTSM": RED, "DTST": GREEN, "VP": BLUE, "VS": RED, "VST": GREEN, "DTSM_DIP": PURPLE}
+_COLOURS |= {other: _COLOURS[name] for name, others in VENDOR_NAMES.items() for other in others}
 _MAIN = {"VP", "VS", "VST", *(name for names in VENDOR_NAMES.values() for name in names)}
 _TITLES = {"COH": "Coherence", "TT": "Arrival time", "ATT": "Attenuation", "ERR": "Error", "FIT": "Fit"}
 _ALIKE = re.compile(rf"(?:^|_)({'|'.join(_TITLES)})(?:_|$)")
