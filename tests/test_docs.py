@@ -46,7 +46,7 @@ def test_every_command_runs(page, cli, tmp_path, monkeypatch):
         status, _, messages = cli(*expanded)
         assert status == 0, f"{line}\n{messages}"
         if "-o" in words:
-            assert Path(words[words.index("-o") + 1]).stat().st_size
+            assert Path(words[words.index("-o") + 1].replace("{pass}", "1")).stat().st_size
 
 
 def test_the_walkthrough_shows_the_real_summary(cli, monkeypatch):

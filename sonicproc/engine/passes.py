@@ -10,7 +10,7 @@ import numpy as np
 from sonicproc.engine.chain import Chain
 from sonicproc.engine.delivery.alignment import matched_shifts
 from sonicproc.engine.delivery.options import SpliceOptions
-from sonicproc.engine.delivery.pairs import overlap
+from sonicproc.engine.delivery.pairs import other_well, overlap
 from sonicproc.engine.delivery.splice import joined
 from sonicproc.engine.plan import plan_chain
 from sonicproc.engine.record import chain_text
@@ -90,7 +90,8 @@ def run_passes(
 
 def spliced_passes(logs: Mapping[int, Log]) -> Log:
     """On the depths of the longest. Passes are matched first, or rows of other rock would be mixed."""
-    runs, options, warnings = list(logs.values()), SpliceOptions(), []
+    runs, options = list(logs.values()), SpliceOptions()
+    warnings = [text for run in runs[1:] for text in other_well(runs[0], run)]
     shifts = matched_shifts(runs, options.max_shift)
     for number, run, shift in zip(logs, runs, shifts, strict=True):
         if shift is None and any(

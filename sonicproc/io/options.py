@@ -53,7 +53,7 @@ class InputOptions(Parameters):
     pass_: Annotated[int | Literal["all"] | None, BeforeValidator(_pass)] = Field(
         None,
         alias="pass",
-        description="Logging pass, by its number in 'info', or all, spliced [the longest].",
+        description="Logging pass, by its number in 'info' [the longest]. When processing, all splices them.",
     )
     channel: Several[str] = Field(
         (), description="Channel or dataset that holds the waveforms, or one for each receiver in order."
