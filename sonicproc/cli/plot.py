@@ -130,7 +130,7 @@ def _plot_frame(file: Path, flags: Mapping[str, Any], depth: DepthMark, target: 
     from sonicproc.engine.workers import available_cores
     from sonicproc.io.recording import open_recording
     from sonicproc.plots.canvas import drawing, save_figure
-    from sonicproc.plots.frame.figure import describe, frame_figure
+    from sonicproc.plots.frame.figure import describe, frame_figure, rejected_lines
     from sonicproc.plots.frame.gather import gather_frame
 
     chain, quiet = chain_flags.config_from(flags, "stc").chain_for(file), flags["quiet"]
@@ -143,7 +143,10 @@ def _plot_frame(file: Path, flags: Mapping[str, Any], depth: DepthMark, target: 
         save_figure(frame_figure(frame), target)
     well = frame.log.well
     if not quiet or well.damaged:
-        lines = [describe(pick, frame) for view in frame.views for pick in view.picks]
+        lines = []
+        for view in frame.views:
+            lines += [describe(pick, frame) for pick in view.picks]
+            lines += [f"  {line}" for line in rejected_lines(view, frame)]
         lines += [f"warning: {text}" for text in frame.log.warnings]
         say("\n  ".join([f"{file}: the frame at {frame.log.depth[frame.row]:.3f} {well.depth_unit}", *lines]))
     _announce(target, flags)

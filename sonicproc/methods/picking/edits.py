@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sonicproc.methods.picking.candidates import Candidates
+from sonicproc.methods.picking.consistency import BELOW_MUD
 from sonicproc.methods.picking.picks import Flag, Picks
 from sonicproc.methods.picking.quality import picks_of
 from sonicproc.methods.picking.scan import Scan
@@ -63,12 +64,21 @@ class Changes:
 
 
 def edited_shear(
-    changes: Changes, waves: dict[str, Picks], shear: Picks, source: Array, monopole: Picks, dipole: Picks
+    changes: Changes,
+    waves: dict[str, Picks],
+    shear: Picks,
+    source: Array,
+    found: tuple[Picks, Picks],
+    mud: Array,
 ) -> tuple[dict[str, Picks], Picks, Array]:
-    """The `waves`, the final `shear` and its `source`, given what the two firings have in the boxes.
+    """The `waves`, the final `shear` and its `source`, given what monopole and dipole `found` in the boxes.
 
-    A value that is set belongs to neither firing, so it leaves their own curves alone.
+    A value that is set belongs to neither firing, so their own curves are NULL there. A monopole peak as slow
+    as the `mud` is no head wave, and stands only where the dipole has nothing.
     """
+    monopole, dipole = found
+    guided = (monopole.slowness > BELOW_MUD * mud) & np.isfinite(dipole.slowness)
+    monopole = Picks.absent(len(mud)).where(guided, monopole)
     use_monopole = prefers_monopole(monopole, dipole, has_dipole=True)
     shear = changes.applied(shear, monopole.where(use_monopole, dipole))
     new = np.where(changes.boxed, np.where(use_monopole, FROM_MONOPOLE, FROM_DIPOLE), SET_BY_EDIT)

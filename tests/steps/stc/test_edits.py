@@ -72,6 +72,11 @@ def test_dipole_shear_is_picked_again_in_its_box(edit):
     assert (after["DTSM_QC"][8:11] == Flag.EDITED).all() and (after["DTSM_SOURCE"][8:11] == 2).all()
 
 
+def test_a_peak_as_slow_as_the_mud_gives_way_to_the_dipole(edit):
+    after = edit("1001.2,1001.6,s,pick,195,280,")
+    assert np.isnan(after["DTSM_MONO"][8:11]).all() and (after["DTSM_SOURCE"][8:11] == 2).all()
+
+
 def test_later_lines_win_and_later_steps_see_the_edit(edit):
     after = edit("1000,1001,p,null,,,\n1000.3,1000.7,p,set,,,70", after=["moduli"])
     np.testing.assert_allclose(after["DTCO"][:7], [np.nan, np.nan, 70, 70, 70, np.nan, np.nan])
