@@ -106,7 +106,13 @@ def cost():
     p, mud = logs["TRUE_DTCO"].si("slowness"), logs["DTMUD"].si("slowness")
     mean = np.log([p, p, mud, logs["CALI"].si("length"), 1 / logs["RHOB"].values]).T
     limits = np.column_stack([1.3 * p, np.ones(frames)])
-    prior = Prior(mean, np.tile([1, 0.02, 0.02, 0.02, 0.04], (frames, 1)), np.full(frames, 1e3), limits)
+    prior = Prior(
+        mean,
+        np.tile([1, 0.02, 0.02, 0.02, 0.04], (frames, 1)),
+        np.full(frames, 1e3),
+        limits,
+        np.zeros(frames),
+    )
     trials, unclipped = plan_trials(band), np.zeros(frames, bool)
 
     def dispersive():

@@ -31,6 +31,7 @@ METHODS = {
     "`--multishot 3`": ("stc", {"multishot": 3}, "DTCO"),
     "`--multishot 2`": ("stc", {"multishot": 2}, "DTCO"),
     "`ifs`": ("ifs", {}, "DTIFS"),
+    "`ifs --no-compensate`": ("ifs", {"compensate": False}, "DTIFS"),
 }
 
 

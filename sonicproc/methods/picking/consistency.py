@@ -121,6 +121,13 @@ def _contradiction(named: Mapping[str, Named], setting: Setting, strictness: flo
     return np.asarray(cost[..., 0], np.float32)
 
 
+def unearned(shear: Named, setting: Setting) -> Array:
+    """Shear that only an assumed mud allows may explain the other waves, but loses what its score earns."""
+    earned = np.maximum(shear.score - ABSENT_SCORE, 0) + GAP_COST
+    lost: Array = (shear.slowness > BELOW_MUD * setting.mud_limit) * earned
+    return lost
+
+
 @np.errstate(invalid="ignore")
 def cost(named: Mapping[str, Named], setting: Setting, strictness: float = 1) -> Array:
     """(frames, labellings) cost of contradictions, of speed against the mud, of time, and of a lost P.
@@ -141,13 +148,12 @@ def cost(named: Mapping[str, Named], setting: Setting, strictness: float = 1) ->
         | (leaky.slowness > _LEAKY_BELOW_MUD * slowest_mud)
         | (np.isfinite(leaky.slowness) & ~soft)
     )
-    # Shear that only an assumed mud allows may explain the other waves, but earns nothing.
-    unearned = (shear.slowness > limit) * (np.maximum(shear.score - ABSENT_SCORE, 0) + GAP_COST)
     alone = np.isnan(p.slowness) & np.isfinite(shear.slowness)
     drowned = setting.drowned_p + _WRONG_STRENGTH * np.maximum(
         _strength(setting), np.isnan(stoneley.slowness)
     )
     drowned = drowned + _CONTRADICTION * (shear.time < relations.LEAST_VPVS**0.5 * setting.p_time)
     late = _beyond(p.time, setting.p_time, setting.p_time, _PATH_TOLERANCE, _PATH_TOLERANCE)
-    total = _IMPOSSIBLE * impossible + unearned + alone * drowned * _claim(shear) + _CONTRADICTION * late
+    total = _IMPOSSIBLE * impossible + alone * drowned * _claim(shear) + _CONTRADICTION * late
+    total = total + unearned(shear, setting)
     return np.asarray(total[..., 0] + _contradiction(named, setting, strictness), np.float32)

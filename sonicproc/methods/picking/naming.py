@@ -23,7 +23,7 @@ from sonicproc.methods.picking.quality import (
 )
 from sonicproc.methods.picking.scan import Scan
 from sonicproc.methods.picking.scores import Named, at_rows
-from sonicproc.methods.picking.setting import setting_of, with_delay
+from sonicproc.methods.picking.setting import lacks_tube_wave, setting_of, with_delay
 from sonicproc.methods.picking.steel import Ringing, ringing
 from sonicproc.methods.picking.tracking import best_path
 from sonicproc.methods.picking.waves import HEAD_WAVES, WAVES
@@ -33,6 +33,7 @@ _LEAN = 0.12  # of a score: a naming that so small a bias overturns is doubtful
 _STRICT = 3.0  # a wave that wholly contradicts the Stoneley wave then loses what it and a clear P earn
 _CONTRADICTED = 0.6  # more than any one relation can cost
 _APART = 0.96  # of the Stoneley slowness: faster than its own high frequencies
+_SLOWEST_SHEAR = consistency.BELOW_MUD * relations.SLOW_MUD  # that has a head wave in any mud
 _FAR = 100.0  # metres, across which tracking remembers nothing
 _NEAR_FRAMES = 3  # either way: half an array at the usual step
 _MUD_FRAMES = 300  # enough to meet every bed that matters
@@ -74,6 +75,10 @@ def name_waves(
         candidates[HEAD_WAVES.name] = with_delay(replace(head, steel=steel.arrivals))
         dipole = np.where(steel.suspect, flexural.reliable, dipole)  # a free pipe has a flexural wave too
     labellings = label(candidates, limits)
+    if lacks_tube_wave(labellings.named(candidates)):
+        # Whatever that band holds of the head waves' slownesses is then slow shear.
+        limits = {**limits, "stoneley": np.fmax(limits["stoneley"], [_SLOWEST_SHEAR, np.nan])}
+        labellings = label(candidates, limits)
     named = labellings.named(candidates)
     setting = setting_of(hole, limits["p"], depth, dipole, p_time, named, head, steel)
     rows = np.unique(np.linspace(0, len(depth) - 1, _MUD_FRAMES).astype(int))
@@ -155,7 +160,7 @@ def _track(
 
     cost = costs(setting)
     chosen = best_path(slowness, time, labellings.total - cost, depth)
-    doubtful = cost[frames, chosen] > _CONTRADICTED
+    doubtful = (cost - consistency.unearned(named["s"], setting)[..., 0])[frames, chosen] > _CONTRADICTED
     p, shear, stoneley = (named[name].slowness[..., 0] for name in ("p", "s", "stoneley"))
     if not (p > relations.FASTEST_SHEAR).any():
         return chosen, doubtful

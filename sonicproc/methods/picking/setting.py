@@ -16,6 +16,7 @@ from sonicproc.model import Array
 # The slownesses at which P is a leaky mode, at a monopole's frequencies.
 _SOFT_P = (0.75 * relations.USUAL_MUD, 0.97 * relations.USUAL_MUD)
 _BED_FRAMES = 5  # in a row; fewer may be frames that lost their P
+_SELDOM = 0.15  # of the frames: no more than straddle a boundary with slower rock
 _TRAIN = 0.12  # relative: the modes behind a head wave are up to this much slower
 _CLEAR_RISE = 30.0  # a P wave this far above the noise would not be lost in a slightly different rock
 _DROWNED = (0.1, 0.6)  # the cost of saying that P is lost, where it is never clear and where it always is
@@ -88,10 +89,21 @@ def _train(head: Candidates) -> Array:
     return level
 
 
+def _in_hard_rock(named: Mapping[str, Named]) -> Array:
+    """(frames,) whose best labelling has P and a clear shear wave that is faster than any mud."""
+    p, shear = (named[name].slowness[:, 0, 0] for name in ("p", "s"))
+    fast: Array = shear < np.minimum(relations.HIGH_VPVS * p, relations.FASTEST_MUD)
+    return fast & (named["s"].score[:, 0, 0] > CLEAR_SCORE)
+
+
+def lacks_tube_wave(named: Mapping[str, Named]) -> bool:
+    """Whether hard rock, where it is strongest, shows no Stoneley wave, as when a tool filters it out."""
+    hard, seen = _in_hard_rock(named), named["stoneley"].score.max(axis=(1, 2)) > CLEAR_SCORE
+    return bool(seen.any() and hard.sum() >= _BED_FRAMES and seen[hard].mean() < _SELDOM)
+
+
 def _drowned(head: Candidates, named: Mapping[str, Named]) -> float:
     """Where hard rock shows both head waves, P's height above the noise says whether it could be lost."""
-    p, shear = (named[name].slowness[:, 0, 0] for name in ("p", "s"))
-    paired = shear < np.minimum(relations.HIGH_VPVS * p, relations.FASTEST_MUD)
-    paired &= named["s"].score[:, 0, 0] > CLEAR_SCORE
+    p, paired = named["p"].slowness[:, 0, 0], _in_hard_rock(named)
     clear = np.where(head.slowness[:, 0] == p[:, None], head.rise[:, 0], 0).max(axis=1) > _CLEAR_RISE
     return float(np.interp((paired & clear).sum() / (paired.sum() + _DOUBTED_PAIRS), (0, 1), _DROWNED))

@@ -94,3 +94,14 @@ def test_three_receivers_trust_a_steady_wave_in_the_coda_of_others(tmp_path):
     log = sonicproc.process(write_well(tmp_path / "well.h5", well, 10 + 0.6 * np.arange(30)))
     np.testing.assert_allclose(log["DTST"], 205, rtol=0.05)
     assert (log["DTST_QC"] == 0).mean() > 0.8
+
+
+def test_slow_shear_is_no_stoneley_wave_where_hard_rock_shows_none(tmp_path):
+    depth = 1000 + 0.1524 * np.arange(200)
+    beds = alternating_beds(depth[0], depth[-1], 5.0, fast=60, slow=101)
+    waveforms = record(beds, depth, ARRAY, noise=0.15)
+    log = sonicproc.process(write_well(tmp_path / "well.h5", {"monopole": (waveforms, ARRAY)}, depth))
+    truth = beds.mean_slowness(depth, 2 * ARRAY.aperture) / US_PER_FT
+    slow = truth > 97
+    np.testing.assert_allclose(log["DTCO"][slow], truth[slow], rtol=0.05)
+    assert (log["DTCO_QC"][slow] == 0).mean() > 0.9 and np.isnan(log["DTST"][slow]).all()
