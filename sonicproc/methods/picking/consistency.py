@@ -121,6 +121,13 @@ def _contradiction(named: Mapping[str, Named], setting: Setting, strictness: flo
     return np.asarray(cost[..., 0], np.float32)
 
 
+@np.errstate(invalid="ignore")
+def refutes_shear(shear: Named, stoneley: Named, setting: Setting) -> Array:
+    """Where the Stoneley wave or the dipole is off this shear by more than its tolerance."""
+    refuted: Array = _shear_cost(shear.slowness, shear.slowness, stoneley, setting) > _CONTRADICTION / 2
+    return refuted
+
+
 def unearned(shear: Named, setting: Setting) -> Array:
     """Shear that only an assumed mud allows may explain the other waves, but loses what its score earns."""
     earned = np.maximum(shear.score - ABSENT_SCORE, 0) + GAP_COST

@@ -160,7 +160,10 @@ def _track(
 
     cost = costs(setting)
     chosen = best_path(slowness, time, labellings.total - cost, depth)
-    doubtful = (cost - consistency.unearned(named["s"], setting)[..., 0])[frames, chosen] > _CONTRADICTED
+    contradicted = cost - consistency.unearned(named["s"], setting)[..., 0] > _CONTRADICTED
+    # Without P, shear has only the other waves to speak for it.
+    contradicted |= shear_first & consistency.refutes_shear(named["s"], named["stoneley"], setting)[..., 0]
+    doubtful = contradicted[frames, chosen]
     p, shear, stoneley = (named[name].slowness[..., 0] for name in ("p", "s", "stoneley"))
     if not (p > relations.FASTEST_SHEAR).any():
         return chosen, doubtful

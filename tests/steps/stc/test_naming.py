@@ -6,7 +6,9 @@ import pytest
 
 import sonicproc
 from benchmarks.ray_tracing import alternating_beds, record
+from sonicproc.methods.picking.consistency import Setting, refutes_shear
 from sonicproc.methods.picking.picks import Flag
+from sonicproc.methods.picking.scores import Named
 from sonicproc.model import Geometry
 from sonicproc.units import US_PER_FT
 from tests.simulated import bed, simulated_well
@@ -105,3 +107,13 @@ def test_slow_shear_is_no_stoneley_wave_where_hard_rock_shows_none(tmp_path):
     slow = truth > 97
     np.testing.assert_allclose(log["DTCO"][slow], truth[slow], rtol=0.05)
     assert (log["DTCO_QC"][slow] == 0).mean() > 0.9 and np.isnan(log["DTST"][slow]).all()
+
+
+@pytest.mark.parametrize(("stoneley", "refuted"), [(176, True), (228, False)])
+def test_the_stoneley_wave_must_bear_out_shear_that_has_no_p(stoneley, refuted):
+    # In this mud and rock, shear of 150 us/ft gives a tube wave of 228.
+    one = np.ones((1, 1, 1))
+    shear, tube = (Named(slowness * US_PER_FT * one, one, one, one) for slowness in (150, stoneley))
+    mud, unknown = 205 * US_PER_FT * one, np.nan * one
+    setting = Setting(mud, mud, 0.45 * one, 2400 * one, one < 0, *[unknown] * 5)
+    assert refutes_shear(shear, tube, setting).item() == refuted
