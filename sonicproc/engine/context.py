@@ -82,8 +82,10 @@ class WellContext:
         *firings: Firing,
         conditioning: Sequence[str] = STANDARD_CONDITIONING,
         margin: int = 0,
+        only: Array | None = None,
     ) -> Measurements:
         frames, seen = len(self.well.depth), self._stretch.seen
+        wanted = np.arange(frames) if only is None else only
         frame_samples = sum(firing.receivers * firing.samples for firing in firings)
         size = max(1, _FRAMES_PER_MARGIN * margin, BLOCK_SAMPLES // frame_samples)
         if frames > _MANY_BLOCKS * size:
@@ -98,12 +100,12 @@ class WellContext:
         lock = threading.Lock()
 
         def measure(start: int) -> None:
-            end = min(start + size, frames)
-            rows = np.arange(max(start - margin, 0), min(end + margin, frames))
+            own, first = wanted[start : start + size], max(start - margin, 0)
+            rows = wanted[first : start + size + margin]
             blocks = [self._waveforms.read(pipeline, seen[rows]) for pipeline in pipelines]
             for pipeline, block in zip(pipelines, blocks, strict=True):
-                self._waveforms.cache.keep(pipeline, block, seen[start:end])
-            self._this_thread.rows = range(start, end)
+                self._waveforms.cache.keep(pipeline, block, seen[own])
+            self._this_thread.rows = range(own[0], own[-1] + 1)
             try:
                 results = function(*(replace(block, rows=rows) for block in blocks))
             finally:
@@ -111,14 +113,15 @@ class WellContext:
             with lock:
                 for name, values in results.items():
                     if name not in joined:
-                        joined[name] = np.empty((frames, *values.shape[1:]), values.dtype)
-                    np.copyto(joined[name][start:end], values[start - rows[0] : end - rows[0]])
-                advance(end - start)
+                        absent = np.nan if values.dtype.kind == "f" else 0
+                        joined[name] = np.full((frames, *values.shape[1:]), absent, values.dtype)
+                    joined[name][own] = values[start - first : start - first + len(own)]
+                advance(len(own))
 
-        with self._progress(f"{self._stretch.name} {self.label} {names}".strip(), frames) as advance:
+        with self._progress(f"{self._stretch.name} {self.label} {names}".strip(), len(wanted)) as advance:
             # The first block goes alone: it loads the compiled code, and fixes the results' order and types.
             measure(0)
-            for_each(measure, range(size, frames, size), self._jobs)
+            for_each(measure, range(size, len(wanted), size), self._jobs)
         return joined
 
     def array(self, name: str, unit: str, description: str, *axes: Axis) -> Callable[[Array, Array], None]:

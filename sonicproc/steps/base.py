@@ -72,11 +72,13 @@ class Context(Protocol):
         *firings: Firing,
         conditioning: Sequence[str] = STANDARD_CONDITIONING,
         margin: int = 0,
+        only: Array | None = None,
     ) -> Measurements:
         """Stream the well through `function`, on several threads, and join its results along depth.
 
         `function` takes one Block a firing. `conditioning` applies unless the chain states its own.
         With a `margin`, blocks come with that many more frames on each side, whose results are dropped.
+        With `only` some sorted rows, at least one, the others are not read, and get NaN or 0.
         """
 
     def array(self, name: str, unit: str, description: str, *axes: Axis) -> Callable[[Array, Array], None]:

@@ -7,6 +7,7 @@ dispersion, uneven offsets and missing receivers do not disturb it.
 from typing import NamedTuple
 
 import numpy as np
+import scipy.fft
 
 from sonicproc.borehole.relations import FASTEST_P
 from sonicproc.compiled import kernel
@@ -76,7 +77,7 @@ def diagnose(waveforms: Array, live: Array, plane_waves: Array) -> Diagnosis:
         weaker, stronger = _neighbours(rms, working)
     enough = working & (working.sum(axis=1, keepdims=True) >= _FEWEST_FOR_POLARITY)
     off_gain = enough & ((rms > _OFF_GAIN * stronger) | (_OFF_GAIN * rms < weaker))
-    spectra = np.fft.rfft(waveforms)
+    spectra = scipy.fft.rfft(waveforms)
     # A boundary or a cave changes the other traces too, or this one's shape.
     for frame, receiver in np.argwhere(off_gain):
         others = rms[frame, working[frame] & ~off_gain[frame]]

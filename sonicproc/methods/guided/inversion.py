@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sonicproc.borehole.modes.flexural_table import SHEAR
+from sonicproc.compiled import kernel
 from sonicproc.methods.guided.matching import Misfit
 from sonicproc.methods.guided.prior import curves, head_wave_pull
 from sonicproc.methods.guided.spectra import Band
@@ -50,24 +51,41 @@ def improve(
     (rows,).
     """
     nudged = curves(models[:, None] + _NUDGE * np.eye(5), band.frequencies)
-    jacobian = ((nudged - slowness[:, None]) * (band.omega / _NUDGE)).astype(np.float64)
+    jacobian = (nudged - slowness[:, None]) * (band.omega / np.float32(_NUDGE))
     head_wave = head_wave_pull(models, slowness, band.frequencies, band.geometry.centre)
     unmodelled = (_MODEL_FLOOR * slowness * band.omega) ** 2 + (_HEAD_WAVE_ERROR * head_wave) ** 2
-    variance = measured.variance + unmodelled + 1e-12
-    residual = np.where(measured.presence > 0, measured.wavenumber - head_wave, 0)
-    cells = measured.presence / oversampling[:, None]
+    variance = np.asarray(measured.variance + unmodelled + 1e-12, np.float32)
+    residual = np.where(measured.presence > 0, measured.wavenumber - head_wave, 0).astype(np.float32)
+    cells = np.asarray(measured.presence / oversampling[:, None], np.float32)
     weight = cells / variance
     for _ in range(2):
-        weighted = jacobian * weight[:, None]
-        covariance = np.linalg.inv(weighted @ jacobian.transpose(0, 2, 1) + np.eye(5) / sigma[:, None] ** 2)
-        pull = (weighted @ residual[..., None])[..., 0] + (prior - models) / sigma**2
-        step = (covariance @ pull[..., None])[..., 0]
-        left = (residual - (step[:, None] @ jacobian)[:, 0]) ** 2 / variance
+        normal = np.zeros((len(models), 5, 6))
+        _normal_equations(jacobian, weight, residual, normal)
+        covariance = np.linalg.inv(normal[..., :5] + np.eye(5) / sigma[:, None] ** 2)
+        step = (covariance @ (normal[..., 5] + (prior - models) / sigma**2)[..., None])[..., 0]
+        left = (residual - (step[:, None].astype(np.float32) @ jacobian)[:, 0]) ** 2 / variance
         weight = cells / variance / (1 + left / _OUTLIER**2)
     step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / _LONGEST_STEP, 1)
     prior_misfit = (((models + step - prior) / sigma) ** 2).sum(axis=1)
     misfit = ((cells * left).sum(axis=1) + prior_misfit) / np.maximum(cells.sum(axis=1) - 1, 1)
     return Solution(models + step, covariance, misfit, np.abs(step[:, SHEAR]))
+
+
+@kernel
+def _normal_equations(jacobian: Array, weight: Array, residual: Array, normal: Array) -> None:
+    """J' W J, with J' W r as its last column; in double precision, as J's rows are much alike."""
+    weighted = np.zeros(jacobian.shape[2])
+    for row in range(len(jacobian)):
+        for i in range(5):
+            for n in range(len(weighted)):
+                weighted[n] = np.float64(jacobian[row, i, n]) * weight[row, n]
+            for j in range(i, 6):
+                other, total = jacobian[row, j] if j < 5 else residual[row], 0.0
+                for n in range(len(weighted)):
+                    total += weighted[n] * other[n]
+                normal[row, i, j] = total
+                if j < 5:
+                    normal[row, j, i] = total
 
 
 def shared_hole(models: Array, covariance: Array, misfit: Array) -> tuple[Array, Array]:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.fft
 
+from sonicproc.compiled import kernel
 from sonicproc.methods.guided.spectra import Band, power, smooth
 from sonicproc.model import Array
 
@@ -64,29 +65,29 @@ def isolate(whitened: Array, band: Band, slowness: Array, latest: Array | float 
     """
     wavenumber = slowness * band.omega
     phase = wavenumber[:, None] * np.array(band.geometry.offsets, np.float32)[:, None]
-    aligned = np.empty_like(whitened)
-    aligned.real, aligned.imag = np.cos(phase), np.sin(phase)
-    aligned *= whitened
     bins = len(band.frequencies)
     points = scipy.fft.next_fast_len(bins + bins // 8, real=True)
-    traces = scipy.fft.ifft(aligned, points)
-    interval = band.period / points
+    aligned = np.zeros((*whitened.shape[:2], points), np.complex64)
+    _turn(_parts(whitened), np.cos(phase), np.sin(phase), _parts(aligned))
     # The stack's fourth power weighs what is coherent, and so looks past noise and other waves.
-    weight = power(aligned.sum(axis=1)) ** 2 + np.float32(1e-30)
+    weight = power(_sums(aligned)[0])[:, :bins] ** 2 + np.float32(1e-30)
     weight /= weight.sum(axis=1, keepdims=True)
     period = 1 / np.maximum((weight * band.frequencies).sum(axis=1), band.frequencies[1])
     travel = (weight * slowness).sum(axis=1) * band.geometry.centre
-    stack, total = power(traces.sum(axis=1)), power(traces).sum(axis=1)
+    traces, interval = scipy.fft.ifft(aligned, overwrite_x=True), band.period / points
+    summed, total = _sums(traces)
+    stack = power(summed)
     earliest = _EARLIEST * travel[:, None]
     times = (interval * np.arange(points, dtype=np.float32) - earliest) % band.period + earliest
     possible = times < (latest * travel + SOURCE_PERIODS * period)[:, None]
     focus = stack**2 / (total + np.float32(1e-30))
     peak, rows = np.where(possible, focus, -1).argmax(axis=1), np.arange(len(stack))
-    window = _window(focus, peak, _HALF_WINDOW * period / interval)
+    window = np.zeros_like(focus)
+    _window(focus, peak, _HALF_WINDOW * period / interval, window)
     background = np.partition(total, points // 2, axis=1)[:, points // 2]
-    traces *= window[:, None]
+    np.multiply(_parts(traces), np.repeat(window, 2, axis=1)[:, None], out=_parts(traces))
     return Pulse(
-        scipy.fft.fft(traces, overwrite_x=True)[..., :bins],
+        np.ascontiguousarray(scipy.fft.fft(traces, overwrite_x=True)[..., :bins]),
         times[rows, peak],
         travel,
         period,
@@ -95,16 +96,68 @@ def isolate(whitened: Array, band: Band, slowness: Array, latest: Array | float 
     )
 
 
-def _window(focus: Array, peak: Array, half: Array) -> Array:
+def _parts(values: Array) -> Array:
+    """Complex64 `values` as real and imaginary parts by turns, over which a kernel's loops vectorise."""
+    return np.ascontiguousarray(values, np.complex64).view(np.float32)
+
+
+@kernel
+def _turn(spectra: Array, cosine: Array, sine: Array, turned: Array) -> None:
+    for row in range(len(spectra)):
+        for m in range(spectra.shape[1]):
+            given, c, s, out = spectra[row, m], cosine[row, m], sine[row, m], turned[row, m]
+            for n in range(len(c)):
+                out[2 * n] = given[2 * n] * c[n] - given[2 * n + 1] * s[n]
+                out[2 * n + 1] = given[2 * n] * s[n] + given[2 * n + 1] * c[n]
+
+
+def _sums(values: Array) -> tuple[Array, Array]:
+    """The sums of complex (rows, receivers, places) `values`, and of their powers, over the receivers."""
+    stack, total = np.zeros(values.shape[::2], np.complex64), np.zeros(values.shape[::2], np.float32)
+    _add_up(_parts(values), _parts(stack), total)
+    return stack, total
+
+
+@kernel
+def _add_up(values: Array, stacks: Array, totals: Array) -> None:
+    for row in range(len(values)):
+        stack, total = stacks[row], totals[row]
+        for m in range(values.shape[1]):
+            given = values[row, m]
+            for n in range(len(stack)):
+                stack[n] += given[n]
+            for n in range(len(total)):
+                total[n] += given[2 * n] * given[2 * n] + given[2 * n + 1] * given[2 * n + 1]
+
+
+@kernel
+def _window(focus: Array, peaks: Array, halves: Array, window: Array) -> None:
     """Flat over the pulse or `half` points on each side, whichever is wider, then tapered over `half`."""
     points = focus.shape[1]
-    lag = ((np.arange(points) - peak[:, None] + points // 2) % points - points // 2).astype(np.float32)
-    faded = focus < _PULSE_EDGE * np.take_along_axis(focus, peak[:, None], axis=1)
-    ends = [np.where(faded & (side * lag > 0), side * lag, points).min(axis=1) for side in (-1, 1)]
-    before, after = (np.maximum(end, half)[:, None] for end in ends)
-    beyond = np.clip(np.maximum(lag - after, -lag - before) / half[:, None], 0, 1)
-    window: Array = 0.5 + 0.5 * np.cos(np.pi * beyond, dtype=np.float32)
-    return window
+    for row in range(len(focus)):
+        peak, half = peaks[row], halves[row]
+        for side, longest in ((-1, points // 2), (1, (points - 1) // 2)):
+            flat = float(points)
+            for lag in range(longest + 1):
+                at = (peak + side * lag + points) % points
+                if flat == points and lag and focus[row, at] < _PULSE_EDGE * focus[row, peak]:
+                    flat = max(float(lag), half)
+                if lag >= flat + half:
+                    break
+                window[row, at] = 0.5 + 0.5 * np.cos(np.pi * (lag - flat) / half) if lag > flat else 1.0
+
+
+@kernel
+def _quadrature(spectra: Array, phasors: Array, positions: Array, moments: Array, squares: Array) -> None:
+    """Sums over the receivers of x q and of q^2, with q the part of a trace out of phase with the stack."""
+    for row in range(len(spectra)):
+        phasor, moment, square = phasors[row], moments[row], squares[row]
+        for m in range(spectra.shape[1]):
+            given, x = spectra[row, m], positions[row, m]
+            for n in range(len(moment)):
+                q = given[2 * n + 1] * phasor[2 * n] - given[2 * n] * phasor[2 * n + 1]
+                moment[n] += x * q
+                square[n] += q * q
 
 
 def misfit(pulse: Pulse, band: Band, live: Array) -> Misfit:
@@ -117,14 +170,14 @@ def misfit(pulse: Pulse, band: Band, live: Array) -> Misfit:
     positions = band.geometry.positions.astype(np.float32) * live
     positions = (positions - positions.sum(axis=1, keepdims=True) / count) * live
     spread = np.square(positions).sum(axis=1, keepdims=True) + tiny
-    stack = pulse.spectra.sum(axis=1)
-    size = np.abs(stack) + tiny
-    quadrature = (pulse.spectra * (stack.conj() / size)[:, None]).imag
-    slope = (quadrature * positions[..., None]).sum(axis=1) / spread
-    coherent, total = size**2 / count, power(pulse.spectra).sum(axis=1)
+    stack, total = _sums(pulse.spectra)
+    size = np.sqrt(power(stack)) + tiny
+    moment, quadrature = np.zeros((2, *size.shape), np.float32)
+    _quadrature(_parts(pulse.spectra), _parts(stack * (1 / size)), positions, moment, quadrature)
+    slope, coherent = moment / spread, size**2 / count
     # Attenuation and gain mismatch leave the phases alone, so noise is judged from them where possible.
     few = count < _FEW_RECEIVERS
-    residual = np.where(few, total - coherent, np.square(quadrature).sum(axis=1)) - slope**2 * spread
+    residual = np.where(few, total - coherent, quadrature) - slope**2 * spread
     cell = np.rint(pulse.oversampling).astype(np.int64)
     noise = np.maximum(smooth(residual, cell) / np.where(few, 2 * count - 3, count - 2), tiny)
     near_coherent, near_total = smooth(coherent, cell // 2), smooth(total, cell // 2) + tiny

@@ -6,6 +6,7 @@ import numpy as np
 import scipy.fft
 
 from sonicproc.borehole.relations import FASTEST_SHEAR
+from sonicproc.compiled import kernel
 from sonicproc.methods.semblance.panel import unit_peak
 from sonicproc.model import Array, Geometry
 
@@ -66,24 +67,35 @@ class Spectra:
 
 def smooth(values: Array, reach: Array | int) -> Array:
     """The mean over `reach` places on each side, along the rows of (rows, places). A row may have its own."""
+    means = np.empty(values.shape, np.float32)
+    _smooth(np.ascontiguousarray(values, np.float32), np.full(len(values), reach, np.int64), means)
+    return means
+
+
+@kernel
+def _smooth(values: Array, reach: Array, means: Array) -> None:
     places = values.shape[1]
-    running = np.zeros((len(values), places + 1))
-    np.cumsum(values, axis=1, out=running[:, 1:])
-    around = np.broadcast_to(reach, len(values))[:, None]
-    first, last = (
-        np.maximum(np.arange(places) - around, 0),
-        np.minimum(np.arange(places) + around + 1, places),
-    )
-    origin = (places + 1) * np.arange(len(values))[:, None]
-    return np.asarray(
-        (running.take(origin + last) - running.take(origin + first)) / (last - first), np.float32
-    )
+    running = np.zeros(places + 1)
+    for row in range(len(values)):
+        for n in range(places):
+            running[n + 1] = running[n] + values[row, n]
+        for n in range(places):
+            first, last = max(n - reach[row], 0), min(n + reach[row] + 1, places)
+            means[row, n] = (running[last] - running[first]) / (last - first)
 
 
 def power(values: Array) -> Array:
-    """|x|^2 of each value."""
-    squared: Array = np.square(np.abs(values))
+    """|x|^2 of each complex value."""
+    values = np.ascontiguousarray(values)
+    squared = np.empty(values.shape, values.real.dtype)
+    _power(values.reshape(-1).view(squared.dtype), squared.reshape(-1))
     return squared
+
+
+@kernel
+def _power(parts: Array, squared: Array) -> None:
+    for n in range(len(squared)):
+        squared[n] = parts[2 * n] * parts[2 * n] + parts[2 * n + 1] * parts[2 * n + 1]
 
 
 def whiten(waveforms: Array, live: Array, band: Band, clipped: Array) -> Spectra:

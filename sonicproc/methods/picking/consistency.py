@@ -79,11 +79,17 @@ def _strength(setting: Setting) -> Array:
     return share((setting.train - _WEAK_TRAIN) / (_STRONG_TRAIN - _WEAK_TRAIN))
 
 
+def _as_open_hole(shear: Array, setting: Setting) -> Array:
+    if not setting.cased.any():
+        return shear
+    return np.where(setting.cased, relations.cased_shear(shear, setting.rock_density), shear)
+
+
 def _shear_cost(fastest: Array, slowest: Array, stoneley: Named, setting: Setting) -> Array:
     """Of shear somewhere between two slownesses, against the Stoneley wave and the dipole."""
     low, high = (
         relations.tube_slowness(
-            np.where(setting.cased, relations.cased_shear(shear, setting.rock_density), shear),
+            _as_open_hole(shear, setting),
             setting.mud,
             setting.density_ratio,
         )

@@ -32,8 +32,9 @@ class Labellings:
         named = dict.fromkeys(WAVES, Named(nothing, nothing, nothing, np.zeros_like(nothing)))
         for name, slot in self.slots.items():
             found, at = candidates[WAVES[name].panel], slot[..., None]
+            places = at + found.slowness.shape[2] * np.arange(len(at))[:, None, None]
             slowness, time, energy = (
-                np.where(at >= 0, np.take_along_axis(values, at, axis=2), np.nan)
+                np.where(at >= 0, values.take(places), np.nan)
                 for values in (found.slowness, found.time, found.energy)
             )
             named[name] = Named(slowness, time, energy, self.scores[name][..., None])

@@ -19,7 +19,7 @@ from sonicproc.methods.picking.picks import Picks, receiver_mask
 from sonicproc.model import Array, Block, Firing
 from sonicproc.steps.base import STANDARD_CONDITIONING, Axis, Context, Measurements, Transform
 from sonicproc.steps.conditioning.bandpass import BANDPASS
-from sonicproc.steps.conditioning.repair import MEND
+from sonicproc.steps.conditioning.repair import mender
 from sonicproc.steps.side_logs import physical_curve
 from sonicproc.steps.stc.firings import Firings
 from sonicproc.steps.stc.scan import waveform_saver
@@ -136,7 +136,7 @@ def _in_line_conditioning(context: Context, xx: Firing, sample: Block) -> tuple[
     bandpass = BANDPASS.prepare(BANDPASS.parameters(), xx, sample)
     for key, value in bandpass.chosen.items():
         context.record(f"crossdipole_{key}", value, "Chosen from the data")
-    return bandpass.transform, MEND.prepare(MEND.parameters(), xx, bandpass.transform(sample)).transform
+    return bandpass.transform, mender(xx, sample)
 
 
 def _array_saver(context: Context, firing: Firing, flexural: Flexural) -> Callable[[Block, Array], None]:

@@ -32,9 +32,9 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
 
     # Scan.
     scans = scan_firings(parameters, context, firings, FAMILIES, arrays)
-    if firings.monopole and np.isfinite(soft_p(Candidates.of(scans[HEAD_WAVES.name]))).any():
-        scans |= scan_firings(parameters, context, firings, [LEAKY_WAVES], arrays=False)
     faults = {scan.firing.name: scan.faulty for scan in scans.values()}
+    if firings.monopole and (soft := np.isfinite(soft_p(Candidates.of(scans[HEAD_WAVES.name])))).any():
+        scans |= scan_firings(parameters, context, firings, [LEAKY_WAVES], False, np.flatnonzero(soft))
 
     # Estimate the hole, for which a first naming has to do.
     naming = name_waves(scans, well_hole(parameters, context), limits, depth, flexural, p_time)

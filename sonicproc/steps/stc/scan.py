@@ -11,7 +11,7 @@ from sonicproc.methods.picking.search import Family, Setup, plan_search
 from sonicproc.methods.picking.waves import WAVES
 from sonicproc.methods.semblance.arrivals import Arrivals
 from sonicproc.methods.semblance.variants import Variant, block_arrivals, projections
-from sonicproc.model import Block, Firing
+from sonicproc.model import Array, Block, Firing
 from sonicproc.steps.base import Axis, Context, Measurements
 from sonicproc.steps.stc.firings import Firings
 from sonicproc.steps.stc.parameters import StcParameters
@@ -45,21 +45,31 @@ def setup_of(family: Family, parameters: StcParameters, context: Context, firing
 
 
 def scan_firings(
-    parameters: StcParameters, context: Context, firings: Firings, families: Sequence[Family], arrays: bool
+    parameters: StcParameters,
+    context: Context,
+    firings: Firings,
+    families: Sequence[Family],
+    arrays: bool,
+    rows: Array | None = None,
 ) -> dict[str, Scan]:
-    """The scans by family, with one pass over each firing. With `arrays`, their projections are saved."""
+    """The scans by family, of all frames or of some `rows`. With `arrays`, their projections are saved."""
     setups: dict[str, dict[str, Setup]] = {}
     for family in families:
         if firing := firings.holding(family.sources):
             setups.setdefault(firing.name, {})[family.name] = setup_of(family, parameters, context, firing)
     scans: dict[str, Scan] = {}
     for name, own in setups.items():
-        scans |= _scan(variant_of(parameters), context, context.well.firing(name), own, arrays)
+        scans |= _scan(variant_of(parameters), context, context.well.firing(name), own, arrays, rows)
     return scans
 
 
 def _scan(
-    variant: Variant, context: Context, firing: Firing, setups: Mapping[str, Setup], arrays: bool
+    variant: Variant,
+    context: Context,
+    firing: Firing,
+    setups: Mapping[str, Setup],
+    arrays: bool,
+    rows: Array | None,
 ) -> dict[str, Scan]:
     live = context.sample(firing).live.sum(axis=1)
     if live.max() == 1:
@@ -84,19 +94,12 @@ def _scan(
                 savers[name](prepared)
         return results
 
-    results = context.map_blocks(measure, firing)
+    results = context.map_blocks(measure, firing, only=rows)
     scans = {}
     for name, setup in setups.items():
         *fields, clipped = np.moveaxis(results[name], 1, 0)
-        scans[name] = Scan(
-            firing,
-            setup,
-            Arrivals(*fields),
-            clipped,
-            results[f"{name} noise"],
-            results["live"],
-            results["faulty"],
-        )
+        by_frame = (results[key] for key in (f"{name} noise", "live", "faulty"))
+        scans[name] = Scan(firing, setup, Arrivals(*fields), clipped, *by_frame)
     return scans
 
 
