@@ -1,6 +1,7 @@
 """A quantity along the hole, from overlapping measurements of its mean. Depths are in metres."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -48,17 +49,16 @@ class Profile:
 
     def mean(self, middles: Array, length: Array | float, coverage: float = 0.5) -> Array:
         """The mean over `length` around each of `middles`; NaN where under that share of it is known."""
-        known = np.isfinite(self.values)
-        edges = self.top + self.cell * np.arange(len(known) + 1)
-
-        def integral(values: Array) -> Array:
-            running = np.concatenate([[0], np.cumsum(values)]) * self.cell
-            total: Array = np.interp(middles + length / 2, edges, running)
-            total -= np.interp(middles - length / 2, edges, running)
-            return total
-
-        covered = integral(known)
-        mean: Array = integral(np.where(known, self.values, 0)) / np.where(
-            covered > coverage * length, covered, np.nan
+        edges, running = self._integrals
+        within = np.interp(middles + length / 2, edges, running) - np.interp(
+            middles - length / 2, edges, running
         )
+        mean: Array = within.real / np.where(within.imag > coverage * length, within.imag, np.nan)
         return mean
+
+    @cached_property
+    def _integrals(self) -> tuple[Array, Array]:
+        """The cells' edges, and down to each the integral of the values, plus i times the length known."""
+        known = np.isfinite(self.values)
+        running = np.concatenate([[0], np.cumsum(np.where(known, self.values + 1j, 0))]) * self.cell
+        return self.top + self.cell * np.arange(len(running)), running

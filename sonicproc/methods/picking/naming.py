@@ -47,6 +47,8 @@ class Naming:
     hole: Hole
     """With an estimate of the mud, if it had none that the waveforms bear out."""
     steel: Ringing
+    labellings: Labellings | None = None
+    """They depend on the scans, the limits and the steel alone."""
 
 
 def name_waves(
@@ -56,10 +58,12 @@ def name_waves(
     depth: Array,
     flexural: Picks,
     p_time: Array,
+    earlier: Naming | None = None,
 ) -> Naming:
     """Name the arrivals of `scans`, which are by family. `limits` are the user's, (frames, 2) by wave.
 
     `flexural` is the dipole's shear, and `p_time` is (frames,) when P should come (s), NaN where unknown.
+    An `earlier` naming of the same scans spares some of the work.
     """
     waves, steel = dict.fromkeys(WAVES, Picks.absent(len(depth))), Ringing.none(len(depth))
     if not scans:
@@ -74,11 +78,10 @@ def name_waves(
         steel = ringing(head.within(limits["p"]), depth, dipole, hole.shoe)
         candidates[HEAD_WAVES.name] = with_delay(replace(head, steel=steel.arrivals))
         dipole = np.where(steel.suspect, flexural.reliable, dipole)  # a free pipe has a flexural wave too
-    labellings = label(candidates, limits)
-    if lacks_tube_wave(labellings.named(candidates)):
-        # Whatever that band holds of the head waves' slownesses is then slow shear.
-        limits = {**limits, "stoneley": np.fmax(limits["stoneley"], [_SLOWEST_SHEAR, np.nan])}
-        labellings = label(candidates, limits)
+    if earlier and earlier.labellings and np.array_equal(earlier.steel.arrivals, steel.arrivals):
+        labellings = earlier.labellings
+    else:
+        labellings = _labelled(candidates, limits)
     named = labellings.named(candidates)
     setting = setting_of(hole, limits["p"], depth, dipole, p_time, named, head, steel)
     rows = np.unique(np.linspace(0, len(depth) - 1, _MUD_FRAMES).astype(int))
@@ -116,7 +119,15 @@ def name_waves(
     waves["p"] = with_leaky_p(waves["p"], waves["leaky_p"], candidates.get(HEAD_WAVES.name))
     drowned = np.isnan(waves["p"].slowness) & np.isfinite(waves["s"].slowness)
     waves["p"] = waves["p"].flagged(drowned, Flag.LOW_SIGNAL | Flag.UNPHYSICAL_VPVS)
-    return Naming(flag_casing(waves, steel.suspect), hole, steel)
+    return Naming(flag_casing(waves, steel.suspect), hole, steel, labellings)
+
+
+def _labelled(candidates: Mapping[str, Candidates], limits: Mapping[str, Array]) -> Labellings:
+    labellings = label(candidates, limits)
+    if not lacks_tube_wave(labellings.named(candidates)):
+        return labellings
+    # Whatever that band holds of the head waves' slownesses is then slow shear.
+    return label(candidates, {**limits, "stoneley": np.fmax(limits["stoneley"], [_SLOWEST_SHEAR, np.nan])})
 
 
 def _is_shear_nearby(p: Array, shear: Array) -> Array:

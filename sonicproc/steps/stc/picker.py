@@ -49,7 +49,7 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
 
     # Track, with the dipole and the path from the source as evidence too.
     if dipole or continuous.any():
-        naming = name_waves(scans, hole, limits, depth, flexural, p_time)
+        naming = name_waves(scans, hole, limits, depth, flexural, p_time, naming)
     waves, compensated = naming.waves | {"flexural": flexural}, {}
     share_hole(context, hole)
 
