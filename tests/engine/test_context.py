@@ -127,3 +127,19 @@ def test_a_containers_quota_limits_the_cores(monkeypatch, tmp_path, quota, cores
     monkeypatch.setattr("sonicproc.engine.workers._CPU_QUOTA", tmp_path / "cpu.max")
     monkeypatch.setattr("os.sched_getaffinity", lambda pid: set(range(16)), raising=False)
     assert available_cores() == cores
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_pass_over_some_rows_leaves_the_others_absent(recording, monkeypatch, jobs):
+    monkeypatch.setattr(context_module, "BLOCK_SAMPLES", 2 * FRAME_SAMPLES)
+    context, firing, only = (
+        WellContext(recording, jobs),
+        recording.well.firings[0],
+        np.array([3, 4, 9, 20, 39]),
+    )
+    expected = np.full(40, np.nan)
+    expected[only] = only + 1
+    np.testing.assert_array_equal(
+        context.map_blocks(levels, firing, conditioning=("dc",), only=only)["level"], expected
+    )
+    assert context.map_blocks(levels, firing, conditioning=("dc",))["level"].tolist() == list(range(1, 41))
