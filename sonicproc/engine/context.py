@@ -115,7 +115,8 @@ class WellContext:
                     if name not in joined:
                         absent = np.nan if values.dtype.kind == "f" else 0
                         joined[name] = np.full((frames, *values.shape[1:]), absent, values.dtype)
-                    joined[name][own] = values[start - first : start - first + len(own)]
+                    kept = values[start - first : start - first + len(own)]
+                    joined[name][own] = kept.astype(joined[name].dtype, casting="same_kind", copy=False)
                 advance(len(own))
 
         with self._progress(f"{self._stretch.name} {self.label} {names}".strip(), len(wanted)) as advance:

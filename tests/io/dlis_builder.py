@@ -4,6 +4,8 @@ import struct
 
 import numpy as np
 
+from tests.io.tape import tape_image
+
 CODES = {"f4": 2, "f8": 7, "i2": 13, "i4": 14}
 IBM_FLOAT, ASCII = 5, 20
 
@@ -135,12 +137,5 @@ def logical_file(
 
 def write_dlis(path, records, tape_marks=False):
     blocks = [b"   1V1.00RECORD 8192" + b"TEST".ljust(60), *records]
-    data, previous = bytearray(), 0
-    for block in [*blocks, b"", b""] if tape_marks else blocks:
-        if tape_marks:
-            mark = struct.pack("<III", not block, previous, len(data) + 12 + len(block))
-            previous = len(data)
-            data += mark
-        data += block
-    path.write_bytes(data)
+    path.write_bytes(tape_image([*blocks, b"", b""]) if tape_marks else b"".join(blocks))
     return path

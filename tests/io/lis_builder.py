@@ -5,6 +5,8 @@ import struct
 
 import numpy as np
 
+from tests.io.tape import tape_image
+
 FLOAT, SHORT, BYTE, TEXT = 68, 79, 66, 65
 
 
@@ -87,12 +89,5 @@ def write_lis(path, records, tape_marks=False, room=1000):
                 struct.pack(">HH", len(piece) + 4, (number < len(pieces) - 1) | 2 * (number > 0)) + piece
             )
         blocks += [b""] * (tape_marks and kind == 129)
-    data, previous = bytearray(), 0
-    for block in blocks + [b""] * tape_marks:
-        if tape_marks:
-            mark = struct.pack("<III", not block, previous, len(data) + 12 + len(block))
-            previous = len(data)
-            data += mark
-        data += block
-    path.write_bytes(data)
+    path.write_bytes(tape_image([*blocks, b""]) if tape_marks else b"".join(blocks))
     return path

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sonicproc.model import Array, Block, Firing
+from sonicproc.model import Block, Firing
 from sonicproc.steps.base import Conditioner, ConditionerParameters, Prepared, Transform
 
 
@@ -27,27 +27,15 @@ class MendParameters(ConditionerParameters):
     """Drop dead and noisy receivers, and correct reversed or wrongly scaled ones, frame by frame."""
 
 
-def mender(firing: Firing, sample: Block) -> Transform:
-    """`mend` for the blocks of any firing that is laid out like this one."""
+def mender(firing: Firing, sample: Block, remember: bool = False) -> Transform:
+    """`mend` for blocks that are laid out like this firing's.
+
+    A frame is judged on its own. So if all blocks are of one firing, it can `remember` the healthy frames,
+    and later passes look only at the others.
+    """
     from sonicproc.methods.conditioning.health import diagnose, steering
 
     plane_waves = steering(sample.geometry, firing.samples)
-    return lambda block: _mended(block, *diagnose(block.waveforms, block.live, plane_waves))
-
-
-def _mended(block: Block, drop: Array, scale: Array) -> Block:
-    faulty = drop | (scale != 1)
-    if not faulty.any():
-        return block
-    waveforms = block.waveforms * (scale * ~drop)[..., None]
-    return replace(block, waveforms=waveforms, live=block.live & ~drop, faulty=block.faulty | faulty)
-
-
-def _prepare_mend(parameters: MendParameters, firing: Firing, sample: Block) -> Prepared:
-    from sonicproc.methods.conditioning.health import diagnose, steering
-
-    plane_waves = steering(sample.geometry, firing.samples)
-    # A frame is judged on its own, so later passes over the firing need look only at the faulty ones.
     healthy: set[int] = set()
 
     def mend(block: Block) -> Block:
@@ -56,10 +44,19 @@ def _prepare_mend(parameters: MendParameters, firing: Firing, sample: Block) -> 
         if new.any():
             frames = slice(None) if new.all() else new
             drop[frames], scale[frames] = diagnose(block.waveforms[frames], block.live[frames], plane_waves)
-            healthy.update(block.rows[~drop.any(axis=1) & (scale == 1).all(axis=1)].tolist())
-        return _mended(block, drop, scale)
+        faulty = drop | (scale != 1)
+        if remember:
+            healthy.update(block.rows[~faulty.any(axis=1)].tolist())
+        if not faulty.any():
+            return block
+        waveforms = block.waveforms * (scale * ~drop)[..., None]
+        return replace(block, waveforms=waveforms, live=block.live & ~drop, faulty=block.faulty | faulty)
 
-    return Prepared(mend, {})
+    return mend
+
+
+def _prepare_mend(parameters: MendParameters, firing: Firing, sample: Block) -> Prepared:
+    return Prepared(mender(firing, sample, remember=True), {})
 
 
 DESPIKE = Conditioner(DespikeParameters, _prepare_despike)
