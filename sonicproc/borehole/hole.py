@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sonicproc.borehole import relations
+from sonicproc.borehole.layers import Casing, Tool
 from sonicproc.model import Array
 
 
@@ -31,6 +32,15 @@ class Estimate(NamedTuple):
     """It was made on another pass, and holds for this one too."""
 
 
+class Stretch(NamedTuple):
+    """The frames in which the same strings of casing surround the tool."""
+
+    casing: tuple[Casing, ...]
+    """From the innermost."""
+    frames: Array
+    """(frames,) bool."""
+
+
 @dataclass(frozen=True)
 class Hole:
     """The arrays hold one SI value a frame, and NaN where neither an option nor a curve gives it."""
@@ -42,6 +52,10 @@ class Hole:
     shoe: float | None = None
     """Depth (m) at which the casing ends, if that is stated."""
     estimates: Mapping[str, Estimate] = field(default_factory=dict)
+    tool: Tool | None = None
+    """The sonde or collar, if its diameter is stated or fitted."""
+    cased: tuple[Stretch, ...] = ()
+    """Where the casing's size is stated. There `diameter` is the bit's."""
 
     def is_stated(self, name: str) -> bool:
         """Whether any frame has a value of the array `name`."""

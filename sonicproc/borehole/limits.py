@@ -10,6 +10,7 @@ from sonicproc.model import Array
 # Below this the bulk modulus is negative.
 STABLE_VPVS = 2 / 3**0.5
 LEAST_Q = 3  # below this a wave dies within one period
+MOST_ALTERATION = 0.6  # rock that has lost more of its speed is rubble
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,10 @@ ROCK_DENSITY = Limits("rock density", 1, 5.5, "g/cm3", "density")  # coal to ore
 # beyond olivine, to gassy sediment
 COMPRESSIONAL_SLOWNESS = Limits("compressional slowness", 30, 350, "us/ft", "slowness")
 SHEAR_SLOWNESS = Limits("shear slowness", 55, 2000, "us/ft", "slowness")  # beyond olivine, to sea-floor mud
+TOOL_DIAMETER = Limits("tool diameter", 0.75, 12, "in", "length")  # mining sondes to drill collars
+TOOL_STIFFNESS = Limits("tool stiffness", 2, 220, "GPa", "modulus")  # plastic to solid steel
+TOOL_DENSITY = Limits("tool density", 1, 8, "g/cm3", "density")  # the same
+CASING_THICKNESS = Limits("casing thickness", 0.15, 1.5, "in", "length")  # tubing to conductor pipe
 
 
 def check_vpvs(ratio: float) -> None:

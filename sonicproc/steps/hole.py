@@ -1,15 +1,16 @@
 """The well's one estimate of its hole and mud, from options, curves and the header, shared by all steps."""
 
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from sonicproc import units
 from sonicproc.borehole import limits
 from sonicproc.borehole.hole import Estimate, Hole
-from sonicproc.borehole.relations import MUD_SPREAD
+from sonicproc.borehole.layers import Tool
+from sonicproc.borehole.relations import MUD_SPREAD, USUAL_COLLAR_BORE
 from sonicproc.model import Array, Log
 from sonicproc.parameters import Density, Depth, Length, Parameters, Slowness
 from sonicproc.steps import side_logs
@@ -17,6 +18,7 @@ from sonicproc.steps.base import Context
 
 Diameter = Annotated[Length, AfterValidator(limits.HOLE_DIAMETER.check)]
 MudSlowness = Annotated[Slowness, AfterValidator(limits.MUD_SLOWNESS.check)]
+ToolDiameter = Annotated[Length, AfterValidator(limits.TOOL_DIAMETER.check)]
 # Field of Hole: its option, the names of its curves, its limits, and the digits that are shown.
 _FIELDS = {
     "diameter": ("hole_diameter", side_logs.CALIPER_NAMES, limits.HOLE_DIAMETER, 1),
@@ -40,6 +42,29 @@ class HoleParameters(Parameters):
     casing_depth: Depth | None = Field(
         None, description="The casing shoe: there is no steel below it [the header's CBLO]."
     )
+    tool_diameter: ToolDiameter | None = Field(
+        None, description="Diameter of the sonde [the tool preset's, else fitted as far as it can be]."
+    )
+    collar_diameter: ToolDiameter | None = Field(
+        None, description="Outer diameter of the drill collar, for a log recorded while drilling."
+    )
+    collar_bore: Length | None = Field(None, description="Its inner diameter [a third of the outer].")
+
+    @model_validator(mode="after")
+    def _has_one_tool(self) -> Self:
+        if self.tool_diameter and self.collar_diameter:
+            raise ValueError("a log is recorded by a sonde or on a collar; give only one of their diameters")
+        if self.collar_bore and not self.collar_diameter:
+            raise ValueError("a collar's bore needs its outer diameter; give --collar-diameter too")
+        _stated_tool(self)
+        return self
+
+
+def _stated_tool(parameters: Parameters) -> Tool | None:
+    if collar := getattr(parameters, "collar_diameter", None):
+        return Tool.collar(collar, getattr(parameters, "collar_bore", None) or USUAL_COLLAR_BORE * collar)
+    diameter = getattr(parameters, "tool_diameter", None)
+    return Tool(diameter) if diameter else None
 
 
 def well_hole(parameters: Parameters, context: Context) -> Hole:
@@ -55,6 +80,7 @@ def well_hole(parameters: Parameters, context: Context) -> Hole:
     depth = getattr(parameters, "casing_depth", None)
     shoe = depth.metres(context.well.depth_unit) if depth else side_logs.casing_shoe(context)
     hole = Hole(known("diameter"), known("mud_slowness"), known("mud_density"), density, shoe)
+    hole = replace(hole, tool=_stated_tool(parameters))
     estimates: dict[str, Estimate] = context.shared("hole", lambda: _from_header(context))
     return replace(
         hole, estimates={name: each for name, each in estimates.items() if not hole.is_stated(name)}
