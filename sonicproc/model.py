@@ -13,8 +13,10 @@ from sonicproc import interop, units
 from sonicproc.errors import UsageError, suggest
 
 Array = NDArray[Any]
-Source = Literal["monopole", "dipole", "stoneley"]
-SOURCES: tuple[Source, ...] = ("monopole", "dipole", "stoneley")
+Source = Literal["monopole", "dipole", "stoneley", "quadrupole"]
+SOURCES: tuple[Source, ...] = ("monopole", "dipole", "stoneley", "quadrupole")
+AZIMUTHAL_ORDER: dict[Source, int] = {"monopole": 0, "stoneley": 0, "dipole": 1, "quadrupole": 2}
+"""The n of each source's pattern around the hole, cos(n theta)."""
 FlagSet = Literal["pick", "prediction"]
 _NAMES_SHOWN = 50  # by the repr of a log: all those of `stc`, in a few lines
 

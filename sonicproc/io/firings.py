@@ -17,7 +17,12 @@ from sonicproc.io.traces import TraceSet, find_channel
 from sonicproc.model import SOURCES, Array, Firing, Source
 
 ASSUMED = "assumed"
-_SOURCE_NAMES: dict[Source, str] = {"stoneley": "STONEL", "dipole": "DIP|FLEX", "monopole": "MONO"}
+_SOURCE_NAMES: dict[Source, str] = {
+    "stoneley": "STONEL",
+    "quadrupole": "QUAD(?!RA)",  # not a quadrant or a quadrature
+    "dipole": "DIP|FLEX",
+    "monopole": "MONO",
+}
 _COMPONENT_NAME = re.compile(r"(?:^|_)([xy]{2})$", re.IGNORECASE)
 _LONGEST_DELAY = 4
 """Record lengths by which the start times of frames may differ."""
@@ -43,10 +48,8 @@ def _source(traces: TraceSet, header: Header, options: InputOptions, is_alone: b
     flag = Known(options.source, "--source") if options.source else None
     if flag and is_alone:
         return flag
-    if word := header.word("SOURCE"):
-        for source in SOURCES:
-            if word.value == source:
-                return Known(source, word.origin)
+    if stated := header.source():
+        return stated
     if traces.preset and traces.preset.source:
         return Known(traces.preset.source, f"preset {traces.tool_name}")
     for source, pattern in _SOURCE_NAMES.items():

@@ -7,7 +7,7 @@ from sonicproc import units
 from sonicproc.io.formats.base import Pass
 from sonicproc.io.presets import ParameterNames
 from sonicproc.io.traces import TraceSet
-from sonicproc.model import HeaderItem
+from sonicproc.model import SOURCES, HeaderItem, Source
 
 T = TypeVar("T")
 
@@ -113,6 +113,17 @@ class Header:
     def word(self, key: str) -> Known[str] | None:
         item = self._traces.stated(self._table, key)
         return Known(item.value.lower(), item.description) if item else None
+
+    def source(self) -> Known[Source] | None:
+        if not (word := self.word("SOURCE")) or not word.value:
+            return None
+        if kind := next((source for source in SOURCES if source == word.value), None):
+            return Known(kind, word.origin)
+        self._warnings.append(
+            f"{word.origin} ({word.value:.60}) was not used: it is none of {', '.join(SOURCES)}. "
+            "State the kind with --source."
+        )
+        return None
 
     def recorded_samples(self) -> int | None:
         """The word count, where a tool records fewer samples than its channel has room for."""

@@ -16,7 +16,7 @@ from sonicproc.io.presets import FiringPreset, Tool, built_in
 from sonicproc.model import Array, HeaderItem
 
 _LAST_NUMBER = re.compile(r"(.*?)(\d{1,6})(\D*)")
-_WAVEFORM_NAME = re.compile(r"WF|FW|WAV|SONIC|MONO|DIPOLE|STONEL", re.IGNORECASE)
+_WAVEFORM_NAME = re.compile(r"WF|FW|WAV|SONIC|MONO|DIPOLE|STONEL|QUAD(?!RA)", re.IGNORECASE)
 # Slowness and frequency projections that vendors store beside the waveforms.
 _PROJECTION_NAME = re.compile(r"(SPR|SPJ|STPR|SFA|STC)[\dX_]\w*", re.IGNORECASE)
 _FLATTENED_SAMPLES = 128

@@ -114,3 +114,19 @@ def test_other_arrays_are_not_waveforms(tmp_path):
 def test_offsets_must_fit_the_receivers(tmp_path):
     with pytest.raises(UsageError, match=r"2 values.*3 receivers"):
         load(dlis(tmp_path / "well"), offsets="1m,2m")
+
+
+@pytest.mark.parametrize(
+    ("channel", "stated", "source"),
+    [
+        ("WF_QUAD", None, "quadrupole"),
+        ("WF_QUADRANT", None, "monopole"),
+        ("WF", "Quadrupole", "quadrupole"),
+        ("WF_DIP", "hexapole", "dipole"),
+    ],
+)
+def test_the_kind_of_source_is_stated_or_named(tmp_path, channel, stated, source):
+    parameters = {f"{channel}_SOURCE": (stated, "")} if stated else None
+    well = load(with_channels(tmp_path / "well", {channel: TRACES}, parameters))[0]
+    assert well.firings[0].source == source
+    assert any("(hexapole) was not used" in warning for warning in well.warnings) == (stated == "hexapole")

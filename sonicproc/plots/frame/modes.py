@@ -25,6 +25,7 @@ _MODES: dict[str, tuple[modes.Mode, ...]] = {
     "monopole": ("stoneley", "pseudo_rayleigh"),
     "stoneley": ("stoneley",),
     "dipole": ("flexural",),
+    "quadrupole": (),
 }
 # Field of Medium: that of Hole, what it is called, and its unit.
 _HOLE = {

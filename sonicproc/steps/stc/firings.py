@@ -1,9 +1,10 @@
 """Which firings `stc` uses for which wave."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from sonicproc.errors import UsageError
-from sonicproc.model import SOURCES, Firing, Source, Well
+from sonicproc.model import Firing, Source, Well
 
 _COMPONENTS = {"xx", "xy", "yx", "yy"}
 _LEAST_APERTURE = 1e-3  # metres; less is the rounding of equal offsets
@@ -40,10 +41,8 @@ def firings_around(firing: Firing, sources: tuple[Source, ...], well: Well) -> F
     if usual.holding(sources) == firing:
         return usual
     kind = firing.source if firing.source in sources else sources[0]
-    chosen = {source: getattr(usual, source) for source in SOURCES} | dict.fromkeys(
-        sources[: sources.index(kind)]
-    )
-    return Firings(**chosen | {kind: firing}, components={})
+    chosen: dict[str, Any] = {**dict.fromkeys(sources[: sources.index(kind)]), kind: firing}
+    return replace(usual, **chosen, components={})
 
 
 def _no_aperture(firing: Firing) -> UsageError:
@@ -65,6 +64,8 @@ def choose_firings(choice: str | None, well: Well) -> Firings:
     if set(components) != _COMPONENTS:
         components = {}
     firings = Firings(monopole, stoneley, components.get("xx", dipole), components)
+    if not firings.all:
+        raise UsageError("stc does not pick a quadrupole firing alone. Add another, or state --source.")
     for firing in firings.all:
         if firing.geometry.aperture < _LEAST_APERTURE:
             raise _no_aperture(firing)

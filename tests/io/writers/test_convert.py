@@ -25,7 +25,7 @@ FLOATS = (np.random.default_rng(7).normal(size=TRACES.shape) * np.logspace(-12, 
 )
 def test_everything_comes_back(tmp_path, extension, traces):
     firings = (
-        Firing("PWF4", "stoneley", 3, 40, 12.5e-6, (1.0, 1.0, 1.7), -20e-6, unapplied_gain=True),
+        Firing("PWF4", "quadrupole", 3, 40, 12.5e-6, (1.0, 1.0, 1.7), -20e-6, unapplied_gain=True),
         Firing("dipole_xy", "dipole", 1, 36, 40e-6, (3.3528,), component="xy"),
     )
     logs = {"CALI": Curve("CALI", np.where(DEPTH == 1001, np.nan, DEPTH / 117), "in", "Caliper")}
