@@ -164,6 +164,7 @@ def by_delays(picks: Picks, modes: Modes) -> Picks:
         1 / guide.period,
         modes.fit,
         np.full(len(own), np.nan),
+        np.full(len(own), np.nan),
         slowness,
         picks.flags,
     )

@@ -99,6 +99,7 @@ def choose_shear(
     scattered = continuous * _SCATTERED * np.maximum(correction - _MILD_CORRECTION, 0)
     error = np.sqrt(variance + _MODEL_ERROR**2 + (_CORRECTION_ERROR * correction) ** 2 + scattered**2)
     measured = {name: chosen[name] for name in ("time", "duration", "frequency", "coherence", "attenuation")}
+    measured["semblance"] = chosen["coherence"]
     picks = Picks(
         slowness, **measured, error=error * slowness, flags=np.where(present, 0, int(Flag.NOT_FOUND))
     )

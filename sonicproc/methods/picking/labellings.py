@@ -26,6 +26,12 @@ class Labellings:
     total: Array
     """The sum of the scores, each less ABSENT_SCORE; minus infinity in spare places."""
 
+    def only(self, chosen: Array) -> "Labellings":
+        """The (frames,) `chosen` labelling of each frame, alone."""
+        at = np.arange(len(chosen))[:, None], chosen[:, None]
+        slots, scores = ({name: each[at] for name, each in own.items()} for own in (self.slots, self.scores))
+        return Labellings(slots, scores, self.total[at])
+
     def named(self, candidates: Mapping[str, Candidates]) -> dict[str, Named]:
         """What each wave of the table is in each labelling, given the `candidates` by family."""
         nothing = np.full((*self.total.shape, 1), np.nan, np.float32)

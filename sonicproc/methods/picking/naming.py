@@ -10,6 +10,7 @@ from sonicproc.borehole import relations
 from sonicproc.borehole.hole import Estimate, Hole
 from sonicproc.methods.picking import consistency
 from sonicproc.methods.picking.candidates import Candidates
+from sonicproc.methods.picking.components import track_components
 from sonicproc.methods.picking.consistency import Setting
 from sonicproc.methods.picking.labellings import Labellings, label
 from sonicproc.methods.picking.mud import fit_mud, seems_cased
@@ -97,13 +98,11 @@ def name_waves(
         labellings, named, setting, hole.estimates.get("mud_slowness"), _parted(depth, limits)
     )
 
-    frames = np.arange(len(depth))
-    for name, slots in labellings.slots.items():
+    final = track_components(labellings.only(chosen), scans, candidates, limits, depth)
+    for name, slots in final.slots.items():
         wave, scan = WAVES[name], scans[WAVES[name].panel]
         behind = waves[wave.behind] if wave.behind else None
-        picks = picks_of(
-            scan, slots[frames, chosen], labellings.scores[name][frames, chosen], limits[name], behind
-        )
+        picks = picks_of(scan, slots[:, 0], final.scores[name][:, 0], limits[name], behind)
         if scan.setup.search.by_onset:
             picks = picks.flagged(doubtful & np.isfinite(picks.slowness), Flag.DOUBTFUL_WAVE)
         else:

@@ -10,7 +10,7 @@ import numpy as np
 from sonicproc.model import Array, Curve
 
 WaveName = Literal["p", "s", "stoneley", "flexural"]
-PICK_SUFFIXES = ("", "_COH", "_TT", "_ATT", "_ERR", "_QC")
+PICK_SUFFIXES = ("", "_COH", "_SEMB", "_TT", "_ATT", "_ERR", "_QC")
 TRUSTED_ERROR = 0.025  # of the slowness, so that 5% is two sigma
 TRUSTED_COHERENCE = 0.6  # on a scale where unrelated traces give 0
 MODEL_ERROR = 0.005  # the guided waves behind an onset pull it slow by about this share, at any noise level
@@ -54,6 +54,7 @@ class Picks:
     frequency: Array
     """Mean frequency inside the window."""
     coherence: Array
+    semblance: Array
     attenuation: Array
     error: Array
     flags: Array
@@ -104,6 +105,7 @@ class Picks:
         slowness = Curve.from_si(name, self.slowness, "us/ft", f"{wave} slowness", 3)
         beside = [
             Curve(f"{name}_COH", self.coherence, "", f"{wave} coherence", 3),
+            Curve(f"{name}_SEMB", self.semblance, "", f"{wave} semblance at the pick", 3),
             Curve.from_si(f"{name}_TT", self.time, "us", f"{wave} arrival time at the array centre", 1),
             Curve.from_si(f"{name}_ATT", self.attenuation, "dB/m", f"{wave} attenuation", 2),
         ]

@@ -52,6 +52,7 @@ def picks_of(scan: Scan, chosen: Array, score: Array, limits: Array, behind: Pic
         np.where(found, scan.setup.window, np.nan),
         choose(arrivals.frequency, chosen).astype(float),
         coherence,
+        choose(arrivals.semblance, chosen),
         choose(arrivals.attenuation, chosen) - spreading,
         error,
         np.where(found, 0, int(Flag.NOT_FOUND)),

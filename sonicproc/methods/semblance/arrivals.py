@@ -23,9 +23,11 @@ from sonicproc.methods.semblance.refinement import (
     COHERENCE,
     ERROR,
     MEASURES,
+    SEMBLANCE,
     SLOWNESS,
     Workspace,
     refine,
+    semblance_at,
     workspace,
 )
 from sonicproc.model import Array, Geometry
@@ -69,11 +71,16 @@ class Arrivals(NamedTuple):
     """Coherence at the peak of the panel that was searched, which may have been filtered."""
     slowness: Array
     coherence: Array
+    """Mean squared correlation of the traces with their stack; see `refinement`."""
     frequency: Array
     attenuation: Array
     error: Array
     energy: Array
     """Mean square of the stack, relative to the frame's peak."""
+    semblance: Array
+    """Of the plain panel, at the refined slowness."""
+    component: Array
+    """Of the filtered panel, on which it is a peak; NaN unless the components were searched one by one."""
 
 
 class _Plan(NamedTuple):
@@ -232,6 +239,9 @@ def _measure_peaks(
             copies, shifts, positions, gain, measured[SLOWNESS], bounds, early, scratch, sooner
         ):
             _reconcile(measured, sooner)
+        measured[SEMBLANCE] = semblance_at(
+            copies, shifts, positions, gain, measured[SLOWNESS], sample, scratch
+        )
 
 
 @kernel

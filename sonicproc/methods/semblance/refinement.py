@@ -4,6 +4,9 @@ Each aligned trace is fitted, under a taper, as a_m b(t) + c_m b'(t), with b the
 -c_m / a_m whatever its gain, so attenuation cannot pass for moveout, as it does in plain semblance on a
 rising onset. A line through the delays gives the slowness, their scatter its error, and a line through
 ln a_m the attenuation.
+
+The coherence is the mean over the M live receivers of r_m |r_m|, where r_m = <y_m, b> / (|y_m| |b|) under the
+taper. Unlike semblance, it does not fall when the traces differ in amplitude alone.
 """
 
 from typing import NamedTuple
@@ -14,8 +17,8 @@ from sonicproc.compiled import index, kernel, single
 from sonicproc.methods.semblance.panel import PHASES, Shifts
 from sonicproc.model import Array
 
-SLOWNESS, COHERENCE, FREQUENCY, ATTENUATION, ERROR, ENERGY, MEASURES = range(7)
-"""What `refine` writes, in order, and their number."""
+SLOWNESS, COHERENCE, FREQUENCY, ATTENUATION, ERROR, ENERGY, SEMBLANCE, MEASURES = range(8)
+"""What is measured of an arrival, in order, and their number. `refine` writes all but the semblance."""
 _ROUNDS = 4
 _SETTLED = 0.02  # radians across the array
 _LARGEST_STEP = 1.0  # radians at any receiver; beyond it the fit is no longer linear
@@ -142,3 +145,25 @@ def refine(
     out[COHERENCE], out[FREQUENCY], out[ENERGY] = min(coherence, 1.0), omega / (2 * np.pi), energy
     out[ATTENUATION] = -_line(positions, amplitude, weight)[0]
     return True
+
+
+@kernel
+def semblance_at(
+    copies: Array, shifts: Shifts, positions: Array, gain: Array, moveout: float, first: int, work: Workspace
+) -> float:
+    """Plain semblance, with no taper, of an arrival that `refine` has measured."""
+    stack, window, total, live = work.stack, index(len(work.taper)), single(0), 0.0
+    for n in range(window):
+        stack[n] = 0
+    for m in range(len(positions)):
+        steps = int(np.rint(moveout * positions[m] * PHASES))
+        opens = min(max(shifts.pad + steps // PHASES + first, 0), shifts.length - len(stack))
+        start = index((m * PHASES + steps % PHASES) * shifts.length + opens)
+        live += gain[m] > 0
+        for n in range(window):
+            stack[n] += copies[start + n]
+            total += copies[start + n] * copies[start + n]
+    coherent = single(0)
+    for n in range(window):
+        coherent += stack[n] * stack[n]
+    return min(coherent / (live * total + 1e-30), 1.0)

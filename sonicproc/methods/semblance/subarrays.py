@@ -104,7 +104,9 @@ class Subarrays:
         blurred = np.where(picks.error > TRUSTED_ERROR * picks.slowness, int(Flag.UNCERTAIN), 0)
         flags = np.where(found, picks.flags & ~(blurred | int(Flag.LOW_COHERENCE)), int(Flag.UNCERTAIN))
         sharpened = (
-            replace(guide, slowness=slowness, coherence=coherence, error=error, flags=flags)
+            replace(
+                guide, slowness=slowness, coherence=coherence, semblance=coherence, error=error, flags=flags
+            )
             .flagged(error > TRUSTED_ERROR * slowness, Flag.UNCERTAIN)
             .flagged(above_chance(coherence) < TRUSTED_COHERENCE, Flag.LOW_COHERENCE)
         )

@@ -9,6 +9,8 @@ from sonicproc.methods.semblance.arrivals import Arrivals, Search, find_arrivals
 from sonicproc.methods.semblance.panel import projection, semblance, unit_peak
 from sonicproc.model import Array, Block, Geometry
 
+_COMPONENT_PEAKS = 2  # a component is one wave, so its own peak and one rival will do
+
 
 class Variant(NamedTuple):
     """How panels are made. The fields are the options of `stc`, and the defaults give plain semblance."""
@@ -60,7 +62,7 @@ def panel_components(
 
 
 def block_arrivals(variant: Variant, search: Search, block: Block) -> Arrivals:
-    """The (frames, slots) arrivals in a block. With `by_component`, each component fills one slot."""
+    """The (frames, slots) arrivals in a block. With `by_component`, each component fills a few."""
     if not variant.changes:
         return find_arrivals(block.waveforms, block.gain, block.geometry, search)
     frames = zip(block.waveforms, block.gain, strict=True)
@@ -80,13 +82,15 @@ def _filtered_arrivals(
 ) -> Array:
     parts = panel_components(variant, search, geometry, frame, search.slowness)
     if variant.by_component:
-        # Each gets the whole of the chance level back, and yields one arrival.
+        # Each gets the whole of the chance level back.
         parts += (1 - 1 / len(parts)) / _live(frame)
-        search = search._replace(keep=1)
+        search = search._replace(keep=_COMPONENT_PEAKS)
     else:
         parts = parts.sum(axis=0, keepdims=True)
     frames, gains = (np.repeat(each[None], len(parts), axis=0) for each in (frame, gain))
     found = find_arrivals(frames, gains, geometry, search, np.clip(parts, 0, 1))
+    if variant.by_component:
+        found.component[:] = np.arange(1, len(parts) + 1)[:, None]
     return np.reshape(found, (len(Arrivals._fields), -1))
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from sonicproc.methods.semblance.arrivals import Search, find_arrivals
+from sonicproc.methods.semblance.panel import semblance
 from sonicproc.units import US_PER_FT
 from tests.support import ARRAY, plane_wave
 
@@ -43,6 +44,24 @@ def test_the_error_matches_the_scatter_in_noise():
     found = arrivals_in(plane_wave(slowness, 10e3) + 0.02 * noise)
     misfit = (found.slowness[:, 0] - slowness) / found.error[:, 0]
     assert 0.5 < misfit.std() < 1.3
+
+
+def test_semblance_falls_with_unequal_amplitudes_and_coherence_does_not():
+    amplitude = np.array([1, 0.4, 1.5, 0, 0.7, 1.2, 0.5, 1])
+    found = arrivals_in([plane_wave(93 * US_PER_FT, 10e3) * amplitude[:, None]])
+    assert found.semblance[0, 0] == pytest.approx(
+        amplitude.sum() ** 2 / (7 * amplitude @ amplitude), abs=2e-3
+    )
+    assert found.coherence[0, 0] > 0.995
+
+
+def test_semblance_is_the_panel_at_the_pick():
+    frame = plane_wave(90 * US_PER_FT, 10e3) + 0.1 * np.random.default_rng(1).normal(size=(8, 512))
+    found = arrivals_in([frame])
+    panel = semblance(frame, ARRAY, found.slowness[0, :1], SEARCH.window)
+    opens = round((found.time[0, 0] - ARRAY.start_time) / ARRAY.sample_interval)
+    assert found.semblance[0, 0] == pytest.approx(panel[0, opens], abs=1e-4)
+    assert found.semblance[0, 0] < 0.97
 
 
 def test_one_live_receiver_gives_nothing():

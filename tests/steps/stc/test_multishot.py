@@ -19,7 +19,9 @@ def whole_array_picks(geometry, source_above):
     each = np.ones(len(DEPTH))
     time, slowness = MUD_DELAY + ray * geometry.centre, BEDS.mean_slowness(DEPTH, geometry.aperture)
     flags = np.full(len(DEPTH), int(Flag.LOW_COHERENCE | Flag.CASING))
-    return Picks(slowness, time, 250e-6 * each, 12e3 * each, 0.6 * each, each, 0.01 * slowness, flags)
+    return Picks(
+        slowness, time, 250e-6 * each, 12e3 * each, 0.6 * each, 0.6 * each, each, 0.01 * slowness, flags
+    )
 
 
 @pytest.fixture
