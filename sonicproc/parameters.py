@@ -63,6 +63,7 @@ Frequency = Annotated[float, Quantity("frequency"), _TEXT_OR_NUMBER]
 Slowness = Annotated[float, Quantity("slowness"), _TEXT_OR_NUMBER]
 SignedSlowness = Annotated[float, Quantity("slowness", positive=False), _TEXT_OR_NUMBER]
 Density = Annotated[float, Quantity("density"), _TEXT_OR_NUMBER]
+Weight = Annotated[float, Quantity("weight"), _TEXT_OR_NUMBER]
 Angle = Annotated[float, Quantity("angle", positive=False), _TEXT_OR_NUMBER]
 
 

@@ -19,6 +19,7 @@ _UNITS: dict[str, dict[str, float]] = {
     "slowness": {"us/ft": US_PER_FT, "us/m": MICROSECOND, "s/m": 1},
     "velocity": {"m/s": 1, "km/s": 1e3, "ft/s": FOOT},
     "density": {"g/cm3": 1e3, "kg/m3": 1, "lb/gal": 119.826427, "lb/ft3": 16.0184634},
+    "weight": {"lb/ft": 0.45359237 / FOOT, "kg/m": 1},
     "attenuation": {"dB/m": 1 / DB_PER_NEPER, "dB/ft": 1 / DB_PER_NEPER / FOOT},
     "angle": {"deg": math.pi / 180, "rad": 1},
     "modulus": {"GPa": 1e9, "MPa": 1e6, "Pa": 1},
@@ -50,6 +51,7 @@ _SPELLINGS = {
     "kg/m3": "kgm3 g/l",
     "lb/gal": "ppg lb/g #/gal",
     "lb/ft3": "pcf",
+    "lb/ft": "ppf #/ft #",
     "deg": "degree degrees dega ° град 度",
 }  # fmt: skip
 _USUAL = {other: unit for unit, others in _SPELLINGS.items() for other in others.split()}

@@ -55,6 +55,8 @@ SHEAR_SLOWNESS = Limits("shear slowness", 55, 2000, "us/ft", "slowness")  # beyo
 TOOL_DIAMETER = Limits("tool diameter", 0.75, 12, "in", "length")  # mining sondes to drill collars
 TOOL_STIFFNESS = Limits("tool stiffness", 2, 220, "GPa", "modulus")  # plastic to solid steel
 TOOL_DENSITY = Limits("tool density", 1, 8, "g/cm3", "density")  # the same
+CASING_DIAMETER = Limits("casing diameter", 1.5, 36, "in", "length")  # tubing to conductor pipe
+CASING_WEIGHT = Limits("casing weight", 2, 600, "lb/ft", "weight")  # the same
 CASING_THICKNESS = Limits("casing thickness", 0.15, 1.5, "in", "length")  # tubing to conductor pipe
 
 

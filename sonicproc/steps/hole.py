@@ -12,9 +12,10 @@ from sonicproc.borehole.hole import Estimate, Hole
 from sonicproc.borehole.layers import Tool
 from sonicproc.borehole.relations import MUD_SPREAD, USUAL_COLLAR_BORE
 from sonicproc.model import Array, Log
-from sonicproc.parameters import Density, Depth, Length, Parameters, Slowness
+from sonicproc.parameters import Density, Length, Parameters, Slowness
 from sonicproc.steps import side_logs
 from sonicproc.steps.base import Context
+from sonicproc.steps.casing import CasingParameters, with_casing
 
 Diameter = Annotated[Length, AfterValidator(limits.HOLE_DIAMETER.check)]
 MudSlowness = Annotated[Slowness, AfterValidator(limits.MUD_SLOWNESS.check)]
@@ -27,7 +28,7 @@ _FIELDS = {
 }
 
 
-class HoleParameters(Parameters):
+class HoleParameters(CasingParameters):
     """The hole and its mud, where the file does not give them or is wrong. They hold for a whole chain."""
 
     hole_diameter: Diameter | None = Field(
@@ -38,9 +39,6 @@ class HoleParameters(Parameters):
     )
     mud_density: Annotated[Density, AfterValidator(limits.MUD_DENSITY.check)] | None = Field(
         None, description="Density of the mud [the RHOMUD curve]."
-    )
-    casing_depth: Depth | None = Field(
-        None, description="The casing shoe: there is no steel below it [the header's CBLO]."
     )
     tool_diameter: ToolDiameter | None = Field(
         None, description="Diameter of the sonde [the tool preset's, else fitted as far as it can be]."
@@ -77,10 +75,8 @@ def well_hole(parameters: Parameters, context: Context) -> Hole:
         return _logged(context, name)
 
     density = side_logs.physical_curve(context, side_logs.DENSITY_NAMES, limits.ROCK_DENSITY)
-    depth = getattr(parameters, "casing_depth", None)
-    shoe = depth.metres(context.well.depth_unit) if depth else side_logs.casing_shoe(context)
-    hole = Hole(known("diameter"), known("mud_slowness"), known("mud_density"), density, shoe)
-    hole = replace(hole, tool=_stated_tool(parameters))
+    hole = Hole(known("diameter"), known("mud_slowness"), known("mud_density"), density)
+    hole = with_casing(replace(hole, tool=_stated_tool(parameters)), parameters, context)
     estimates: dict[str, Estimate] = context.shared("hole", lambda: _from_header(context))
     return replace(
         hole, estimates={name: each for name, each in estimates.items() if not hole.is_stated(name)}
