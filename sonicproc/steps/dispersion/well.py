@@ -15,6 +15,7 @@ from sonicproc.steps.base import Axis, Context, Measurements
 from sonicproc.steps.dispersion.analysis import analyse
 from sonicproc.steps.dispersion.output import AMPLITUDE_QC, QC, Output, frequency_curves
 from sonicproc.steps.dispersion.parameters import DispersionParameters, choose_firing, conditioning
+from sonicproc.steps.gains import receiver_gains
 from sonicproc.steps.hole import shown, well_hole
 from sonicproc.steps.side_logs import physical_curve
 from sonicproc.units import US_PER_FT
@@ -32,7 +33,7 @@ def run_well(
         context.record(
             "frequencies", ",".join(f"{each:.0f}" for each in wanted), "Frequencies of the curves, in Hz"
         )
-    band = Band.of(sample, wanted)
+    band, gains = Band.of(sample, wanted), receiver_gains(context, firing)
     context.record("firing", firing.name, "Firing analysed")
     context.record("mode", mode, "Mode that the curves follow")
     context.record("band", f"{band.low:.0f}Hz to {band.high:.0f}Hz", "Where the firing has energy")
@@ -41,7 +42,9 @@ def run_well(
     save = _array_saver(outputs, parameters, firing, band, context) if context.wants_arrays else None
 
     def measure(block: Block) -> Measurements:
-        found = analyse(method, block, firing.source, parameters, band, setting.at(block.rows))
+        found = analyse(
+            method, gains.calibrated(block), firing.source, parameters, band, setting.at(block.rows)
+        )
         if save:
             save(block.rows, found)
         values = {output.field: getattr(found.tracks, output.field)[:, place, columns] for output in written}

@@ -20,6 +20,7 @@ from sonicproc.model import Array, Block, Firing
 from sonicproc.steps.base import STANDARD_CONDITIONING, Axis, Context, Measurements, Transform
 from sonicproc.steps.conditioning.bandpass import BANDPASS
 from sonicproc.steps.conditioning.repair import mender
+from sonicproc.steps.gains import receiver_gains
 from sonicproc.steps.side_logs import physical_curve
 from sonicproc.steps.stc.firings import Firings
 from sonicproc.steps.stc.scan import waveform_saver
@@ -74,10 +75,11 @@ def dipole_shear(
         lambda prior: flexural.measure(sample, prior)[0],
         tube,
     )
-    prior = prior_given(hole)
+    prior, gains = prior_given(hole), receiver_gains(context, used[0])
     save = _array_saver(context, used[0], flexural) if arrays else None
 
     def fit(blocks: Sequence[Block], prior: Prior) -> tuple[Block, Measurements, Array]:
+        blocks = [gains.calibrated(each) for each in blocks]
         if not firings.components:
             return blocks[0], *flexural.measure(blocks[0], prior)
         block, components = mended([bandpass(each) for each in blocks], mend)

@@ -14,6 +14,7 @@ from sonicproc.methods.picking.search import Setup
 from sonicproc.methods.picking.waves import WAVES
 from sonicproc.model import Array, Edit, Firing, Well
 from sonicproc.steps.base import Context
+from sonicproc.steps.gains import receiver_gains
 from sonicproc.steps.stc.firings import Firings
 from sonicproc.steps.stc.parameters import StcParameters
 from sonicproc.steps.stc.picked import Picked
@@ -85,7 +86,10 @@ def _guide(context: Context, name: str | None) -> Array:
 def _panel_picker(
     context: Context, search: tuple[Firing, Setup] | None
 ) -> Callable[[Array, Array], Picks] | None:
-    return search and (lambda rows, boxes: best_in_boxes(context.read(search[0], rows), *search, boxes))
+    if search is None:
+        return None
+    gains = receiver_gains(context, search[0])
+    return lambda rows, boxes: best_in_boxes(gains.calibrated(context.read(search[0], rows)), *search, boxes)
 
 
 def _in_boxes(changes: Changes, pick: Callable[[Array, Array], Picks] | None) -> Picks:

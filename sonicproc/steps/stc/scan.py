@@ -13,6 +13,7 @@ from sonicproc.methods.semblance.arrivals import Arrivals
 from sonicproc.methods.semblance.variants import Variant, block_arrivals, projections
 from sonicproc.model import Array, Block, Firing
 from sonicproc.steps.base import Axis, Context, Measurements
+from sonicproc.steps.gains import receiver_gains
 from sonicproc.steps.stc.firings import Firings
 from sonicproc.steps.stc.parameters import StcParameters
 
@@ -80,13 +81,14 @@ def _scan(
         name: _projection_saver(variant, context, name, setup) for name, setup in setups.items() if arrays
     }
     save_waveform = waveform_saver(context, firing) if arrays else None
+    gains = receiver_gains(context, firing)
 
     def measure(block: Block) -> Measurements:
         if save_waveform:
             save_waveform(block)
         results = {}
         for name, setup in setups.items():
-            prepared = setup.prepare(block)
+            prepared = setup.prepare(gains.calibrated(block))
             scan = Scan.of(firing, setup, block, prepared, block_arrivals(variant, setup.search, prepared))
             results[name] = np.stack([*scan.arrivals, scan.clipped], axis=1, dtype=np.float32)
             results |= {f"{name} noise": scan.noise, "live": scan.live, "faulty": scan.faulty}

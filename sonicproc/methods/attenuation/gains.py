@@ -1,0 +1,172 @@
+"""The receivers' relative gains, from frames spread over a well.
+
+In a narrow band, one wave has ln A_m = a - alpha x_m + g_m at receiver m. What a straight line leaves is the
+same in every frame and band, and is the gains' pattern. Their own trend along the array, the tilt, looks just
+like attenuation but for one thing: it stays at zero frequency, where the loss of a constant Q vanishes. So it
+is read from the tube wave, and is trusted as far as the size of the pattern makes a tilt likely.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sonicproc.borehole.relations import USUAL_MUD
+from sonicproc.methods.attenuation.lines import fit_lines
+from sonicproc.model import Array, Block
+
+_FEWEST_RECEIVERS = 4  # with three, one number is left of a line, and any wave's curvature passes for it
+_BINS = 3  # of the spectrum in a band: so few that noise cannot look as even as a wave
+_RANGE = 1e-3  # in energy, below a frame's strongest band; weaker ones hold leakage and rounding
+_CLEANEST = 0.1  # share of the bands that sets how much scatter counts as none
+_LEAST_SCATTER = 1e-3  # of ln A: the rounding of a weak wave in 16 bits
+_ROUNDS = 6
+_TUBE_BAND = 4000.0  # Hz; below it the tube wave is alone in all but the widest holes
+_ONE_WAVE = 0.1  # of the weight of a frame's cleanest band; under it, another wave may bend the line
+_TUBE_Q = (15.0, 400.0)  # a loss that grows faster with frequency, or slower, is not that of a constant Q
+_NOT_LINEAR = 0.1  # of the tube wave's loss: how far dispersion moves its line at zero frequency
+_CHANCE = 3.0  # sigmas
+_SAME_RECEIVERS = 0.5  # of the patterns' rms: unrelated ones differ by 1.4
+
+
+@dataclass(frozen=True)
+class Gains:
+    """What each receiver of a firing multiplies its wave by."""
+
+    factors: Array
+    """(receivers,), with a geometric mean of 1."""
+    error: float = 0.0
+    """Relative one sigma of a factor, apart from the tilt."""
+    tilt_error: float = 0.0
+    """One sigma (Np/m) of what the gains may still add to every attenuation."""
+
+    def calibrated(self, block: Block) -> Block:
+        """The block with these in its `gain`, by which traces are divided to compare their amplitudes."""
+        return replace(block, gain=block.gain * self.factors.astype(np.float32))
+
+
+class Survey(NamedTuple):
+    """What one firing shows of its gains. A variance is infinite where it shows nothing."""
+
+    positions: Array
+    pattern: Array
+    """(receivers,) ln gain, less its straight line."""
+    variance: float
+    tilt: float = 0.0
+    """The attenuation (Np/m) at zero frequency."""
+    tilt_variance: float = np.inf
+
+
+def survey_gains(sample: Block, has_tube_wave: bool) -> Survey:
+    """From the frames of `sample`. Bands count as far as their amplitudes fall on a line."""
+    positions = sample.geometry.positions
+    level, usable, frame, frequency = _band_levels(sample)
+    if len(np.unique(frame)) < 2:
+        return Survey(positions, np.zeros(len(positions)), np.inf)
+    pattern, freedom = np.zeros(len(positions)), usable.sum(axis=1) - 2
+    for _ in range(_ROUNDS):
+        lines = fit_lines(positions, level - pattern, usable)
+        scatter = np.square(lines.residuals).sum(axis=1) / freedom
+        scatter += max(np.quantile(scatter, _CLEANEST), _LEAST_SCATTER**2)
+        weight = usable / scatter[:, None] ** 2
+        shares = weight / np.maximum(weight.sum(axis=0), 1e-30)
+        pattern += (shares * lines.residuals).sum(axis=0)
+    # Interference between waves repeats in the bands of a frame, and in one band of like frames.
+    half_octave = (2 * np.log2(frequency / frequency.min())).astype(int)
+    variance = sum(_variance(shares, lines.residuals, group) for group in (frame, half_octave))
+    seen = usable.any(axis=0)
+    trend = fit_lines(positions, pattern, seen)
+    low = (frequency < _TUBE_BAND) & has_tube_wave
+    attenuation = -(lines.slope + trend.slope)
+    tilt = _tilt(frame[low], frequency[low], attenuation[low], scatter[low] / lines.spread[low])
+    return Survey(positions, trend.residuals, variance, *tilt)
+
+
+def pooled_gains(own: Survey, others: Sequence[Survey]) -> Gains:
+    """The gains of one firing, helped by those `others` whose pattern shows them to share its receivers."""
+    if not np.isfinite(own.variance):
+        return Gains(np.ones(len(own.positions)))
+    surveys = [own, *(other for other in others if _same_receivers(own, other))]
+    pattern, variance = _mean([each.pattern for each in surveys], [each.variance for each in surveys])
+    mismatch = max(float(pattern @ pattern) / (len(pattern) - 2) - variance, 0.0)
+    believed = mismatch / (mismatch + variance)
+    positions = own.positions - own.positions.mean()
+    likely = max(mismatch, variance) / float(positions @ positions)
+    tilts = [each for each in surveys if each.tilt**2 < _CHANCE**2 * (likely + each.tilt_variance)]
+    tilt, tilt_variance = _mean(
+        [np.zeros(1), *(np.array([each.tilt]) for each in tilts)],
+        [likely, *(each.tilt_variance for each in tilts)],
+    )
+    factors = np.exp(believed * (pattern - tilt * positions))
+    return Gains(factors, float(np.sqrt(variance)), float(np.sqrt(tilt_variance)))
+
+
+def _band_levels(sample: Block) -> tuple[Array, Array, Array, Array]:
+    """Of each band that a frame has energy in: (bands, receivers) ln A and use, its frame, and its Hz."""
+    frames, receivers, samples = sample.waveforms.shape
+    bands = samples // 2 // _BINS
+    spectra = np.fft.rfft(sample.waveforms)[..., 1 : 1 + bands * _BINS]
+    power = (np.abs(spectra).astype(float) ** 2).reshape(frames, receivers, bands, _BINS)
+    energy = power.sum(axis=3).transpose(0, 2, 1)
+    live = sample.live
+    if sample.clipped is not None:
+        live = live & ~sample.clipped.any(axis=2)
+    offsets = np.array(sample.geometry.offsets)
+    enough = np.array([len(set(offsets[each])) >= _FEWEST_RECEIVERS for each in live], bool)
+    total = energy.sum(axis=2)
+    frame, band = np.nonzero(enough[:, None] & (total > _RANGE * total.max(axis=1, keepdims=True, initial=0)))
+    usable = live[frame]
+    level = np.log(np.sqrt(energy[frame, band] + 1e-60) / np.where(usable, np.abs(sample.gain[frame]), 1))
+    bins = 1 + band * _BINS + power[frame, :, band].sum(axis=1) @ np.arange(_BINS) / total[frame, band]
+    return level, usable, frame, bins / (samples * sample.geometry.sample_interval)
+
+
+def _variance(shares: Array, residuals: Array, group: Array) -> float:
+    """Of the mean of (bands, receivers) `residuals` by their `shares`, where a `group` errs together."""
+    members = (group == np.unique(group)[:, None]).astype(float)
+    pull, share = members @ (shares * residuals), members @ shares
+    # Leaving one group out, which stays honest where a few groups carry all the weight.
+    jackknife = float(np.square(pull / np.maximum(1 - share, 0.01)).sum(axis=0).mean())
+    return max(jackknife, 1e-12)
+
+
+def _tilt(frame: Array, frequency: Array, attenuation: Array, variance: Array) -> tuple[float, float]:
+    """The tube wave's attenuation at zero frequency, and its variance, from bands of several frames."""
+    if not len(frame):
+        return 0.0, np.inf
+    weight = (frame == np.unique(frame)[:, None]) / variance
+    weight *= weight > _ONE_WAVE * weight.max(axis=1, keepdims=True)
+    lines = fit_lines(frequency, np.broadcast_to(attenuation, weight.shape), weight)
+    # The intercept's variance, raised as far as the bands miss their line.
+    count = (weight > 0).sum(axis=1)
+    misfit = np.maximum((weight * lines.residuals**2).sum(axis=1) / np.maximum(count - 2, 1), 1)
+    variance = misfit * (1 / weight.sum(axis=1) + lines.centre**2 / lines.spread)
+    # A permeable wall bends the line, so only the frames that lose least are used.
+    tight = (count > 2) & (lines.mean <= np.median(lines.mean))
+    if tight.sum() < 2:
+        return 0.0, np.inf
+    share = np.where(tight, 1 / (variance + np.median(variance[tight])), 0)
+    share /= share.sum()
+    growth = float(share @ lines.slope)
+    doubt = 2 * np.sqrt(share**2 @ np.maximum((lines.slope - growth) ** 2, misfit / lines.spread))
+    most, least = np.pi * USUAL_MUD / np.array(_TUBE_Q)
+    if not least < growth - doubt < growth + doubt < most:
+        return 0.0, np.inf
+    intercept = lines.mean - lines.slope * lines.centre
+    tilt = float(share @ intercept)
+    scatter = share**2 @ np.maximum((intercept - tilt) ** 2, variance)
+    return tilt, float(scatter + (_NOT_LINEAR * growth * share @ lines.centre) ** 2)
+
+
+def _same_receivers(own: Survey, other: Survey) -> bool:
+    if own.positions.shape != other.positions.shape or not np.isfinite(other.variance):
+        return False
+    size = np.square([own.pattern, other.pattern]).mean()
+    alike = np.square(own.pattern - other.pattern).mean() < _SAME_RECEIVERS**2 * size
+    return bool(alike and np.allclose(own.positions, other.positions, atol=1e-3))
+
+
+def _mean(values: Sequence[Array], variances: Sequence[float]) -> tuple[Array, float]:
+    weights = 1 / np.array(variances)
+    return weights @ np.array(values) / weights.sum(), float(1 / weights.sum())
