@@ -3,6 +3,8 @@
 What no rock, mud or hole can be is in `limits.py`. This is what they usually are.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from sonicproc.model import Array
@@ -63,6 +65,31 @@ _PIPE_RIGIDITY = 11e9  # Pa: steel of 200 GPa, in a pipe 18 times as wide as it 
 def mudrock_shear(compressional: Array) -> Array:
     """Shear slowness on the mudrock line, Vp = 1.16 Vs + 1360 m/s (Castagna, Batzle and Eastwood 1985)."""
     return _MUDROCK_SLOPE / (1 / compressional - _MUDROCK_INTERCEPT)
+
+
+class Lithology(NamedTuple):
+    shear_velocity: tuple[float, ...]
+    """A polynomial in Vp, the highest power first, with both in km/s."""
+    slowness: tuple[float, float]
+    """The usual range of P."""
+
+
+# Brine-filled rock of one mineral (Greenberg and Castagna 1992, from memory).
+LITHOLOGIES = {
+    "sandstone": Lithology((0.80416, -0.85588), (53 * US_PER_FT, 115 * US_PER_FT)),
+    "shale": Lithology((0.76969, -0.86735), (65 * US_PER_FT, 170 * US_PER_FT)),
+    "limestone": Lithology((-0.05508, 1.01677, -1.03049), (47.5 * US_PER_FT, 80 * US_PER_FT)),
+    "dolomite": Lithology((0.58321, -0.07775), (DOLOMITE, 62 * US_PER_FT)),
+}
+GAS_SAND_VPVS = 1.55
+"""That of dry quartz sand, at any porosity."""
+
+
+def lithology_vpvs(lithology: Lithology, compressional: Array) -> Array:
+    """Vp/Vs on the trend of `lithology`, at this P slowness."""
+    velocity = 1e-3 / compressional
+    ratio: Array = velocity / np.polyval(lithology.shear_velocity, velocity)
+    return ratio
 
 
 def usual_compressional(shear: Array) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PatchCollection
+from matplotlib.colorbar import Colorbar
 from matplotlib.patches import Rectangle
 
 from sonicproc.model import Array
@@ -33,14 +34,14 @@ def draw_wavelets(axes: Axes, wavelets: Sequence[Box]) -> None:
     axes.set(xlabel="Time, ms", ylabel="Frequency, kHz", axisbelow=True)
     axes.set_title(f"The {len(weight)} main wavelets, at offsets of {where} m")
     axes.grid(True)
-    _colour_bar(axes, boxes, "Weight, %")
+    colour_bar(axes, boxes, "Weight, %")
 
 
 def draw_confusion(axes: Axes, counts: Array, classes: Sequence[str]) -> None:
     """`counts` are frames by labelled class (rows) and predicted class (columns)."""
     shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
     image = axes.imshow(100 * shares, "cividis", vmin=0, vmax=100, aspect="auto")
-    _colour_bar(axes, image, "% of the labelled class")
+    colour_bar(axes, image, "% of the labelled class")
     for (row, column), count in np.ndenumerate(counts) if len(counts) <= _MOST_COUNTED else ():
         colour = INK if shares[row, column] > 0.5 else "white"
         axes.text(column, row, str(count), ha="center", va="center", color=colour, size=SMALL)
@@ -60,5 +61,5 @@ def draw_cross_plot(axes: Axes, label: Array, predicted: Array, unit: str) -> No
     axes.grid(True)
 
 
-def _colour_bar(axes: Axes, drawn: ScalarMappable, label: str) -> None:
-    axes.figure.colorbar(drawn, cax=axes.inset_axes((1.02, 0, 0.04, 1)), label=label)
+def colour_bar(axes: Axes, drawn: ScalarMappable, label: str) -> Colorbar:
+    return axes.figure.colorbar(drawn, cax=axes.inset_axes((1.02, 0, 0.04, 1)), label=label)

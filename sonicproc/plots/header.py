@@ -1,6 +1,8 @@
 """Draws the header of one track: its title, what is in it, and its scale with the unit."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,6 +10,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
 
+from sonicproc.model import Array
 from sonicproc.plots.canvas import GREY, INK, SMALL, printable
 from sonicproc.plots.layers import BAND_OPACITY, DASHES
 from sonicproc.plots.tracks import Columns, Line, Scale, Track
@@ -18,8 +21,10 @@ _PAD, _SAMPLE, _BETWEEN_TICKS = 0.04, 0.17, 0.07
 _TITLE_ROWS, _SCALE_ROWS, _COLOUR_ROWS = 1.4, 2.1, 2
 _POINTS = 72  # to an inch
 _MOST_TICKS = 7  # more would crowd a track's scale
+_ROUND_STEPS = (1, 2, 2.5, 3, 3.5, 4, 5)
 
 
+@lru_cache(maxsize=4096)
 def text_width(text: str, size: float = SMALL, weight: str = "normal") -> float:
     font = FontProperties(size=size, weight=weight)
     return float(text_to_path.get_text_width_height_descent(text, font, False)[0]) / _POINTS
@@ -40,17 +45,32 @@ def header_height(track: Track) -> float:
 
 
 def scale_ticks(scale: Scale, width: float) -> list[tuple[float, str, float]]:
-    """As many round values as fit, each with its label and where the middle of that lies."""
-    span = scale.high - scale.low
-    for count in range(_MOST_TICKS, 0, -1):
-        values = np.asarray(MaxNLocator(count, steps=[1, 2, 2.5, 5, 10]).tick_values(scale.low, scale.high))
-        values = values[(values >= scale.low - 1e-9 * span) & (values <= scale.high + 1e-9 * span)]
+    """As many round values as fit, from the left, each with its label and where the middle of that lies."""
+    for values in _tick_choices(scale):
+        values = values[np.argsort(scale.place(values))]
+        values = values[np.abs(scale.place(values) - 0.5) < 0.5 + 1e-9]
         labels = [f"{round(value, 12) + 0:g}" for value in values]
         half = np.array([text_width(label) for label in labels]) / 2
-        middles = np.clip((values - scale.low) / span * width, half + _PAD / 2, width - half - _PAD / 2)
+        middles = np.clip(scale.place(values) * width, half + _PAD / 2, width - half - _PAD / 2)
         if (np.diff(middles) >= half[1:] + half[:-1] + _BETWEEN_TICKS).all():
             return list(zip(values.tolist(), labels, middles.tolist(), strict=True))
     return []
+
+
+def _tick_choices(scale: Scale) -> Iterator[Array]:
+    """The best first. A reader looks for both ends of a scale, so equal parts between them come first."""
+    if scale.logarithmic:
+        powers = np.arange(np.floor(np.log10(scale.high) + 1e-9), np.log10(scale.low) - 1e-9, -1)
+        yield from (10 ** powers[::stride] for stride in range(1, len(powers)))
+        yield np.array([scale.low, scale.high])
+        return
+    for count in range(_MOST_TICKS - 1, 1, -1):
+        step = (scale.high - scale.low) / count
+        size = 10 ** np.floor(np.log10(step) + 1e-9)
+        if round(step / size, 6) in _ROUND_STEPS and round(10 * scale.low / size, 6).is_integer():
+            yield np.linspace(scale.low, scale.high, count + 1)
+    for count in range(_MOST_TICKS, 0, -1):
+        yield np.asarray(MaxNLocator(count, steps=[1, 2, 2.5, 5, 10]).tick_values(scale.low, scale.high))
 
 
 def _name_height(columns: Columns) -> float:
@@ -84,7 +104,7 @@ class Header:
         unit = fitted(track.scale.unit, self.width - _PAD)
         self._text(self.width / 2, self.height - 1.5 * ROW, unit, color=GREY)
         body.set_xticks([value for value, _, _ in ticks], [])
-        body.set_xlim(track.scale.low, track.scale.high)
+        body.set_xlim(track.scale.sides)
 
     def _text(self, x: float, y: float, text: str, **style: object) -> None:
         settings = {"ha": "center", "va": "center", "size": SMALL, "color": INK} | style

@@ -23,7 +23,10 @@ def draw_track(axes: Axes, track: Track, grid: DepthGrid) -> Scale | None:
     if track.columns:
         _draw_columns(axes, track.columns, grid)
     else:
-        axes.set_xlim(track.scale.low, track.scale.high)
+        if track.scale.logarithmic:
+            axes.set_xscale("log")
+            axes.minorticks_off()
+        axes.set_xlim(track.scale.sides)
     for line in track.lines:
         _draw_line(axes, line, track, grid)
     axes.set_ylim(grid.bottom, grid.top)

@@ -9,14 +9,16 @@ import yaml
 
 from sonicproc.engine.chain import STANDARD
 from sonicproc.model import Array, Curve, Log
-from sonicproc.plots.canvas import ORANGE, RED, WAVEFORM_MAP
+from sonicproc.plots.canvas import RED, WAVEFORM_MAP
+from sonicproc.plots.flags import GOOD, flag_columns
+from sonicproc.plots.header import text_width
 from sonicproc.plots.saved import Saved
 from sonicproc.plots.tracks import PAST_LAST_ARRIVAL, Columns, Line, Scale, Track, present
 from sonicproc.steps.base import Step
 from sonicproc.steps.registry import find_step
 
-GOOD, ABSENT = "#d9ecd9", "#9a9a9a"
 COLUMN_WIDTH, NARROWEST_COLUMNS = 0.15, 0.8  # inches, to fit a name on end and a title
+_KEY_SAMPLE = 0.3  # inches, for the patch of colour beside a name
 _NAMED_RECEIVERS = 52  # the bits that BADRX can hold
 
 
@@ -56,7 +58,7 @@ class StepResult:
             return None
         flags, error = self.log.quality_of(curve), self.log.error_of(curve) if band else None
         flagged = flags.values != 0 if flags else None
-        return Line(curve.name, curve.values, colour, flagged, error.values if error else None, style)
+        return Line(curve.name, curve.values, colour, flagged, error.values if error else None, style, flags)
 
 
 def step_results(log: Log, file: Any) -> Iterator[StepResult]:
@@ -73,20 +75,15 @@ def step_results(log: Log, file: Any) -> Iterator[StepResult]:
 
 
 def columns_track(title: str, columns: Columns) -> Track:
-    width = float(np.clip(COLUMN_WIDTH * len(columns.names), NARROWEST_COLUMNS, 2.0))
+    for_key = max(text_width(meaning) for meaning, _ in columns.key) + _KEY_SAMPLE
+    width = float(np.clip(max(COLUMN_WIDTH * len(columns.names), for_key), NARROWEST_COLUMNS, 2.0))
     return Track(title, width, columns=columns)
 
 
 def flag_track(lines: Iterable[Line | None]) -> Track | None:
-    """Whether each line's value is trusted, flagged or NULL."""
+    """Whether each line's value is trusted or NULL, or else which flag it has."""
     rated = [line for line in lines if line and line.flagged is not None]
-    if not rated:
-        return None
-    codes = np.column_stack(
-        [np.where(np.isnan(line.values), 1, 2 * np.array(line.flagged)) for line in rated]
-    )
-    key = (("trusted", GOOD), ("NULL", ABSENT), ("flagged", ORANGE))
-    return columns_track("Flags", Columns(tuple(line.name for line in rated), codes, key))
+    return columns_track("Flags", flag_columns(rated)) if rated else None
 
 
 def receiver_track(result: StepResult, even_if_good: bool = False) -> Track | None:
@@ -106,13 +103,15 @@ def compressed(traces: Array) -> Array:
     return np.asarray(np.sign(traces) * np.sqrt(np.abs(traces) / np.where(peak > 0, peak, np.nan)))
 
 
-def waveform_track(title: str, saved: Saved | None, times: Iterable[Line | None] = ()) -> Track | None:
+def waveform_track(
+    title: str, saved: Saved | None, times: Iterable[Line | None] = (), width: float = 2.1
+) -> Track | None:
     """Variable density, up to a little after the last of the arrival `times`."""
     if saved is None:
         return None
     lines, record = present(times), saved.extent
-    latest = max((float(np.nanmax(line.values)) for line in lines), default=np.inf)
+    latest = max((float(line.telling.max()) for line in lines), default=np.inf)
     end = min(record.high, record.low + PAST_LAST_ARRIVAL * (latest - record.low))
     scale = Scale(record.low, end if end > record.low else record.high, record.unit)
     image = saved.image("Root of amplitude", WAVEFORM_MAP, Scale(-1, 1), compressed, peaks=False)
-    return Track(title, 2.1, scale, lines, image)
+    return Track(title, width, scale, lines, image)

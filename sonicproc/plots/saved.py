@@ -91,7 +91,7 @@ class Saved:
                 whole = np.where(np.isfinite(zone).any(axis=1, keepdims=True), zone, whole)
             return whole
 
-        return Image(name, read, colour_map, scale)
+        return Image(name, read, colour_map, scale, np.unique(np.concatenate(axes)))
 
 
 def _last_axis(part: Any) -> Any:

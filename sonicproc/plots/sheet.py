@@ -16,7 +16,7 @@ from sonicproc.plots.layers import BAND_SIGMAS, draw_track
 from sonicproc.plots.tracks import Group
 
 # In inches, chosen by eye.
-_WIDEST, _NARROWEST = 19.0, 6.0
+_WIDEST, _NARROWEST = 24.0, 6.0
 _MARGIN, _DEPTH_COLUMN, _BETWEEN_TRACKS, _BETWEEN_GROUPS = 0.15, 0.6, 0.05, 0.15
 _TITLE, _GROUP_TITLE, _BELOW = 0.5, 0.22, 0.2
 _CHART, _AROUND_CHART = 3.0, 0.95

@@ -1,17 +1,22 @@
-"""What a log plot is made of. These say what to show; `sheet.py` draws it."""
+"""What a log plot is made of. These say what to show; the prints and the report draw it."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from sonicproc.model import Array
+from sonicproc import units
+from sonicproc.model import Array, Curve
 
 PAST_LAST_ARRIVAL = 1.6  # where a time axis ends, in arrival times: it leaves room for the wave itself
 _MARGIN = 0.03  # of a scale's span, so that no curve runs along the frame
+_DOUBTED_OUTLIERS = 5.0  # percent at each end, of a curve that has no trusted value to set its scale
+# The industry's scale of slowness: its fast end, its slow end, and the step by which it is widened.
+_USUAL_SLOWNESS = {"us/ft": (40.0, 240.0, 100.0), "us/m": (100.0, 800.0, 350.0)}
+_MOST_DECADES = 6
 
 
 @dataclass(frozen=True)
@@ -19,6 +24,32 @@ class Scale:
     low: float
     high: float
     unit: str = ""
+    logarithmic: bool = False
+    falling: bool | None = None
+    """Whether values decrease to the right. Unless this says, those of a wave's slowness do."""
+
+    @property
+    def sides(self) -> tuple[float, float]:
+        """The values at the left and at the right."""
+        fast_end = _USUAL_SLOWNESS.get(units.usual(self.unit), [np.inf])[0]
+        falling = self.low >= 0 and self.high > fast_end if self.falling is None else self.falling
+        return (self.high, self.low) if falling else (self.low, self.high)
+
+    def place(self, values: Array) -> Array:
+        """From 0 at the left to 1 at the right."""
+        warp = np.log if self.logarithmic else np.asarray
+        left, right = warp(self.sides)
+        return np.asarray((warp(values) - left) / (right - left))
+
+    @classmethod
+    def decades(cls, series: Iterable[Array], unit: str = "") -> "Scale":
+        """A logarithmic scale between the powers of ten that hold the positive values, or their greatest."""
+        values = np.concatenate([np.zeros(0), *series])
+        powers = np.log10(values[values > 0]) if (values > 0).any() else np.zeros(1)
+        high = np.ceil(powers.max())
+        return cls(
+            10 ** np.clip(np.floor(powers.min()), high - _MOST_DECADES, high - 1), 10**high, unit, True
+        )
 
     @classmethod
     def around(
@@ -53,6 +84,22 @@ class Line:
     error: Array | None = None
     """One sigma."""
     style: Literal["solid", "dashed", "dots"] = "solid"
+    quality: Curve | None = None
+    """The QC bits that say why frames are flagged."""
+
+    @property
+    def telling(self) -> Array:
+        """The values that set a scale: the trusted ones or, without any, the bulk of the others."""
+        finite = np.isfinite(self.values)
+        trusted = self.values[finite if self.flagged is None else finite & ~self.flagged]
+        if trusted.size or not finite.any():
+            return np.asarray(trusted)
+        ends = [_DOUBTED_OUTLIERS, 100 - _DOUBTED_OUTLIERS]
+        return np.asarray(np.percentile(self.values[finite], ends, method="nearest"))
+
+    def part(self, rows: slice) -> "Line":
+        flagged, error = (None if each is None else each[rows] for each in (self.flagged, self.error))
+        return replace(self, values=self.values[rows], flagged=flagged, error=error, quality=None)
 
 
 @dataclass(frozen=True)
@@ -64,6 +111,14 @@ class Image:
     colour_map: str
     scale: Scale | None = None
     """Of the colours. Without one it follows the values."""
+    axis: Array | None = None
+    """Where its values lie across the track, so that the report can keep each of them."""
+
+    def part(self, rows: slice) -> "Image":
+        def read(frames: slice, edges: Array) -> Array:
+            return self.read(slice(rows.start + frames.start, rows.start + frames.stop), edges)
+
+        return replace(self, read=read)
 
 
 @dataclass(frozen=True)
@@ -76,6 +131,8 @@ class Columns:
     """The meaning and the colour of each code."""
     ranked: bool = True
     """Greater codes are worse, so the greatest shows where frames crowd."""
+    rated: tuple[Line, ...] = ()
+    """The curves whose flags they show."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +144,14 @@ class Track:
     lines: tuple[Line, ...] = ()
     image: Image | None = None
     columns: Columns | None = None
+    waves: tuple[str, ...] = ()
+    """Those that a box drawn on it can edit, by their names in a table of edits."""
+
+    def part(self, rows: slice) -> "Track":
+        """Some of its frames, for a page of a print."""
+        columns = self.columns and replace(self.columns, codes=self.columns.codes[rows], rated=())
+        lines = tuple(line.part(rows) for line in self.lines)
+        return replace(self, lines=lines, image=self.image and self.image.part(rows), columns=columns)
 
 
 @dataclass(frozen=True)
@@ -106,7 +171,7 @@ class Group:
 def quality_track(title: str, width: float, lines: Iterable[Line | None]) -> Track | None:
     """For measures from 0 to 1, whose upper half fills the track if they all lie there."""
     drawn = present(lines)
-    low = 0.5 if all(np.nanmin(line.values) >= 0.5 for line in drawn) else 0.0
+    low = 0.5 if all(line.telling.min() >= 0.5 for line in drawn) else 0.0
     return line_track(title, width, drawn, Scale(low, 1 + _MARGIN * (1 - low)))
 
 
@@ -122,8 +187,20 @@ def line_track(
     least_span: float = 0,
     outliers: float = 0,
 ) -> Track | None:
-    """None if no line has a value. Given a unit in place of a scale, the scale follows the values."""
+    """None if no line has a value. Given a unit in place of a scale, it follows the trusted values."""
     drawn = present(lines)
     if isinstance(scale, str):
-        scale = Scale.around((line.values for line in drawn), scale, least_span, outliers)
+        scale = Scale.around((line.telling for line in drawn), scale, least_span, outliers)
     return Track(title, width, scale, drawn) if drawn else None
+
+
+def slowness_track(title: str, width: float, lines: Iterable[Line | None], unit: str) -> Track | None:
+    """On the industry's scale, 240 to 40 us/ft, widened in steps for slower waves."""
+    drawn = present(lines)
+    if not drawn or units.usual(unit) not in _USUAL_SLOWNESS:
+        return line_track(title, width, drawn, unit)
+    fast, slow, step = _USUAL_SLOWNESS[units.usual(unit)]
+    slowest = max(line.telling.max() for line in drawn)
+    return Track(
+        title, width, Scale(fast, slow + step * max(np.ceil((slowest - slow) / step), 0), unit), drawn
+    )

@@ -38,9 +38,9 @@ def stc(tmp_path_factory):
 def test_tracks_without_data_are_left_out_and_depth_runs_down_in_the_rest(stc):
     assert tracks(stc) == [
         *("Monopole waveform", "Monopole projection", "Slowness", "Less the input's"),
-        *("Vp/Vs", "Coherence", "Flags", "Receivers"),
+        *("Vp/Vs", "Coherence", "Flags", "Receivers", "chart"),
     ]
-    assert {track(stc, title).get_ylim() for title in tracks(stc)} == {(1009.75, 999.75)}
+    assert {track(stc, title).get_ylim() for title in tracks(stc)[:-1]} == {(1009.75, 999.75)}
     assert {"us/ft", "DTCO", "DTSM"} <= set(figures.words(track(stc, "Slowness header")))
     assert not collisions(stc)
 
@@ -71,6 +71,7 @@ def test_the_vendors_pick_is_drawn_in_our_unit(stc):
 def test_flags_and_bad_receivers(stc):
     flags = at_depths(track(stc, "Flags"), DEPTH[[0, 7, 16]])[0]
     assert_array_equal(flags, [[0, 0, 0, 1], [2, 0, 0, 1], [0, 1, 1, 1]])
+    assert {"trusted", "NULL", "uncertain"} <= set(figures.words(track(stc, "Flags header")))
     assert np.argwhere(at_depths(track(stc, "Receivers"), DEPTH)[0]).tolist() == [[3, 0], [3, 2]]
 
 
@@ -102,7 +103,7 @@ def test_dispersion_ifs_and_cross_dipole_tracks(tmp_path):
     curves |= {"ANISO": (9.5, "%"), "FAST_ANGLE": (P - 80, "deg"), "XENE_MAX": (P / 2, "%")}
     pairs = np.broadcast_to(np.array([7e3, np.nan, 9e3])[:, None], (20, 3, 5))
     arrays = {
-        "prony/projection": ridge(P + 25),
+        "prony/amplitude_projection": ridge(P + 25),
         "prony/flexural_attenuation": (np.tile(frequency / 500, (20, 1)), ("frequency", frequency, "Hz")),
         "ifs/frequency": (pairs, ("pair", np.arange(1, 4), ""), ("window_fraction", fraction, "")),
         "ifs/distribution": ridge(P),

@@ -184,8 +184,10 @@ def projection_axis(low: float, high: float) -> Array:
     return np.asarray(np.exp(np.arange(np.log(low), np.log(high), _PROJECTION_WIDTH / 2)))
 
 
-def projection(tracks: Tracks, axis: Array) -> Array:
+def projection(tracks: Tracks, axis: Array, by_amplitude: bool = False) -> Array:
     """(frames, slownesses): the best fit of any curve that passes through each slowness of `axis` (s/m).
+
+    With `by_amplitude` it is the greatest amplitude there instead, over the greatest of the frame.
 
     Neighbouring points of a track are joined, so a steep curve leaves no gaps, and ends are blurred by 1%.
     """
@@ -198,5 +200,7 @@ def projection(tracks: Tracks, axis: Array) -> Array:
             low[frame, present, None] - np.log(axis), np.log(axis) - high[frame, present, None]
         )
         blurred = np.exp(-0.5 * (np.maximum(outside, 0) / _PROJECTION_WIDTH) ** 2)
-        projected[frame] = (tracks.fit[frame, present, None] * blurred).max(axis=0, initial=0)
+        weight = (tracks.amplitude if by_amplitude else tracks.fit)[frame, present, None]
+        weight = weight / weight.max(initial=0) if by_amplitude else weight
+        projected[frame] = (weight * blurred).max(axis=0, initial=0)
     return projected

@@ -5,12 +5,14 @@ import re
 import numpy as np
 
 from sonicproc.plots.canvas import BLUE, COHERENCE_MAP, GREEN, KILO, QUANTITY_MAP, RED
-from sonicproc.plots.results import StepResult, flag_track
+from sonicproc.plots.results import StepResult, flag_track, step_results
 from sonicproc.plots.tracks import Group, Line, Scale, Track, line_track, present
+from sonicproc.plots.vendor import vendor_curve
 
 _COLOURS = (RED, GREEN, BLUE)  # from the lowest frequency up
 _AROUND_CURVES = (0.75, 1.2)  # times the least and greatest value: room for the rest of the mode
 _RARE = 0.05  # a frequency with this share of the values that the best one has does not widen the track
+_CHECKED = {"stoneley": "DTST", "leaky_p": "DTCO"}  # the curve that a mode checks, if it is not DTSM
 _OUTLIERS = 1.0  # percent
 
 
@@ -22,7 +24,7 @@ def dispersion_groups(result: StepResult) -> list[Group]:
         return [result.line(f"{start}_{frequency}", colour) for frequency, colour in pairs]
 
     phase, unit = lines("DTPH"), result.unit(*(f"DTPH_{frequency}" for frequency in frequencies))
-    projection = _projection(result, present(phase))
+    projection = _projection(result, mode, present(phase))
     group = Group.of(
         f"{result.label}: {mode.replace('_', ' ')} wave of firing {result.recorded('firing')}",
         projection,
@@ -49,12 +51,23 @@ def _frequencies(result: StepResult) -> list[str]:
     return [choice[round(place)] for place in places]
 
 
-def _projection(result: StepResult, lines: tuple[Line, ...]) -> Track | None:
-    if (saved := result.saved("projection")) is None:
+def _projection(result: StepResult, mode: str, lines: tuple[Line, ...]) -> Track | None:
+    """The log's pick belongs at the fast edge of a flexural band."""
+    if (saved := result.saved("amplitude_projection")) is None:
         return None
-    scale = saved.extent.narrowed((line.values for line in lines), *_AROUND_CURVES)
-    image = saved.image("Fit at any frequency", COHERENCE_MAP, Scale(0, 1))
-    return Track("Slowness-frequency projection", 2.4, scale, image=image)
+    picks = present([_pick(result, _CHECKED.get(mode, "DTSM"), saved.extent.unit)])
+    scale = saved.extent.narrowed((line.telling for line in (*lines, *picks)), *_AROUND_CURVES)
+    image = saved.image("Relative amplitude", COHERENCE_MAP, Scale(0, 1))
+    return Track("Slowness-frequency projection", 2.4, scale, picks, image)
+
+
+def _pick(result: StepResult, name: str, unit: str) -> Line | None:
+    """That of `stc`, whatever its suffix, or else the input's."""
+    for step in step_results(result.log, result.file):
+        if step.name == "stc" and (line := step.line(name, RED)):
+            return line
+    theirs = vendor_curve(result.log, name, unit)
+    return theirs and Line(f"{theirs.name} of the input", theirs.values, RED)
 
 
 def _by_frequency(result: StepResult, name: str, title: str) -> Track | None:

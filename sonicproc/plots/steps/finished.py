@@ -9,13 +9,16 @@ from sonicproc import units
 from sonicproc.engine.delivery.curves import Kind, filled_rows, is_wave, kind_of
 from sonicproc.engine.delivery.derived import derived_curves
 from sonicproc.engine.delivery.joining import RUN_CURVE
+from sonicproc.engine.delivery.pairs import counterpart
 from sonicproc.engine.finishing import FILLED
 from sonicproc.io.logs.mnemonics import VENDOR_NAMES
 from sonicproc.model import Curve, Log
 from sonicproc.plots.canvas import BLUE, GREEN, INK, ORANGE, PURPLE, RED, SERIES, SKY
-from sonicproc.plots.results import ABSENT, GOOD, StepResult, columns_track
+from sonicproc.plots.crossplot import lithology_charts
+from sonicproc.plots.flags import flag_columns, joint_quality
+from sonicproc.plots.results import StepResult, columns_track
 from sonicproc.plots.steps.classify import class_track
-from sonicproc.plots.tracks import Columns, Group, Line, Track, line_track
+from sonicproc.plots.tracks import Group, Line, Track, line_track, slowness_track
 
 FINISHED = "the log"
 _COLOURS = {"DTCO": BLUE, "DTSM": RED, "DTST": GREEN, "VP": BLUE, "VS": RED, "VST": GREEN, "DTSM_DIP": PURPLE}
@@ -25,6 +28,7 @@ _TITLES = {"COH": "Coherence", "TT": "Arrival time", "ATT": "Attenuation", "ERR"
 _ALIKE = re.compile(rf"(?:^|_)({'|'.join(_TITLES)})(?:_|$)")
 _MOST_LINES, _MOST_TRACKS, _MOST_COLUMNS = 5, 24, 12  # that can be told apart, and that fill two rows
 _LEAST_SPAN = 0.1  # of a log's size, so that the noise of a steady one does not fill its track
+_FILLED = "#b8e6f2"
 _WIDE, _NARROW = 2.6, 1.3  # inches
 
 
@@ -48,6 +52,10 @@ def finished_groups(result: StepResult) -> list[Group]:
     runs = {curve.name: curve.values for curve in drawn if RUN_CURVE.fullmatch(curve.name)}
     ending = "more: choose with --curves" * (len(tracks) > _MOST_TRACKS)
     last = Group.of(ending, _flags(log, drawn), class_track("Run", runs, {}) if runs else None)
+    main = [log.curves.get(counterpart(name, log) or "") for name in ("DTCO", "DTSM")]
+    if main[0] and main[1] and main[0].unit == main[1].unit:
+        p, s = (rated_line(log, curve, INK) for curve in main if curve)
+        last = replace(last, charts=lithology_charts(log, p, s, main[0].unit))
     shown = [Group.of("", track) for track in tracks[:_MOST_TRACKS]]
     return [*shown[:-1], replace(shown[-1], title=ending), replace(last, title="")] if shown else [last]
 
@@ -62,16 +70,17 @@ def _title(curve: Curve) -> str:
     return dimension.capitalize() if dimension in ("modulus", "density", "angle") else curve.name
 
 
-def _line(log: Log, curve: Curve, colour: str) -> Line:
-    """A ratio is flagged where either of its slownesses is, and a filled value like a doubted one."""
+def rated_line(log: Log, curve: Curve, colour: str, filled: bool = True) -> Line:
+    """A ratio is flagged where either of its slownesses is, and a `filled` value like a doubted one."""
     ratio = next((each for each in derived_curves(log) if each.name == curve.name and each.sources[1:]), None)
     rated = [log.quality_of(log.curves[name]) for name in (ratio.sources if ratio else [curve.name])]
-    flagged = np.logical_or.reduce([filled_rows(log, curve), *(each.values != 0 for each in rated if each)])
+    flagged = np.logical_or.reduce(
+        [filled_rows(log, curve) & filled, *(each.values != 0 for each in rated if each)]
+    )
     error = log.error_of(curve)
     band = error.values if error and error.unit == curve.unit else None
-    return Line(
-        curve.name, curve.values, colour, flagged, band, "dots" if kind_of(curve) is Kind.CODE else "solid"
-    )
+    line = Line(curve.name, curve.values, colour, flagged, band, quality=joint_quality(rated))
+    return replace(line, style="dots") if kind_of(curve) is Kind.CODE else line
 
 
 def _track(log: Log, title: str, unit: str, curves: list[Curve]) -> Track | None:
@@ -80,7 +89,9 @@ def _track(log: Log, title: str, unit: str, curves: list[Curve]) -> Track | None
         usual = _COLOURS.get(curve.name if is_wave(curve) else (curve.quality or "").removesuffix("_QC"))
         choices = (usual, INK) if len(curves) == 1 else (usual, INK, ORANGE, SKY, *SERIES)
         colours.append(next(colour for colour in choices if colour and colour not in colours))
-    lines = [_line(log, curve, colour) for curve, colour in zip(curves, colours, strict=True)]
+    lines = [rated_line(log, curve, colour) for curve, colour in zip(curves, colours, strict=True)]
+    if title == "Slowness":
+        return slowness_track(title, _WIDE, lines, unit)
     size = max(float(np.nanmax(abs(curve.values))) for curve in curves)
     return line_track(title, _WIDE if is_wave(curves[0]) else _NARROW, lines, unit, _LEAST_SPAN * size)
 
@@ -91,18 +102,12 @@ def _flags(log: Log, curves: list[Curve]) -> Track | None:
     for curve in curves:
         if log.quality_of(curve) or curve.name + FILLED in log:
             rated.setdefault(curve.quality or curve.name, curve)
-    columns = {}
-    for curve in list(rated.values())[:_MOST_COLUMNS]:
-        doubted = quality.values != 0 if (quality := log.quality_of(curve)) else False
-        conditions = [
-            np.isnan(curve.values),
-            filled_rows(log, curve),
-            np.broadcast_to(doubted, len(log.depth)),
-        ]
-        columns[curve.name] = np.select(conditions, [1, 3, 2])
-    if not columns:
+    curves = list(rated.values())[:_MOST_COLUMNS]
+    if not curves:
         return None
-    good = "trusted" if all(map(log.quality_of, rated.values())) else "a value"
-    codes = np.column_stack(list(columns.values()))
-    key = ((good, GOOD), ("NULL", ABSENT), ("flagged", ORANGE), ("filled", SKY))
-    return columns_track("Flags", Columns(tuple(columns), codes, key[: 3 + (codes == 3).any()]))
+    columns = flag_columns([rated_line(log, curve, INK, filled=False) for curve in curves])
+    filled = np.column_stack([filled_rows(log, curve) for curve in curves])
+    (good, colour), *rest = columns.key
+    key = ((good if all(map(log.quality_of, curves)) else "a value", colour), *rest, ("filled", _FILLED))
+    codes = np.where(filled, len(key) - 1, columns.codes)
+    return columns_track("Flags", replace(columns, codes=codes, key=key if filled.any() else key[:-1]))

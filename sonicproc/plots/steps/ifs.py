@@ -6,8 +6,18 @@ import numpy as np
 
 from sonicproc.model import Array
 from sonicproc.plots.canvas import BLUE, COHERENCE_MAP, GREEN, GREY, INK, KILO, ORANGE, QUANTITY_MAP, RED
-from sonicproc.plots.results import GOOD, StepResult, columns_track, flag_track, receiver_track
-from sonicproc.plots.tracks import Columns, Group, Scale, Track, line_track, present, quality_track
+from sonicproc.plots.flags import GOOD
+from sonicproc.plots.results import StepResult, columns_track, flag_track, receiver_track
+from sonicproc.plots.tracks import (
+    Columns,
+    Group,
+    Scale,
+    Track,
+    line_track,
+    present,
+    quality_track,
+    slowness_track,
+)
 
 _SEMBLANCE_CURVE = {"p": "DTCO", "s": "DTSM_MONO", "stoneley": "DTST", "flexural": "DTSM_DIP"}
 _SIGNS = ("MIX", "WIDE", "FDROP", "SPLIT")
@@ -26,7 +36,7 @@ def ifs_groups(result: StepResult) -> list[Group]:
             "Frequency", 1.1, [frequency and replace(frequency, values=frequency.values / KILO)], "kHz"
         ),
         _distribution(result),
-        line_track("Slowness", 1.9, [slowness, beside], unit) if present([slowness]) else None,
+        slowness_track("Slowness", 1.9, [slowness, beside], unit) if present([slowness]) else None,
         quality_track("Goodness", 1.3, quality),
         _pair_image(result),
         receiver_track(result, even_if_good=True),
@@ -91,7 +101,7 @@ def first_arrival_groups(result: StepResult) -> list[Group]:
     group = Group.of(
         f"{result.label}: first breaks",
         line_track("Arrival time", 1.6, [result.line(name, colour) for name, colour in ends.items()], "us"),
-        line_track(
+        slowness_track(
             "Slowness", 1.8, [slowness, result.line("DTFA_MAX", GREY, style="dashed")], result.unit("DTFA")
         ),
         flag_track([slowness]),

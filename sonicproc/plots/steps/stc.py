@@ -1,4 +1,4 @@
-"""The tracks of `stc`, with those of a cross-dipole set."""
+"""The tracks of `stc`, with those of a cross-dipole set, of casing, of the wall and of shale."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -6,9 +6,20 @@ from dataclasses import replace
 import numpy as np
 
 from sonicproc.io.logs.mnemonics import VENDOR_NAMES
-from sonicproc.plots.canvas import BLUE, COHERENCE_MAP, GREEN, INK, PURPLE, RED
+from sonicproc.plots.canvas import BLUE, COHERENCE_MAP, GREEN, INK, ORANGE, PURPLE, QUANTITY_MAP, RED
+from sonicproc.plots.crossplot import lithology_charts
+from sonicproc.plots.flags import joint_quality
 from sonicproc.plots.results import StepResult, flag_track, receiver_track, waveform_track
-from sonicproc.plots.tracks import Group, Line, Scale, Track, line_track, present, quality_track
+from sonicproc.plots.tracks import (
+    Group,
+    Line,
+    Scale,
+    Track,
+    line_track,
+    present,
+    quality_track,
+    slowness_track,
+)
 from sonicproc.plots.vendor import vendor_curve
 
 COLOURS = {
@@ -16,64 +27,72 @@ COLOURS = {
     "DTSM": RED,
     "DTSM_MONO": RED,
     "DTSM_DIP": PURPLE,
+    "DTSM_QUAD": ORANGE,
     "DTST": GREEN,
     "DTSF": RED,
     "DTSS": BLUE,
+    "DTSH": GREEN,
 }
-_MEASURED = ("DTCO", "DTSM_MONO", "DTSM_DIP", "DTST")
+_MEASURED = ("DTCO", "DTSM_MONO", "DTSM_DIP", "DTSM_QUAD", "DTST")
 _SPLIT = ("DTSF", "DTSS")
 _AROUND_PICKS = (0.7, 1.35)  # times the least and greatest pick: room for the whole peak
+_STRAYS = 2.0  # percent at each end
+_EDITED = {"monopole": ("p", "s"), "dipole": ("s",), "quadrupole": ("s",), "stoneley": ("stoneley",)}
 
 
 def stc_groups(result: StepResult) -> list[Group]:
     unit = result.unit("DTCO", "DTSM", "DTST")
-    final = [result.line(name, COLOURS[name], band=True) for name in VENDOR_NAMES]
-    shear = _SPLIT if result.curve("DTSF") else ("DTSM_DIP",)
-    own_firing = result.saved("stoneley_waveform")
-    in_monopole = ("DTCO", "DTSM_MONO") if own_firing else ("DTCO", "DTSM_MONO", "DTST")
-    # One waveform track is enough: the monopole's or, in its absence, the next best.
-    waveforms = (
-        waveform_track(
-            "Monopole waveform", result.saved("monopole_waveform"), _lines(result, in_monopole, "_TT")
-        )
-        or waveform_track("Dipole waveform", result.saved("dipole_waveform"), _lines(result, shear, "_TT"))
-        or waveform_track("Stoneley waveform", own_firing, _lines(result, ["DTST"], "_TT"))
+    picks = {
+        "monopole": ("DTCO", "DTSM_MONO"),
+        "dipole": _SPLIT if result.curve("DTSF") else ("DTSM_DIP",),
+        "quadrupole": ("DTSM_QUAD",),
+        "stoneley": ("DTST",),
+    }
+    # Without a firing of its own, the Stoneley wave is sought in the monopole's.
+    timed = picks if result.saved("stoneley_waveform") else picks | {"monopole": (*picks["monopole"], "DTST")}
+    waves = Group.of(
+        f"{result.label}: waveforms and semblance",
+        *(_waveform(result, kind, names) for kind, names in timed.items()),
+        *(_projection(result, kind, names) for kind, names in picks.items()),
     )
-    main = Group.of(
-        f"{result.label}: slowness by semblance",
-        waveforms,
-        _projection(result, "monopole", 2.1, ("DTCO", "DTSM_MONO"), whole=True),
-        _projection(result, "dipole", 1.6, shear),
-        _projection(result, "stoneley", 1.4, ("DTST",)),
-        line_track("Slowness", 2.3, [*final, *_vendor_lines(result, unit)], unit),
+    final = [result.line(name, COLOURS[name], band=True) for name in VENDOR_NAMES]
+    slowness = Group.of(
+        f"{result.label}: slowness",
+        slowness_track("Slowness", 2.3, [*final, *_vendor_lines(result, unit)], unit),
         _differences(result, unit),
         line_track("Vp/Vs", 0.9, [_ratio(result)], least_span=0.5),
         quality_track("Coherence", 1.45, _lines(result, _MEASURED, "_COH")),
         flag_track(_lines(result, ("DTCO", "DTSM", *_MEASURED[1:]))),
         receiver_track(result),
     )
-    return [main, _anisotropy(result, unit)]
+    p, s = _lines(result, ("DTCO", "DTSM"))
+    slowness = replace(slowness, charts=lithology_charts(result.log, p, s, unit))
+    return [waves, slowness, _anisotropy(result, unit), _casing(result), _wall(result), _shale(result, unit)]
 
 
 def _lines(result: StepResult, names: Iterable[str], ending: str = "") -> list[Line | None]:
     return [result.line(name + ending, COLOURS[name]) for name in names]
 
 
-def _projection(
-    result: StepResult, kind: str, width: float, names: Iterable[str], whole: bool = False
-) -> Track | None:
+def _waveform(result: StepResult, kind: str, names: Iterable[str]) -> Track | None:
+    saved, times = result.saved(f"{kind}_waveform"), _lines(result, names, "_TT")
+    return waveform_track(f"{kind.capitalize()} waveform", saved, times, 2.0 if kind == "monopole" else 1.4)
+
+
+def _projection(result: StepResult, kind: str, names: Iterable[str]) -> Track | None:
     """Guided waves are searched for over a range so wide that only the part around the picks is shown."""
     if (saved := result.saved(f"{kind}_projection")) is None:
         return None
     lines, scale = present(_lines(result, names)), saved.extent
-    if not whole:
-        scale = scale.narrowed((line.values for line in lines), *_AROUND_PICKS)
+    if kind != "monopole":
+        # Flagged picks count too, but for strays: it is here that they are judged and edited.
+        bulk = (np.nanpercentile(line.values, [_STRAYS, 100 - _STRAYS]) for line in lines)
+        scale = scale.narrowed([*bulk, *(line.telling for line in lines)], *_AROUND_PICKS)
     # Dispersive semblance takes in the whole record, noise included, and so stays well under 1.
-    name, colours = (
-        ("Dispersive semblance", Scale(0, 0.7)) if kind == "dipole" else ("Semblance", Scale(0, 1))
-    )
-    image = saved.image(name, COHERENCE_MAP, colours)
-    return Track(f"{kind.capitalize()} projection", width, scale, lines, image)
+    fitted = kind in ("dipole", "quadrupole")
+    name, colours = ("Dispersive semblance", Scale(0, 0.7)) if fitted else ("Semblance", Scale(0, 1))
+    image, width = saved.image(name, COHERENCE_MAP, colours), 2.1 if kind == "monopole" else 1.5
+    return Track(f"{kind.capitalize()} projection", width, scale, lines, image, waves=_EDITED[kind])
 
 
 def _vendor_lines(result: StepResult, unit: str) -> list[Line]:
@@ -87,14 +106,15 @@ def _differences(result: StepResult, unit: str) -> Track | None:
         for name in VENDOR_NAMES
         if (ours := result.line(name, COLOURS[name])) and (theirs := vendor_curve(result.log, name, unit))
     ]
-    both_ways = [sign * line.values for line in lines for sign in (1, -1)]
+    both_ways = [sign * line.telling for line in lines for sign in (1, -1)]
     return line_track("Less the input's", 1.2, lines, Scale.around(both_ways, unit, least_span=4))
 
 
 def _ratio(result: StepResult) -> Line | None:
     """It is flagged where either of its slownesses is."""
     ratio, parts = result.line("VPVS", INK), present(_lines(result, ("DTCO", "DTSM")))
-    return ratio and replace(ratio, flagged=np.logical_or.reduce(np.array([part.flagged for part in parts])))
+    quality = joint_quality([part.quality for part in parts])
+    return ratio and replace(ratio, flagged=quality.values != 0 if quality else None, quality=quality)
 
 
 def _anisotropy(result: StepResult, unit: str) -> Group:
@@ -110,4 +130,27 @@ def _anisotropy(result: StepResult, unit: str) -> Group:
         line_track("Fast and slow shear", 1.6, split, unit),
         line_track("Anisotropy", 1.1, [anisotropy], "%", least_span=5),
         flag_track(split),
+    )
+
+
+def _casing(result: StepResult) -> Group:
+    ringing = line_track("Pipe ringing", 1.1, [result.line("PIPE_RINGING", INK)], Scale(-0.03, 1.03))
+    return Group.of(f"{result.label}: casing", ringing)
+
+
+def _wall(result: StepResult) -> Group:
+    alteration, profile = result.line("ALTERATION", RED, band=True), None
+    if saved := result.saved("shear_profile"):
+        profile = Track("Shear profile", 1.6, saved.extent, image=saved.image(saved.unit, QUANTITY_MAP))
+    track = line_track("Alteration", 1.2, [alteration], result.unit("ALTERATION"), least_span=20)
+    return Group.of(f"{result.label}: altered rock", track, profile)
+
+
+def _shale(result: StepResult, unit: str) -> Group:
+    horizontal, gamma = result.line("DTSH", GREEN, band=True), result.line("THOMSEN_GAMMA", INK, band=True)
+    shears = [result.line("DTSM", RED), horizontal] if present([horizontal]) else []
+    return Group.of(
+        f"{result.label}: layering",
+        line_track("Horizontal shear", 1.6, shears, unit),
+        line_track("Thomsen gamma", 1.3, [gamma], least_span=0.3),
     )

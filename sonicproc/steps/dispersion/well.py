@@ -110,13 +110,16 @@ def _array_saver(
         for output in outputs
     ]
     axis = projection_axis(*parameters.slowness)
-    described = "Best fit of any dispersion curve at each slowness"
-    save_projection = context.array("projection", "", described, Axis("slowness", axis / US_PER_FT, "us/ft"))
+    slowness = Axis("slowness", axis / US_PER_FT, "us/ft")
+    described = "of any dispersion curve at each slowness"
+    save_projection = context.array("projection", "", f"Best fit {described}", slowness)
+    save_amplitude = context.array("amplitude_projection", "", f"Relative amplitude {described}", slowness)
 
     def save(rows: Array, found: Dispersion) -> None:
         values = {output: output.scaled(getattr(found.tracks, output.field)) for output in outputs}
         for place, output, save_one in savers:
             save_one(rows, values[output][:, place])
         save_projection(rows, projection(found.tracks, axis))
+        save_amplitude(rows, projection(found.tracks, axis, by_amplitude=True))
 
     return save
