@@ -75,7 +75,7 @@ def survey_gains(sample: Block, has_tube_wave: bool) -> Survey:
     # Interference between waves repeats in the bands of a frame, and in one band of like frames.
     half_octave = (2 * np.log2(frequency / frequency.min())).astype(int)
     variance = sum(_variance(shares, lines.residuals, group) for group in (frame, half_octave))
-    seen = usable.any(axis=0)
+    seen = usable.sum(axis=0) > 0
     trend = fit_lines(positions, pattern, seen)
     low = (frequency < _TUBE_BAND) & has_tube_wave
     attenuation = -(lines.slope + trend.slope)
