@@ -2,24 +2,44 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from sonicproc.borehole.relations import FASTEST_P
-from sonicproc.methods.conditioning.filters import apply_filter, butterworth
+from sonicproc.methods.conditioning.filters import ORDER, apply_filter, butterworth
 from sonicproc.model import Array, Block, Geometry
 
 _MUTE_RAMP = 8  # samples; a sharper edge would ring in a filter that follows
-_HIGHEST_CORNER = 0.9  # of the Nyquist frequency, where the bilinear transform has warped the filter away
+
+
+class FilterDesign(NamedTuple):
+    """All that sets a band-pass filter, beside its corners."""
+
+    order: int = ORDER
+    highest_corner: float = 0.9
+    """Of the Nyquist frequency, where the bilinear transform has warped the filter away."""
+    lead_in: float = FASTEST_P
+    """The filter settles on what comes before this slowness (s/m) times the nearest offset."""
+
+
+USUAL_DESIGN = FilterDesign()
 
 
 def band_filter(
-    low: float | None, high: float | None, geometry: Geometry, zero_phase: bool = False
+    low: float | None,
+    high: float | None,
+    geometry: Geometry,
+    zero_phase: bool = False,
+    design: FilterDesign = USUAL_DESIGN,
 ) -> Callable[[Block], Block]:
     """A band-pass between `low` and `high` (Hz). A corner too near the Nyquist frequency is left out."""
-    dt = geometry.sample_interval
-    sections = butterworth(low, high if high and high < _HIGHEST_CORNER * geometry.nyquist else None, dt)
-    lead_in = max(int((FASTEST_P * geometry.offsets[0] - geometry.start_time) / dt), 0)
+    dt, high = (
+        geometry.sample_interval,
+        high if high and high < design.highest_corner * geometry.nyquist else None,
+    )
+    sections = butterworth(low, high, dt, design.order)
+    lead_in = max(int((design.lead_in * geometry.offsets[0] - geometry.start_time) / dt), 0)
     return lambda block: replace(
         block, waveforms=apply_filter(block.waveforms, sections, lead_in, zero_phase)
     )

@@ -9,13 +9,13 @@ import numpy as np
 from sonicproc.compiled import kernel
 from sonicproc.model import Array
 
-_ORDER = 4  # 24 dB an octave; a steeper filter rings for longer
+ORDER = 4  # 24 dB an octave; a steeper filter rings for longer
 _LANES = 32  # traces filtered side by side, since the recursion cannot be vectorised along time
 
 
-def butterworth(low: float | None, high: float | None, sample_interval: float) -> Array:
-    """Rows (b0, b1, b2, a1, a2) of a fourth-order high-pass at `low` and low-pass at `high` (Hz)."""
-    dampings = 2 * np.sin(np.pi * (2 * np.arange(_ORDER // 2) + 1) / (2 * _ORDER))
+def butterworth(low: float | None, high: float | None, sample_interval: float, order: int = ORDER) -> Array:
+    """Rows (b0, b1, b2, a1, a2) of a high-pass at `low` and a low-pass at `high` (Hz), of even `order`."""
+    dampings = 2 * np.sin(np.pi * (2 * np.arange(order // 2) + 1) / (2 * order))
     sections = []
     for corner, passes_high in ((low, True), (high, False)):
         if corner is None:

@@ -6,19 +6,19 @@ from sonicproc.compiled import kernel
 from sonicproc.model import Array
 
 _REACH = 10  # samples on each side that tell how rough a trace is there: about a period, as tools sample
-_OUTSTANDING = 14.0  # a spike against the mean roughness around it, which is itself a noisy figure
+OUTSTANDING = 14.0  # a spike against the mean roughness around it, which is itself a noisy figure
 _FEWEST_CLIPPED = 3  # a smooth peak can give two equal samples, but hardly three
 _LEAST_REACH = 0.1  # of a trace's range: how far from its mean a recorder's limit lies at the least
 _COARSEST_STEP = 1 / 200  # of the peak; in a coarser recording, equal samples are mere rounding
 
 
-def remove_spikes(waveforms: Array) -> Array:
+def remove_spikes(waveforms: Array, outstanding: float = OUTSTANDING) -> Array:
     """Replace each lone sample of (..., samples) that stands far out by the cubic through its neighbours.
 
     That is (4 (x[n-1] + x[n+1]) - x[n-2] - x[n+2]) / 6, and roughness is a sample's distance from it.
     """
     traces = np.array(waveforms, np.float32, order="C").reshape(-1, waveforms.shape[-1])
-    _remove_spikes(traces, np.zeros(traces.shape[1] + 2 * _REACH, np.float32))
+    _remove_spikes(traces, outstanding, np.zeros(traces.shape[1] + 2 * _REACH, np.float32))
     return traces.reshape(waveforms.shape)
 
 
@@ -55,10 +55,10 @@ def _mark_clipping(traces: Array, clipped: Array) -> None:
 
 
 @kernel
-def _remove_spikes(traces: Array, roughness: Array) -> None:
+def _remove_spikes(traces: Array, outstanding: float, roughness: Array) -> None:
     samples = traces.shape[1]
     near, far = np.float32(2 / 3), np.float32(1 / 6)
-    bar = np.float32(_OUTSTANDING / 16)
+    bar = np.float32(outstanding / 16)
     for number in range(len(traces)):
         x, centred = traces[number], roughness[_REACH + 2 :]
         for n in range(samples - 4):
@@ -75,5 +75,5 @@ def _remove_spikes(traces: Array, roughness: Array) -> None:
             for lag in range(3, _REACH + 1):
                 around += r[n + _REACH - lag] + r[n + _REACH + lag]
                 count += (n - lag >= 2) + (n + lag < samples - 2)
-            if here * count > _OUTSTANDING * around > 0 or (around == 0 and count > 0):
+            if here * count > outstanding * around > 0 or (around == 0 and count > 0):
                 x[n] = near * (x[n - 1] + x[n + 1]) - far * (x[n - 2] + x[n + 2])

@@ -4,6 +4,7 @@ Polarity is judged frequency by frequency against the best plane wave, so it nee
 dispersion, uneven offsets and missing receivers do not disturb it.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,26 +13,35 @@ import scipy.fft
 from sonicproc.borehole.relations import FASTEST_P
 from sonicproc.compiled import kernel
 from sonicproc.methods.semblance.extremes import largest_magnitude
-from sonicproc.model import Array, Geometry
+from sonicproc.model import Array, Block, Geometry
 from sonicproc.units import US_PER_FT
 
-_DEAD = 0.1  # of the weaker neighbour's rms; a bed boundary takes up to about 0.2
-_NOISY = 3.0  # times the array's typical quiet level, which differs by up to 2 by chance
-_HARMLESS = 0.01  # of the typical rms; quieter noise does no harm, however it compares
-_STEADY = 0.3  # the quietest piece of steady noise against its quietest quarter
-_OFF_GAIN = 2.5  # times, against both neighbours; interference between modes gives up to 2
-_SAME_SHAPE = 0.85  # of the correlation between other neighbours, which a wrong gain does not lower
 _PIECES = 16  # of a trace: each a few periods long
 _BANDS = 12  # frequencies that stand for a frame; more change no verdict on simulated wells
-_SAME_SIGN = 1.15  # a broad pulse has a likeness of 1.6, and reversed 0.6; a narrow one cannot tell
 _TRIALS = 64  # slownesses a frequency: a whole number of vector registers
 _SLOWEST = 500 * US_PER_FT  # a flexural or Stoneley wave in soft shale
-# Before polarity is judged, plane waves must explain this share of the energy, and more in a short array.
-_PLANE_WAVE_FIT, _FIT_BY_CHANCE = 0.35, 1.5
-_TIE = 0.97  # of the best fit: what noise alone moves it by
-_ONE_ROCK_FIT = 0.9  # with a fit this good there is no boundary under the array
-_ONE_ROCK_STEP = 1.7  # in rms between neighbours: more than their gains and the wave's decay give
 _FEWEST_FOR_POLARITY = 4  # among three, a reversed receiver looks like another slowness
+
+
+class Thresholds(NamedTuple):
+    """What makes a receiver faulty. A `classify` model keeps those that it was trained with."""
+
+    dead: float = 0.1  # of the weaker neighbour's rms; a bed boundary takes up to about 0.2
+    noisy: float = 3.0  # times the array's typical quiet level, which differs by up to 2 by chance
+    harmless: float = 0.01  # of the typical rms; quieter noise does no harm, however it compares
+    steady: float = 0.3  # the quietest piece of steady noise against its quietest quarter
+    off_gain: float = 2.5  # times, against both neighbours; interference between modes gives up to 2
+    same_shape: float = 0.85  # of the correlation between other neighbours, which a wrong gain does not lower
+    same_sign: float = 1.15  # a broad pulse has a likeness of 1.6, and reversed 0.6; a narrow one cannot tell
+    # Before polarity is judged, plane waves must explain this share of the energy, and more in a short array.
+    plane_wave_fit: float = 0.35
+    fit_by_chance: float = 1.5
+    tie: float = 0.97  # of the best fit: what noise alone moves it by
+    one_rock_fit: float = 0.9  # with a fit this good there is no boundary under the array
+    one_rock_step: float = 1.7  # in rms between neighbours: more than their gains and the wave's decay give
+
+
+USUAL_THRESHOLDS = Thresholds()
 
 
 class Diagnosis(NamedTuple):
@@ -40,6 +50,20 @@ class Diagnosis(NamedTuple):
     drop: Array
     scale: Array
     """What to multiply a trace by: 1 if it is working, negative if it is reversed."""
+
+    @property
+    def faulty(self) -> Array:
+        faulty: Array = self.drop | (self.scale != 1)
+        return faulty
+
+    def mended(self, block: Block) -> Block:
+        """The block that this diagnosis is of, with its faulty traces corrected or dropped."""
+        if not self.faulty.any():
+            return block
+        waveforms = block.waveforms * (self.scale * ~self.drop)[..., None]
+        return replace(
+            block, waveforms=waveforms, live=block.live & ~self.drop, faulty=block.faulty | self.faulty
+        )
 
 
 def steering(geometry: Geometry, samples: int) -> Array:
@@ -52,7 +76,9 @@ def steering(geometry: Geometry, samples: int) -> Array:
     return np.stack([np.cos(phase), np.sin(phase)], axis=2).astype(np.float32)
 
 
-def diagnose(waveforms: Array, live: Array, plane_waves: Array) -> Diagnosis:
+def diagnose(
+    waveforms: Array, live: Array, plane_waves: Array, limits: Thresholds = USUAL_THRESHOLDS
+) -> Diagnosis:
     """Judge each live trace of (frames, receivers, samples) against the rest of its frame."""
     frames, receivers, samples = waveforms.shape
     piece = max(samples // _PIECES, 1)
@@ -63,42 +89,54 @@ def diagnose(waveforms: Array, live: Array, plane_waves: Array) -> Diagnosis:
     quiet, quietest = np.sqrt(ordered[..., : _PIECES // 4].mean(axis=2)), np.sqrt(ordered[..., 0])
     weaker, stronger = _neighbours(rms, live)
     judged = live & (live.sum(axis=1, keepdims=True) >= 3)
-    dead = judged & (rms < _DEAD * weaker)
+    dead = judged & (rms < limits.dead * weaker)
     # Against its own rms too, or a receiver with too much gain would be called noisy.
     share = quiet / np.maximum(rms, 1e-30)
-    noisy = judged & (quiet > _NOISY * _median(quiet, live)) & (quiet > _HARMLESS * _median(rms, live))
+    noisy = (
+        judged
+        & (quiet > limits.noisy * _median(quiet, live))
+        & (quiet > limits.harmless * _median(rms, live))
+    )
     noisy &= share > 2 * _median(share, live)
     # A long wave train can fill most of a trace, but noise leaves no part of it quiet.
-    noisy &= (quietest > _NOISY * _median(quietest, live)) & (quietest > _STEADY * quiet)
+    noisy &= (quietest > limits.noisy * _median(quietest, live)) & (quietest > limits.steady * quiet)
     # A bed that traps a wave rings on after it, but noise is there before it too.
-    noisy &= power[..., 0] > _NOISY * _median(power[..., 0], live)
+    noisy &= power[..., 0] > limits.noisy * _median(power[..., 0], live)
     working = live & ~dead & ~noisy
     if not np.array_equal(working, live):
         weaker, stronger = _neighbours(rms, working)
     enough = working & (working.sum(axis=1, keepdims=True) >= _FEWEST_FOR_POLARITY)
-    off_gain = enough & ((rms > _OFF_GAIN * stronger) | (_OFF_GAIN * rms < weaker))
+    off_gain = enough & ((rms > limits.off_gain * stronger) | (limits.off_gain * rms < weaker))
     spectra = scipy.fft.rfft(waveforms)
     # A boundary or a cave changes the other traces too, or this one's shape.
     for frame, receiver in np.argwhere(off_gain):
         others = rms[frame, working[frame] & ~off_gain[frame]]
-        level = len(others) > 1 and others.max() < _ONE_ROCK_STEP**2 * others.min()
-        off_gain[frame, receiver] = level and _has_usual_shape(spectra[frame], receiver, working[frame])
+        level = len(others) > 1 and others.max() < limits.one_rock_step**2 * others.min()
+        off_gain[frame, receiver] = level and _has_usual_shape(
+            spectra[frame], receiver, working[frame], limits
+        )
     scale = np.where(off_gain, np.sqrt(weaker * stronger) / np.maximum(rms, 1e-30), 1).astype(np.float32)
     weight, polarity = np.where(enough, 1 / np.maximum(rms, 1e-30), 0).astype(np.float32), np.ones_like(scale)
     work = np.zeros((receivers + 2, 2, _TRIALS), np.float32)
     fit = np.zeros(frames)
-    _judge_polarity(spectra.view(np.float32), weight, plane_waves, work, polarity, fit)
+    _judge_polarity(spectra.view(np.float32), weight, plane_waves, limits, work, polarity, fit)
     # Beyond a bed boundary a receiver can be half a period off the line, yet match its neighbours' shape.
     for frame, receiver in np.argwhere(polarity != 1):
         likeness = _likeness(spectra[frame], receiver, working[frame] & (polarity[frame] > 0))
         levels = (rms * scale)[frame, working[frame]]
-        at_boundary = np.abs(np.diff(np.log(levels))).max() > np.log(_ONE_ROCK_STEP)
-        if likeness > (_SAME_SIGN if fit[frame] > _ONE_ROCK_FIT else 1 / _SAME_SIGN if at_boundary else 1):
+        at_boundary = np.abs(np.diff(np.log(levels))).max() > np.log(limits.one_rock_step)
+        if likeness > (
+            limits.same_sign
+            if fit[frame] > limits.one_rock_fit
+            else 1 / limits.same_sign
+            if at_boundary
+            else 1
+        ):
             polarity[frame, receiver] = 1
     return Diagnosis(dead | noisy | (polarity == 0), scale * polarity)
 
 
-def _has_usual_shape(spectra: Array, receiver: int, working: Array) -> bool:
+def _has_usual_shape(spectra: Array, receiver: int, working: Array, limits: Thresholds) -> bool:
     """Whether a trace correlates with its neighbours as well as those of the frame usually do."""
     numbers = np.flatnonzero(working)
     unit = spectra[numbers].astype(complex) / np.linalg.norm(
@@ -106,7 +144,7 @@ def _has_usual_shape(spectra: Array, receiver: int, working: Array) -> bool:
     )
     peaks = np.abs(np.fft.irfft(unit[1:] * unit[:-1].conj())).max(axis=1) * (spectra.shape[1] - 1)
     own = (numbers[1:] == receiver) | (numbers[:-1] == receiver)
-    return bool(peaks[own].min() > _SAME_SHAPE * max(np.median(peaks[~own]), _ONE_ROCK_FIT))
+    return bool(peaks[own].min() > limits.same_shape * max(np.median(peaks[~own]), limits.one_rock_fit))
 
 
 def _likeness(spectra: Array, receiver: int, others: Array) -> float:
@@ -133,7 +171,13 @@ def _neighbours(values: Array, live: Array) -> tuple[Array, Array]:
 
 @kernel
 def _judge_polarity(
-    spectra: Array, weight: Array, plane_waves: Array, work: Array, scale: Array, fit: Array
+    spectra: Array,
+    weight: Array,
+    plane_waves: Array,
+    limits: Thresholds,
+    work: Array,
+    scale: Array,
+    fit: Array,
 ) -> None:
     """Negate `scale` where reversing that trace lets plane waves explain clearly more of the frame.
 
@@ -159,14 +203,17 @@ def _judge_polarity(
                     mean_fit[m] += fits[band, m] / _BANDS
                 worst = m if m < receivers and mean_fit[m] > mean_fit[worst] else worst
             # Mending one reversed trace of M raises the fit by (M / (M - 2))^2; ask for half of that.
-            needed = max(_PLANE_WAVE_FIT + _FIT_BY_CHANCE / live, mean_fit[-1] * min(live / (live - 2), 1.3))
+            needed = max(
+                limits.plane_wave_fit + limits.fit_by_chance / live,
+                mean_fit[-1] * min(live / (live - 2), 1.3),
+            )
             if not mean_fit[worst] > needed:
                 break
             scale[frame, worst], weight[frame, worst] = -scale[frame, worst], -weight[frame, worst]
             fit[frame] = mean_fit[worst]
             # In a short array, reversing either of two receivers can give a plane wave. Trust neither.
             for m in range(receivers):
-                if m != worst and weight[frame, m] != 0 and mean_fit[m] > _TIE * mean_fit[worst]:
+                if m != worst and weight[frame, m] != 0 and mean_fit[m] > limits.tie * mean_fit[worst]:
                     scale[frame, m] = scale[frame, worst] = 0
 
 

@@ -33,7 +33,7 @@ def mender(firing: Firing, sample: Block, remember: bool = False) -> Transform:
     A frame is judged on its own. So if all blocks are of one firing, it can `remember` the healthy frames,
     and later passes look only at the others.
     """
-    from sonicproc.methods.conditioning.health import diagnose, steering
+    from sonicproc.methods.conditioning.health import Diagnosis, diagnose, steering
 
     plane_waves = steering(sample.geometry, firing.samples)
     healthy: set[int] = set()
@@ -44,13 +44,10 @@ def mender(firing: Firing, sample: Block, remember: bool = False) -> Transform:
         if new.any():
             frames = slice(None) if new.all() else new
             drop[frames], scale[frames] = diagnose(block.waveforms[frames], block.live[frames], plane_waves)
-        faulty = drop | (scale != 1)
+        found = Diagnosis(drop, scale)
         if remember:
-            healthy.update(block.rows[~faulty.any(axis=1)].tolist())
-        if not faulty.any():
-            return block
-        waveforms = block.waveforms * (scale * ~drop)[..., None]
-        return replace(block, waveforms=waveforms, live=block.live & ~drop, faulty=block.faulty | faulty)
+            healthy.update(block.rows[~found.faulty.any(axis=1)].tolist())
+        return found.mended(block)
 
     return mend
 
