@@ -6,8 +6,20 @@ from pydantic import AfterValidator, Field, NonNegativeInt, model_validator
 
 from sonicproc import units
 from sonicproc.borehole import limits, relations
-from sonicproc.borehole.synthetic.earth.keys import Diameter, EarthModel, ShearSlowness, Solid
-from sonicproc.model import Geometry
+from sonicproc.borehole.layers import Alteration, Material
+from sonicproc.borehole.synthetic.keys import (
+    AlterationModel,
+    CasingModel,
+    CollarModel,
+    Diameter,
+    EarthModel,
+    ShearSlowness,
+    Solid,
+    SondeModel,
+    Stop,
+    Strings,
+)
+from sonicproc.model import AZIMUTHAL_ORDER, Geometry, Source
 from sonicproc.parameters import (
     Angle,
     Density,
@@ -23,32 +35,20 @@ from sonicproc.parameters import (
 )
 
 VERSION = 1
-_TRUE_LOGS = ("DTCO", "DTSM", "DTST", "DTSS", "FAST_ANGLE", "FAULT", "BAD_RECEIVER")
-_TRUE_EARTH_LOGS = (
-    *(wave + part for wave in ("DTCO", "DTSM") for part in ("_LOW", "_HIGH", "_6IN")),
-    "CAVED",
-    "BOND",
-)
-
-
-def _not_a_true_log(name: str) -> str:
-    if name.upper() in _TRUE_LOGS:
-        raise ValueError(f"the label '{name}' would hide a true log; give it another name")
-    return name
-
+_MOST_STRINGS = 2
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$", max_length=40)]
-Label = Annotated[Name, AfterValidator(_not_a_true_log)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Quality = Annotated[float, Field(ge=limits.LEAST_Q)]
-Kind = Literal["monopole", "dipole", "stoneley", "crossdipole"]
+Kind = Literal["monopole", "dipole", "stoneley", "crossdipole", "quadrupole"]
 
-# A common wireline tool: peak frequency, sample interval and first offset, by kind of source.
+# A common tool: peak frequency, sample interval and first offset, by kind of source.
 _USUAL: dict[Kind, tuple[float, float, float]] = {
     "monopole": (8000, 10e-6, 9 * units.FOOT),
     "stoneley": (1200, 40e-6, 9 * units.FOOT),
     "dipole": (2500, 40e-6, 11 * units.FOOT),
     "crossdipole": (2500, 40e-6, 11 * units.FOOT),
+    "quadrupole": (4000, 20e-6, 9 * units.FOOT),
 }
 _SAMPLES_PER_PERIOD = 4  # fewer would alias the source's own peak
 _LONGEST_RECORD = 400  # periods; the work grows as the square of it
@@ -80,9 +80,14 @@ class FiringModel(Parameters):
         return self.frequency or _USUAL[self.source][0]
 
     @property
+    def recorded_as(self) -> Source:
+        """The kind of source that the file states."""
+        return "dipole" if self.source == "crossdipole" else self.source
+
+    @property
     def order(self) -> int:
         """The n of the source's pattern around the hole, cos(n theta)."""
-        return int(self.source in ("dipole", "crossdipole"))
+        return AZIMUTHAL_ORDER[self.recorded_as]
 
     @property
     def geometry(self) -> Geometry:
@@ -129,13 +134,22 @@ class Bed(Solid):
     grades_to: Solid | None = Field(None, description="In an earth, the rock at its base [as at its top].")
     dtss: ShearSlowness | None = Field(None, description="Slow shear slowness, seen by dipoles only.")
     fast_angle: Angle = Field(0.0, description="Direction of the fast shear, from the tool's x towards y.")
+    epsilon: float = Field(0.0, description="Thomsen's epsilon. With these three, slownesses are vertical.")
+    gamma: float = Field(0.0, description="Thomsen's gamma.")
+    delta: float = Field(0.0, description="Thomsen's delta.")
+    alteration: AlterationModel | None = Field(None, description="This bed's own altered zone.")
     hole_diameter: Diameter | None = Field(None, description="This bed's own hole diameter.")
     q_compressional: Quality | None = Field(None, description="This bed's own compressional Q.")
     q_shear: Quality | None = Field(None, description="This bed's own shear Q.")
-    labels: dict[Label, float] = Field({}, description="Numbers to carry along, such as a facies code.")
+    labels: dict[Name, float] = Field({}, description="Numbers to carry along, such as a facies code.")
 
     @model_validator(mode="after")
-    def _splits_in_order(self) -> Self:
+    def _is_a_solid(self) -> Self:
+        thomsen = {"epsilon": self.epsilon, "gamma": self.gamma, "delta": self.delta}
+        for solid in (self, self.grades_to or self):
+            Material(solid.dtco, solid.dtsm, solid.density, **thomsen)
+        if self.dtss is not None and any(thomsen.values()):
+            raise ValueError("rock with a vertical axis does not split shear; leave out 'dtss' or Thomsen's")
         if self.dtss is not None and self.dtss < self.dtsm:
             raise ValueError("dtss is the slow shear, so it cannot be less than dtsm")
         return self
@@ -149,7 +163,10 @@ class LogSource(Parameters):
     dtsm: str = Field("DTSM", description="Its shear slowness curve.")
     density: str = Field("RHOB", description="Its density curve.")
     caliper: str | None = Field(None, description="Its hole diameter curve [none: use hole_diameter].")
-    labels: Several[Label] = Field((), description="Curves to carry along as labels.")
+    epsilon: str | None = Field(None, description="Its curve of Thomsen's epsilon [none: 0].")
+    gamma: str | None = Field(None, description="Its curve of Thomsen's gamma [none: 0].")
+    delta: str | None = Field(None, description="Its curve of Thomsen's delta [none: 0].")
+    labels: Several[Name] = Field((), description="Curves to carry along as labels.")
     rounding: float = Field(
         0.005,
         ge=0,
@@ -198,6 +215,10 @@ class WellModel(Parameters):
     top: Depth | None = Field(None, description="Depth of the first frame [1000m, or the top of the logs].")
     bottom: Depth | None = Field(None, description="Stop at this depth [the end of the beds or the logs].")
     step: Length = Field(6 * units.INCH, description="Depth between frames.")
+    step_spread: float = Field(
+        0.0, ge=0, le=0.9, description="Each step differs at random by up to this share."
+    )
+    stops: tuple[Stop, ...] = Field((), description="Depths at which the tool stands.")
     seed: NonNegativeInt = Field(0, description="Seed of the noise and the faults.")
     hole_diameter: Diameter = Field(relations.USUAL_DIAMETER, description="Diameter of the hole.")
     mud_slowness: Annotated[Slowness, AfterValidator(limits.MUD_SLOWNESS.check)] = Field(
@@ -209,6 +230,10 @@ class WellModel(Parameters):
     q_mud: Quality = Field(100.0, description="Quality factor of the mud.")
     q_compressional: Quality = Field(80.0, description="Compressional quality factor of the rock.")
     q_shear: Quality = Field(60.0, description="Shear quality factor of the rock.")
+    alteration: AlterationModel | None = Field(None, description="An altered zone in all the rock [none].")
+    tool: SondeModel | None = Field(None, description="A sonde [none: source and receivers are on the axis].")
+    collar: CollarModel | None = Field(None, description="A drill collar, in place of a sonde.")
+    casing: Strings = Field((), description="A string of casing, or a list of two.")
     bearing: Angle | None = Field(
         None, description="Azimuth of the tool's x axis, written as the curve P1AZ."
     )
@@ -234,6 +259,28 @@ class WellModel(Parameters):
         in_feet = self.top and self.top.unit and units.size_of(self.top.unit, "length") == units.FOOT
         return "ft" if in_feet else "m"
 
+    @property
+    def sonde(self) -> SondeModel | CollarModel | None:
+        """What carries the source and the receivers."""
+        return self.tool or self.collar or (self.earth.tool if self.earth else None)
+
+    @property
+    def strings(self) -> list[CasingModel]:
+        """The casing, innermost first."""
+        return sorted(self.casing or (self.earth.casing if self.earth else ()), key=lambda one: one.diameter)
+
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether part of the rock is left out, in which a cave or a stop may well lie."""
+        return bool(self.bottom or (self.logs and self.top))
+
+    def for_bed(self, bed: Bed | None) -> tuple[float, float, Alteration | None]:
+        """The compressional and the shear Q, and the altered zone: the bed's own, or else the well's."""
+        own = bed or self
+        altered = own.alteration or self.alteration
+        qualities = own.q_compressional or self.q_compressional, own.q_shear or self.q_shear
+        return *qualities, altered.zone if altered and altered.drop else None
+
     def metres(self, depth: DepthMark | None, otherwise: float) -> float:
         """`depth` in m, or `otherwise` if it is not given. Without a unit it is in `depth_unit`."""
         return otherwise if depth is None else depth.metres(self.depth_unit)
@@ -253,15 +300,16 @@ class WellModel(Parameters):
         if bool(self.beds) == bool(self.logs):
             raise ValueError("give the rock either as 'beds' or as 'logs'")
         if "earth" in self.model_fields_set and not self.earth:
-            raise ValueError("'earth' is empty; write 'earth: {}' for an earth with no caves, tool or casing")
+            raise ValueError("'earth' is empty; write 'earth: {}' for an earth with no caves")
         if self.earth and any(bed.dtss for bed in self.beds):
             raise ValueError("an earth is the same all round the hole; leave out 'dtss' or 'earth'")
         if not self.earth and any(bed.grades_to for bed in self.beds):
             raise ValueError("only the beds of an earth can be graded; add 'earth: {}'")
-        labels = self.logs.labels if self.logs else [label for bed in self.beds for label in bed.labels]
-        for label in labels if self.earth else ():
-            if label.upper() in _TRUE_EARTH_LOGS:
-                raise ValueError(f"the label '{label}' would hide a true log; give it another name")
+        inner = self.earth or EarthModel()
+        if sum(each is not None for each in (self.tool, self.collar, inner.tool)) > 1:
+            raise ValueError("give one 'tool' or one 'collar'")
+        if (self.casing and inner.casing) or len(self.strings) > _MOST_STRINGS:
+            raise ValueError(f"give 'casing' once, with at most {_MOST_STRINGS} strings")
         names = [name.lower() for firing in self.firings for name in firing.names]
         for name in names:
             if names.count(name) > 1 or name in ("depth", "curves"):

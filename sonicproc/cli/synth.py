@@ -34,8 +34,8 @@ def command(
       beds:
         - {thickness: 3m, dtco: 90us/ft, dtsm: 160us/ft, density: 2.3g/cm3}
 
-    Each frame sees one rock. Add 'earth: {}' to pull the tool through the beds instead; caves, a sonde and
-    casing go under that key.
+    Each frame sees one rock. Add 'earth: {}' to pull the tool through the beds instead. The keys 'tool',
+    'collar', 'casing' and 'alteration' put things in the hole, and a bed with 'gamma' is a shale.
     """
     from sonicproc.engine.synthesis import synthesize
     from sonicproc.engine.workers import available_cores

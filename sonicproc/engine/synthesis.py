@@ -52,9 +52,12 @@ def synthesize(
     well = simulation.well
     with progress("synth", len(well.depth)) as advance:
         write_waveforms(output, well, _threaded_reader(simulation, jobs, advance))
+    # A result has one row a depth, and these logs are for comparing with one.
+    depth, first = np.unique(well.depth, return_index=True)
     for target, curves in ((truth, simulation.truth), (labels, column.labels)):
         if target:
-            write_log(Log(well, {curve.name: curve for curve in curves}), target)
+            distinct = {curve.name: replace(curve, values=curve.values[first]) for curve in curves}
+            write_log(Log(replace(well, depth=depth), distinct), target)
     return replace(well, warnings=tuple(warnings))
 
 
@@ -65,12 +68,13 @@ def _threaded_reader(simulation: Simulation, jobs: int, advance: Callable[[int],
     def read(firing: Firing, rows: Array) -> Array:
         traces = np.empty((len(rows), firing.receivers, firing.samples), np.int16)
 
-        def fire(at: int) -> None:
-            traces[at] = simulation.waveforms(firing.name, rows[at : at + 1])[0]
-            with lock:
-                advance(int(next(shots) % len(simulation.well.firings) == 0))
+        def fire(run: list[int]) -> None:
+            for at in run:
+                traces[at] = simulation.waveforms(firing.name, rows[at : at + 1])[0]
+                with lock:
+                    advance(int(next(shots) % len(simulation.well.firings) == 0))
 
-        for_each(fire, range(len(rows)), jobs)
+        for_each(fire, simulation.alike(rows), jobs)
         return traces
 
     return read
@@ -96,13 +100,15 @@ def _read_rock(model: WellModel, source: LogSource, path: Path) -> tuple[Column,
         (source.dtsm, "slowness"),
         (source.density, "density"),
         (source.caliper, "length"),
+        *((name, "") for name in (source.epsilon, source.gamma, source.delta)),
     )
 
     def logs_at(depths: Array) -> Array:
         logs = np.full((len(depths), len(wanted)), np.nan)
         for number, (name, dimension) in enumerate(wanted):
             if name:
-                logs[:, number] = find(name).curve(depths, model.depth_unit).si(dimension)
+                curve = find(name).curve(depths, model.depth_unit)
+                logs[:, number] = curve.si(dimension) if dimension else curve.values
         return logs
 
     labels = tuple(find(name).curve(depth, model.depth_unit) for name in source.labels)

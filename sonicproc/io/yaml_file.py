@@ -75,9 +75,13 @@ class Document:
 
     def error(self, location: Location, message: str) -> UsageError:
         """An error that names the line of `location`, or of the nearest thing that encloses it."""
-        while location and location not in self.lines:
-            location = location[:-1]
-        line = f", line {self.lines[location]}" if location else ""
+        found: Location = ()
+        for part in location:
+            if (*found, part) in self.lines:
+                found = (*found, part)
+            elif part != 0:  # one item may stand for a list of it
+                break
+        line = f", line {self.lines[found]}" if found else ""
         return UsageError(f"{self.name}{line}: {message}")
 
     def validate(self, model: type[M], data: Any, location: Location = ()) -> M:

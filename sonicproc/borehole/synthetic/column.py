@@ -2,16 +2,19 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from sonicproc.borehole.medium import Medium
-from sonicproc.borehole.specification import WellModel
+from sonicproc.borehole.specification import Bed, WellModel
+from sonicproc.borehole.synthetic.casing import bonds_at, check_fit, drilled, strings_with
 from sonicproc.errors import UsageError
 from sonicproc.model import Array, Curve
 
 MOST_FRAMES = 1_000_000  # 150 km at 6 in: more is a slip in a unit
 _DEFAULT_TOP = 1000.0  # m; nothing depends on it
+_STEP_STREAM = 4  # the recorder and the texture have the random streams before it
 _ROUNDING = 1e-6  # of a step, so that a frame on a boundary belongs to the bed below
 
 
@@ -26,7 +29,7 @@ class Rock:
 
 @dataclass(frozen=True)
 class Column:
-    """A rock and labels for each of the (frames,) `depth`, in m."""
+    """A rock and labels for each of the (frames,) `depth`, in m, which repeats where the tool stands."""
 
     depth: Array
     rocks: tuple[Rock | None, ...]
@@ -43,12 +46,43 @@ def frame_depths(model: WellModel, top: float, bottom: float) -> Array:
             f"the well would have {max(frames, 0):,} frames, and must have 1 to {MOST_FRAMES:,}. "
             "Check 'top', 'bottom' and 'step'."
         )
-    return top + model.step * np.arange(frames)
+    depth = top + model.step * np.arange(frames)
+    if spread := model.step_spread:
+        random = np.random.default_rng([model.seed, _STEP_STREAM])
+        steps = model.step * random.uniform(1 - spread, 1 + spread, math.ceil(frames / (1 - spread)))
+        depth = top + np.cumsum([0, *steps])
+        depth = depth[: max(int(np.searchsorted(depth, bottom)), 1)]
+    counts = np.ones(len(depth), int)
+    for stop in model.stops:
+        away = np.abs(depth - model.metres(stop.depth, 0))
+        if away.min() <= model.step:
+            counts[away.argmin()] += stop.frames - 1
+        elif not model.is_cut_short:
+            raise UsageError(f"the stop at {stop.depth} is not in the well. Correct its 'depth'.")
+    return np.repeat(depth, counts)
 
 
-def _medium(model: WellModel, dtco: float, dtsm: float, density: float, **own: float | None) -> Medium:
-    shared = ("mud_slowness", "mud_density", "hole_diameter", "q_compressional", "q_shear", "q_mud")
-    return Medium(dtco, dtsm, density, **{name: own.get(name) or getattr(model, name) for name in shared})
+def _medium(
+    model: WellModel, rock: tuple[float, ...], diameter: float, bonds: tuple[int, ...], bed: Bed | None = None
+) -> Medium:
+    """`rock` is P and shear slowness, density, epsilon, gamma and delta."""
+    q_p, q_s, altered = model.for_bed(bed)
+    dtco, dtsm, density, epsilon, gamma, delta = rock
+    return Medium(
+        *(dtco, dtsm, density, model.mud_slowness, model.mud_density, diameter),
+        *(q_p, q_s, model.q_mud, epsilon, gamma, delta),
+        tool=model.sonde.body if model.sonde else None,
+        casing=strings_with(model, bonds),
+        alteration=altered,
+    )
+
+
+def _holes(model: WellModel, depth: Array, diameter: Array) -> list[tuple[float, tuple[int, ...]]]:
+    """The diameter and each string's bond at each depth. Raises UsageError if there is no room."""
+    bonds = bonds_at(model, depth)
+    diameter = drilled(model, bonds, diameter)
+    check_fit(model, depth, diameter, bonds)
+    return list(zip(diameter.tolist(), map(tuple, bonds.T.tolist()), strict=True))
 
 
 def top_of_beds(model: WellModel) -> float:
@@ -61,13 +95,16 @@ def column_of_beds(model: WellModel) -> Column:
     top = top_of_beds(model)
     bottoms = top + np.cumsum([bed.thickness for bed in model.beds]) - 2 * _ROUNDING * model.step
     depth = frame_depths(model, top, bottoms[-1])
-    rocks = []
-    for bed in model.beds:
-        own = {name: getattr(bed, name) for name in ("hole_diameter", "q_compressional", "q_shear")}
-        rocks.append(
-            Rock(_medium(model, bed.dtco, bed.dtsm, bed.density, **own), bed.dtss or bed.dtsm, bed.fast_angle)
-        )
     within = np.searchsorted(bottoms[:-1], depth)
+    diameter = np.array([bed.hole_diameter or model.hole_diameter for bed in model.beds])[within]
+
+    @cache
+    def rock_of(number: int, hole: tuple[float, tuple[int, ...]]) -> Rock:
+        bed = model.beds[number]
+        solid = (bed.dtco, bed.dtsm, bed.density, bed.epsilon, bed.gamma, bed.delta)
+        return Rock(_medium(model, solid, *hole, bed), bed.dtss or bed.dtsm, bed.fast_angle)
+
+    rocks = tuple(map(rock_of, within.tolist(), _holes(model, depth, diameter)))
     names = dict.fromkeys(name for bed in model.beds for name in bed.labels)
     labels = []
     for name in names:
@@ -75,30 +112,33 @@ def column_of_beds(model: WellModel) -> Column:
         labels.append(
             Curve(name.upper(), values, "", "Label given in the model", 4 if (values % 1 > 0).any() else 0)
         )
-    return Column(depth, tuple(rocks[bed] for bed in within), tuple(labels))
+    return Column(depth, rocks, tuple(labels))
 
 
 def column_of_logs(
     model: WellModel, depth: Array, logs: Array, rounding: float, labels: tuple[Curve, ...]
 ) -> Column:
-    """`logs` holds compressional and shear slowness, density and diameter, as (frames, 4) in SI."""
+    """`logs` is (frames, 7) in SI: P and shear slowness, density, diameter, epsilon, gamma and delta."""
+    logs = logs.copy()
+    if rounding:
+        positive = ~(logs[:, :4] <= 0).any(axis=1)
+        logs[positive, :4] = np.exp(np.round(np.log(logs[positive, :4]) / rounding) * rounding)
+        logs[:, 4:] = np.round(logs[:, 4:] / rounding) * rounding
+    absent: Array = np.isnan(logs[:, :3].sum(axis=1))
+    diameter = np.where(np.nan_to_num(logs[:, 3]) == 0, model.hole_diameter, logs[:, 3])
+    holes = iter(_holes(model, depth[~absent], diameter[~absent]))
     rocks: list[Rock | None] = []
-    for at, row in zip(depth, logs, strict=True):
-        if np.isnan(row[:3]).any():
+    for at, row, is_absent in zip(depth, np.nan_to_num(logs).tolist(), absent, strict=True):
+        if is_absent:
             rocks.append(None)
             continue
-        if rounding and not (row <= 0).any():
-            row = np.exp(np.round(np.log(row) / rounding) * rounding)
-        dtco, dtsm, density, diameter = map(float, row)
         try:
-            medium = _medium(
-                model, dtco, dtsm, density, hole_diameter=None if math.isnan(diameter) else diameter
-            )
+            medium = _medium(model, (*row[:3], *row[4:]), *next(holes))
         except UsageError as error:
             raise UsageError(
                 f"at {at:.2f} m, {error} Edit the log, or avoid that depth with 'top' and 'bottom'."
             ) from None
-        rocks.append(Rock(medium, dtsm))
+        rocks.append(Rock(medium, medium.shear))
     if not any(rocks):
         raise UsageError(
             "no depth has both slownesses and the density. Check 'top', 'bottom' and the curves' names."

@@ -37,12 +37,18 @@ _MARGIN = 1.15  # on a record's length: in lossy rock the highest frequencies ar
 _wall_response = kernel(wall_response)
 
 
+def solves(medium: Medium, source: Source) -> bool:
+    """Whether this is a monopole or a dipole in the ideal hole: empty and open, in sound isotropic rock."""
+    extras = (medium.tool, medium.casing, medium.alteration, medium.epsilon, medium.gamma, medium.delta)
+    return source != "quadrupole" and not any(extras)
+
+
 @lru_cache(maxsize=512)
 def waveforms(medium: Medium, source: Source, geometry: Geometry, samples: int, frequency: float) -> Array:
     """Read-only (receivers, samples) from a Ricker source that peaks at `frequency` (Hz).
 
     The medium's slownesses are phase slownesses at that frequency. In boundless mud a monopole would give a
-    peak of 1 at 1 m. A `stoneley` source is a monopole.
+    peak of 1 at 1 m. A `stoneley` source is a monopole. The hole is taken to be ideal; see `solves`.
     """
     # The cost grows as the square of the record's length, and most records end in silence.
     silence = _last_arrival(medium, geometry, frequency, _RINGING)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sonicproc.borehole.synthetic.earth.grid import Grid
-from sonicproc.borehole.synthetic.earth.layers import FLUIDS, Layers
+from sonicproc.borehole.synthetic.earth.layers import Layers
 from sonicproc.model import Array
 
 # of a cell, to make it mud. A thinned solid cell shortens the time step; mud is slow anyway
@@ -72,40 +72,44 @@ def cells_of(layers: Layers, grid: Grid) -> Cells:
     """Fit `grid` to the walls of `layers`, and average them onto it."""
     outer = layers.outer_radius
     inner = np.vstack([np.zeros_like(outer[0]), outer[:-1]])
-    faces = _moved_faces(grid, inner, outer)
+    faces = _moved_faces(grid, inner[layers.fluids], outer[layers.fluids])
     rings, below = Rings.between(faces), Rings.between(_half_down(faces))
     (share, face_share), (share_below, face_share_below) = rings.shares(grid), below.shares(grid)
     overlap = np.minimum(faces[1:], outer[:, None]) ** 2 - np.maximum(faces[:-1], inner[:, None]) ** 2
     fractions = np.maximum(overlap, 0) / np.diff(faces**2, axis=0)
-    mud = fractions[list(FLUIDS)].any(axis=0)
+    mud, softening = fractions[layers.fluids].any(axis=0), layers.softening(rings.centre)
 
-    def mean(values: Array) -> Array:
-        total: Array = np.einsum("lij,lj->ij", fractions, values)
+    def mean(values: Array, power: int = 0) -> Array:
+        """Of (layers, rows) `values` that go as this `power` of the moduli. The last layer is the rock."""
+        rock = fractions[-1] * softening**power * values[-1]
+        total: Array = rock + np.einsum("lij,lj->ij", fractions[:-1], values[:-1])
         return total
 
     # Radial stress is the same in all of a cell's layers, and so are the other two strains.
-    mu, density = layers.shear_modulus, mean(layers.density)
-    ratio, sliding = 1 - 2 * mu / layers.p_modulus, mean(mu)
+    c11, c13, c33, c44, c66 = layers.stiffness
+    c12, density, sliding = c11 - 2 * c66, mean(layers.density), mean(c44, 1)
     # Mud's axial velocity stands for its flow through the nominal cell, so that volume is conserved.
     flow = np.where(mud, 1 / share, 1)
-    coupling = np.array([np.ones_like(sliding), mean(ratio), mean(ratio) * flow])
-    normal = coupling[:, None] * (coupling / mean(1 / layers.p_modulus))
-    normal[1:, 1:] += mean(2 * mu * ratio)
-    normal[[1, 2], [1, 2]] += 2 * sliding
+    coupling = np.array([np.ones_like(sliding), mean(c12 / c11), mean(c13 / c11) * flow])
+    normal = coupling[:, None] * (coupling / mean(1 / c11, -1))
+    normal[1, 1] += mean(c11 - c12**2 / c11, 1)
+    normal[[1, 2], [2, 1]] += mean(c13 - c12 * c13 / c11, 1)
+    normal[2, 2] += mean(c33 - c13**2 / c11, 1)
 
     # Shear stress vanishes wherever it touches mud, and the axis has no area.
-    across = (rings.on_faces(mud) == 0) / rings.on_faces(mean(1 / np.where(mu == 0, 1, mu)))
-    across[0] = 0
-    shear = [_in_series(across) * face_share_below, across * face_share, _in_series(sliding) * share_below]
+    solid = rings.on_faces(mud) == 0
+    solid[0] = False
+    along, around = (solid / rings.on_faces(mean(1 / np.where(mu == 0, 1, mu), -1)) for mu in (c44, c66))
+    shear = [_in_series(along) * face_share_below, around * face_share, _in_series(sliding) * share_below]
     mass = [rings.on_faces(density) * face_share, density * share, _half_down(density * share * flow**2)]
     return Cells(rings, below, normal * share, np.array(shear), 1 / np.array(mass))
 
 
 def _moved_faces(grid: Grid, inner: Array, outer: Array) -> Array:
-    """(rings + 1, rows) radii, with a face on each side of all mud, which has at least one cell."""
+    """(rings + 1, rows) radii, with a face on each side of each layer of mud, which has at least one cell."""
     faces = np.repeat(grid.faces[:, None], outer.shape[1], axis=1)
     numbers = np.arange(len(faces))
-    for layer in FLUIDS:
+    for layer in range(len(outer)):
         rows = np.flatnonzero(outer[layer] > inner[layer])
         start, end = inner[layer, rows], outer[layer, rows]
         first = np.floor(np.interp(start, grid.faces, numbers) + _LEAST_MUD).astype(int)

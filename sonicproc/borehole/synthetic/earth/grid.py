@@ -21,7 +21,8 @@ _MUD_CELLS = 26  # second-order differences: 0.25% at the peak, on the short way
 _WALL_CELLS = 14  # of the slowest wave, where the wall may lie; a wave that clings to it decays this fast
 _RADIUS_CELLS = 8  # at low frequency the wall's 1 / r strain sets the size: 0.4% of its stiffness
 _CELLS_AN_ORDER = 4  # more for each azimuthal order, whose strain falls off faster
-_ROD_WIDTH = 2  # times wider in the tool, whose waves are long, and whose axis would set the time step
+_THINNEST_RING = 0.04 * INCH  # under the least clearance
+_ROD_WIDTH = 2  # times wider in a rod or a bore, whose waves are long, and whose axis would set the time step
 _LONGEST_ROW = 2.5 * INCH  # so that a long wave still meets a cave's shape
 _SHEAR_CELLS = 8  # of the slowest shear wave, until the matched layer has damped it; wider rings send it back
 _DAMPED = 2.0  # nepers, which leave 2% of it after the way back
@@ -44,7 +45,9 @@ class Grid:
     depths: Array
     height: float
     fastest: float
-    """The speed (m/s) for which the edges are made."""
+    """The speed (m/s) for which the matched layer is made."""
+    fastest_along: float
+    """That for which the ends are."""
     first_matched: int
     """The innermost ring of the perfectly matched layer."""
 
@@ -73,7 +76,7 @@ class Grid:
         """
         row = np.arange(len(self.depths))
         into = np.maximum(1 - np.minimum(row, row[::-1]) / _SPONGE_ROWS, 0)
-        ends = 2 * _SPONGE_NEPERS * self.fastest / (_SPONGE_ROWS * self.height) * into**3
+        ends = 2 * _SPONGE_NEPERS * self.fastest_along / (_SPONGE_ROWS * self.height) * into**3
         matched = self.matched_layer(self.centres)[0][:, None]
         # Squared, to lie deep in the layer, which then hides it from the head waves.
         damping: Array = ends + _MATCHED_SPONGE * matched**2 / matched[-1]
@@ -82,29 +85,39 @@ class Grid:
 
 def grid_for(earth: Earth, order: int, frequency: float, top: float, bottom: float) -> Grid:
     """For a source of azimuthal `order` and peak `frequency` (Hz), on a tool between two depths (m)."""
-    tube = relations.tube_slowness(earth.shear, earth.mud_slowness, earth.mud_density / earth.density)
-    shortest = 1 / (frequency * max(earth.shear.max(), tube.max()))
-    in_mud = 1 / (frequency * earth.mud_slowness)
+    mud, shear = earth.mud, earth.slowest_shear
+    tube = relations.tube_slowness(shear, mud.compressional, mud.density / earth.density)
+    shortest = 1 / (frequency * max(shear.max(), tube.max()))
+    in_mud = 1 / (frequency * mud.compressional)
     height = min(shortest / _AXIAL_CELLS, _LONGEST_ROW)
     rows = (bottom - top + 2 * _MARGIN_WAVELENGTHS * in_mud) / height + 2 * _SPONGE_ROWS
     count = _VECTOR * math.ceil(rows / _VECTOR)
     first = round((top + bottom) / 2 / height) - count // 2
     across = _RADIUS_CELLS + _CELLS_AN_ORDER * order
     width = min(in_mud / _MUD_CELLS, shortest / _WALL_CELLS, earth.diameter.min() / 2 / across)
-    hole, fastest = _hole_faces(earth, width), 1 / earth.compressional.min()
+    hole, fastest = _hole_faces(earth, width), earth.highest_speed
+    if earth.drop.any():
+        sound = (earth.diameter / 2 + earth.altered_depth)[earth.drop > 0].max()
+        while hole[-1] < sound:
+            width = min(width * _GROWTH, shortest / _WALL_CELLS)
+            hole.append(hole[-1] + width)
     thickness = _MATCHED_WAVELENGTHS / (frequency * relations.DOLOMITE)
-    rock = _rock_widths(width, thickness, 1 / (frequency * earth.shear.max()), fastest * earth.shear.max())
+    rock = _rock_widths(width, thickness, 1 / (frequency * shear.max()), fastest * shear.max())
     faces = np.concatenate([hole, hole[-1] + np.cumsum(rock)])
-    return Grid(faces, height * (first + np.arange(count)), height, fastest, len(hole) - 1 + _PLAIN_RINGS)
+    along = max(fastest, 1 / relations.STEEL) if earth.tool and earth.tool.is_collar else fastest
+    depths = height * (first + np.arange(count))
+    return Grid(faces, depths, height, fastest, along, len(hole) - 1 + _PLAIN_RINGS)
 
 
 def _hole_faces(earth: Earth, width: float) -> list[float]:
     """Rings of about `width` out to the widest cave, with faces on the tool, the pipe and the usual wall."""
+    pipes = [diameter for string in earth.casing for diameter in (string.bore, string.diameter)]
+    tool = (earth.tool.bore, earth.tool.diameter) if earth.tool else ()
     fixed = [0.0]
-    if earth.tool:
-        fixed.append(earth.tool.diameter / 2)
-    if earth.casing:
-        fixed += [earth.casing.bore / 2, earth.casing.diameter / 2]
+    # Strings of nearly one size, at different depths, share faces: a sliver would set the time step.
+    for diameter in [*filter(None, tool), *sorted(pipes)]:
+        if diameter / 2 > fixed[-1] + _THINNEST_RING:
+            fixed.append(diameter / 2)
     usual = float(np.median(earth.diameter)) / 2
     if usual > fixed[-1] + width:
         fixed.append(usual)

@@ -2,16 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sonicproc.borehole import limits
+from sonicproc.borehole.layers import Casing, Material, Tool
 from sonicproc.borehole.medium import Medium
-from sonicproc.borehole.specification import WellModel
+from sonicproc.borehole.specification import Bed, WellModel
+from sonicproc.borehole.synthetic.casing import Bond, bonds_at, check_fit, drilled
 from sonicproc.borehole.synthetic.column import top_of_beds
-from sonicproc.borehole.synthetic.earth.keys import Casing, EarthModel, Tool
+from sonicproc.borehole.synthetic.keys import COLLAR_ISOLATOR_Q, SONDE_ISOLATOR_Q, EarthModel
 from sonicproc.errors import UsageError
 from sonicproc.model import Array
 from sonicproc.units import FOOT, INCH
@@ -20,16 +21,8 @@ _SLICE = INCH  # finer than any log, and than a quarter of any sonic wavelength 
 _BEYOND = 10.0  # m of earth past both ends of the tool; a wave that goes further does not come back
 _TEXTURE_LENGTH = FOOT / 2  # standard deviation of the smoothing: wiggles about as long as a log shows
 _DENSITY_EXPONENT = -0.25  # density follows slowness as in Gardner's relation
-_CLEARANCE = 0.1 * INCH  # of diameter; a narrower annulus would set the time step
+_SOUND = (0.0, 1.0)  # no drop, over any depth
 _TEXTURE_STREAM = 3  # the recorder has the random streams before it
-
-
-class Bond(IntEnum):
-    OPEN_HOLE = -1
-    CHANGING = 0
-    CEMENTED = 1
-    FREE_PIPE = 2
-    CEMENT_ON_PIPE = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +39,53 @@ class Earth:
     diameter: Array
     compressional_loss: Array
     shear_loss: Array
-    bond: Array
-    mud_slowness: float
-    mud_density: float
-    mud_loss: float
+    drop: Array
+    altered_depth: Array
+    """These two are those of `Alteration`."""
+    thomsen: Array
+    """(3, slices): epsilon, gamma and delta."""
+    bonds: Array
+    """(strings, slices)."""
+    mud: Material
+    casing: tuple[Casing, ...]
+    """Innermost first, each with the gap that it has where the cement is on the pipe only."""
     tool: Tool | None
-    casing: Casing | None
+    isolator_q: float
+
+    @classmethod
+    def uniform(cls, medium: Medium, isolator_q: float | None = None) -> "Earth":
+        """The same `medium` at every depth."""
+        zone, tool = medium.alteration, medium.tool
+        drop, altered_depth = (zone.drop, zone.depth) if zone else _SOUND
+        one = np.ones(1)
+        return cls(
+            edges=np.array([0.0, 1.0]),
+            compressional=one * medium.compressional,
+            shear=one * medium.shear,
+            density=one * medium.density,
+            diameter=one * medium.hole_diameter,
+            compressional_loss=one / medium.q_compressional,
+            shear_loss=one / medium.q_shear,
+            drop=one * drop,
+            altered_depth=one * altered_depth,
+            thomsen=np.array([[medium.epsilon], [medium.gamma], [medium.delta]]),
+            bonds=np.array([Bond.of(string) for string in medium.casing], int)[:, None],
+            mud=Material.fluid(medium.mud_slowness, medium.mud_density, medium.q_mud),
+            casing=medium.casing,
+            tool=tool,
+            isolator_q=isolator_q or (COLLAR_ISOLATOR_Q if tool and tool.is_collar else SONDE_ISOLATOR_Q),
+        )
+
+    @property
+    def slowest_shear(self) -> Array:
+        """(slices,) slowness at the wall, along the hole or around it."""
+        slowness: Array = self.shear / (1 - self.drop) / np.sqrt(np.minimum(1 + 2 * self.thomsen[1], 1))
+        return slowness
+
+    @property
+    def highest_speed(self) -> float:
+        """Of P in any slice, along the hole or across it; m/s."""
+        return float((np.sqrt(np.maximum(1 + 2 * self.thomsen[0], 1)) / self.compressional).max())
 
     def slice_at(self, depth: ArrayLike) -> Array:
         """The index of the slice that holds each depth (m)."""
@@ -79,7 +113,7 @@ class Earth:
             float(self.mean(values, top, bottom))
             for values in (self.compressional, self.shear, self.density, self.diameter)
         )
-        return Medium(p, s, density, self.mud_slowness, self.mud_density, diameter)
+        return Medium(p, s, density, self.mud.compressional, self.mud.density, diameter)
 
 
 def slice_edges(model: WellModel, frames: Array) -> Array:
@@ -101,59 +135,82 @@ def earth_of_beds(model: WellModel, keys: EarthModel, frames: Array) -> Earth:
         np.array([(solid.dtco, solid.dtsm, solid.density) for solid in solids])[within]
         for solids in (beds, [bed.grades_to or bed for bed in beds])
     )
-    diameter, q_compressional, q_shear = (
-        np.array([getattr(bed, name) or getattr(model, name) for bed in beds])[within]
-        for name in ("hole_diameter", "q_compressional", "q_shear")
-    )
-    return _finished(model, keys, edges, tops + down * (bases - tops), diameter, q_compressional, q_shear)
+    diameter = np.array([bed.hole_diameter or model.hole_diameter for bed in beds])[within]
+    thomsen = np.array([(bed.epsilon, bed.gamma, bed.delta) for bed in beds])[within]
+    wear = np.array([_losses_and_alteration(model, bed) for bed in beds])[within]
+    return _finished(model, keys, edges, tops + down * (bases - tops), diameter, thomsen, wear)
+
+
+def _losses_and_alteration(model: WellModel, bed: Bed | None = None) -> tuple[float, ...]:
+    """In the order of the fields of `Earth`."""
+    q_p, q_s, zone = model.for_bed(bed)
+    return (1 / q_p, 1 / q_s, *((zone.drop, zone.depth) if zone else _SOUND))
 
 
 def earth_of_logs(model: WellModel, keys: EarthModel, edges: Array, logs: Array) -> Earth:
-    """`logs` is P and shear slowness, density and diameter between `edges`, as (slices, 4) in SI.
+    """`logs` is (slices, 7) between `edges`, with the columns that `column_of_logs` takes.
 
     Rock that is absent or unphysical is bridged by straight lines. Such a caliper gives way to the model's.
     """
-    compressional, shear, density, caliper = logs.T
+    compressional, shear, density, caliper = logs.T[:4]
+    thomsen = np.nan_to_num(logs[:, 4:])
     usable = (
         limits.COMPRESSIONAL_SLOWNESS.hold(compressional)
         & limits.SHEAR_SLOWNESS.hold(shear)
         & limits.ROCK_DENSITY.hold(density)
         & (shear > limits.STABLE_VPVS * compressional)
     )
+    for at in np.flatnonzero(usable & thomsen.any(axis=1)):
+        try:
+            Material(compressional[at], shear[at], density[at], math.inf, math.inf, *thomsen[at])
+        except ValueError:
+            usable[at] = False
     if not usable.any():
         raise UsageError("the logs hold under an inch of rock. Give longer logs, or leave out 'earth'.")
     each = np.arange(len(logs))
     rock = np.array([np.interp(each, each[usable], log[usable]) for log in logs.T[:3]]).T
     diameter = np.where(limits.HOLE_DIAMETER.hold(caliper), caliper, model.hole_diameter)
-    qualities = (np.full(len(logs), quality) for quality in (model.q_compressional, model.q_shear))
-    return _finished(model, keys, edges, rock, diameter, *qualities)
+    wear = np.tile(_losses_and_alteration(model), (len(logs), 1))
+    return _finished(model, keys, edges, rock, diameter, thomsen * usable[:, None], wear)
 
 
 def _finished(
-    model: WellModel, keys: EarthModel, edges: Array, rock: Array, diameter: Array, q_p: Array, q_s: Array
+    model: WellModel,
+    keys: EarthModel,
+    edges: Array,
+    rock: Array,
+    diameter: Array,
+    thomsen: Array,
+    wear: Array,
 ) -> Earth:
+    """The arrays have a row a slice. `wear` holds the losses and the alteration."""
     middle = (edges[:-1] + edges[1:]) / 2
     random = np.random.default_rng([model.seed, _TEXTURE_STREAM])
     rock = rock * np.exp(keys.texture * _wiggles(random, middle))[:, None] ** [1, 1, _DENSITY_EXPONENT]
     ranges = (limits.COMPRESSIONAL_SLOWNESS, limits.SHEAR_SLOWNESS, limits.ROCK_DENSITY)
     if not all(limit.hold(values).all() for limit, values in zip(ranges, rock.T, strict=True)):
         raise UsageError("'texture' takes the rock beyond its physical limits. Lower it.")
-    cut_short = model.bottom or (model.logs and model.top)  # then a cave may well lie in the part left out
+    bonds = bonds_at(model, middle)
+    diameter = drilled(model, bonds, diameter)
     for cave in keys.caves:
         away = np.abs(middle - model.metres(cave.depth, 0)) / (cave.length / 2)
-        if away.min() >= 1 and not cut_short:
+        if away.min() >= 1 and not model.is_cut_short:
             raise UsageError(f"the cave at {cave.depth} is not in the well. Correct its 'depth' or 'length'.")
         # 1 - x^4 is flat over the middle half, and meets the wall at a slope.
         shape = 1 - np.minimum(away, 1) ** 4
         diameter = diameter + shape * np.maximum(cave.diameter - diameter, 0)
     diameter = diameter + keys.rugosity * np.abs(_wiggles(random, middle))
     diameter = np.minimum(diameter, limits.HOLE_DIAMETER.clip(math.inf))
-    bond = _bond(model, keys.casing, middle)
-    _check_fit(keys, middle, diameter, bond)
-    mud = (model.mud_slowness, model.mud_density, 1 / model.q_mud)
-    compressional, shear, density = rock.T
+    check_fit(model, middle, diameter, bonds)
+    (compressional, shear, density), (p_loss, shear_loss, drop, altered_depth) = rock.T, wear.T
     return Earth(
-        edges, compressional, shear, density, diameter, 1 / q_p, 1 / q_s, bond, *mud, keys.tool, keys.casing
+        *(edges, compressional, shear, density, diameter, p_loss, shear_loss, drop, altered_depth),
+        thomsen=thomsen.T,
+        bonds=bonds,
+        mud=Material.fluid(model.mud_slowness, model.mud_density, model.q_mud),
+        casing=tuple(casing.string for casing in model.strings),
+        tool=model.sonde.body if model.sonde else None,
+        isolator_q=model.sonde.isolator_q if model.sonde else math.inf,
     )
 
 
@@ -164,36 +221,3 @@ def _wiggles(random: np.random.Generator, depth: Array) -> Array:
     white = random.standard_normal(len(even) + len(bell) - 1)
     smooth: Array = np.interp(depth, even, np.convolve(white, bell / np.linalg.norm(bell), "valid"))
     return smooth
-
-
-def _bond(model: WellModel, casing: Casing | None, depth: Array) -> Array:
-    bond = np.full(len(depth), Bond.CEMENTED if casing else Bond.OPEN_HOLE)
-    if casing:
-        for zone in casing.bond:
-            top, bottom = model.metres(zone.top, 0), model.metres(zone.bottom, 0)
-            if top >= bottom:
-                raise UsageError(
-                    f"the bond zone from {zone.top} ends at {zone.bottom}. Give a deeper 'bottom'."
-                )
-            bond[(depth >= top) & (depth < bottom)] = Bond[zone.state.upper()]
-        bond[depth > model.metres(casing.shoe, math.inf)] = Bond.OPEN_HOLE
-    return bond
-
-
-def _check_fit(keys: EarthModel, depth: Array, diameter: Array, bond: Array) -> None:
-    tool, casing = keys.tool.diameter if keys.tool else 0.0, keys.casing
-    if casing and casing.bore < tool + _CLEARANCE:
-        raise UsageError(
-            f"the casing's bore of {casing.bore / INCH:.3g}in leaves no room for the tool and mud. "
-            "Give a wider casing or a thinner tool."
-        )
-    needed = np.full(len(depth), tool)
-    if casing:
-        needed[bond != Bond.OPEN_HOLE] = casing.diameter
-        needed[bond == Bond.CEMENT_ON_PIPE] += 2 * casing.gap
-    for at in np.flatnonzero(diameter < needed + _CLEARANCE)[:1]:
-        inside = "tool" if bond[at] == Bond.OPEN_HOLE else "casing"
-        raise UsageError(
-            f"at {depth[at]:.2f} m the hole is {diameter[at] / INCH:.3g}in wide, and the {inside} needs "
-            f"{(needed[at] + _CLEARANCE) / INCH:.3g}in. Give a wider hole or a thinner {inside}."
-        )

@@ -46,7 +46,7 @@ def shot(earth: Earth, depth: float, order: int, geometry: Geometry, samples: in
     steps = max(math.ceil(times[-1] / step), 1)
     # Mud injected at the rate (4 pi / rho) integral s dt gives the pressure s(t - R / c) / R.
     late = step * (np.arange(steps) + 0.5) - SOURCE_DELAY / frequency
-    injected = 4 * np.pi / earth.mud_density * late * np.exp(-((np.pi * frequency * late) ** 2))
+    injected = 4 * np.pi / earth.mud.density * late * np.exp(-((np.pi * frequency * late) ** 2))
     radius, width = grid.centres[ring], grid.faces[ring + 1] - grid.faces[ring]
     pulse = injected / ((1 if order else 2) * np.pi * radius * width * grid.height)
 
@@ -75,7 +75,7 @@ def checked_grid(earth: Earth, depth: float, order: int, geometry: Geometry, fre
 
 
 def _transducer_ring(earth: Earth, grid: Grid, order: int) -> int:
-    bore = min(earth.diameter.min(), earth.casing.bore if earth.casing else np.inf)
+    bore = min([earth.diameter.min(), *(string.bore for string in earth.casing)])
     diameter = earth.tool.diameter if earth.tool else _OFF_AXIS[order] * bore
     return int(np.searchsorted(grid.centres, diameter / 2))
 
