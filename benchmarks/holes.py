@@ -1,4 +1,4 @@
-"""Models of holes with things in them, in which each frame sees one rock: tools, altered rock, shale, collars."""
+"""Models of holes with a tool, a collar, altered rock or shale, in which each frame sees one rock."""
 
 import numpy as np
 
