@@ -34,7 +34,7 @@ def viewing_flags(metavar: str, output_help: str) -> list[click.Parameter]:
     return [
         click.Argument(["file"], type=PATH),
         Flag(["-o", "--output", "target"], "Output", type=OUTPUT_FILE, metavar=metavar, help=output_help),
-        *flags_for(OutputOptions, "Output", ["keep", "slowness_unit"]),
+        *flags_for(OutputOptions, "Output", ["keep", "slowness_unit", "tracks", "repeat_log"]),
         Flag(["--curves", "shown"], "Output", multiple=True, metavar="NAME,...", help=shown),
         *flags_for(_STC, "Method (stc)"),
         *chain_flags.conditioning_flags(),
@@ -75,12 +75,13 @@ def show_chain(file: Path, flags: Mapping[str, Any], kind: str, target: Path) ->
 def _show_finished(file: Path, flags: Mapping[str, Any], outputs: "Outputs") -> None:
     from sonicproc.cli.terminal import show_summary
     from sonicproc.engine.finishing import chosen_names, kept_logs, shown_part, with_slowness_unit
+    from sonicproc.engine.presentation import Presentation
     from sonicproc.engine.summary import summarise
     from sonicproc.io.logs.result import read_log
     from sonicproc.plots.outputs import draw_outputs
 
     chain = chain_flags.config_from(flags, "stc").chain_for(file)
-    log = read_log(file, chain.input)
+    shown, log = Presentation.checked(chain.output, outputs), read_log(file, chain.input)
     with naming(log.well.path):
         added = [name for name in chain.output.keep if name.upper() not in log]
         curves = {**log.curves, **kept_logs(added, log.well, log.curves)}
@@ -91,7 +92,7 @@ def _show_finished(file: Path, flags: Mapping[str, Any], outputs: "Outputs") -> 
         click.echo(inert(f"{log.well.path}: a log of {len(curves)} curves; write {outputs.files[0]}"))
         return
     log = replace(log, curves=curves)
-    draw_outputs(shown_part(log, chain.output.curves), summary := summarise(log), None, outputs)
+    draw_outputs(shown_part(log, chain.output.curves), summary := summarise(log), None, outputs, shown)
     show_summary(log.well.path, summary, flags["quiet"])
     if summary.damaged:
         raise click.exceptions.Exit(PARTLY_DONE)
@@ -110,15 +111,23 @@ def _plot(file: Path, **flags: Any) -> None:
     The log is that of stc, or of the chain or earlier result given with -c. A FILE without
     waveforms, such as a result or anybody's LAS file, is drawn as it is.
 
+    With --scale the log is a PDF of pages, each with a header and the headings of the tracks.
+
     A frame is shown as waveforms, spectrum, raw and filtered semblance with the picks that stc writes at
     that depth, and Prony and EPRT dispersion over the modelled curves. A pick depends on the frames around
     it, so stc runs on the whole well first; --top and --bottom shorten that, and may move the picks a little.
     """
     depth = from_flags(_Where, flags).depth
-    target = target_of(file, flags, ".png" if depth is None else f"_{depth}.png")
     if depth is None:
-        show_chain(file, flags, "plot", target)
-    elif flags["dry_run"]:
+        paged = chain_flags.config_from(flags, "stc").chain_for(file).output.scale
+        show_chain(file, flags, "plot", target_of(file, flags, ".pdf" if paged else ".png"))
+        return
+    if idle := next((name for name in ("scale", "paper", "tracks", "repeat_log") if flags[name]), None):
+        raise UsageError(
+            f"--{idle.replace('_', '-')} is for a log, and --depth draws one frame. Give one of them."
+        )
+    target = target_of(file, flags, f"_{depth}.png")
+    if flags["dry_run"]:
         process_one(file, flags, "stc", plot=target)
     else:
         _plot_frame(file, flags, depth, target)
@@ -154,10 +163,18 @@ def _plot_frame(file: Path, flags: Mapping[str, Any], depth: DepthMark, target: 
         raise click.exceptions.Exit(PARTLY_DONE)
 
 
-_file, _output, *_others = viewing_flags("OUT.png", "PNG, PDF or SVG [FILE's stem and the depth, with .png].")
+_file, _output, *_others = viewing_flags(
+    "OUT.png", "PNG, PDF or SVG [FILE's stem and the depth, with .png or .pdf]."
+)
 command = GroupedCommand(
     "plot",
     callback=_plot,
     help=_plot.__doc__,
-    params=[_file, _output, *flags_for(_Where, "Output"), *_others],
+    params=[
+        _file,
+        _output,
+        *flags_for(_Where, "Output"),
+        *flags_for(OutputOptions, "Output", ["scale", "paper"]),
+        *_others,
+    ],
 )

@@ -45,7 +45,7 @@ def process_one(
     `outputs` are `log`, `arrays`, `plot` and `report`. Ends the command with status 3 for a damaged file.
     """
     from sonicproc.cli.terminal import show_summary, start_run
-    from sonicproc.engine.job import Job, run_job
+    from sonicproc.engine.job import Job, presentation_of, run_job
     from sonicproc.engine.outputs import Outputs, refuse_collisions
     from sonicproc.engine.workers import available_cores
     from sonicproc.plots.outputs import draw_outputs
@@ -57,6 +57,7 @@ def process_one(
     if flags.get("dry_run"):
         from sonicproc.cli.dry_run import print_plan
 
+        presentation_of(job)
         print_plan(job)
         return
     quiet = bool(flags.get("quiet"))

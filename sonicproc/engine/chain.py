@@ -1,12 +1,13 @@
 """A validated chain: how to read a well, the steps to run on it, and how to write the result."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, create_model
+from pydantic import BeforeValidator, Field, WithJsonSchema, create_model
 
 from sonicproc.errors import UsageError, suggest
 from sonicproc.io.options import InputOptions
@@ -16,6 +17,17 @@ from sonicproc.steps.registry import STEPS, find_step
 
 STANDARD = "standard"
 Format = Literal["las", "csv", "json"]
+Paper = Literal["a4", "a3", "letter", "tabloid"]
+
+
+def _depth_scale(given: object) -> object:
+    ratio = re.fullmatch(r"(?:1\s*[:/]\s*)?([1-9][0-9]{0,5})", str(given).strip())
+    if ratio is None:
+        raise ValueError(f"'{given}' is not a depth scale; give one such as 1:200")
+    return f"1:{ratio[1]}"
+
+
+DepthScale = Annotated[str, BeforeValidator(_depth_scale), WithJsonSchema({"type": ["string", "integer"]})]
 
 
 class OutputOptions(Parameters):
@@ -27,6 +39,14 @@ class OutputOptions(Parameters):
     )
     slowness_unit: Literal["us/ft", "us/m"] = Field("us/ft", description="Unit of every slowness written.")
     format: Format | None = Field(None, description="Format of the result [by its extension, or else las].")
+    scale: DepthScale | None = Field(
+        None, description="Draw the plot to this depth scale, as in 1:200, on the pages of a PDF."
+    )
+    paper: Paper | None = Field(None, description="Size of those pages [the smallest that holds the tracks].")
+    tracks: Path | None = Field(None, description="A YAML file that chooses the tracks and their ranges.")
+    repeat_log: Path | None = Field(
+        None, description="The log of a repeat pass, with which the plot and the report compare this one."
+    )
 
 
 @dataclass(frozen=True)
@@ -68,7 +88,7 @@ class Chain:
     def side_files(self) -> tuple[Path, ...]:
         """The files, other than the well's own, on which the result depends."""
         links = (*self.steps, *(link for zone in self.zones for link in zone.steps))
-        found = (*self.input.side_files(), *(path for link in links for path in _paths(link.parameters)))
+        found = (*self.input.side_files(), *_paths([self.output, *(link.parameters for link in links)]))
         return tuple(dict.fromkeys(found))
 
 

@@ -41,7 +41,7 @@ def lithology_charts(
         )
         dots.set(rasterized=True, label="frames")
         across, up = (
-            Scale.around([np.percentile(values, [_OUTLIERS, 100 - _OUTLIERS]), always])
+            Scale.around([np.percentile(values, [_OUTLIERS, 100 - _OUTLIERS]), np.array(always)])
             for values, always in ((slowness, np.divide(_ALWAYS_SHOWN[0], size)), (ratio, _ALWAYS_SHOWN[1]))
         )
         axes.set(xlim=(across.low, across.high), ylim=(up.low, up.high), ylabel="Vp/Vs", axisbelow=True)

@@ -38,7 +38,7 @@ def flag_counts(bits: Array | int, flag_set: FlagSet = "pick") -> dict[str, int]
 
 
 def bits_of(quality: Curve) -> Array:
-    return np.clip(np.nan_to_num(quality.values), 0, 2**31 - 1).astype(np.int64)
+    return np.asarray(np.clip(np.nan_to_num(quality.values), 0, 2**31 - 1), np.int64)
 
 
 def meanings(quality: Curve) -> dict[int, Meaning]:

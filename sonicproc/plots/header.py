@@ -20,6 +20,7 @@ ROW = 0.145
 _PAD, _SAMPLE, _BETWEEN_TICKS = 0.04, 0.17, 0.07
 _TITLE_ROWS, _SCALE_ROWS, _COLOUR_ROWS = 1.4, 2.1, 2
 _POINTS = 72  # to an inch
+_SMALLEST = 5.0  # points
 _MOST_TICKS = 7  # more would crowd a track's scale
 _ROUND_STEPS = (1, 2, 2.5, 3, 3.5, 4, 5)
 
@@ -88,8 +89,7 @@ class Header:
 
     def draw(self, track: Track, colours: Scale | None, body: Axes) -> None:
         self.axes.set(xlim=(0, self.width), ylim=(self.height, 0), xticks=[], yticks=[])
-        title = fitted(track.title, self.width - _PAD, SMALL + 0.5, "bold")
-        self._text(self.width / 2, 0.75 * ROW, title, size=SMALL + 0.5, weight="bold")
+        self._squeezed(self.width / 2, 0.75 * ROW, track.title, self.width - _PAD, SMALL + 0.5, "bold")
         if track.image and colours:
             self._colour_bar(track.image.name, track.image.colour_map, colours)
         for line in track.lines:
@@ -110,10 +110,25 @@ class Header:
         settings = {"ha": "center", "va": "center", "size": SMALL, "color": INK} | style
         self.axes.text(x, y, text, **settings)  # type: ignore[arg-type]
 
+    def _squeezed(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        room: float,
+        size: float = SMALL,
+        weight: str = "normal",
+        **style: str,
+    ) -> None:
+        """In smaller type where there is no `room`, and cut short only after that."""
+        needed = max(text_width(printable(text, 200), size, weight), room)
+        size = max(np.floor(4 * size * room / needed) / 4, _SMALLEST)
+        self._text(x, y, fitted(text, room, size, weight), size=size, weight=weight, **style)
+
     def _entry(self, name: str) -> float:
         """Writes `name` on the next row, and returns the height at which its sample belongs."""
         middle, left = self.cursor + ROW / 2, _SAMPLE + 2 * _PAD
-        self._text(left, middle, fitted(name, self.width - left - _PAD / 2), ha="left")
+        self._squeezed(left, middle, name, self.width - left - _PAD / 2, ha="left")
         self.cursor += ROW
         return middle
 
@@ -132,7 +147,7 @@ class Header:
             self.axes.plot([_PAD, _PAD + _SAMPLE], [middle] * 2, color=line.colour, lw=1.2, linestyle=dashes)
 
     def _colour_bar(self, name: str, colour_map: str, scale: Scale) -> None:
-        self._text(self.width / 2, self.cursor + ROW / 2, fitted(name, self.width - _PAD))
+        self._squeezed(self.width / 2, self.cursor + ROW / 2, name, self.width - _PAD)
         middle, low, high = self.cursor + 1.45 * ROW, f"{scale.low:g}", f"{scale.high:g}"
         self._text(_PAD, middle, low, ha="left")
         self._text(self.width - _PAD, middle, high, ha="right")

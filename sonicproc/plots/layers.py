@@ -1,5 +1,7 @@
 """Draws the body of one track."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
@@ -7,7 +9,7 @@ from matplotlib.patheffects import withStroke
 
 from sonicproc.model import Array
 from sonicproc.plots.canvas import DPI
-from sonicproc.plots.depth import DepthGrid
+from sonicproc.plots.depth import SLAB, DepthGrid
 from sonicproc.plots.tracks import Columns, Image, Line, Scale, Track
 
 BAND_SIGMAS = 2  # 95% of a normal error
@@ -29,12 +31,26 @@ def draw_track(axes: Axes, track: Track, grid: DepthGrid) -> Scale | None:
         axes.set_xlim(track.scale.sides)
     for line in track.lines:
         _draw_line(axes, line, track, grid)
-    axes.set_ylim(grid.bottom, grid.top)
     return colours
 
 
+def with_colours(track: Track, frames: int) -> Track:
+    """With one scale of colours for the whole well, for what is drawn in parts."""
+    if track.image is None or track.image.scale:
+        return track
+    edges, starts = _edges(track), range(0, frames, SLAB)
+    slabs = (
+        track.image.read(slice(at, min(at + SLAB, frames)), edges)[:: len(starts)].copy() for at in starts
+    )
+    return replace(track, image=replace(track.image, scale=Scale.around(slabs, outliers=_OUTLYING_COLOURS)))
+
+
+def _edges(track: Track) -> Array:
+    return np.linspace(track.scale.low, track.scale.high, int(track.width * DPI))
+
+
 def _draw_image(axes: Axes, image: Image, track: Track, grid: DepthGrid) -> Scale:
-    edges = np.linspace(track.scale.low, track.scale.high, int(track.width * DPI))
+    edges = _edges(track)
     stated = image.scale
     blank = 2 * stated.low - stated.high if stated else 0.0
     pixels = grid.image(lambda frames: image.read(frames, edges), blank)

@@ -19,7 +19,9 @@ from sonicproc.plots.vendor import AGREEMENT, compare, vendor_curve
 __all__ = ["save_index", "save_report"]
 
 
-def save_report(log: Log, summary: WellSummary, arrays: Path | None, path: Path) -> None:
+def save_report(
+    log: Log, summary: WellSummary, arrays: Path | None, path: Path, shown: object = None
+) -> None:
     with opened(log, arrays) as results:
         body = [*_overview(log, summary), *_vendor(results), tag("h2", "Logs")]
         for result in results:

@@ -204,3 +204,10 @@ def slowness_track(title: str, width: float, lines: Iterable[Line | None], unit:
     return Track(
         title, width, Scale(fast, slow + step * max(np.ceil((slowest - slow) / step), 0), unit), drawn
     )
+
+
+def difference_track(title: str, lines: Iterable[Line | None], unit: str) -> Track | None:
+    """With zero in the middle."""
+    drawn = present(lines)
+    both_ways = [sign * line.telling for line in drawn for sign in (1, -1)]
+    return line_track(title, 1.3, drawn, Scale.around(both_ways, unit, least_span=4))

@@ -120,7 +120,7 @@ def test_run_asks_for_a_folder_where_it_needs_one(cli, words):
 def test_plots_and_reports_get_arrays_even_when_none_are_kept(cli, monkeypatch):
 
     def draw(log, *rest):
-        *_, arrays, out = rest
+        *_, arrays, out, _ = rest
         with h5py.File(arrays) as file:
             np.testing.assert_array_equal(file["level/levels/values"][:, 0], log["LEVEL"])
         out.write_text("drawn")

@@ -67,7 +67,7 @@ def _pick(result: StepResult, name: str, unit: str) -> Line | None:
         if step.name == "stc" and (line := step.line(name, RED)):
             return line
     theirs = vendor_curve(result.log, name, unit)
-    return theirs and Line(f"{theirs.name} of the input", theirs.values, RED)
+    return Line(f"{theirs.name} of the input", theirs.values, RED) if theirs else None
 
 
 def _by_frequency(result: StepResult, name: str, title: str) -> Track | None:

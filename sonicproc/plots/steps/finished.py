@@ -13,7 +13,7 @@ from sonicproc.engine.delivery.pairs import counterpart
 from sonicproc.engine.finishing import FILLED
 from sonicproc.io.logs.mnemonics import VENDOR_NAMES
 from sonicproc.model import Curve, Log
-from sonicproc.plots.canvas import BLUE, GREEN, INK, ORANGE, PURPLE, RED, SERIES, SKY
+from sonicproc.plots.canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SERIES, SKY
 from sonicproc.plots.crossplot import lithology_charts
 from sonicproc.plots.flags import flag_columns, joint_quality
 from sonicproc.plots.results import StepResult, columns_track
@@ -45,7 +45,7 @@ def finished_groups(result: StepResult) -> list[Group]:
         if not RUN_CURVE.fullmatch(curve.name):
             sharing.setdefault((_title(curve), units.usual(curve.unit)), []).append(curve)
     tracks = [
-        _track(log, title, unit, curves[start : start + _MOST_LINES])
+        curves_track(log, title, unit, curves[start : start + _MOST_LINES])
         for (title, unit), curves in sharing.items()
         for start in range(0, len(curves), _MOST_LINES)
     ]
@@ -73,7 +73,9 @@ def _title(curve: Curve) -> str:
 def rated_line(log: Log, curve: Curve, colour: str, filled: bool = True) -> Line:
     """A ratio is flagged where either of its slownesses is, and a `filled` value like a doubted one."""
     ratio = next((each for each in derived_curves(log) if each.name == curve.name and each.sources[1:]), None)
-    rated = [log.quality_of(log.curves[name]) for name in (ratio.sources if ratio else [curve.name])]
+    rated = [
+        log.quality_of(each) for each in ([log.curves[name] for name in ratio.sources] if ratio else [curve])
+    ]
     flagged = np.logical_or.reduce(
         [filled_rows(log, curve) & filled, *(each.values != 0 for each in rated if each)]
     )
@@ -83,16 +85,16 @@ def rated_line(log: Log, curve: Curve, colour: str, filled: bool = True) -> Line
     return replace(line, style="dots") if kind_of(curve) is Kind.CODE else line
 
 
-def _track(log: Log, title: str, unit: str, curves: list[Curve]) -> Track | None:
+def curves_track(log: Log, title: str, unit: str, curves: list[Curve]) -> Track | None:
     colours: list[str] = []
     for curve in curves:
         usual = _COLOURS.get(curve.name if is_wave(curve) else (curve.quality or "").removesuffix("_QC"))
         choices = (usual, INK) if len(curves) == 1 else (usual, INK, ORANGE, SKY, *SERIES)
-        colours.append(next(colour for colour in choices if colour and colour not in colours))
+        colours.append(next((colour for colour in choices if colour and colour not in colours), GREY))
     lines = [rated_line(log, curve, colour) for curve, colour in zip(curves, colours, strict=True)]
-    if title == "Slowness":
+    if all(is_wave(curve) for curve in curves) and units.dimension_of(unit) == "slowness":
         return slowness_track(title, _WIDE, lines, unit)
-    size = max(float(np.nanmax(abs(curve.values))) for curve in curves)
+    size = max(float(abs(line.telling).max(initial=0)) for line in lines)
     return line_track(title, _WIDE if is_wave(curves[0]) else _NARROW, lines, unit, _LEAST_SPAN * size)
 
 

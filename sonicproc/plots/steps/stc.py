@@ -15,6 +15,7 @@ from sonicproc.plots.tracks import (
     Line,
     Scale,
     Track,
+    difference_track,
     line_track,
     present,
     quality_track,
@@ -106,8 +107,7 @@ def _differences(result: StepResult, unit: str) -> Track | None:
         for name in VENDOR_NAMES
         if (ours := result.line(name, COLOURS[name])) and (theirs := vendor_curve(result.log, name, unit))
     ]
-    both_ways = [sign * line.telling for line in lines for sign in (1, -1)]
-    return line_track("Less the input's", 1.2, lines, Scale.around(both_ways, unit, least_span=4))
+    return difference_track("Less the input's", lines, unit)
 
 
 def _ratio(result: StepResult) -> Line | None:
