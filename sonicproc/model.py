@@ -17,7 +17,7 @@ Source = Literal["monopole", "dipole", "stoneley", "quadrupole"]
 SOURCES: tuple[Source, ...] = ("monopole", "dipole", "stoneley", "quadrupole")
 AZIMUTHAL_ORDER: dict[Source, int] = {"monopole": 0, "stoneley": 0, "dipole": 1, "quadrupole": 2}
 """The n of each source's pattern around the hole, cos(n theta)."""
-FlagSet = Literal["pick", "prediction"]
+FlagSet = Literal["pick", "prediction", "stoneley"]
 _NAMES_SHOWN = 50  # by the repr of a log: all those of `stc`, in a few lines
 
 

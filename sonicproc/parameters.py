@@ -3,6 +3,7 @@
 A field holds SI. It is read from, and written as, text with a unit.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeVar, get_args
 
@@ -64,6 +65,8 @@ Slowness = Annotated[float, Quantity("slowness"), _TEXT_OR_NUMBER]
 SignedSlowness = Annotated[float, Quantity("slowness", positive=False), _TEXT_OR_NUMBER]
 Density = Annotated[float, Quantity("density"), _TEXT_OR_NUMBER]
 Weight = Annotated[float, Quantity("weight"), _TEXT_OR_NUMBER]
+Modulus = Annotated[float, Quantity("modulus"), _TEXT_OR_NUMBER]
+Viscosity = Annotated[float, Quantity("viscosity"), _TEXT_OR_NUMBER]
 Angle = Annotated[float, Quantity("angle", positive=False), _TEXT_OR_NUMBER]
 
 
@@ -97,7 +100,7 @@ def _split_list(given: object) -> object:
     return [given] if isinstance(given, int | float) else given
 
 
-def _split_range(given: object) -> object:
+def _split_range(given: object) -> Sequence[object]:
     ends = given.replace(",", ":").split(":") if isinstance(given, str) else given
     if not isinstance(ends, list | tuple) or len(ends) != 2:
         raise ValueError(f"'{given}' is not a range; give both ends, as LOW:HIGH")
@@ -109,6 +112,19 @@ def _ordered(ends: tuple[float, float]) -> tuple[float, float]:
         raise ValueError("the low end of the range must come first")
     return ends
 
+
+def _parse_depths(given: object) -> tuple[DepthMark, DepthMark]:
+    top, bottom = _split_range(given)
+    return _parse_depth(top), _parse_depth(bottom)
+
+
+DepthRange = Annotated[
+    tuple[DepthMark, DepthMark],
+    PlainValidator(_parse_depths),
+    PlainSerializer(lambda ends: f"{ends[0]}:{ends[1]}"),
+    WithJsonSchema({"type": ["string", "array"]}),
+]
+"""A YAML pair, or `TOP:BOTTOM`."""
 
 Several = Annotated[tuple[T, ...], BeforeValidator(_split_list)]
 """A YAML list, or items separated by commas."""

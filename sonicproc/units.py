@@ -9,6 +9,7 @@ FOOT = 0.3048
 INCH = 0.0254
 MICROSECOND = 1e-6
 US_PER_FT = MICROSECOND / FOOT
+MILLIDARCY = 9.869233e-16
 DB_PER_NEPER = 20 / math.log(10)
 
 # Size of each unit in SI, by dimension. The first of a dimension is the one used in messages.
@@ -23,6 +24,9 @@ _UNITS: dict[str, dict[str, float]] = {
     "attenuation": {"dB/m": 1 / DB_PER_NEPER, "dB/ft": 1 / DB_PER_NEPER / FOOT},
     "angle": {"deg": math.pi / 180, "rad": 1},
     "modulus": {"GPa": 1e9, "MPa": 1e6, "Pa": 1},
+    "viscosity": {"cP": 1e-3, "mPa.s": 1e-3, "Pa.s": 1},
+    "permeability": {"mD": MILLIDARCY},
+    "mobility": {"mD/cP": MILLIDARCY / 1e-3},
     "ratio": {"%": 0.01, "v/v": 1},
 }
 # Other spellings of a unit, or of one side of its stroke.
@@ -52,6 +56,8 @@ _SPELLINGS = {
     "lb/gal": "ppg lb/g #/gal",
     "lb/ft3": "pcf",
     "lb/ft": "ppf #/ft #",
+    "%": "pu p.u percent pct",
+    "v/v": "frac fraction dec decp cfcf m3/m3 ft3/ft3",
     "deg": "degree degrees dega ° град 度",
 }  # fmt: skip
 _USUAL = {other: unit for unit, others in _SPELLINGS.items() for other in others.split()}

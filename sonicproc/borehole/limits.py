@@ -58,6 +58,11 @@ TOOL_DENSITY = Limits("tool density", 1, 8, "g/cm3", "density")  # the same
 CASING_DIAMETER = Limits("casing diameter", 1.5, 36, "in", "length")  # tubing to conductor pipe
 CASING_WEIGHT = Limits("casing weight", 2, 600, "lb/ft", "weight")  # the same
 CASING_THICKNESS = Limits("casing thickness", 0.15, 1.5, "in", "length")  # tubing to conductor pipe
+POROSITY = Limits(
+    "porosity", -15, 80, "%", "ratio"
+)  # a log reads below zero in dense rock; to sea-floor ooze
+VISCOSITY = Limits("fluid viscosity", 0.005, 100_000, "cP", "viscosity")  # gas to tar
+FLUID_MODULUS = Limits("fluid modulus", 0.0001, 6, "GPa", "modulus")  # gas at the surface to dense brine
 
 
 def check_vpvs(ratio: float) -> None:

@@ -22,6 +22,7 @@ MUD_SPREAD = 0.1
 """One sigma of slowness among muds, relative: from FAST_MUD to SLOW_MUD is about two and a half."""
 WATER, WATER_DENSITY = 1 / 1500, 1000.0
 """Fresh water near 25 C: the fluid of the textbooks' examples."""
+WATER_MODULUS, WATER_VISCOSITY = WATER_DENSITY / WATER**2, 1e-3
 USUAL_MUD_DENSITY = 1150.0
 """9.6 lb/gal: lightly weighted."""
 USUAL_ROCK_DENSITY = 2500.0
@@ -58,6 +59,7 @@ USUAL_Q = 70.0
 """Sedimentary rock at sonic frequencies is mostly between 30 and 150."""
 
 _MUDROCK_SLOPE, _MUDROCK_INTERCEPT = 1.16, 1360.0  # m/s
+_QUARTZ_DENSITY = 2650.0
 _GARDNER = 310.0  # kg/m3, at 1 m/s
 _PIPE_RIGIDITY = 11e9  # Pa: steel of 200 GPa, in a pipe 18 times as wide as it is thick
 
@@ -101,6 +103,11 @@ def usual_compressional(shear: Array) -> Array:
 def gardner_density(compressional: Array) -> Array:
     """rho = 310 Vp^(1/4), from P slowness (Gardner, Gardner and Gregory 1974)."""
     return _GARDNER * compressional**-0.25
+
+
+def density_porosity(density: Array) -> Array:
+    """That of quartz, of 2.65 g/cm3, with water in its pores."""
+    return (_QUARTZ_DENSITY - density) / (_QUARTZ_DENSITY - WATER_DENSITY)
 
 
 def tube_slowness(shear: Array | float, mud: Array | float, density_ratio: Array | float) -> Array:

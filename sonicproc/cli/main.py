@@ -29,6 +29,7 @@ _PRESETS = {
     "eprt": "Phase and group slowness and attenuation by frequency (EPRT).",
     "ifs": "Thin-bed slowness from instantaneous frequency and phase.",
     "first-arrival": "First-arrival times and the slowness between receivers.",
+    "stoneley": "Reflections, open fractures and permeability from the Stoneley wave.",
 }
 # Each of these is `command` in the module of its name.
 _OTHERS = {
@@ -38,6 +39,7 @@ _OTHERS = {
     "export": "Deliver a log: chosen curves, step and units, with gaps filled.",
     "compare": "Compare two logs: depth shift, bias, scatter and errors.",
     "splice": "Join the runs of a well into one log.",
+    "fractures": "List the fractures in a result of stoneley.",
     "convert": "Write a file's waveforms as HDF5, LAS, DLIS or SEG-Y.",
     "synth": "Simulate a well with known answers.",
     "plot": "Draw a result or a frame.",

@@ -26,6 +26,7 @@ from sonicproc.plots.steps.finished import FINISHED, finished_groups
 from sonicproc.plots.steps.ifs import first_arrival_groups, ifs_groups
 from sonicproc.plots.steps.plain import moduli_groups, plain_groups, reference_group
 from sonicproc.plots.steps.stc import stc_groups
+from sonicproc.plots.steps.stoneley import stoneley_groups
 from sonicproc.plots.tracks import Group
 
 _LAYOUTS: dict[str, Callable[[StepResult], list[Group]]] = {
@@ -36,6 +37,7 @@ _LAYOUTS: dict[str, Callable[[StepResult], list[Group]]] = {
     "eprt": dispersion_groups,
     "ifs": ifs_groups,
     "first_arrival": first_arrival_groups,
+    "stoneley": stoneley_groups,
     "classify": classify_groups,
 }
 

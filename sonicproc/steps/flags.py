@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from sonicproc.methods.classify.quality import Quality
 from sonicproc.methods.picking.picks import Flag
+from sonicproc.methods.stoneley.quality import Doubt
 from sonicproc.model import FlagSet
 
 
@@ -21,6 +22,11 @@ _CLIPPED = Meaning(
     "clipped",
     "the waveforms reach the recorder's limit",
     "Use a pass that was recorded with less gain, or check the values against another log.",
+)
+_UNGAINED = Meaning(
+    "gain not applied",
+    "the file's receiver gains were not applied, which biases amplitudes",
+    "Name the gain channel with --multiply-by or --divide-by.",
 )
 MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
     "pick": {
@@ -66,11 +72,7 @@ MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
             "the error is large, or another reading fits nearly as well",
             "State the hole and the mud if they were assumed, and try a --band around the wave.",
         ),
-        Flag.GAIN_NOT_APPLIED: Meaning(
-            "gain not applied",
-            "the file's receiver gains were not applied, which biases amplitudes",
-            "Name the gain channel with --multiply-by or --divide-by.",
-        ),
+        Flag.GAIN_NOT_APPLIED: _UNGAINED,
         Flag.DOUBTFUL_WAVE: Meaning(
             "doubtful wave", "the pick may be another wave", f"{_GEOMETRY}, and give --mud-slowness."
         ),
@@ -102,6 +104,52 @@ MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
             "Train a model on the receivers that work.",
         ),
         Quality.CLIPPED: _CLIPPED,
+    },
+    "stoneley": {
+        Doubt.POOR_FIT: Meaning(
+            "poor fit",
+            "the waves do not fit the model of the hole, or slowness and loss disagree on the flow",
+            "Check the geometry, the side of the source, and that the logs are on depth.",
+        ),
+        Doubt.LOW_SIGNAL: Meaning(
+            "low signal", "no Stoneley wave stands out from the noise", "Check the --firing, and BADRX."
+        ),
+        Doubt.NO_CALIPER: Meaning(
+            "no caliper",
+            "without a caliper, a cave may pass for a fracture or for flow",
+            "Give CALI with --logs.",
+        ),
+        Doubt.ROUGH_HOLE: Meaning(
+            "rough hole",
+            "the hole changes size along the array, which delays the wave as flow does",
+            "Use the values where the hole is in gauge.",
+        ),
+        Doubt.DOUBTFUL_LOGS: Meaning(
+            "doubtful logs",
+            "DTCO, DTSM or the density is NULL or suspect, so the sealed wall is a guess",
+            "Fill their gaps with 'sonicproc export --fill', or edit the picks.",
+        ),
+        Doubt.FRACTURED: Meaning(
+            "fractured",
+            "a fracture crosses the array, and some of its loss may be read as flow in the matrix",
+            "Use the values between the fractures.",
+        ),
+        Doubt.CLIPPED: _CLIPPED,
+        Doubt.CASING: Meaning(
+            "casing", "casing seals the wall", "If the hole is open there, give the shoe with --casing-depth."
+        ),
+        Doubt.NOT_FOUND: _NULL,
+        Doubt.UNCERTAIN: Meaning(
+            "uncertain",
+            "the error is large, or a wide fracture could hide there",
+            "Give a caliper and the --tool-diameter, and name --tight-beds of the same kind of rock.",
+        ),
+        Doubt.GAIN_NOT_APPLIED: _UNGAINED,
+        Doubt.SPARSE_FRAMES: Meaning(
+            "sparse frames",
+            "the frames are too few or too far apart to follow an echo",
+            "Use a pass with a frame every foot or less.",
+        ),
     },
 }
 # Where a bit has a cause or a cure of its own, by the start of the curve's name. The first match holds.

@@ -22,6 +22,7 @@ STEPS = {
     "eprt": "eprt:STEP",
     "ifs": "ifs:STEP",
     "first_arrival": "first_arrival:STEP",
+    "stoneley": "stoneley:STEP",
     "classify": "classify:STEP",
 }
 

@@ -33,7 +33,7 @@ def test_help_imports_nothing_slow():
 
 @pytest.mark.parametrize(
     ("typed", "offered"),
-    [("st", ["stc", "steps"]), ("stc --slown", ["--slowness-unit"]), ("run --format c", ["csv"])],
+    [("st", ["stc", "stoneley", "steps"]), ("stc --slown", ["--slowness-unit"]), ("run --format c", ["csv"])],
 )
 def test_completion(cli, monkeypatch, typed, offered):
     assert "_SONICPROC_COMPLETE=zsh_complete" in cli("completion", "zsh")[1]

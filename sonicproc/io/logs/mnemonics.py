@@ -75,6 +75,7 @@ VENDOR_NAMES = {
     "DTST": ("DTST", "DT3"),
 }
 """What service companies call our slownesses, the best first."""
+POROSITY_NAMES = ("PHIT", "PHIE", "POR", "PHI", "POROSITY")
 HEADER_MUD_SLOWNESS_NAMES = ("DTF", "FVEL")
 """Often only a default of the logging software: a starting value, to be checked against the data."""
 CASING_SHOE_NAMES = ("CBLO", "CBL", "CSGL", "CASING_SHOE", "CASING_BOTTOM", "CBDR", "CBD", "CSGD", "CSD")

@@ -15,6 +15,7 @@ _LIKELY_UNITS = {
     "length": ("in", "mm", "cm", "m"),
     "density": ("g/cm3", "kg/m3", "lb/gal", "lb/ft3"),
     "weight": ("lb/ft", "kg/m"),
+    "ratio": ("v/v", "%"),
     "slowness": ("us/ft", "us/m", "m/s", "ft/s"),
 }
 _USUAL_HOLE = Limits("hole diameter", 2, 20, "in", "length")  # up to a washed-out 17.5 in section

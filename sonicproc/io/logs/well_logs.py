@@ -24,6 +24,9 @@ def _companions(origins: Mapping[str, int], links: Mapping[str, str]) -> dict[st
     return {log: name for log, name in links.items() if origins[log] <= origins[name]}
 
 
+_OF_STONELEY = ("REFLECTION_QC", "TRANSMISSION_QC", "FRACTURE_APERTURE_QC", "MOBILITY_QC", "PERM_QC")
+
+
 class WellLogs(Mapping[str, Curve]):
     """The standard logs of `well`, and all those of `tables`, of which the last is the best.
 
@@ -50,6 +53,8 @@ class WellLogs(Mapping[str, Curve]):
         if name not in self._curves:
             self._curves[name] = spliced(self._pieces[name], self._depth, self._unit)
         curve = self._curves[name].rated_by(self._quality.get(name), self._error.get(name))
+        if name.startswith(_OF_STONELEY):
+            return replace(curve, flag_set="stoneley")
         return replace(curve, flag_set="prediction") if name in self._of_predictions else curve
 
     def __contains__(self, name: object) -> bool:

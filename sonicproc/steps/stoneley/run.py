@@ -1,0 +1,124 @@
+"""`stoneley` from top to bottom: logs, a sample of frames, one pass over the waveforms, and calibration."""
+
+import numpy as np
+
+from sonicproc import units
+from sonicproc.borehole.hole import Hole
+from sonicproc.borehole.relations import WATER_VISCOSITY
+from sonicproc.errors import UsageError
+from sonicproc.methods.stoneley.calibration import FEWEST_TIGHT, TIGHT_POROSITY, Calibration
+from sonicproc.methods.stoneley.products import Products
+from sonicproc.methods.stoneley.quality import Doubt
+from sonicproc.methods.stoneley.sealed import sealed_tube
+from sonicproc.methods.stoneley.spectra import band_of
+from sonicproc.methods.stoneley.survey import Save, Survey
+from sonicproc.model import Array, Curve, Firing
+from sonicproc.steps.base import Axis, Context
+from sonicproc.steps.gains import receiver_gains
+from sonicproc.steps.hole import share_hole, shown, well_hole
+from sonicproc.steps.stoneley import inputs
+from sonicproc.steps.stoneley.curves import stoneley_curves
+from sonicproc.steps.stoneley.parameters import StoneleyParameters
+
+# No band-pass: it would take the low frequencies of a monopole, and its ringing would outlast the record.
+_CONDITIONING = ("despike", "dc", "mend")
+
+
+def run_stoneley(parameters: StoneleyParameters, context: Context, firing: Firing) -> list[Curve]:
+    well, geometry = context.well, firing.geometry
+    rock, doubts = inputs.rock_logs(parameters, context)
+    hole, pores = _hole(parameters, context), inputs.pores_of(parameters, context, rock)
+    doubts |= np.where(inputs.cased(hole, well.depth), int(Doubt.CASING), 0)
+    doubts |= int(Doubt.GAIN_NOT_APPLIED) * firing.unapplied_gain
+
+    gains, sign = receiver_gains(context, firing), -1 if well.source_below else 1
+    sample = gains.calibrated(context.sample(firing, _CONDITIONING))
+    band = band_of(sample, hole.typical)
+    sealed = band and sealed_tube(
+        sign * well.depth, rock, hole, inputs.gauged(parameters, context), band.frequencies
+    )
+    survey = Survey.of(sealed, band, sample, slice(None, None, sign)) if band and sealed else None
+    if not (survey and sealed):
+        raise UsageError(
+            f"firing '{firing.name}' shows no Stoneley wave under 2 kHz. "
+            "Check its geometry with 'sonicproc info' and any --band, or name another with --firing."
+        )
+    low, high = survey.band.frequencies[[0, -1]]
+    context.record("band", f"{low:.0f}Hz to {high:.0f}Hz", "Chosen from the data")
+
+    save = _chevron_saver(context, firing) if context.wants_arrays else None
+    found = context.map_blocks(
+        lambda block: survey.measure(gains.calibrated(block), save),
+        firing,
+        conditioning=_CONDITIONING,
+        margin=survey.margin(geometry.centre),
+    )
+
+    products = Products(survey, sealed, found, well.depth, doubts, geometry.aperture)
+    calibration = _calibration(parameters, context, products, pores.porosity)
+    context.assume("no mudcake holds the flow back; where one does, MOBILITY and PERM are too low")
+    if not parameters.fluid_viscosity:
+        context.assume("PERM is for a fluid of 1cP; --fluid-viscosity states it")
+    viscosity = parameters.fluid_viscosity or WATER_VISCOSITY
+    return stoneley_curves(products, calibration, products.mobility(calibration, pores), viscosity)
+
+
+def _hole(parameters: StoneleyParameters, context: Context) -> Hole:
+    hole = well_hole(parameters, context)
+    share_hole(context, hole)
+    if not hole.is_known("diameter"):
+        context.assume(
+            f"the hole diameter is {shown('diameter', hole.typical.diameter)}; --hole-diameter states it"
+        )
+    if not hole.tool:
+        context.assume(
+            "no tool narrows the hole, or else apertures and mobility are too high; --tool-diameter states it"
+        )
+    return hole
+
+
+def _calibration(
+    parameters: StoneleyParameters, context: Context, products: Products, porosity: Array
+) -> Calibration | None:
+    well = context.well
+    ends = [sorted(end.metres(well.depth_unit) for end in beds) for beds in parameters.tight_beds]
+    stated = [(well.depth >= top) & (well.depth <= bottom) for top, bottom in ends]
+    result = products.calibration(
+        np.any(stated, axis=0) if stated else porosity < TIGHT_POROSITY, bool(stated)
+    )
+    if result is None:
+        where, remedy = (
+            ("--tight-beds holds", "Check its depths")
+            if stated
+            else ("the well has", "Check DTSM and the density")
+        )
+        context.warn(
+            f"MOBILITY is NULL: {where} under {FEWEST_TIGHT} frames of open hole with a wave and sound logs. "
+            f"{remedy}."
+        )
+        return None
+    calibration, named = result
+    context.record(
+        "tight_frames", str(calibration.tight.sum()), "Frames in which the sealed wall was calibrated"
+    )
+    if not named:
+        context.warn(
+            f"no smooth bed has under {TIGHT_POROSITY:.0%} porosity, so the least lossy count as tight. "
+            "If they are not, MOBILITY is too low: name others with --tight-beds."
+        )
+    return calibration
+
+
+def _chevron_saver(context: Context, firing: Firing) -> Save:
+    time = Axis("time", firing.geometry.times(firing.samples) / units.MICROSECOND, "us")
+    echoes = ("downgoing", "upgoing") if context.well.source_below else ("upgoing", "downgoing")
+    savers = [
+        context.array(name, "", f"The {name} wave at the nearest receiver, over the direct wave's peak", time)
+        for name in ("direct", *echoes)
+    ]
+
+    def save(rows: Array, waves: tuple[Array, ...]) -> None:
+        for saver, wave in zip(savers, waves, strict=True):
+            saver(rows, wave)
+
+    return save
