@@ -81,6 +81,26 @@ MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
             "an edit or a guide curve overruled the picker",
             "Check the edits, which the header lists.",
         ),
+        Flag.BOUND: Meaning(
+            "bound",
+            "the loss is too small to measure, so the value is the least that Q can be",
+            "Try a longer --average, or use the curve of 1000/Q with its error.",
+        ),
+        Flag.BOUNDARY: Meaning(
+            "bed boundary",
+            "the rock changes along the array, which changes amplitudes as a loss would",
+            "Read the value in beds that are thicker than twice the array.",
+        ),
+        Flag.CAVE: Meaning(
+            "cave",
+            "the hole changes along the array, which changes amplitudes as a loss would",
+            "Read the value where the caliper is steady.",
+        ),
+        Flag.TUBE_WAVE_ONLY: Meaning(
+            "tube wave only",
+            "only the Stoneley wave was measured, and it also loses to pores, fractures and the tool",
+            "Take Q as a lower bound, or use a pass with a dipole or quadrupole firing.",
+        ),
     },
     "prediction": {
         Quality.UNFAMILIAR: Meaning(
