@@ -84,7 +84,7 @@ MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
         Flag.BOUND: Meaning(
             "bound",
             "the loss is too small to measure, so the value is the least that Q can be",
-            "Try a longer --average, or use the curve of 1000/Q with its error.",
+            "Average over a longer interval, or use the curve of 1000/Q with its error.",
         ),
         Flag.BOUNDARY: Meaning(
             "bed boundary",

@@ -47,7 +47,7 @@ def test_every_bit_is_explained_with_options_that_exist():
     assert set(MEANINGS["pick"]) == set(Flag) and set(MEANINGS["prediction"]) == set(Quality)
     options = re.findall(r"--([a-z-]+)", (ROOT / "sonicproc/steps/flags.py").read_text())
     keys = re.findall(r"^\| `(\w+)`", (ROOT / "docs/steps.md").read_text(), re.MULTILINE)
-    assert {option.replace("-", "_") for option in options} - set(keys) == {"depth"}  # of `plot`
+    assert {option.replace("-", "_") for option in options} - set(keys) == {"depth", "fill"}  # plot, export
 
 
 def test_a_kept_prediction_has_the_bits_of_classify(toy_steps):
