@@ -41,7 +41,8 @@ def _convert(
         raise UsageError("convert writes a file. Name it with -o, as in -o well.h5.")
     format = format or format_of(output)
     check_writable(output)
-    with open_recording(file, from_flags(InputOptions, flags)) as recording:
+    with open_recording(file, from_flags(InputOptions, flags)) as opened:
+        recording = opened.unstacked()
         refuse_collisions([(output, file)], recording.files)
         with naming(recording.well.path):
             well = _with_firings(recording.as_recorded(), firing)

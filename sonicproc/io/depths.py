@@ -1,4 +1,4 @@
-"""Puts a file's frames in order of depth, and says which it left out."""
+"""Puts a file's frames in order of depth, and says which it stacks and which it left out."""
 
 import bisect
 import re
@@ -18,6 +18,10 @@ _DEEPEST = 20_000.0
 """Metres. No hole is nearly as deep; a larger number is a null value or damage."""
 _DISTINCT = 1e-4
 """Metres. Closer depths would be written as one."""
+_STANDING = 0.1
+"""Of the usual step. Frames in a row that move less were recorded at one stop, by a depth that jitters."""
+_MOST_JITTER = 0.01
+"""Metres, however long the steps are."""
 _REVISITED = 0.75
 """After a reversal, a frame within this many steps of an earlier one adds nothing."""
 _SHUFFLED = 0.25
@@ -31,6 +35,8 @@ class Depths:
     """Strictly increasing."""
     rows: Array
     """The row of the file for each."""
+    repeats: Array
+    """How many rows from that one on were recorded there, while the tool stood."""
     unit: Literal["m", "ft"]
     """In which to show them."""
     column: str
@@ -81,6 +87,21 @@ def _first_visits(depth: Array) -> Array:
             seen.insert(place, value)
             kept.append(row)
     return np.array(kept)[np.argsort(depth[kept])]
+
+
+def _stops(depth: Array) -> Array:
+    """The index of the first of each run of frames at one depth. A frame without a depth stands alone."""
+    steps = abs(np.diff(depth))
+    moves = np.sort(steps[steps >= _DISTINCT])
+    # The step by which half of the hole was logged, so that neither many jitters nor a long gap sets it.
+    covered = np.cumsum(np.minimum(moves, _MOST_JITTER / _STANDING))
+    usual = moves[np.searchsorted(covered, covered[-1] / 2)] if len(moves) else 0
+    jitter = np.clip(_STANDING * usual, _DISTINCT, _MOST_JITTER)
+    starts, first = np.ones(len(depth), bool), 0
+    for row in (np.flatnonzero(steps < 2 * jitter) + 1).tolist():
+        first = row - 1 if starts[row - 1] else first
+        starts[row] = abs(depth[row] - depth[first]) >= jitter
+    return np.flatnonzero(starts)
 
 
 def _by_time(name: str, others: list[str]) -> InputError:
@@ -144,7 +165,8 @@ def _unit_size(name: str, column: Column, given: str | None, warnings: list[str]
     return stated
 
 
-def order_depths(table: Pass, options: InputOptions) -> Depths:
+def order_depths(table: Pass, options: InputOptions, stacking: bool = False) -> Depths:
+    """With `stacking`, frames in a row at one depth are kept as its `repeats`."""
     warnings: list[str] = []
     name = depth_column(table, options.depth_channel, warnings)
     size = _unit_size(name, table.columns[name], options.depth_unit, warnings)
@@ -157,14 +179,25 @@ def order_depths(table: Pass, options: InputOptions) -> Depths:
         raise InputError(
             f"{name} holds no usable depth. Check its unit, or name another with --depth-channel."
         )
-    rows = placed[_first_visits(metres[placed])]
+    starts = _stops(metres) if stacking else np.arange(len(metres))
+    counts = np.diff(starts, append=len(metres))
+    stops = np.flatnonzero(np.isfinite(metres[starts]))
+    stops = stops[_first_visits(metres[starts[stops]])]
+    rows, repeats = starts[stops], counts[stops]
     losses = (
         (len(metres) - len(placed), "have no usable depth"),
-        (len(placed) - len(rows), "repeat a depth that was already logged"),
+        (len(placed) - repeats.sum(), "repeat a depth that was already logged"),
     )
     warnings += [
         f"{count} of {len(metres)} frames {why} and were left out." for count, why in losses if count
     ]
+    if len(stood := repeats[repeats > 1]):
+        warnings.append(
+            f"{stood.sum()} of {len(metres)} frames were recorded while the tool stood at {len(stood)} "
+            f"depth{'s' * (len(stood) > 1)}. Those that agree are stacked (see --no-stack-repeats)."
+        )
     imperial = any(np.isclose(size, unit) for unit in (units.FOOT, units.INCH, units.INCH / 10))
     upwards = bool(rows[0] > rows[-1])
-    return Depths(metres[rows], rows, "ft" if imperial else "m", name, size, upwards, tuple(warnings))
+    return Depths(
+        metres[rows], rows, repeats, "ft" if imperial else "m", name, size, upwards, tuple(warnings)
+    )

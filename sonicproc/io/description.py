@@ -26,6 +26,7 @@ def _depth(depths: Depths) -> dict[str, Any]:
     steps = np.diff(values) if len(values) > 1 else np.zeros(1)
     return {
         "frames": len(values),
+        "repeats": int(depths.repeats.sum()) - len(values),
         "top": round(float(values[0]), _DECIMALS),
         "bottom": round(float(values[-1]), _DECIMALS),
         "step": round(float(np.median(steps)), _DECIMALS),

@@ -62,6 +62,7 @@ class InputOptions(Parameters):
     depth_unit: Literal["m", "ft"] | None = Field(None, description="Unit of the file's depths.")
     top: Depth | None = Field(None, description="Shallowest depth to process.")
     bottom: Depth | None = Field(None, description="Deepest depth to process.")
+    stack_repeats: bool = Field(True, description="Stack the frames that were recorded while the tool stood.")
     tool: str | None = Field(None, description="Tool preset: a name, as in dsi, or a YAML file.")
     sample_interval: Duration | None = Field(None, description="Time between samples, as in 10us.")
     offset: Length | None = Field(None, description="Source to the first receiver, as in 9ft.")

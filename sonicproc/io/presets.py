@@ -2,9 +2,11 @@
 
 from functools import cache
 from pathlib import Path
+from typing import Annotated, Self
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from sonicproc.borehole import limits
 from sonicproc.errors import UsageError, suggest
 from sonicproc.io.options import InputOptions
 from sonicproc.io.yaml_file import load_model
@@ -13,6 +15,7 @@ from sonicproc.parameters import Duration, Length, Parameters, Several, Time
 
 PRESET_VERSION = 1
 _FOLDER = Path(__file__).with_name("tools")
+ToolDiameter = Annotated[Length, AfterValidator(limits.TOOL_DIAMETER.check)]
 
 
 class ParameterNames(Parameters):
@@ -49,6 +52,11 @@ class Tool(Parameters):
     )
     time_unit: str = Field("", description="Unit of time parameters that state none.")
     length_unit: str = Field("", description="Unit of length parameters that state none.")
+    diameter: ToolDiameter | None = Field(None, description="Diameter of the sonde.")
+    collar_diameter: ToolDiameter | None = Field(
+        None, description="Or the outer diameter of its drill collar."
+    )
+    collar_bore: Length | None = Field(None, description="The collar's inner diameter.")
     firings: tuple[FiringPreset, ...] = Field(min_length=1, description="The tool's sources, the best first.")
 
     @field_validator("version")
@@ -57,6 +65,14 @@ class Tool(Parameters):
         if version > PRESET_VERSION:
             raise ValueError(f"this sonicproc reads presets up to version {PRESET_VERSION}; upgrade it")
         return version
+
+    @model_validator(mode="after")
+    def _has_one_body(self) -> Self:
+        if self.diameter and self.collar_diameter:
+            raise ValueError("a tool is a sonde or a collar; give only one of their diameters")
+        if self.collar_bore and self.collar_bore >= (self.collar_diameter or 0):
+            raise ValueError("a collar_bore needs a collar_diameter that is larger")
+        return self
 
 
 @cache

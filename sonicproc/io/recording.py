@@ -16,12 +16,15 @@ from sonicproc.io.logs.files import own_logs
 from sonicproc.io.logs.well_logs import with_logs
 from sonicproc.io.memory import Waveforms
 from sonicproc.io.options import InputOptions
+from sonicproc.io.sonde import with_tool
 from sonicproc.io.stated import says_yes
 from sonicproc.io.survey import Candidate, Survey, WellSource, survey
+from sonicproc.methods.depth.repeats import stacked
 from sonicproc.methods.logs.sampling import SAME_DEPTH
 from sonicproc.model import Array, Block, Curve, Firing, Log, Well
 
 _WHOLE_SAMPLE = 1e-3
+_BATCH = 8  # frames of a stop in memory at once, among the first of which its model is found
 
 
 def _delayed(traces: Array, delays: Array, samples: int) -> Array:
@@ -42,19 +45,37 @@ def _delayed(traces: Array, delays: Array, samples: int) -> Array:
     return moved
 
 
+def _recorded_alike(one: Firing, other: Firing) -> bool:
+    return replace(other, name=one.name, component=one.component, origins=one.origins) == one
+
+
 class Recording:
     """A well's description, and its waveforms on demand. Reading is safe from several threads."""
 
-    def __init__(self, well: Well, layouts: Sequence[Layout], rows: Array, files: tuple[Path, ...]) -> None:
+    def __init__(
+        self,
+        well: Well,
+        layouts: Sequence[Layout],
+        rows: Array,
+        files: tuple[Path, ...],
+        repeats: Array | None = None,
+    ) -> None:
         self.well = well
         self.files = files
         """Every file that was read, the well's own first unless it came through standard input."""
         self._layouts = {layout.firing.name: layout for layout in layouts}
         self._rows = rows
+        self._repeats = np.ones(len(rows), int) if repeats is None else repeats
 
     def recorded(self, firing: Firing, rows: Array) -> Array:
-        """(frames, receivers, samples) in the file's own type, changed only by gains that were asked for."""
-        layout, wanted = self._layouts[firing.name], self._rows[rows]
+        """(frames, receivers, samples) in the file's own type, changed only by gains that were asked for.
+
+        Where the tool stood, this is the first frame at that depth.
+        """
+        return self._recorded(firing, self._rows[rows])
+
+    def _recorded(self, firing: Firing, wanted: Array) -> Array:
+        layout = self._layouts[firing.name]
         if not len(wanted):
             return np.empty((0, firing.receivers, layout.recorded_samples), np.float32)
         in_file, back = np.unique(wanted, return_inverse=True)
@@ -71,18 +92,53 @@ class Recording:
         return traces if np.array_equal(in_file, wanted) else traces[back]
 
     def read(self, firing: Firing, rows: Array) -> Block:
-        """The frames at `rows`, which increase, on one time axis. Traces with absent samples are not live."""
-        geometry, layout = firing.geometry, self._layouts[firing.name]
-        traces = self.recorded(firing, rows)
+        """The frames at `rows`, which increase, on one time axis. Traces with absent samples are not live.
+
+        Frames that were recorded at one stop are stacked.
+        """
+        geometry = firing.geometry
         with np.errstate(over="ignore", invalid="ignore"):
-            if (absent := absent_traces(traces)).any():
-                traces = np.where(absent[..., None], np.float32(np.nan), traces)
-            if layout.start_times is not None:
-                delays = (
-                    layout.start_times[self._rows[rows]] - geometry.start_time
-                ) / geometry.sample_interval
-                traces = _delayed(traces.astype(np.float64), delays, firing.samples)
+            traces = self._on_one_axis(firing, self._rows[rows])
+            if len(stops := np.flatnonzero(self._repeats[rows] > 1)):
+                traces = traces.astype(np.float32)
+                traces[stops] = [self._stack(firing, row) for row in np.asarray(rows)[stops]]
             return Block.of(traces, geometry, rows)
+
+    def _on_one_axis(self, firing: Firing, wanted: Array) -> Array:
+        """The file's rows `wanted`, with NaN in absent traces."""
+        traces, start_times = self._recorded(firing, wanted), self._layouts[firing.name].start_times
+        if (absent := absent_traces(traces)).any():
+            traces = np.where(absent[..., None], np.float32(np.nan), traces)
+        if start_times is None:
+            return traces
+        delays = (start_times[wanted] - firing.start_time) / firing.geometry.sample_interval
+        return _delayed(traces.astype(np.float64), delays, firing.samples)
+
+    def _stack(self, firing: Firing, row: int) -> Array:
+        """The components of a cross-dipole set are stacked as one, so that they keep one gain."""
+        together = [
+            other
+            for other in (layout.firing for layout in self._layouts.values())
+            if other.name == firing.name
+            or (firing.component and other.component and _recorded_alike(firing, other))
+        ]
+        wanted = self._rows[row] + np.arange(self._repeats[row])
+        frame = stacked(
+            np.hstack([self._on_one_axis(each, wanted[at : at + _BATCH]) for each in together])
+            for at in range(0, len(wanted), _BATCH)
+        )
+        own: Array = np.split(frame, len(together))[[each.name for each in together].index(firing.name)]
+        return own
+
+    def unstacked(self) -> "Recording":
+        """With a row for every frame of a stop, so that its depths repeat."""
+        if (self._repeats == 1).all():
+            return self
+        each = np.repeat(np.arange(len(self._rows)), self._repeats)
+        rows = self._rows[each] + np.arange(len(each)) - np.searchsorted(each, each)
+        logs = {name: replace(log, values=log.values[each]) for name, log in self.well.logs.items()}
+        well = replace(self.well, depth=self.well.depth[each], logs=logs)
+        return Recording(well, list(self._layouts.values()), rows, self.files)
 
     def as_recorded(self) -> Well:
         """The well that `recorded` reads. Start times that vary by frame are logs, `<FIRING>_START_TIME`."""
@@ -185,6 +241,7 @@ def recording_of(path: WellSource, found: Survey, options: InputOptions) -> Reco
         encoding=options.encoding,
     )
     well = with_logs(well, own_logs(found.contents, table, chosen.depths), options)
+    well = replace(well, parameters=with_tool(well.parameters, table, chosen.layouts))
     own = () if isinstance(path, Waveforms) or str(path) == STANDARD_INPUT else (Path(path),)
     files = tuple(dict.fromkeys((*own, *found.contents.other_files, *options.side_files())))
-    return Recording(well, chosen.layouts, depths.rows[inside], files)
+    return Recording(well, chosen.layouts, depths.rows[inside], files, depths.repeats[inside])

@@ -67,7 +67,7 @@ def _candidate(number: int, table: Pass, options: InputOptions, tool: Tool | Non
         for traces in sets:
             layouts += lay_out(table, traces, len(sets) == 1, tool, options, warnings)
         layouts = _with_dipole_names(layouts)
-        depths = order_depths(table, options)
+        depths = order_depths(table, options, options.stack_repeats and bool(layouts))
         unnamed = [
             each.firing.name for each in layouts if each.firing.origins["source"] in (ASSUMED, "--source")
         ]

@@ -16,6 +16,7 @@ from sonicproc.parameters import Density, Length, Parameters, Slowness
 from sonicproc.steps import side_logs
 from sonicproc.steps.base import Context
 from sonicproc.steps.casing import CasingParameters, with_casing
+from sonicproc.steps.sonde import header_tool
 
 Diameter = Annotated[Length, AfterValidator(limits.HOLE_DIAMETER.check)]
 MudSlowness = Annotated[Slowness, AfterValidator(limits.MUD_SLOWNESS.check)]
@@ -41,7 +42,8 @@ class HoleParameters(CasingParameters):
         None, description="Density of the mud [the RHOMUD curve]."
     )
     tool_diameter: ToolDiameter | None = Field(
-        None, description="Diameter of the sonde [the tool preset's, else fitted as far as it can be]."
+        None,
+        description="Diameter of the sonde [the header's or the preset's, else fitted as far as it can be].",
     )
     collar_diameter: ToolDiameter | None = Field(
         None, description="Outer diameter of the drill collar, for a log recorded while drilling."
@@ -76,7 +78,9 @@ def well_hole(parameters: Parameters, context: Context) -> Hole:
 
     density = side_logs.physical_curve(context, side_logs.DENSITY_NAMES, limits.ROCK_DENSITY)
     hole = Hole(known("diameter"), known("mud_slowness"), known("mud_density"), density)
-    hole = with_casing(replace(hole, tool=_stated_tool(parameters)), parameters, context)
+    hole = with_casing(
+        replace(hole, tool=_stated_tool(parameters) or header_tool(context)), parameters, context
+    )
     estimates: dict[str, Estimate] = context.shared("hole", lambda: _from_header(context))
     return replace(
         hole, estimates={name: each for name, each in estimates.items() if not hole.is_stated(name)}

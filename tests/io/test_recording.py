@@ -90,7 +90,30 @@ def test_the_first_visit_to_a_depth_wins(build):
     well, traces = load(build(depth))
     assert_allclose(well.depth, DEPTH[:7])
     assert_array_equal(traces, TRACES[[0, 1, 2, 4, 5, 9, 11]])
-    assert [warning[:18] for warning in well.warnings] == ["1 of 12 frames hav", "4 of 12 frames rep"]
+    assert [warning[:18] for warning in well.warnings] == [
+        "1 of 12 frames hav",
+        "3 of 12 frames rep",
+        "2 of 12 frames wer",
+    ]
+
+
+def test_frames_at_a_stop_are_stacked_and_a_second_pass_is_not(build):
+    """The depth jitters by 2 mm at the stop. The last three frames come back to depths already logged."""
+    depth = 1000 + np.array([0, 0.25, 0.252, 0.249, 0.25, 0.5, 0.75, 0.5, 0.25, 0.25])
+    signs = np.array([1, 1, -1, 1, -1, 1, 1, 1, 1, 1], np.int16)[:, None, None]
+    traces = 10 * TRACES[[0, 1, 1, 1, 1, 2, 3, 2, 1, 1]] + signs * TRACES[9]
+    path = build(depth, traces)
+    well, block = load(path)[0], load_block(path, **FLAGS)
+    assert_allclose(well.depth, DEPTH[:4])
+    assert_array_equal(block.waveforms[[0, 2, 3]], traces[[0, 5, 6]])
+    gain = np.vdot(block.waveforms[1], TRACES[1]) / np.vdot(TRACES[1], TRACES[1].astype(float))
+    assert (block.waveforms[1] - gain * TRACES[1]).std() < 0.2 * TRACES[9].std()
+    assert_array_equal(load_block(path, stack_repeats=False, **FLAGS).waveforms[1], traces[1])
+
+
+def test_short_steps_are_not_a_stop(build):
+    depth = 1000 + np.array([*(0.005 * np.arange(11)), 0.06])
+    assert_allclose(load(build(depth))[0].depth, depth)
 
 
 def test_stations_in_no_order_are_all_kept(build):

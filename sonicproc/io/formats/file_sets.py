@@ -31,8 +31,11 @@ def on_depths(channel: Channel, own: Array, depth: Array) -> Channel:
     """`channel` at the depths of the set's first file, and absent at those that it lacks."""
     if np.array_equal(own, depth):
         return channel
-    places = {value: row for row, value in reversed(list(enumerate(own.round(_DEPTH_DECIMALS).tolist())))}
-    source = np.array([places.get(value, -1) for value in depth.round(_DEPTH_DECIMALS).tolist()])
+    # Where the tool stood, the frames of a depth are matched in their order.
+    places: dict[float, list[int]] = {}
+    for row, value in reversed(list(enumerate(own.round(_DEPTH_DECIMALS).tolist()))):
+        places.setdefault(value, []).append(row)
+    source = np.array([(places.get(value) or [-1]).pop() for value in depth.round(_DEPTH_DECIMALS).tolist()])
     if (source < 0).all():
         raise InputError("it shares no depth with the first file of its set. Export all at the same depths.")
 

@@ -3,6 +3,7 @@ description: Schlumberger Dipole Shear Sonic Imager
 recognised_by: []
 time_unit: us
 length_unit: in
+diameter: 3.625in
 firings:
   - channels: PWF4
     source: monopole

@@ -2,6 +2,7 @@ version: 1
 description: Schlumberger Digitizing Sonic Logging Tool, 3 and 5 ft waveforms
 recognised_by: [DSIN]
 time_unit: us
+diameter: 3.625in
 firings:
   - name: WF
     channels: [WF1, WF2]

@@ -122,3 +122,14 @@ def test_without_segyio_the_remedy_is_the_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "segyio", None)
     with pytest.raises(UsageError, match=r"sonicproc\[segy\]"):
         load(segy(tmp_path / "well"))
+
+
+def test_gathers_that_only_the_source_depth_tells_apart_survive_a_stop(tmp_path):
+    depth = DEPTH[[0, 1, 2, 2, 2, 3, 4, 5, 6, 7, 8, 9]]
+
+    def fields(frame, receiver):
+        return {9: ("i", 0), 49: ("i", round(1000 * depth[frame]) + 1250)}
+
+    well, _ = load(segy(tmp_path / "well", depth, fields=fields))
+    assert_allclose(well.depth, DEPTH[:10])
+    assert not well.damaged and well.warnings[0].startswith("3 of 12 frames were recorded while")

@@ -3,6 +3,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from sonicproc.errors import InputError, UsageError
+from sonicproc.io.options import InputOptions
+from sonicproc.io.recording import open_recording
 from tests.io.builders import DEPTH, TRACES, load, saved, waf, waf_text
 
 
@@ -41,3 +43,13 @@ def test_unlike_files_are_refused(tmp_path):
     saved(tmp_path / "well_rx2", waf_text(DEPTH, TRACES[:, 1]).replace(" us", " ms"))
     with pytest.raises(InputError, match=r"well_rx2: its sample times"):
         load(first)
+
+
+def test_the_frames_of_a_stop_are_matched_in_their_order(tmp_path):
+    depth = DEPTH[[0, 1, 1, 1, 2]]
+    near = saved(tmp_path / "near.waf", waf_text(depth, TRACES[:5, 0]))
+    far = saved(tmp_path / "far.waf", waf_text(depth[1:3], TRACES[1:3, 1]))
+    with open_recording(near, InputOptions(receiver_files=str(far))) as opened:
+        traces = opened.unstacked().recorded(opened.well.firings[0], np.arange(5))
+    assert_array_equal(traces[1:3], TRACES[1:3, :2])
+    assert np.isnan(traces[[0, 3, 4], 1]).all()

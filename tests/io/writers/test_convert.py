@@ -128,3 +128,16 @@ def test_info_gives_even_offsets_as_a_spacing_and_lists_a_file_of_ordinary_logs(
     ordinary = logical_file({"F": [("TDEP", DEPTH, "m"), ("GR", DEPTH / 10, "gAPI")]})
     status, out, _ = cli("info", write_dlis(tmp_path / "logs", ordinary))
     assert status == 0 and "No waveforms." in out and "GR (gAPI)" in out
+
+
+@pytest.mark.parametrize("extension", ["h5", "las", "dlis", "sgy"])
+def test_every_frame_of_a_stop_and_the_tool_are_copied(tmp_path, cli, extension):
+    depth, copy = np.repeat([1000, 1000.1, 1000.5, 1000.6], [1, 6, 2, 3]), tmp_path / f"out.{extension}"
+    traces = TRACES + 9 * TRACES[0]
+    source = dlis(tmp_path / "well", depth[::-1], traces, parameters={"COLLAR_OD": (6.75, "in")})
+    assert cli("convert", source, "-o", copy, *GEOMETRY)[0] == 0
+    (described,) = json.loads(cli("info", copy, "--json")[1])["passes"]
+    assert (described["depth"]["frames"], described["depth"]["repeats"]) == (4, 8)
+    original = load_block(source, sample_interval="10us", offset="9ft", spacing="6in")
+    assert_array_equal(load_block(copy).waveforms, original.waveforms)
+    assert load(copy)[0].parameters["COLLAR_OD"].value.startswith("6.75")

@@ -34,7 +34,10 @@ def find_gathers(file: Any, count: int | None) -> tuple[Array, int]:
         sizes = np.diff(starts, append=file.tracecount)
         usual = int(len(counts := np.bincount(sizes)) - 1 - counts[::-1].argmax())
         if changes.any() and usual > 1 and count in (None, usual):
-            return starts[sizes == usual], usual
+            # A key that is a place does not change while the tool stands, so its run holds several gathers.
+            runs = zip(starts.tolist(), sizes.tolist(), strict=True)
+            whole = [range(start, start + size, usual) for start, size in runs if size % usual == 0]
+            return np.array([start for run in whole for start in run]), usual
     numbers = _field(file, TraceField.TraceNumber)
     is_one_gather = _field(file, TraceField.FieldRecord).all() and (np.diff(numbers) == 1).all()
     if count is None and is_one_gather and np.ptp(_field(file, TraceField.FieldRecord)) == 0:

@@ -7,7 +7,7 @@ import numpy as np
 
 from sonicproc import units
 from sonicproc.io.formats.base import FORMAT_VERSION, VERSION_PARAMETER
-from sonicproc.io.logs.mnemonics import CASING_NAMES, HEADER_MUD_SLOWNESS_NAMES
+from sonicproc.io.logs.mnemonics import CASING_NAMES, HEADER_MUD_SLOWNESS_NAMES, TOOL_NAMES
 from sonicproc.io.writers.las_text import distinct, printable
 from sonicproc.model import Array, Curve, Firing, HeaderItem, Well
 
@@ -40,8 +40,8 @@ def microseconds(seconds: float) -> float:
 
 
 def hole_parameters(well: Well) -> list[HeaderItem]:
-    """The header's mud slowness and casing, which steps read and no log carries."""
-    names = (*HEADER_MUD_SLOWNESS_NAMES, *CASING_NAMES)
+    """The header's mud slowness, casing and tool, which steps read and no log carries."""
+    names = (*HEADER_MUD_SLOWNESS_NAMES, *CASING_NAMES, *TOOL_NAMES)
     return [
         HeaderItem(name, item.value, units.writable(item.unit), "From the original header")
         for name in names
