@@ -1,57 +1,89 @@
-"""CPU time and peak memory of drawing the `stc` plot of a long well, made by repeating the sample well.
+"""CPU time, peak memory and size of the plots and the report of a long well, made by repeating a short one.
 
-python benchmarks/plotting.py [--frames 2000 20000] [--keep FOLDER]
+With Chromium on PATH and playwright installed, also the CPU time that the page takes to open.
+
+python benchmarks/plotting.py [--well sample_data/well.h5] [--frames 20000] [--keep FOLDER]
 """
 
 import argparse
+import os
+import shutil
+import subprocess
+import sys
 import tempfile
-import time
-import tracemalloc
-from dataclasses import replace
+from importlib.util import find_spec
 from pathlib import Path
 
 import h5py
 import numpy as np
 
-import sonicproc
-from sonicproc.model import Log
-from sonicproc.plots.logs import save_log_plot
-
 SAMPLE = Path(__file__).parent.parent / "sample_data" / "well.h5"
-STRETCH = 20  # each frame stands for this many, so that beds stay thick enough to see
+STEP = 0.1524  # metres
 
 
-def lengthened(log: Log, arrays: Path, frames: int, target: Path) -> Log:
-    rows = np.arange(frames) // STRETCH % len(log.depth)
-    with h5py.File(arrays) as short, h5py.File(target, "w") as long:
-        short.copy("stc", long)
-        for array in long["stc"].values():
-            values, attributes = array["values"][:], dict(array["values"].attrs)
-            del array["values"]
-            array.create_dataset("values", data=values[rows]).attrs.update(attributes)
-    well = replace(log.well, depth=1500 + 0.1524 * np.arange(frames), logs={})
-    curves = {name: replace(curve, values=curve.values[rows]) for name, curve in log.curves.items()}
-    return replace(log, well=well, curves=curves)
+def lengthen(source: Path, frames: int, target: Path) -> None:
+    """The report compresses each frame on its own, so repeating them does not make it smaller."""
+    with h5py.File(source) as short, h5py.File(target, "w") as long:
+
+        def copy(name: str, item: h5py.HLObject) -> None:
+            if isinstance(item, h5py.Group):
+                long.create_group(name)
+            elif name == "depth":
+                long[name] = 1500 + STEP * np.arange(frames)
+            else:
+                values, made = item[:], long.create_dataset(name, (frames, *item.shape[1:]), item.dtype)
+                for start in range(0, frames, len(values)):
+                    made[start : start + len(values)] = values[: frames - start]
+            long[name].attrs.update(item.attrs)
+
+        long.attrs.update(short.attrs)
+        short.visititems(copy)
+
+
+def measure(title: str, words: list[object], output: Path) -> None:
+    command = [sys.executable, "-m", "sonicproc", *map(str, words), "-o", str(output), "-j", "1", "-q"]
+    _, status, usage = os.wait4(subprocess.Popen(command).pid, 0)
+    if status:
+        sys.exit(f"{title} failed")
+    seconds, size = usage.ru_utime + usage.ru_stime, output.stat().st_size / 1e6
+    print(
+        f"{title:20}{seconds:6.1f} CPU s {usage.ru_maxrss / 1024:5.0f} MB at the peak {size:6.1f} MB written"
+    )
+
+
+def open_page(report: Path) -> None:
+    if not (shutil.which("chromium") and find_spec("playwright")):
+        print("Chromium or playwright is missing, so the report is not opened")
+        return
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        page.set_viewport_size({"width": 1920, "height": 1080})
+        page.goto(report.absolute().as_uri())
+        page.wait_for_selector("#viewer[aria-busy=false]")
+        session = page.context.new_cdp_session(page)
+        session.send("Performance.enable")
+        used = {each["name"]: each["value"] for each in session.send("Performance.getMetrics")["metrics"]}
+    print(f"{'opening the report':20}{used['ProcessTime']:6.1f} CPU s")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--frames", type=int, nargs="+", default=[2000, 20_000])
-    parser.add_argument("--keep", type=Path, help="folder in which to leave the plots")
+    parser.add_argument("--well", type=Path, default=SAMPLE, help="the HDF5 well to repeat")
+    parser.add_argument("--frames", type=int, default=20_000)
+    parser.add_argument("--keep", type=Path, help="folder in which to leave the outputs")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
-        short, long = Path(name, "short.h5"), Path(name, "long.h5")
-        sample = sonicproc.process(SAMPLE, arrays=short)
-        for frames in arguments.frames:
-            log, plot = lengthened(sample, short, frames, long), Path(arguments.keep or name, f"{frames}.png")
-            start = time.process_time()
-            save_log_plot(log, long, plot)
-            seconds = time.process_time() - start
-            tracemalloc.start()
-            save_log_plot(log, long, plot)
-            peak = tracemalloc.get_traced_memory()[1]
-            tracemalloc.stop()
-            print(f"{frames:7} frames: {seconds:4.1f} CPU s, {peak / 1e6:4.0f} MB allocated at the peak")
+        folder = Path(arguments.keep or name)
+        well, middle = folder / "long.h5", 1500 + STEP * (arguments.frames // 2)
+        lengthen(arguments.well, arguments.frames, well)
+        measure("stc", ["stc", well], folder / "long.las")
+        measure("plot", ["plot", well], folder / "long.png")
+        measure("plot --scale 1:200", ["plot", well, "--scale", "1:200"], folder / "long.pdf")
+        measure("plot --depth", ["plot", well, "--depth", middle], folder / "frame.png")
+        measure("report", ["report", well], folder / "long.html")
+        open_page(folder / "long.html")
 
 
 if __name__ == "__main__":

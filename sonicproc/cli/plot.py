@@ -115,7 +115,7 @@ def _plot(file: Path, **flags: Any) -> None:
 
     A frame is shown as waveforms, spectrum, raw and filtered semblance with the picks that stc writes at
     that depth, and Prony and EPRT dispersion over the modelled curves. A pick depends on the frames around
-    it, so stc runs on the whole well first; --top and --bottom shorten that, and may move the picks a little.
+    it, so stc runs on a few hundred of them. In a long well the picks may differ a little from the log's.
     """
     depth = from_flags(_Where, flags).depth
     if depth is None:
@@ -139,7 +139,7 @@ def _plot_frame(file: Path, flags: Mapping[str, Any], depth: DepthMark, target: 
     from sonicproc.engine.workers import available_cores
     from sonicproc.io.recording import open_recording
     from sonicproc.plots.canvas import drawing, save_figure
-    from sonicproc.plots.frame.figure import describe, frame_figure, rejected_lines
+    from sonicproc.plots.frame.figure import frame_figure, frame_lines
     from sonicproc.plots.frame.gather import gather_frame
 
     chain, quiet = chain_flags.config_from(flags, "stc").chain_for(file), flags["quiet"]
@@ -152,11 +152,7 @@ def _plot_frame(file: Path, flags: Mapping[str, Any], depth: DepthMark, target: 
         save_figure(frame_figure(frame), target)
     well = frame.log.well
     if not quiet or well.damaged:
-        lines = []
-        for view in frame.views:
-            lines += [describe(pick, frame) for pick in view.picks]
-            lines += [f"  {line}" for line in rejected_lines(view, frame)]
-        lines += [f"warning: {text}" for text in frame.log.warnings]
+        lines = [*frame_lines(frame), *(f"warning: {text}" for text in frame.log.warnings)]
         say("\n  ".join([f"{file}: the frame at {frame.log.depth[frame.row]:.3f} {well.depth_unit}", *lines]))
     _announce(target, flags)
     if well.damaged:

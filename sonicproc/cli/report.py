@@ -10,7 +10,8 @@ from sonicproc.cli.plot import show_chain, target_of, viewing_flags
 def _report(file: Path, **flags: Any) -> None:
     """Write a report on the waveforms in FILE, as one HTML file that needs no other.
 
-    It holds the plots, the summary, warnings, assumptions and parameters, and the difference from the
+    Its tracks pan and zoom, and a box dragged on a projection edits the picks. It lists the intervals to
+    inspect, and holds the summary, warnings, assumptions and parameters, and the difference from the
     vendor's picks. It is on stc, or on the chain or earlier result given with -c. A FILE without
     waveforms, such as a result or anybody's LAS file, is reported as it is.
 

@@ -18,7 +18,7 @@ _BATCH = "Many wells"
 def _run(files: tuple[Path, ...], **flags: Any) -> None:
     """Run the chain in CONFIG on each FILE.
 
-    CONFIG is a YAML chain, an earlier LAS or JSON result, or the name of one of 'sonicproc examples'.
+    CONFIG is a YAML chain, an earlier result or report, or the name of one of 'sonicproc examples'.
 
     FILE holds waveforms. For steps that work on curves, such as moduli, it may be a finished log.
 

@@ -51,6 +51,9 @@ class WellPlan:
     kept: tuple[str, ...]
     warnings: tuple[str, ...]
 
+    def steps_at(self, row: int) -> tuple[PlannedStep, ...]:
+        return next((zone.steps for zone in reversed(self.zones) if row in zone.stretch.rows), self.steps)
+
 
 def plan_chain(chain: Chain, well: Well, all_depths: Array | None = None) -> WellPlan:
     """Raises UsageError for all that can be known to be wrong before the work.

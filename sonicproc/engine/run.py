@@ -15,7 +15,7 @@ from sonicproc.engine.notes import Notes
 from sonicproc.engine.plan import PlannedStep, PlannedZone, plan_chain
 from sonicproc.engine.record import chain_text, record_setup
 from sonicproc.engine.workers import Progress, no_progress
-from sonicproc.engine.zones import curves_at, spliced
+from sonicproc.engine.zones import Stretch, curves_at, spliced
 from sonicproc.errors import naming
 from sonicproc.io.atomic import replacing
 from sonicproc.io.recording import FinishedLog, Recording
@@ -75,6 +75,29 @@ def run_chain(
         tuple(notes.assumptions),
         tuple(dict.fromkeys((*well.warnings, *plan.warnings, *notes.warnings))),
         arrays and arrays.absolute(),
+    )
+
+
+def run_near(
+    chain: Chain, recording: Recording, row: int, reach: int, jobs: int = 1, progress: Progress = no_progress
+) -> Log:
+    """The chain as it holds at `row`, run like a zone on the frames within `reach`. The rest is NULL."""
+    plan, frames = plan_chain(chain, recording.well), len(recording.well.depth)
+    start = max(min(row - reach, frames - 2 * reach - 1), 0)
+    stretch = Stretch.around("", range(start, min(start + 2 * reach + 1, frames)), frames)
+    notes, unit = Notes(), chain.output.slowness_unit
+    context = WellContext(recording, jobs, None, progress, unit).within(stretch, notes)
+    with naming(plan.well.path):
+        for step in plan.steps_at(row):
+            add_curves(context.curves, _run_step(step, context))
+    curves = spliced({}, context.curves, stretch, frames)
+    return Log(
+        recording.well,
+        {name: with_slowness_unit(curve, unit) for name, curve in curves.items()},
+        tuple(notes.items.values()),
+        chain_text(chain),
+        tuple(notes.assumptions),
+        tuple(dict.fromkeys((*recording.well.warnings, *plan.warnings, *notes.warnings))),
     )
 
 

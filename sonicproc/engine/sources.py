@@ -1,16 +1,21 @@
-"""Where a chain comes from: a YAML file, an earlier result, or one of the examples that are installed."""
+"""Where a chain comes from: a YAML file, an earlier result or report, or an installed example."""
 
+import html
 import json
+import re
 from pathlib import Path
 
 from sonicproc.engine.config import Config
 from sonicproc.engine.examples import examples
 from sonicproc.errors import InputError, UsageError, suggest
+from sonicproc.io.limits import YAML_BYTES
 from sonicproc.io.text import glimpse, read_text
 from sonicproc.io.writers import json_log
 from sonicproc.io.yaml_file import Document, load_yaml, parse_yaml
 
 _HEAD_BYTES = 4096
+CHAIN_IN_REPORT = "sonicproc-chain"
+"""The name of the meta element that holds it."""
 
 
 def load_config(source: str | Path | None) -> Config:
@@ -51,7 +56,17 @@ def _recorded_chain(path: Path) -> str | None:
         return recorded
     if "".join(lines).replace(" ", "").startswith('{"content":"log"'):
         return _chain_in_json(path)
+    if lines and lines[0].lower().startswith("<!doctype html"):
+        return _chain_in_report(path)
     return None
+
+
+def _chain_in_report(path: Path) -> str:
+    with path.open(encoding="utf-8", errors="replace") as stream:
+        found = re.search(rf'<meta name="{CHAIN_IN_REPORT}" content="([^"]+)">', stream.read(2 * YAML_BYTES))
+    if found is None:
+        raise UsageError(f"{path}: this page records no chain. Give a YAML chain or a sonicproc result.")
+    return html.unescape(found[1])
 
 
 def _chain_in_json(path: Path) -> str:

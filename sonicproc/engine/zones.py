@@ -25,6 +25,11 @@ class Stretch:
     seen: Array
     """What steps are shown: the zone, its padding, and the sample from which defaults are chosen."""
 
+    @classmethod
+    def around(cls, name: str, rows: range, frames: int) -> "Stretch":
+        padded = np.arange(max(rows.start - PADDING_FRAMES, 0), min(rows.stop + PADDING_FRAMES, frames))
+        return cls(name, rows, np.union1d(padded, spread_rows(frames)))
+
 
 def stretches(zones: Sequence[Zone], well: Well) -> list[Stretch]:
     """One for each zone, with no rows where the zone misses the well. Both ends of a zone are included."""
@@ -46,10 +51,7 @@ def stretches(zones: Sequence[Zone], well: Well) -> list[Stretch]:
         start, stop = map(
             int, np.searchsorted(well.depth, [top - _DEPTH_TOLERANCE, bottom + _DEPTH_TOLERANCE])
         )
-        padded = np.arange(max(start - PADDING_FRAMES, 0), min(stop + PADDING_FRAMES, len(well.depth)))
-        found.append(
-            Stretch(f"zone{number}", range(start, stop), np.union1d(padded, spread_rows(len(well.depth))))
-        )
+        found.append(Stretch.around(f"zone{number}", range(start, stop), len(well.depth)))
     return found
 
 

@@ -32,7 +32,7 @@ class DepthGrid:
         usual = _usual_steps(steps)  # one for each edge of a frame
         gaps = steps > _GAP * usual[1:-1]
         reach = np.concatenate([usual[:1], np.where(gaps, usual[1:-1], steps), usual[-1:]]) / 2
-        tops, bottoms = depth - reach[:-1], depth + reach[1:]
+        self.tops, self.bottoms = tops, bottoms = depth - reach[:-1], depth + reach[1:]
         self.top, self.bottom = float(tops[0]), float(bottoms[-1])
         height = (self.bottom - self.top) / rows
         self._run = np.concatenate([[0], np.cumsum(gaps)])

@@ -53,7 +53,7 @@ def scale_ticks(scale: Scale, width: float) -> list[tuple[float, str, float]]:
         labels = [f"{round(value, 12) + 0:g}" for value in values]
         half = np.array([text_width(label) for label in labels]) / 2
         middles = np.clip(scale.place(values) * width, half + _PAD / 2, width - half - _PAD / 2)
-        if (np.diff(middles) >= half[1:] + half[:-1] + _BETWEEN_TICKS).all():
+        if len(values) > 1 and (np.diff(middles) >= half[1:] + half[:-1] + _BETWEEN_TICKS).all():
             return list(zip(values.tolist(), labels, middles.tolist(), strict=True))
     return []
 
@@ -72,6 +72,7 @@ def _tick_choices(scale: Scale) -> Iterator[Array]:
             yield np.linspace(scale.low, scale.high, count + 1)
     for count in range(_MOST_TICKS, 0, -1):
         yield np.asarray(MaxNLocator(count, steps=[1, 2, 2.5, 5, 10]).tick_values(scale.low, scale.high))
+    yield np.array([float(f"{end:.6g}") for end in (scale.low, scale.high)])
 
 
 def _name_height(columns: Columns) -> float:

@@ -10,12 +10,12 @@ from sonicproc.engine.summary import BatchEntry, WellSummary, percent
 from sonicproc.plots.markup import bullets, gauge, save_page, table, tag
 
 # DTSM stands for these. Slow rock has no monopole shear, which is no fault of the log.
-_SUPERSEDED = ("DTSM_MONO", "DTSM_DIP")
+SUPERSEDED = ("DTSM_MONO", "DTSM_DIP", "DTSM_QUAD")
 
 
 def trust(summary: WellSummary) -> float | None:
     """The mean share of trusted frames over the well's curves; None if no curve is rated."""
-    shares = [curve.trusted for curve in summary.curves if not curve.name.startswith(_SUPERSEDED)]
+    shares = [curve.trusted for curve in summary.curves if not curve.name.startswith(SUPERSEDED)]
     return fmean(shares) if shares else None
 
 
@@ -34,7 +34,7 @@ def _row(entry: BatchEntry, folder: Path) -> list[str]:
         address = Path(os.path.relpath(entry.report, folder)).as_posix()
         name = tag("a", name, href=quote(os.fsencode(address)))
     share = trust(summary)
-    curves = [curve for curve in summary.curves if not curve.name.startswith(_SUPERSEDED)]
+    curves = [curve for curve in summary.curves if not curve.name.startswith(SUPERSEDED)]
     weakest = min(curves, key=lambda curve: curve.trusted, default=None)
     return [
         name,

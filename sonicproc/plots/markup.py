@@ -1,8 +1,11 @@
 """Builds a page that needs no other file. A plain `str` is always escaped; only `Markup` is not."""
 
+import json
 from base64 import b64encode
 from collections.abc import Iterable, Sequence
+from hashlib import sha256
 from html import escape
+from itertools import chain
 from pathlib import Path
 
 from sonicproc.engine.summary import percent
@@ -10,7 +13,7 @@ from sonicproc.io.atomic import replacing
 from sonicproc.io.text import inert_lines
 from sonicproc.version import VERSION
 
-# A second line of defence: the browser itself refuses scripts, and anything from the network.
+# A second line of defence: the browser itself refuses other scripts, and anything from the network.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; background: white; margin: 1.5em 2em; }
@@ -22,9 +25,8 @@ th, td { padding: 0.2em 0.8em; border-bottom: 1px solid #e4e4e4; text-align: lef
 .quiet, footer { color: #666; } footer { margin-top: 2em; font-size: 0.85em; }
 .alert { background: #fdf0d5; border-left: 4px solid #e69f00; padding: 0.5em 1em; }
 ul.alert { padding-left: 2em; } meter { width: 7em; margin-right: 0.5em; } span { white-space: nowrap; }
-figure { margin: 1em 0; overflow-x: auto; } img { max-width: max(100%, 1100px); }
+figure { margin: 1em 0; overflow-x: auto; } img { max-width: 100%; }
 pre { background: #f5f5f5; padding: 1em; overflow-x: auto; } summary { cursor: pointer; }
-@media print { img { max-width: 100%; } }
 """
 
 
@@ -73,19 +75,38 @@ def picture(png: bytes, description: str) -> Markup:
     return tag("figure", _opening("img", {"alt": description, "src": source}))
 
 
-def save_page(title: str, body: Iterable[str], path: Path) -> None:
-    head = tag(
+def save_page(
+    title: str, body: Iterable[str], path: Path, head: Iterable[str] = (), script: str = ""
+) -> None:
+    """Only this `script` may run, and it does so when the `body` has been read."""
+    digest = b64encode(sha256(script.encode()).digest()).decode()
+    policy = _POLICY + f"; script-src 'sha256-{digest}'" * bool(script)
+    top = tag(
         "head",
         _opening("meta", {"charset": "utf-8"}),
-        _opening("meta", {"http_equiv": "Content-Security-Policy", "content": _POLICY}),
-        _opening("meta", {"name": "viewport", "content": "width=device-width, initial-scale=1"}),
+        meta("Content-Security-Policy", policy, "http_equiv"),
+        meta("viewport", "width=device-width, initial-scale=1"),
         tag("title", title),
         tag("style", Markup(_STYLE)),
+        *head,
     )
-    parts = (tag("h1", title), *body, tag("footer", f"Made by sonicproc {VERSION}."))
-    page = tag("html", head, tag("body", *(Markup(f"{_text(part)}\n") for part in parts)), lang="en")
-    with replacing(path) as temporary:
-        temporary.write_text(f"<!DOCTYPE html>\n{page}\n", encoding="utf-8")
+    end = [tag("footer", f"Made by sonicproc {VERSION}."), *[tag("script", Markup(script))] * bool(script)]
+    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
+        file.write(f'<!DOCTYPE html>\n<html lang="en">{top}<body>')
+        file.writelines(f"{_text(part)}\n" for part in chain([tag("h1", title)], body, end))
+        file.write("</body></html>\n")
+
+
+def meta(name: str, content: str, kind: str = "name") -> Markup:
+    return _opening("meta", {kind: name, "content": content})
+
+
+def data_block(name: str, content: object) -> Markup:
+    """For a script to read: bytes in base64, and anything else as JSON, in which no tag can open or close."""
+    if isinstance(content, bytes):
+        return tag("script", Markup(b64encode(content).decode()), type="application/octet-stream", id=name)
+    text = json.dumps(content, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    return tag("script", Markup(text), type="application/json", id=name)
 
 
 def gauge(share: float) -> Markup:

@@ -25,7 +25,7 @@ _WAVES = {
 }
 _NEEDS = {"null": (), "set": ("VALUE",), "pick": ("LOW", "HIGH")}
 _SLOWNESSES = ("LOW", "HIGH", "VALUE")
-_LIMITS = {"p": limits.COMPRESSIONAL_SLOWNESS, "s": limits.SHEAR_SLOWNESS, "stoneley": limits.SHEAR_SLOWNESS}
+LIMITS = {"p": limits.COMPRESSIONAL_SLOWNESS, "s": limits.SHEAR_SLOWNESS, "stoneley": limits.SHEAR_SLOWNESS}
 
 Cells = dict[str, tuple[str, str]]
 """One row: the text and the unit under each heading."""
@@ -70,7 +70,7 @@ def _edit(cells: Cells, mark: str, well: Well) -> Edit:
         raise ValueError(f"'{action}' takes no {unused[0]}. Empty that cell, or change the action.")
     for slowness in given.values():
         try:
-            _LIMITS[_WAVES[wave]].check(slowness)
+            LIMITS[_WAVES[wave]].check(slowness)
         except ValueError as error:
             raise ValueError(f"{error}.") from None
     low, high, value = (given.get(name, math.nan) for name in _SLOWNESSES)

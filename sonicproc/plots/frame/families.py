@@ -52,7 +52,12 @@ class Family:
 
 
 def frame_families(
-    parameters: StcParameters, context: Context, row: int, picks: dict[str, Picks], mud: float
+    parameters: StcParameters,
+    context: Context,
+    row: int,
+    picks: dict[str, Picks],
+    mud: float,
+    only: str | None = None,
 ) -> list[Family]:
     """`picks` are the log's at that `row` by wave, and `mud` (s/m) is what head waves had to outrun."""
     well, rows = context.well, np.array([row])
@@ -62,12 +67,12 @@ def frame_families(
         {name: parameters.limits(wave.limit, well)[rows] for name, wave in WAVES.items()},
     )
     for family in FAMILIES:
-        if firing := firings.holding(family.sources):
+        if only in (None, family.name) and (firing := firings.holding(family.sources)):
             setup = setup_of(family, parameters, context, firing)
             searched, scan = _searched(family.name, variant, firing, setup, context.read(firing, rows))
             why = rejections(Candidates.of(scan), family, picks, limits, mud)
             families.append(replace(searched, rejections=tuple(why)))
-    if firing := firings.dipole:
+    if only in (None, "dipole") and (firing := firings.dipole):
         families.insert(
             bool(firings.monopole), _flexural(firing, context.sample(firing), context.read(firing, rows))
         )

@@ -11,6 +11,7 @@ from sonicproc.plots.frame.panels import Panels
 from sonicproc.plots.header import fitted
 
 _WIDTH, _ROW, _TITLE, _LINE = 16.0, 3.5, 0.65, 0.15  # inches
+_NARROW = (3.7, 4.6)  # inches: for the side of the report
 _WIDTHS = (1.25, 0.7, 1, 1, 1)  # of a row's panels, relative; chosen by eye
 _FAMILIES = {"monopole": "Head waves", "dipole": "Flexural wave", "stoneley": "Stoneley wave"}
 _KEY = (
@@ -33,6 +34,26 @@ def frame_figure(frame: Frame) -> Figure:
     for row, view in zip(rows, frame.views, strict=True):
         _draw_row(row, view, frame)
     return figure
+
+
+def narrow_figure(frame: Frame) -> Figure:
+    """The waveforms of its first family, over their semblance."""
+    figure, panels = Figure(_NARROW), Panels(frame.views[0], frame.slowness_unit)
+    margins = {"left": 0.19, "right": 0.98, "top": 0.95, "bottom": 0.09, "hspace": 0.16}
+    waveforms, semblance = figure.subplots(2, sharex=True, gridspec_kw=margins)
+    panels.waveforms(waveforms)
+    panels.semblance(semblance, raw=False)
+    waveforms.set_xlabel("")
+    return figure
+
+
+def frame_lines(frame: Frame) -> list[str]:
+    """Each pick in words, and under them why the other peaks were rejected."""
+    lines = []
+    for view in frame.views:
+        lines += [describe(pick, frame) for pick in view.picks]
+        lines += [f"  {line}" for line in rejected_lines(view, frame)]
+    return lines
 
 
 def describe(pick: Pick, frame: Frame) -> str:

@@ -1,4 +1,4 @@
-"""Runs a chain, and gathers all that the figure of one of its frames shows."""
+"""Gathers all that the figure of one frame shows."""
 
 from dataclasses import dataclass, replace
 
@@ -7,21 +7,23 @@ import numpy as np
 from sonicproc import units
 from sonicproc.engine.chain import Chain
 from sonicproc.engine.context import WellContext
-from sonicproc.engine.plan import PlannedStep, WellPlan, plan_chain
-from sonicproc.engine.run import run_chain
+from sonicproc.engine.plan import plan_chain
+from sonicproc.engine.run import run_near
 from sonicproc.engine.workers import Progress, no_progress
 from sonicproc.errors import UsageError, naming
 from sonicproc.io.recording import Recording
 from sonicproc.methods.picking.picks import Picks
 from sonicproc.methods.picking.setting import mud_limit
 from sonicproc.methods.picking.waves import WAVES
-from sonicproc.model import Array, Block, Log, Well
+from sonicproc.model import Block, Log, Well
 from sonicproc.parameters import DepthMark
-from sonicproc.plots.frame.families import Family, frame_families, raw_panel
+from sonicproc.plots.frame.families import Family, frame_families
 from sonicproc.plots.frame.modes import Modes, Rock, frame_modes, rock_at
 from sonicproc.steps.hole import recorded_estimates, well_hole
 from sonicproc.steps.stc.parameters import StcParameters
 
+NEIGHBOURS = 200
+"""The frames on each side of the one that is shown, on which the picker runs."""
 # Curve, and what its mark is called, by family.
 _WAVES = {
     "monopole": {"DTCO": "P", "DTSM_MONO": "S"},
@@ -49,7 +51,6 @@ class Pick:
 class View:
     family: Family
     raw: Block
-    raw_panel: Array
     picks: tuple[Pick, ...]
     modes: Modes | None
 
@@ -79,36 +80,41 @@ def nearest_row(well: Well, depth: DepthMark) -> int:
 def gather_frame(
     chain: Chain, recording: Recording, depth: DepthMark, jobs: int = 1, progress: Progress = no_progress
 ) -> Frame:
-    """The frame nearest to `depth`, as the chain's first `stc` treats it.
-
-    A pick depends on its neighbours, so the chain is run that far on the whole well.
-    """
-    well = recording.well
-    with naming(well.path):
-        row = nearest_row(well, depth)
-    steps = _steps_at(plan_chain(chain, well), row)
-    stc = next(step for step in steps if isinstance(step.link.parameters, StcParameters))
-    parameters, suffix = stc.link.parameters, stc.link.suffix
-    assert isinstance(parameters, StcParameters)
-    log = run_chain(_up_to_stc(chain), recording, jobs, None, progress)
-    context, views = WellContext(recording), list[View]()
-    context.stated_conditioning = stc.conditioning
-    with naming(well.path):
-        hole = well_hole(parameters, context).estimated(**recorded_estimates(log, stc.label))
-        rock, mud = rock_at(log, suffix, hole, row), float(mud_limit(hole)[row])
-        for family in frame_families(parameters, context, row, _picks_by_wave(log, row, suffix), mud):
-            raw = recording.read(family.firing, np.array([row]))
-            split = family.kind == "dipole" and f"DTSF{suffix}" in log.curves
-            waves = _WAVES["cross-dipole" if split else family.kind]
-            picks = tuple(_pick(log, row, curve, suffix, wave) for curve, wave in waves.items())
-            first = all(view.family.firing is not family.firing for view in views)
-            modes = frame_modes(recording, steps, stc, family.firing, row, rock) if first else None
-            views.append(View(family, raw, raw_panel(family, raw), picks, modes))
-    return Frame(log, row, suffix, chain.output.slowness_unit, tuple(views), rock)
+    """The frame nearest to `depth`. A pick depends on its neighbours, so the chain is run on those too."""
+    with naming(recording.well.path):
+        row = nearest_row(recording.well, depth)
+    log = run_near(_up_to_stc(chain), recording, row, NEIGHBOURS, jobs, progress)
+    return Frames(chain, recording, log).at(row)
 
 
-def _steps_at(plan: WellPlan, row: int) -> tuple[PlannedStep, ...]:
-    return next((zone.steps for zone in reversed(plan.zones) if row in zone.stretch.rows), plan.steps)
+class Frames:
+    """The frames of a `log`, as the first `stc` of its `chain` treats them."""
+
+    def __init__(self, chain: Chain, recording: Recording, log: Log) -> None:
+        self._recording, self._log, self._unit = recording, log, chain.output.slowness_unit
+        self._plan, self._context = plan_chain(chain, recording.well), WellContext(recording)
+
+    def at(self, row: int, only: str | None = None) -> Frame:
+        """Every family of waves with its dispersion, or `only` one without."""
+        log, context, steps, views = self._log, self._context, self._plan.steps_at(row), list[View]()
+        stc = next(step for step in steps if isinstance(step.link.parameters, StcParameters))
+        parameters, suffix = stc.link.parameters, stc.link.suffix
+        assert isinstance(parameters, StcParameters)
+        context.stated_conditioning = stc.conditioning
+        with naming(log.well.path):
+            hole = well_hole(parameters, context).estimated(**recorded_estimates(log, stc.label))
+            rock, mud = rock_at(log, suffix, hole, row), float(mud_limit(hole)[row])
+            for family in frame_families(
+                parameters, context, row, _picks_by_wave(log, row, suffix), mud, only
+            ):
+                raw = self._recording.read(family.firing, np.array([row]))
+                split = family.kind == "dipole" and f"DTSF{suffix}" in log.curves
+                waves = _WAVES["cross-dipole" if split else family.kind]
+                picks = tuple(_pick(log, row, curve, suffix, wave) for curve, wave in waves.items())
+                first = not only and all(view.family.firing is not family.firing for view in views)
+                modes = frame_modes(self._recording, steps, stc, family.firing, row, rock) if first else None
+                views.append(View(family, raw, picks, modes))
+        return Frame(log, row, suffix, self._unit, tuple(views), rock)
 
 
 def _up_to_stc(chain: Chain) -> Chain:

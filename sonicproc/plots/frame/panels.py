@@ -11,6 +11,7 @@ from sonicproc import units
 from sonicproc.methods.semblance.panel import unit_peak
 from sonicproc.model import Array, Block
 from sonicproc.plots.canvas import COHERENCE_MAP, GREY, INK, KILO, MILLI, ORANGE, RED, SKY, SMALL
+from sonicproc.plots.frame.families import raw_panel
 from sonicproc.plots.frame.gather import Pick, View
 from sonicproc.plots.frame.modes import Modes
 from sonicproc.plots.results import compressed
@@ -91,7 +92,9 @@ class Panels:
 
     def semblance(self, axes: Axes, raw: bool) -> AxesImage:
         family = self.view.family
-        panel, block = (self.view.raw_panel, self.view.raw) if raw else (family.panel, family.filtered)
+        panel, block = (
+            (raw_panel(family, self.view.raw), self.view.raw) if raw else (family.panel, family.filtered)
+        )
         times, slowness = _times(block), family.slowness / self.size
         extent = (*_edges(times), *_edges(slowness))
         image = axes.imshow(

@@ -1,40 +1,21 @@
-"""The report of a well: one HTML file with its plots, and with all that bears on trusting them."""
+"""The tables of the report: all that bears on trusting a log."""
 
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from sonicproc.engine.delivery.compare import Comparison
 from sonicproc.engine.summary import Rating, WellSummary, advice, percent, ratings
 from sonicproc.io.logs.mnemonics import VENDOR_NAMES
 from sonicproc.model import Log
-from sonicproc.plots.canvas import png_bytes, well_title
 from sonicproc.plots.flags import flag_counts
-from sonicproc.plots.index import save_index
-from sonicproc.plots.logs import log_figure, opened
-from sonicproc.plots.markup import Markup, bullets, gauge, picture, save_page, table, tag
+from sonicproc.plots.markup import Markup, bullets, gauge, table, tag
 from sonicproc.plots.results import StepResult
 from sonicproc.plots.vendor import AGREEMENT, compare, vendor_curve
 
-__all__ = ["save_index", "save_report"]
 
-
-def save_report(
-    log: Log, summary: WellSummary, arrays: Path | None, path: Path, shown: object = None
-) -> None:
-    with opened(log, arrays) as results:
-        body = [*_overview(log, summary), *_vendor(results), tag("h2", "Logs")]
-        for result in results:
-            body.append(picture(png_bytes(log_figure(log, [result])), f"The tracks of {result.label}"))
-    save_page(well_title(log.well), [*body, *_settings(log)], path)
-
-
-def _overview(log: Log, summary: WellSummary) -> Iterator[Markup]:
-    span = f"{summary.top:.2f} to {summary.bottom:.2f} {summary.depth_unit}"
-    yield tag("p", f"{summary.frames:,} frame{'s' * (summary.frames != 1)}, {span}", class_="quiet")
-    if summary.damaged:
-        yield tag("p", "The file is damaged, and was only partly read.", class_="alert")
-    yield tag("h2", "Summary")
+def overview(log: Log, summary: WellSummary, unmet: Sequence[str]) -> Iterator[Markup]:
+    yield tag("h2", "Summary", id="summary")
     if summary.curves:
         headings = ("Curve", "Picked", "Trusted", "Median of the trusted", "Frames by flag")
         rows = (
@@ -59,8 +40,9 @@ def _overview(log: Log, summary: WellSummary) -> Iterator[Markup]:
     if summary.bad_receivers:
         bad = ", ".join(f"{one.receiver} in {one.frames:,}" for one in summary.bad_receivers)
         yield tag("p", f"Bad receivers, and in how many frames: {bad}.")
-    yield tag("h2", "Warnings")
-    yield bullets(summary.warnings, class_="alert") if summary.warnings else tag("p", "None.")
+    yield tag("h2", "Warnings", id="warnings")
+    warnings = [*summary.warnings, *unmet]
+    yield bullets(warnings, class_="alert") if warnings else tag("p", "None.")
     yield tag("h2", "Assumptions")
     yield bullets(summary.assumptions) if summary.assumptions else tag("p", "None.")
 
@@ -78,7 +60,7 @@ def _median(rating: Rating) -> str:
     return f"{np.median(values):.4g} {curve.unit}".rstrip() if values.size else ""
 
 
-def _vendor(results: Sequence[StepResult]) -> Iterator[Markup]:
+def vendor_table(results: Sequence[StepResult]) -> Iterator[Markup]:
     rows = []
     for result in results:
         for name in VENDOR_NAMES if result.name == "stc" else ():
@@ -100,7 +82,21 @@ def _vendor(results: Sequence[StepResult]) -> Iterator[Markup]:
         yield table(("Ours", "Theirs", *counted, *measured), rows, numbers=range(2, 8))
 
 
-def _settings(log: Log) -> Iterator[Markup]:
+def repeat_table(repeats: Mapping[str, Comparison]) -> Iterator[Markup]:
+    for name, found in repeats.items():
+        yield tag("h2", f"Difference from {name}")
+        yield tag("p", f"Trusted values, this log less that one. {found.shift_text}.", class_="quiet")
+        rows = []
+        for curve in found.curves:
+            own, figures = curve.agreement, ["", "", ""]
+            if own.rows:
+                within = percent(own.within_2_sigma) if own.rows_with_errors else ""
+                figures = [f"{0 - own.bias:+.2f} {curve.unit}", f"{own.scatter:.2f} {curve.unit}", within]
+            rows.append([curve.title, f"{own.rows:,}", *figures])
+        yield table(("Curve", "Frames with both", "Bias", "Scatter", "Within 2 sigma"), rows, range(1, 5))
+
+
+def settings(log: Log) -> Iterator[Markup]:
     yield tag("h2", "Parameters")
     rows = ([item.name, f"{item.value} {item.unit}".rstrip(), item.description] for item in log.parameters)
     values = table(("Name", "Value", "Meaning"), rows)

@@ -1,0 +1,74 @@
+"""The list of intervals to inspect, with a frame's waveforms and semblance for the worst."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from sonicproc.engine.chain import Chain
+from sonicproc.io.recording import Recording
+from sonicproc.methods.picking.shear import FROM_MONOPOLE
+from sonicproc.model import Log
+from sonicproc.plots.canvas import png_bytes
+from sonicproc.plots.frame.figure import frame_lines, narrow_figure
+from sonicproc.plots.frame.gather import Frames
+from sonicproc.plots.markup import Markup, bullets, picture, tag
+from sonicproc.plots.report.intervals import Interval
+
+_LISTED = 100  # of each kind
+_WITH_FRAME = 6
+
+
+def interval_list(log: Log, intervals: Sequence[Interval], source: tuple[Chain, Recording] | None) -> Markup:
+    if not intervals:
+        return tag("p", "Nothing is flagged, NULL, edited or unlike another log.", class_="quiet")
+    suffix = next((link.suffix for link in source[0].steps if link.name == "stc"), None) if source else None
+    frames = Frames(*source, log) if source and suffix is not None else None
+    counts, items, drawn = Counter[str](), [], 0
+    for interval in intervals:
+        counts[interval.kind] += 1
+        if counts[interval.kind] <= _LISTED:
+            family = _family(log, interval, suffix or "") if drawn < _WITH_FRAME else None
+            evidence = _evidence(frames, interval.worst, family) if frames and family else []
+            items.append(_item(log, interval, evidence))
+            drawn += bool(evidence)
+    choices = (tag("option", f"{kind} ({count:,})", value=kind) for kind, count in counts.items())
+    chooser = tag(
+        "select", tag("option", f"all ({len(intervals):,})", value=""), *choices, id="kind", aria_label="Kind"
+    )
+    more = f"Only the worst {_LISTED} of each kind are listed." * (len(items) < len(intervals))
+    return tag("div", chooser, tag("ol", *items, id="intervals"), tag("p", more, class_="quiet"))
+
+
+def _family(log: Log, interval: Interval, suffix: str) -> str | None:
+    """The family of waves that explains a curve of `stc`."""
+    if interval.curve in (f"DTSM{suffix}", f"DTSF{suffix}", f"DTSS{suffix}"):
+        by_monopole = (
+            interval.curve.startswith("DTSM") and log[f"DTSM_SOURCE{suffix}"][interval.worst] == FROM_MONOPOLE
+        )
+        return "dipole" if f"DTSM_DIP{suffix}" in log and not by_monopole else "monopole"
+    return {f"DTCO{suffix}": "monopole", f"DTST{suffix}": "stoneley"}.get(interval.curve)
+
+
+def _evidence(frames: Frames, row: int, family: str) -> list[Markup]:
+    frame = frames.at(row, family)
+    if not frame.views:
+        return []
+    title = f"The frame at {frame.log.depth[row]:.2f} {frame.log.well.depth_unit}"
+    if not frame.views[0].raw.live.any():
+        return [tag("p", f"{title} is blank.")]
+    return [
+        tag("p", f"{title}:"),
+        picture(png_bytes(narrow_figure(frame)), title),
+        bullets(frame_lines(frame)),
+    ]
+
+
+def _item(log: Log, interval: Interval, evidence: Sequence[Markup]) -> Markup:
+    first, last, count = int(interval.rows[0]), int(interval.rows[-1]), len(interval.rows)
+    top, bottom = log.depth[[first, last]]
+    span = f"{top:.2f}{f' to {bottom:.2f}' * (count > 1)} {log.well.depth_unit}"
+    why = ", ".join(filter(None, [f"{count:,} frame{'s' * (count != 1)}", interval.why]))
+    button = tag(
+        "button", tag("b", f"{interval.curve} {interval.kind}"), f" {span}", tag("small", why), type="button"
+    )
+    shown = [tag("div", *evidence, class_="evidence")] * bool(evidence)
+    return tag("li", button, *shown, data_kind=interval.kind, data_first=str(first), data_last=str(last))
