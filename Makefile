@@ -10,7 +10,7 @@ demo: .venv/.product
 	@echo "The log is out/well.las, and its plot is out/well.png"
 
 test: .venv/.dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -rfEs -n 2
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

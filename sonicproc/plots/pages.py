@@ -1,12 +1,16 @@
 """A log to scale, on the pages of a PDF. Lengths on paper are in inches."""
 
+import gc
+import io
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
+from pypdf import PdfWriter
 
 from sonicproc import units
 from sonicproc.engine.chain import Paper
@@ -46,6 +50,7 @@ _BETWEEN_LABELS = 0.5  # the least, along the depth axis
 _LESSER_TICKS = 5  # to each labelled one
 _SHORTEST_BODY = 2.0
 _MOST_PAGES = 1000
+_PAGES_A_PART = 8  # matplotlib holds every image of a file uncompressed until it is closed
 
 
 @dataclass(frozen=True)
@@ -58,10 +63,16 @@ class Page:
 
 
 def save_pages(log: Log, groups: Sequence[Group], scale: int, paper: Paper | None, path: Path) -> None:
-    metadata = {"Title": well_title(log.well), "Creator": f"sonicproc {VERSION}", "CreationDate": None}
-    with replacing(path) as temporary, PdfPages(temporary, metadata=metadata) as file:
-        for figure in page_figures(log, groups, scale, paper):
-            file.savefig(figure)
+    figures, whole = page_figures(log, groups, scale, paper), PdfWriter()
+    for first in figures:
+        with PdfPages(part := io.BytesIO()) as file:
+            for figure in chain([first], islice(figures, _PAGES_A_PART - 1)):
+                file.savefig(figure)
+        whole.append(part)
+        gc.collect()  # figures refer to themselves, and would pile up
+    whole.add_metadata({"/Title": well_title(log.well), "/Creator": f"sonicproc {VERSION}"})
+    with replacing(path) as temporary:
+        whole.write(temporary)
 
 
 def page_figures(log: Log, groups: Sequence[Group], scale: int, paper: Paper | None) -> Iterator[Figure]:

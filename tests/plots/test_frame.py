@@ -94,3 +94,21 @@ def test_each_rejected_peak_is_numbered_and_explained(tmp_path):
     assert any(": 126." in text and "not P or S, as an earlier arrival fits" in text for text in lines), lines
     assert any(": 215." in text and "no faster than the mud" in text for text in lines)
     assert not any(": 70." in text or ": 120." in text for text in lines)
+
+
+def test_only_the_frames_nearby_and_the_wells_sample_are_read(tmp_path, monkeypatch):
+    monkeypatch.setattr("sonicproc.plots.frame.gather.NEIGHBOURS", 4)
+    monkeypatch.setattr("sonicproc.engine.zones.PADDING_FRAMES", 4)
+    frame = 0.3 * plane_wave(P * US_PER_FT, 10e3, samples=256) + plane_wave(S * US_PER_FT, 9e3, samples=256)
+    frames = frame + np.random.default_rng(0).normal(0, 0.003, (400, *frame.shape))
+    well, read = write_well(tmp_path / "well.h5", {"monopole": (frames, ARRAY)}), set()
+    (tmp_path / "chain.yaml").write_text("steps: [stc]")
+    chain = load_config(tmp_path / "chain.yaml").chain_for(well)
+    with open_recording(well, chain.input) as recording:
+        recorded = recording.recorded
+        monkeypatch.setattr(recording, "recorded", lambda at, rows: read.update(rows) or recorded(at, rows))
+        found = gather_frame(chain, recording, DepthMark(1030.48))
+    assert set(range(192, 209)) < read and len(read) < 80
+    whole = sonicproc.process(well)
+    for pick in found.views[0].picks:
+        assert pick.slowness / US_PER_FT == pytest.approx(whole[pick.curve][200], rel=1e-3)

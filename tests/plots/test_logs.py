@@ -75,6 +75,40 @@ def test_flags_and_bad_receivers(stc):
     assert np.argwhere(at_depths(track(stc, "Receivers"), DEPTH)[0]).tolist() == [[3, 0], [3, 2]]
 
 
+def test_a_flag_shows_by_its_kind_and_the_gravest_of_several(tmp_path):
+    flags = np.array([0, 512, 513, 2048 + 513, 4096 + 1, 256, 2**20])
+    curves = picks("DTCO", np.where(flags == 256, np.nan, 80), flags)
+    figure = figure_of(*made_log(tmp_path, DEPTH[:7], ["stc"], curves))
+    key = figures.words(track(figure, "Flags header"))[1:]
+    shown = [key[int(code)] for (code,) in at_depths(track(figure, "Flags"), DEPTH[:7])[0]]
+    assert shown == [
+        "trusted",
+        "uncertain",
+        "low coherence",
+        "doubtful wave",
+        "edited",
+        "NULL",
+        "bit 1048576",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("unit", "size", "sides"), [("us/ft", 1, (240, 40)), ("us/m", 1 / 0.3048, (800, 100))]
+)
+def test_scales_are_the_industrys_and_flagged_values_do_not_stretch_them(tmp_path, unit, size, sides):
+    ratio = np.where(FLAGS, 14, 1.8)
+    curves = picks("DTCO", size * P, unit=unit) | picks("DTSM", size * ratio * P, FLAGS, unit=unit)
+    figure = figure_of(*made_log(tmp_path, DEPTH, ["stc"], curves | {"VPVS": (ratio,)}))
+    assert track(figure, "Slowness").get_xlim() == sides
+    low, high = track(figure, "Vp/Vs").get_xlim()
+    assert 1.4 < low < 1.8 < high < 2.2
+    chart = track(figure, "chart")
+    assert_allclose(chart.collections[0].get_offsets(), np.column_stack([size * P, ratio])[FLAGS == 0])
+    # Pickett's ratios for tight rock.
+    for rock, slowness, usual in (("limestone", 50, 1.9), ("dolomite", 45, 1.8), ("sandstone", 62, 1.6)):
+        assert np.interp(size * slowness, *line(chart, rock)) == pytest.approx(usual, abs=0.06)
+
+
 def test_each_step_has_its_own_tracks_whatever_its_suffix_unit_or_zone(tmp_path):
     metric, wider = figures.SLOWNESS * 3, np.linspace(20, 300, 141)
     inside = np.arange(20) >= 10
@@ -100,6 +134,7 @@ def test_dispersion_ifs_and_cross_dipole_tracks(tmp_path):
     }
     curves |= {"ATTN_2000": (P / 50, "dB/m"), "DISP_QC": (FLAGS,), "BADRX": (0,), "DTIFS_GOOD": (0.8,)}
     curves |= picks("DTIFS", P) | picks("DTSF", 2 * P) | picks("DTSS", 2.2 * P)
+    curves |= picks("DTSM", P + 15)
     curves |= {"ANISO": (9.5, "%"), "FAST_ANGLE": (P - 80, "deg"), "XENE_MAX": (P / 2, "%")}
     pairs = np.broadcast_to(np.array([7e3, np.nan, 9e3])[:, None], (20, 3, 5))
     arrays = {
@@ -110,6 +145,7 @@ def test_dispersion_ifs_and_cross_dipole_tracks(tmp_path):
     }
     steps, header = ["stc", "ifs", "prony"], {"PRONY_MODE": "flexural"}
     figure = figure_of(*made_log(tmp_path, DEPTH, steps, curves, arrays, header))
+    assert_allclose(line(track(figure, "Slowness-frequency projection"), "DTSM")[0], P + 15)
     image, kilohertz = at_depths(track(figure, "Attenuation by frequency"), DEPTH[:1])
     assert image[0, np.abs(kilohertz - 3).argmin()] == 6
     assert_allclose(line(track(figure, "Phase slowness"), "DTPH_3000 flagged"), [[P[7] + 30], [DEPTH[7]]])

@@ -1,4 +1,3 @@
-from base64 import b64decode
 from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path
@@ -54,11 +53,10 @@ def test_a_report_holds_its_figures_and_keeps_text_as_text(tmp_path):
     )
     save_report(log, summarise(log), arrays, tmp_path / "well.html")
     page = Page(tmp_path / "well.html")
-    assert not page.tags & {"script", "link"}
+    assert HOSTILE not in (tmp_path / "well.html").read_text()
     assert all(f"{word} {HOSTILE}" in page.text for word in ("window", "warned", "assumed"))
     assert f"{HOSTILE} (well.h5)" in page.text
-    (image,) = page.addresses
-    assert b64decode(image.removeprefix("data:image/png;base64,")).startswith(b"\x89PNG")
+    assert page.addresses == ["#summary", "#warnings"]
     assert ["DTCO", "90%", "80%", "100 us/ft", "low coherence 1, not found 1, uncertain 1"] in page.rows
     assert ["DTCO", "DTCO", "7", "1", "2", "+1.00 us/ft", "8.60 us/ft", "86%"] in page.rows
 
@@ -91,6 +89,10 @@ def test_the_command_reports_on_the_chain_that_it_is_given(cli, toy_steps):
     assert "LEVEL under half trusted: the wave differs" in page.text
     assert "DTCO" not in page.text
     assert cli("report", "well.h5", "-c", "chain.yaml", "-o", "well.las")[0] == 2
+    assert cli("run", "well.html", "well.h5", "-o", "again.las")[0] == 0
+    assert "trust_below: 10.5" in Path("again.las").read_text()
+    Path("other.html").write_text("<!DOCTYPE html><p>steps: [level]")
+    assert "this page records no chain" in cli("run", "other.html", "well.h5")[2]
 
 
 def test_every_step_of_the_fullest_example_is_reported(cli, tmp_path):
@@ -100,4 +102,7 @@ def test_every_step_of_the_fullest_example_is_reported(cli, tmp_path):
     page = Page(report)
     rated = {row[0]: row for row in page.rows if len(row) == 5}
     assert {"DTCO", "MOD", "DTIFS", "DTFA", "DISP_FLEX", "DISP_ST"} <= set(rated)
-    assert rated["MOD"][1:4:2] == ["100%", ""] and len(page.addresses) == 6
+    assert rated["MOD"][1:4:2] == ["100%", ""]
+    assert all(
+        f'"title":"{title}"' in page.text for title in ("Dipole waveform", "Goodness", "Dynamic moduli")
+    )

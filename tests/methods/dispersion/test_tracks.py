@@ -123,3 +123,6 @@ def test_the_projection_covers_the_slownesses_of_a_curve_and_no_others():
     projected = projection(tracks_of(((4000, 5000), (100, 200))), axis * US_PER_FT)[0]
     np.testing.assert_allclose(projected[(axis >= 100) & (axis <= 200)], 0.9)
     assert projected[(axis < 96) | (axis > 208)].max() < 0.01
+    two = tracks_of(((4000, 5000), (100, 120)), ((4000, 5000), (200, 220)))
+    by_amplitude = projection(two, np.array([110, 160, 210]) * US_PER_FT, by_amplitude=True)
+    np.testing.assert_allclose(by_amplitude, [[1, 0, 0.1]], atol=1e-6)
