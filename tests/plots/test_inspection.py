@@ -56,7 +56,7 @@ def test_an_image_keeps_every_value_within_its_budget_and_half_a_shade():
 
     track = Track("", 1, Scale(50, 500), image=Image("", read, "gray", Scale(-1, 1), axis))
     assert len(column_edges(track)) == 101
-    for bits, expected in ((9, 255), (5, 15), (3, 3)):
+    for bits, expected in ((9, 63), (5, 15), (3, 5)):
         budget = values.size * bits / 8
         shades = affordable_shades([track], len(values), budget)
         packed = packed_image(track, len(values), shades)

@@ -10,7 +10,7 @@ from sonicproc.plots.canvas import DPI
 from sonicproc.plots.depth import SLAB
 from sonicproc.plots.tracks import Track
 
-_SHADES = (255, 127, 63, 47, 31, 23, 15, 11, 7, 5, 3)  # odd, so that a waveform's zero is one of them
+_SHADES = (63, 47, 31, 23, 15, 11, 7, 5, 3)  # odd, so that a waveform's zero is one of them
 _SAMPLED = (16, 32)  # runs of frames, and their length, from which the size of an image is foreseen
 _MOST_COLUMNS = 4096  # of a longer record, neighbouring samples are joined
 
