@@ -104,6 +104,16 @@ def test_a_tool_slows_the_tube_wave_as_norris_says():
     assert found == pytest.approx(with_tool, rel=0.004) and with_tool > 1.15 * without
 
 
+def test_in_shale_the_tube_wave_feels_the_horizontal_shear_and_p_is_vertical():
+    """White (1983): the wall's rigidity is C66. This gamma makes its shear 1.25 times as fast."""
+    earth = well(bed(100, 200, epsilon=0.25, gamma=0.28125, delta=0.05), **LOSSLESS).earth
+    far, near = Geometry(1e-4, (3, 3.5, 4, 4.5)), Geometry(1e-5, (2.4, 2.55, 2.7, 2.85))
+    found = slowness_at(200, shot(earth, 0, 0, far, 130, 400), far, MUD)
+    assert found == pytest.approx(tube_slowness(160 * US_PER_FT, 2300, MUD, 1000), rel=0.003)
+    early = first_cycles(shot(earth, 0, 0, near, 150, 8000), near, 100, 2e-4, 2e-4)
+    assert moveout(early, near) == pytest.approx(100, rel=0.02)
+
+
 @pytest.mark.parametrize(("rock", "diameter"), [(SAND, 6), ((110, 220, 2.2), 4)], ids=["wider", "softer"])
 def test_a_boundary_reflects_the_tube_wave_by_its_impedance(rock, diameter):
     """White (1983): R = (Y - Y') / (Y + Y'), where Y is the hole's area times the tube slowness."""
@@ -153,3 +163,10 @@ def test_a_long_record_dies_away_among_coals_caves_and_a_thin_gap(order, frequen
     trace = abs(shot(well(*beds, earth=earth).earth, 1, order, geometry, 5 * periods, frequency)[0])
     first, second, last = trace.reshape(3, -1).max(axis=1)
     assert last < second < first and last < 0.2 * first
+
+
+def test_a_long_record_dies_away_in_odd_shale():
+    """Where delta exceeds epsilon, some shear waves run against their energy, and feed a matched layer."""
+    earth = well(bed(*SHALE, epsilon=0.05, gamma=0.1, delta=0.25)).earth
+    first, _, last = abs(shot(earth, 0, 1, Geometry(1e-4, (1.0,)), 240, 2000)[0]).reshape(3, -1).max(axis=1)
+    assert last < 0.01 * first

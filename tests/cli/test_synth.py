@@ -142,3 +142,17 @@ def test_the_sample_files_are_what_their_model_gives():
             for firing in recording.well.firings:
                 # Single precision rounds differently on another processor; full scale is 30,000.
                 assert np.abs(recording.read(firing, rows).waveforms - expected[firing.source]).max() <= 10
+
+
+@pytest.mark.parametrize("earth", ["", "earth: {}"])
+def test_anisotropy_from_logs_and_one_true_row_a_depth(cli, earth):
+    Path("logs.csv").write_text(
+        "DEPT (m),DTCO (us/ft),DTSM (us/ft),RHOB (g/cm3),G\n"
+        + "".join(f"{n},90,180,2.3,0.1\n" for n in (5, 6))
+    )
+    stand = "step: 1m\nstops: [{depth: 6m, frames: 3}]\nlogs: {file: logs.csv, gamma: G}\n"
+    Path("model.yaml").write_text(FIRINGS + stand + earth)
+    status, _, said = cli("synth", "model.yaml", "-o", "well.h5", "--truth", "truth.las")
+    assert status == 0 and "4 frames" in said
+    truth = read_logs("truth.las")
+    assert truth.logs["TRUE_GAMMA"].values == pytest.approx([0.1, 0.1]) and not truth.warnings

@@ -168,10 +168,13 @@ def earth_of_logs(model: WellModel, keys: EarthModel, edges: Array, logs: Array)
     if not usable.any():
         raise UsageError("the logs hold under an inch of rock. Give longer logs, or leave out 'earth'.")
     each = np.arange(len(logs))
-    rock = np.array([np.interp(each, each[usable], log[usable]) for log in logs.T[:3]]).T
+    rock, thomsen = (
+        np.array([np.interp(each, each[usable], log[usable]) for log in part.T]).T
+        for part in (logs[:, :3], thomsen)
+    )
     diameter = np.where(limits.HOLE_DIAMETER.hold(caliper), caliper, model.hole_diameter)
     wear = np.tile(_losses_and_alteration(model), (len(logs), 1))
-    return _finished(model, keys, edges, rock, diameter, thomsen * usable[:, None], wear)
+    return _finished(model, keys, edges, rock, diameter, thomsen, wear)
 
 
 def _finished(
