@@ -23,6 +23,7 @@ bench: .venv/.bench
 	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/dispersion.py
 	$(BIN)/python benchmarks/las_reading.py
+	$(BIN)/python benchmarks/plotting.py
 
 accuracy: .venv/.product
 	$(BIN)/python benchmarks/accuracy.py --cache out/earths $(if $(SEED),--seed $(SEED))

@@ -40,6 +40,7 @@ def test_every_command_runs(page, cli, tmp_path, monkeypatch):
         shutil.copy("sample_data/well.dlis", name)
     chains = [text for text in blocks(page, "yaml") if "steps:" in text]
     Path("chain.yaml").write_text(chains[0] if chains else "steps: [stc]")
+    Path("tracks.yaml").write_text("".join(text for text in blocks(page, "yaml") if "tracks:" in text))
     Path("edits.csv").write_text("".join(blocks(page, "csv")))
     for line in commands(page):
         words = shlex.split(line, comments=True)[1:]
