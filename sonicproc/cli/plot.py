@@ -11,8 +11,8 @@ from pydantic import Field
 from sonicproc.cli import chain_flags
 from sonicproc.cli.options import Flag, GroupedCommand, flags_for, from_flags, given_flags
 from sonicproc.cli.paths import OUTPUT_FILE, PATH
-from sonicproc.cli.process import process_one
-from sonicproc.engine.chain import OutputOptions, parameters_of
+from sonicproc.cli.process import process_chain, process_one
+from sonicproc.engine.chain import Chain, OutputOptions, parameters_of
 from sonicproc.errors import PARTLY_DONE, UsageError, naming
 from sonicproc.io.atomic import STANDARD_STREAM
 from sonicproc.io.text import inert
@@ -44,13 +44,13 @@ def viewing_flags(metavar: str, output_help: str) -> list[click.Parameter]:
     ]
 
 
-def target_of(file: Path, flags: Mapping[str, Any], ending: str) -> Path:
+def _target_of(file: Path, flags: Mapping[str, Any], ending: str) -> Path:
     if flags["target"] is None and file == STANDARD_STREAM:
         raise UsageError("standard input has no name to give the output. Give -o.")
     return Path(flags["target"] or (file.stem or "well") + ending)
 
 
-def show_chain(file: Path, flags: Mapping[str, Any], kind: str, target: Path) -> None:
+def show_chain(file: Path, flags: Mapping[str, Any], kind: str) -> None:
     """`kind` is `plot` or `report`. `stc` joins a stated chain only if one of its flags is given."""
     from sonicproc.engine.outputs import Outputs
     from sonicproc.io.formats.base import NoWaveforms
@@ -61,18 +61,22 @@ def show_chain(file: Path, flags: Mapping[str, Any], kind: str, target: Path) ->
     flags = {**flags, "curves": ",".join(flags["shown"]) or None}
     if step is None:
         flags = {name.removeprefix("input_"): flags[name] for name in flags if name not in _STC.model_fields}
+    chain = chain_flags.config_from(flags, step).chain_for(file)
+    target = _target_of(
+        file, flags, ".html" if kind == "report" else ".pdf" if chain.output.scale else ".png"
+    )
     Outputs(**{kind: target}).check()
     with rereadable(file):
         try:
-            process_one(file, flags, step, **{kind: target})
+            process_chain(file, chain, flags, **{kind: target})
         except NoWaveforms:
             if processes:
                 raise
-            _show_finished(file, flags, Outputs(**{kind: target}))
+            _show_finished(file, chain, flags, Outputs(**{kind: target}))
     _announce(target, flags)
 
 
-def _show_finished(file: Path, flags: Mapping[str, Any], outputs: "Outputs") -> None:
+def _show_finished(file: Path, chain: Chain, flags: Mapping[str, Any], outputs: "Outputs") -> None:
     from sonicproc.cli.terminal import show_summary
     from sonicproc.engine.finishing import chosen_names, kept_logs, shown_part, with_slowness_unit
     from sonicproc.engine.presentation import Presentation
@@ -80,7 +84,6 @@ def _show_finished(file: Path, flags: Mapping[str, Any], outputs: "Outputs") -> 
     from sonicproc.io.logs.result import read_log
     from sonicproc.plots.outputs import draw_outputs
 
-    chain = chain_flags.config_from(flags, "stc").chain_for(file)
     shown, log = Presentation.checked(chain.output, outputs), read_log(file, chain.input)
     with naming(log.well.path):
         added = [name for name in chain.output.keep if name.upper() not in log]
@@ -119,14 +122,13 @@ def _plot(file: Path, **flags: Any) -> None:
     """
     depth = from_flags(_Where, flags).depth
     if depth is None:
-        paged = chain_flags.config_from(flags, "stc").chain_for(file).output.scale
-        show_chain(file, flags, "plot", target_of(file, flags, ".pdf" if paged else ".png"))
+        show_chain(file, flags, "plot")
         return
     if idle := next((name for name in ("scale", "paper", "tracks", "repeat_log") if flags[name]), None):
         raise UsageError(
             f"--{idle.replace('_', '-')} is for a log, and --depth draws one frame. Give one of them."
         )
-    target = target_of(file, flags, f"_{depth}.png")
+    target = _target_of(file, flags, f"_{depth}.png")
     if flags["dry_run"]:
         process_one(file, flags, "stc", plot=target)
     else:

@@ -10,7 +10,7 @@ import click
 from sonicproc.cli import chain_flags
 from sonicproc.cli.options import GroupedCommand, flags_for
 from sonicproc.cli.paths import PATH
-from sonicproc.engine.chain import parameters_of
+from sonicproc.engine.chain import Chain, parameters_of
 from sonicproc.errors import PARTLY_DONE
 from sonicproc.io.atomic import STANDARD_STREAM
 
@@ -44,13 +44,17 @@ def process_one(
     `flags` may hold any of those in `chain_flags`; `step` is added to the chain unless it is there.
     `outputs` are `log`, `arrays`, `plot` and `report`. Ends the command with status 3 for a damaged file.
     """
+    process_chain(file, chain_flags.config_from(flags, step).chain_for(file), flags, **outputs)
+
+
+def process_chain(file: Path, chain: Chain, flags: Mapping[str, Any], **outputs: Path | None) -> None:
     from sonicproc.cli.terminal import show_summary, start_run
     from sonicproc.engine.job import Job, presentation_of, run_job
     from sonicproc.engine.outputs import Outputs, refuse_collisions
     from sonicproc.engine.workers import available_cores
     from sonicproc.plots.outputs import draw_outputs
 
-    job = Job(file, chain_flags.config_from(flags, step).chain_for(file), Outputs(**outputs), draw_outputs)
+    job = Job(file, chain, Outputs(**outputs), draw_outputs)
     job.outputs.check()
     inputs = (*job.inputs, *filter(None, [flags.get("config")]))
     refuse_collisions([(path, file) for path in job.outputs.files], inputs)

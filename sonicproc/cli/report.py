@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from sonicproc.cli.options import GroupedCommand
-from sonicproc.cli.plot import show_chain, target_of, viewing_flags
+from sonicproc.cli.plot import show_chain, viewing_flags
 
 
 def _report(file: Path, **flags: Any) -> None:
@@ -17,7 +17,7 @@ def _report(file: Path, **flags: Any) -> None:
 
     For many wells and an index of them, use: sonicproc run CONFIG FILE... --out-dir DIR --report
     """
-    show_chain(file, flags, "report", target_of(file, flags, ".html"))
+    show_chain(file, flags, "report")
 
 
 command = GroupedCommand(

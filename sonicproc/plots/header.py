@@ -50,7 +50,7 @@ def scale_ticks(scale: Scale, width: float) -> list[tuple[float, str, float]]:
     for values in _tick_choices(scale):
         values = values[np.argsort(scale.place(values))]
         values = values[np.abs(scale.place(values) - 0.5) < 0.5 + 1e-9]
-        labels = [f"{round(value, 12) + 0:g}" for value in values]
+        labels = [f"{round(value, 12) + 0:g}" for value in values.tolist()]
         half = np.array([text_width(label) for label in labels]) / 2
         middles = np.clip(scale.place(values) * width, half + _PAD / 2, width - half - _PAD / 2)
         if len(values) > 1 and (np.diff(middles) >= half[1:] + half[:-1] + _BETWEEN_TICKS).all():

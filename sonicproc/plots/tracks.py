@@ -69,7 +69,8 @@ class Scale:
         """The part from `below` times the least value to `above` times the greatest; all, without values."""
         values = np.concatenate([[np.nan], *series])
         low, high = below * np.fmin.reduce(values), above * np.fmax.reduce(values)
-        return Scale(float(np.fmax(self.low, low)), float(np.fmin(self.high, high)), self.unit)
+        low, high = float(np.fmax(self.low, low)), float(np.fmin(self.high, high))
+        return Scale(low, high, self.unit) if low < high else self
 
 
 @dataclass(frozen=True)

@@ -160,7 +160,7 @@ def test_an_interval_is_a_click_away_and_hovering_gives_its_values_and_flags(rep
     ]
     assert report.hover("Flags", 1249).endswith("us/ft, trusted")
     assert "doubtful wave" in report.hover("Flags", 1251)
-    assert "about 0" in report.hover("Monopole projection", 1249, 0.1)
+    assert "us/ft: 0 or less" in report.hover("Monopole projection", 1249, 0.1)
     page.select_option("#kind", "NULL")
     page.locator("#intervals button:visible").click()
     assert "DTCO NULL\nnot found" in report.hover("Slowness", DEPTH[3001])

@@ -8,6 +8,7 @@ from sonicproc.engine.summary import BatchEntry, CurveShare, WellSummary, summar
 from sonicproc.model import Curve
 from sonicproc.plots.report import save_index, save_report
 from tests.plots.figures import made_log, picks
+from tests.support import ARRAY, write_well
 from tests.toys import ROOT, toy_well
 
 HOSTILE = '<script>alert("x")</script>'
@@ -106,3 +107,11 @@ def test_every_step_of_the_fullest_example_is_reported(cli, tmp_path):
     assert all(
         f'"title":"{title}"' in page.text for title in ("Dipole waveform", "Goodness", "Dynamic moduli")
     )
+
+
+def test_a_report_of_some_curves_lists_their_intervals_without_frames(cli, tmp_path):
+    frames = np.zeros((3, 8, 256))
+    well = write_well(tmp_path / "well.h5", {"monopole": (frames, ARRAY)})
+    assert cli("report", well, "--curves", "DTSM", "-o", tmp_path / "well.html")[0] == 0
+    page = Page(tmp_path / "well.html")
+    assert "DTSM NULL 1000.00 to 1000.30 m" in page.text and "The frame at" not in page.text

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from sonicproc.engine.chain import Chain
+from sonicproc.engine.summary import ratings
 from sonicproc.io.recording import Recording
 from sonicproc.methods.picking.shear import FROM_MONOPOLE
 from sonicproc.model import Log
@@ -19,14 +20,15 @@ _WITH_FRAME = 6
 
 def interval_list(log: Log, intervals: Sequence[Interval], source: tuple[Chain, Recording] | None) -> Markup:
     if not intervals:
-        return tag("p", "Nothing is flagged, NULL, edited or unlike another log.", class_="quiet")
+        clean = "Nothing is flagged, NULL, edited or unlike another log."
+        return tag("p", clean if ratings(log) else "No curve of this log has QC bits.", class_="quiet")
     suffix = next((link.suffix for link in source[0].steps if link.name == "stc"), None) if source else None
     frames = Frames(*source, log) if source and suffix is not None else None
     counts, items, drawn = Counter[str](), [], 0
     for interval in intervals:
         counts[interval.kind] += 1
         if counts[interval.kind] <= _LISTED:
-            family = _family(log, interval, suffix or "") if drawn < _WITH_FRAME else None
+            family = _family(log, interval, suffix or "") if frames and drawn < _WITH_FRAME else None
             evidence = _evidence(frames, interval.worst, family) if frames and family else []
             items.append(_item(log, interval, evidence))
             drawn += bool(evidence)
@@ -68,7 +70,19 @@ def _item(log: Log, interval: Interval, evidence: Sequence[Markup]) -> Markup:
     span = f"{top:.2f}{f' to {bottom:.2f}' * (count > 1)} {log.well.depth_unit}"
     why = ", ".join(filter(None, [f"{count:,} frame{'s' * (count != 1)}", interval.why]))
     button = tag(
-        "button", tag("b", f"{interval.curve} {interval.kind}"), f" {span}", tag("small", why), type="button"
+        "button",
+        tag("b", f"{', '.join([interval.curve, *interval.also])} {interval.kind}"),
+        f" {span}",
+        tag("small", why),
+        type="button",
     )
     shown = [tag("div", *evidence, class_="evidence")] * bool(evidence)
-    return tag("li", button, *shown, data_kind=interval.kind, data_first=str(first), data_last=str(last))
+    return tag(
+        "li",
+        button,
+        *shown,
+        data_kind=interval.kind,
+        data_curve=interval.curve,
+        data_first=str(first),
+        data_last=str(last),
+    )

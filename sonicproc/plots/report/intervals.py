@@ -1,7 +1,7 @@
 """The stretches of a log that deserve a look, the worst first."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -42,6 +42,8 @@ class Interval:
     worst: int
     why: str
     score: float
+    also: tuple[str, ...] = ()
+    """Other curves of which just the same holds."""
 
 
 def ranked_intervals(
@@ -70,7 +72,11 @@ def ranked_intervals(
                 by_chance, 0, curve.first / np.where(curve.second > 0, curve.second, np.nan) - 1
             )
             found += _unlike(curve.name, "unlike the repeat's", excess, name, apart)
-    return sorted(found, key=lambda one: (-one.score, one.rows[0]))
+    distinct: dict[tuple[str, str, bytes], Interval] = {}
+    for one in sorted(found, key=lambda one: (-one.score, one.rows[0])):
+        first = distinct.get(key := (one.kind, one.why, one.rows.tobytes()))
+        distinct[key] = replace(first, also=(*first.also, one.curve)) if first else one
+    return list(distinct.values())
 
 
 def _runs(marked: Array, apart: Array) -> list[Array]:

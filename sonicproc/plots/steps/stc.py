@@ -38,7 +38,14 @@ _MEASURED = ("DTCO", "DTSM_MONO", "DTSM_DIP", "DTSM_QUAD", "DTST")
 _SPLIT = ("DTSF", "DTSS")
 _AROUND_PICKS = (0.7, 1.35)  # times the least and greatest pick: room for the whole peak
 _STRAYS = 2.0  # percent at each end
-_EDITED = {"monopole": ("p", "s"), "dipole": ("s",), "quadrupole": ("s",), "stoneley": ("stoneley",)}
+# What each shows, its colours, and the waves to edit on it. Dispersive semblance takes in the whole record,
+# noise included, and so stays well under 1. A Stoneley wave is as long as the array, so its peak is broad.
+_PROJECTIONS = {
+    "monopole": ("Semblance", Scale(0, 1), ("p", "s")),
+    "dipole": ("Dispersive semblance", Scale(0, 0.7), ("s",)),
+    "quadrupole": ("Dispersive semblance", Scale(0, 0.7), ("s",)),
+    "stoneley": ("Semblance", Scale(0.5, 1), ("stoneley",)),
+}
 
 
 def stc_groups(result: StepResult) -> list[Group]:
@@ -89,11 +96,9 @@ def _projection(result: StepResult, kind: str, names: Iterable[str]) -> Track | 
         # Flagged picks count too, but for strays: it is here that they are judged and edited.
         bulk = (np.nanpercentile(line.values, [_STRAYS, 100 - _STRAYS]) for line in lines)
         scale = scale.narrowed([*bulk, *(line.telling for line in lines)], *_AROUND_PICKS)
-    # Dispersive semblance takes in the whole record, noise included, and so stays well under 1.
-    fitted = kind in ("dipole", "quadrupole")
-    name, colours = ("Dispersive semblance", Scale(0, 0.7)) if fitted else ("Semblance", Scale(0, 1))
+    name, colours, waves = _PROJECTIONS[kind]
     image, width = saved.image(name, COHERENCE_MAP, colours), 2.1 if kind == "monopole" else 1.5
-    return Track(f"{kind.capitalize()} projection", width, scale, lines, image, waves=_EDITED[kind])
+    return Track(f"{kind.capitalize()} projection", width, scale, lines, image, waves=waves)
 
 
 def _vendor_lines(result: StepResult, unit: str) -> list[Line]:

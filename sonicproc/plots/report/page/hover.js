@@ -1,6 +1,6 @@
 // Reads out the values, errors and flags under the pointer.
 
-const figures = (value, digits = 4) => String(+value.toPrecision(digits));
+const figures = (value, digits = 4) => String(Number.isInteger(value) ? value : +value.toPrecision(digits));
 
 /** Puts a floating `box` beside the pointer of `event`, within the window. */
 function showBeside(box, { clientX, clientY }) {
@@ -10,18 +10,21 @@ function showBeside(box, { clientX, clientY }) {
   box.style.top = beside(clientY, box.offsetHeight, innerHeight);
 }
 
-function lineInWords(line, frame) {
+/** A reason that is among those `told` is not given again. */
+function lineInWords(line, frame, told) {
   const [value, error] = [line.values[frame], line.error?.[frame]];
   const flags = line.flags.filter(([bit]) => line.bits[frame] & bit);
   const amount = `${figures(value)}${Number.isFinite(error) ? ` \u00b1 ${figures(error, 2)}` : ""} ${line.unit}`;
   const verdict = line.flagged?.[frame] ? ", flagged" : line.bits ? ", trusted" : "";
-  return element(
+  const words = element(
     "div",
     {},
     element("b", { style: { color: line.colour } }, line.name),
     Number.isNaN(value) ? " NULL" : ` ${amount.trimEnd()}${verdict}`,
-    ...flags.map(([, name, reason]) => element("small", {}, `${name}: ${reason}`)),
+    ...flags.map(([, name, reason]) => element("small", {}, name, told.has(reason) ? "" : `: ${reason}`)),
   );
+  for (const [, , reason] of flags) told.add(reason);
+  return words;
 }
 
 function imageInWords(track, frame, place) {
@@ -29,7 +32,8 @@ function imageInWords(track, frame, place) {
   const column = columnAt(track, place);
   const code = column < 0 ? 0 : codes[frame * (edges.length - 1) + column];
   const level = figures(low + ((code - 1) / (colours.length - 1)) * (high - low), 2);
-  const amount = !code ? "not measured" : code === colours.length ? `${level} or more` : `about ${level}`;
+  const ends = { 0: "not measured", 1: `${level} or less`, [colours.length]: `${level} or more` };
+  const amount = ends[code] ?? `about ${level}`;
   return element("div", {}, `${name} at ${figures(valueAt(track, place))} ${track.unit}: ${amount}`);
 }
 
@@ -44,7 +48,8 @@ function readOut(view, track, [across, down]) {
     const meaning = (at) => key[codes[frame * names.length + at] - 1]?.[0] ?? "NULL";
     rows.push(...names.map((name, at) => element("div", {}, `${name}: ${meaning(at)}`)));
   }
-  return rows.concat([...track.lines, ...(track.columns?.rated ?? [])].map((line) => lineInWords(line, frame)));
+  const [lines, told] = [[...track.lines, ...(track.columns?.rated ?? [])], new Set()];
+  return rows.concat(lines.map((line) => lineInWords(line, frame, told)));
 }
 
 function connectHover(view) {

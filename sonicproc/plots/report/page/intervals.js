@@ -39,6 +39,8 @@ class Intervals {
     this.chosen = interval;
     interval.item.classList.add("chosen");
     interval.item.scrollIntoView({ block: "nearest" });
+    const holds = (track) => !track.hidden && track.lines.some(({ name }) => name === interval.item.dataset.curve);
+    this.view.well.tracks.find(holds)?.canvas.scrollIntoView({ block: "nearest", inline: "nearest" });
     this.view.goTo(interval.top, interval.bottom);
   }
 
