@@ -1,9 +1,9 @@
 """The errors of each method on freshly simulated wells, as Markdown tables.
 
-python benchmarks/accuracy.py [--seed N] [--only WORD] [--wells ideal|earths] [--cache FOLDER] [--variants]
+python benchmarks/accuracy.py [--seed N] [--only WORD] [--wells KIND] [--cache FOLDER] [--variants]
 
-The earths take most of the time. With --cache they are kept, and the same --seed scores them again at once.
-Empty that folder after changing the simulator.
+Finite differences take most of the time. With --cache their wells are kept, and the same --seed scores them
+again at once. Empty that folder after changing the simulator.
 """
 
 import argparse
@@ -15,8 +15,10 @@ from functools import cache, partial
 from pathlib import Path
 
 import earth_scores
+import hole_scores
 import numpy as np
 from earths import EARTHS
+from holes import HOLES
 from scenarios import SCENARIOS, scenario
 from shares import HEAD_WAVE, median, percent_error, share
 from tables import print_table
@@ -157,6 +159,15 @@ TITLES = {
     ),
     "earths": ("stc in earths: % of the frames in even beds", "ifs and first-arrival in earths: % of frames"),
 }
+# The wells that get the options a user would give: a title, their names, and what makes their rows.
+WITH_OPTIONS = {
+    "holes": ("stc with the tool's size given: % of frames, and errors in %", HOLES, hole_scores.hole_rows),
+    "cased": (
+        "stc with the casing given: % of frames, and errors in %",
+        [hole_scores.CASED],
+        hole_scores.cased_rows,
+    ),
+}
 
 
 def report(kind, names, results, variants):
@@ -176,11 +187,13 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=secrets.randbelow(10**6))
     parser.add_argument("--only", default="", help="wells whose name holds this")
-    parser.add_argument("--wells", choices=TITLES, help="only the ideal holes, or only the earths")
-    parser.add_argument("--cache", type=Path, help="keep the earths in this folder, and reuse them")
+    parser.add_argument("--wells", choices=[*TITLES, *WITH_OPTIONS], help="only this kind")
+    parser.add_argument("--cache", type=Path, help="keep the simulated wells in this folder, and reuse them")
     parser.add_argument("--variants", action="store_true", help="compare the semblance variants instead")
     arguments = parser.parse_args()
     wells = {"ideal": IDEAL_FOR_VARIANTS if arguments.variants else SCENARIOS, "earths": EARTHS}
+    if not arguments.variants:
+        wells |= {kind: names for kind, (_, names, _) in WITH_OPTIONS.items()}
     chosen = {
         kind: [name for name in names if arguments.only in name]
         for kind, names in wells.items()
@@ -194,7 +207,11 @@ def main():
         earths.mkdir(parents=True, exist_ok=True)
         work = partial(measure_variants if arguments.variants else measure, arguments.seed, earths)
         for kind, names in chosen.items():
-            if names:
+            if names and kind in WITH_OPTIONS:
+                title, _, rows_of = WITH_OPTIONS[kind]
+                found = pool.map(partial(rows_of, seed=arguments.seed, folder=earths), names)
+                print_table(title, [row for rows in found for row in rows])
+            elif names:
                 report(kind, names, list(pool.map(work, names)), arguments.variants)
 
 

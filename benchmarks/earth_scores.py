@@ -17,8 +17,11 @@ EVEN = 1.12  # greatest over least slowness near the array, below which a bed ha
 
 
 def earth_file(name, seed, folder):
-    """The well of this earth in `folder`, simulated only if no file there has the same model."""
-    keys = earth_model(name, seed)
+    return cached_well(name, seed, folder, earth_model(name, seed))
+
+
+def cached_well(name, seed, folder, keys):
+    """The well of these keys in `folder`, simulated only if no file there has the same model."""
     digest = hashlib.sha256(json.dumps(keys).encode()).hexdigest()[:8]
     path = folder / f"{name.split(',')[0].replace(' ', '_')}-{seed}-{digest}.h5"
     if not path.exists():
@@ -44,7 +47,9 @@ def even(log, name):
 
 def misleading(log, name, wave):
     """Trusted, and over 5% from every slowness in or near the array."""
-    outside = (log[name] < 0.95 * true(log, f"{wave}_LOW")) | (log[name] > 1.05 * true(log, f"{wave}_HIGH"))
+    ends = ("_LOW", "_HIGH") if f"TRUE_{wave}_LOW" in log.well.logs else ("", "")
+    low, high = (true(log, wave + end) for end in ends)
+    outside = (log[name] < 0.95 * low) | (log[name] > 1.05 * high)
     return (log[f"{name}_QC"] == 0) & outside
 
 
