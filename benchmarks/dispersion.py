@@ -25,6 +25,7 @@ from sonicproc.model import Block, Geometry
 from sonicproc.steps import eprt, prony
 from sonicproc.units import DB_PER_NEPER, US_PER_FT
 from tests.methods.dispersion import literal
+from tests.methods.dispersion.waves import TOOL, Wave, noisy
 from tests.support import write_well
 
 ROCKS = ((48, 88, 2700), (58, 98, 2550), (70, 120, 2400), (85, 155, 2300), (100, 195, 2350), (115, 240, 2250))
@@ -128,6 +129,21 @@ def accuracy():
         print(f"| `{name}{flags}` | {receivers} |", *cells)
 
 
+def corrections():
+    """Mean errors on a wave whose curves are known in closed form, with next to no noise."""
+    wave, at = Wave(), np.arange(1000.0, 5501, 250)
+    block = Block.of(noisy(wave.traces(), 90), TOOL)
+    truths = {"slowness": wave.phase, "group_slowness": wave.group, "attenuation": wave.attenuation}
+    print("\n| `--correction` | Phase | Group | Attenuation |\n|---|---|---|---|")
+    for correction in ("none", "frequency", "slowness", "both"):
+        parameters = eprt.EprtParameters(frequencies=list(at), omega0=6, correction=correction)
+        found = eprt.frame_dispersion(block, "dipole", parameters).points()["flexural"]
+        errors = (
+            np.interp(at, found["frequency"], found[name]) / true(at) - 1 for name, true in truths.items()
+        )
+        print(f"| `{correction}` |", *(f"{abs(each).mean():.2%} |" for each in errors))
+
+
 def two_modes():
     frequencies, rock = np.arange(10000.0, 14001, 1000), MEDIA[1]
     block = recorded("monopole", tool(interval=10e-6), 60, 1, [rock], 8000)[1]
@@ -148,4 +164,5 @@ if __name__ == "__main__":
     with threadpool_limits(1):
         speed()
         accuracy()
+        corrections()
         two_modes()

@@ -12,6 +12,7 @@ from sonicproc.steps.flags import Meaning, explain
 
 BAD_RECEIVERS = "BADRX"
 _EXPLAINED_BELOW = 0.5  # share of trusted frames under which the summary says why
+_MOST_PARTS = 8  # of a set, in one line
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Rating:
     quality: Curve
     curve: Curve | None
     """The curve that it is named after. None where it stands for a set, as DISP_QC and MOD_QC do."""
+    results: tuple[Curve, ...]
+    """That curve, or else those of the set that have an error curve, or else the whole set."""
 
     @property
     def bits(self) -> Array:
@@ -29,8 +32,8 @@ class Rating:
 
     @property
     def picked(self) -> Array:
-        found = np.isfinite(self.quality.values) & (self.bits & Flag.NOT_FOUND == 0)
-        return np.asarray(np.isfinite(self.curve.values) if self.curve else found)
+        """(results, frames) bools: where a value was written."""
+        return np.isfinite([curve.values for curve in self.results])
 
     @property
     def trusted(self) -> Array:
@@ -38,7 +41,7 @@ class Rating:
 
     def commonest_reason(self) -> Meaning:
         """Why frames are not trusted. That a value is NULL counts only where no other bit says why."""
-        causes = self.bits[~self.trusted] & ~int(Flag.NOT_FOUND)
+        causes = np.broadcast_to(self.bits, self.trusted.shape)[~self.trusted] & ~int(Flag.NOT_FOUND)
         causes = np.where(causes > 0, causes, int(Flag.NOT_FOUND))
         bits = [1 << place for place in range(int(causes.max()).bit_length())]
         commonest = max(bits, key=lambda bit: np.count_nonzero(causes & bit))
@@ -55,6 +58,8 @@ class CurveShare:
     reason: str = ""
     """The commonest one for not trusting a frame. Empty, like `remedy`, if half or more are trusted."""
     remedy: str = ""
+    parts: tuple[tuple[str, float], ...] = ()
+    """Where it is the mean of a set of curves that differ, each one's name and picked share."""
 
 
 @dataclass(frozen=True)
@@ -103,13 +108,22 @@ def percent(share: float) -> str:
     return f"{round(100 * share) if share in (0, 1) else min(max(round(100 * share), 1), 99)}%"
 
 
+def _breakdown(share: CurveShare) -> str:
+    """How much of each curve of a set was written; of a few spread over it, if it is large."""
+    count = len(share.parts)
+    shown = (share.parts[round(at)] for at in np.linspace(0, count - 1, min(count, _MOST_PARTS)))
+    text = ", ".join(f"{name} {percent(picked)}" for name, picked in shown)
+    return f"{share.name} is the mean of {count} curves{', among them' * (count > _MOST_PARTS)}: {text}"
+
+
 def advice(summary: WellSummary) -> list[str]:
-    """Why curves are mostly not trusted, and what to do. Those with the same reason share a line."""
+    """What a set's share is made of, then each reason for which curves are mostly not trusted."""
     names: dict[str, list[str]] = {}
     for curve in summary.curves:
         if curve.reason:
             names.setdefault(f"{curve.reason}. {curve.remedy}", []).append(curve.name)
-    return [f"{', '.join(curves)} under half trusted: {text}" for text, curves in names.items()]
+    sets = [_breakdown(curve) for curve in summary.curves if curve.parts]
+    return sets + [f"{', '.join(curves)} under half trusted: {text}" for text, curves in names.items()]
 
 
 def summarise(log: Log) -> WellSummary:
@@ -134,12 +148,17 @@ def ratings(log: Log) -> list[Rating]:
     for quality in log.curves.values():
         if rated := {name: curve for name, curve in log.curves.items() if curve.quality == quality.name}:
             title = quality.name.replace("_QC", "", 1)
-            found.append(Rating(title, quality, rated.get(title)))
+            named = [rated[title]] if title in rated else [each for each in rated.values() if each.error]
+            found.append(Rating(title, quality, rated.get(title), tuple(named or rated.values())))
     return found
 
 
 def _share(rating: Rating) -> CurveShare:
     share = CurveShare(rating.title, float(rating.picked.mean()), float(rating.trusted.mean()))
+    if np.ptp(picked := rating.picked.mean(axis=1)):
+        share = replace(
+            share, parts=tuple(zip((each.name for each in rating.results), picked.tolist(), strict=True))
+        )
     if share.trusted >= _EXPLAINED_BELOW:
         return share
     meaning = rating.commonest_reason()

@@ -188,7 +188,8 @@ _PARTICULAR: dict[tuple[str | tuple[str, ...], int], dict[str, str]] = {
         "remedy": "If it is the density, give moduli a 'density', or RHOB with --logs.",
     },
     (("DISP", "ATTN"), Flag.NOT_FOUND): {
-        "remedy": "Check the --firing, the --mode and the --slowness range."
+        "reason": "the mode was not found, or not at these frequencies",
+        "remedy": "Check the --frequencies, the --firing, the --mode and the --slowness range.",
     },
     ("DTIFS", Flag.NOT_FOUND): {"remedy": "Check the --wave, or place the window with --window-start."},
     ("DTIFS", Flag.UNCERTAIN): {

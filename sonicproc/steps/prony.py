@@ -8,7 +8,7 @@ from pydantic import Field, PositiveInt
 
 from sonicproc.errors import UsageError
 from sonicproc.methods.dispersion.tracks import LATTICE_TOLERANCE, Tracks
-from sonicproc.model import Block, Curve, Firing, Source, Well
+from sonicproc.model import Array, Block, Curve, Firing, Source, Well
 from sonicproc.parameters import Range, Slowness, Time
 from sonicproc.steps.base import Context, Plan, Step
 from sonicproc.steps.dispersion.output import COMMON, Output, planned_curves
@@ -54,19 +54,19 @@ def frame_dispersion(block: Block, source: Source, parameters: PronyParameters |
     return analyse(partial(_tracks, parameters), block, source, parameters)
 
 
-def _tracks(parameters: PronyParameters, frames: "Frames", band: "Band") -> Tracks:
+def _tracks(parameters: PronyParameters, frames: "Frames", band: "Band") -> tuple[Array, Tracks]:
     from sonicproc.methods.dispersion.energy import Window
     from sonicproc.methods.dispersion.poles import pencil_poles, prony_poles
     from sonicproc.methods.dispersion.prony import LEAST_SPAN, PronyOptions, prony_tracks
 
-    geometry, (count, receivers, samples) = frames.geometry, frames.waveforms.shape
+    geometry, (count, receivers, _) = frames.geometry, frames.waveforms.shape
     start, end = np.nan_to_num([frames.window.start, frames.window.end])
     if parameters.window:
         start, end = np.full((count, 2), parameters.window).T
     moveout = (
         np.full(count, parameters.window_moveout) if parameters.window_moveout else frames.window.moveout
     )
-    weights = Window(start, end, moveout).weights(geometry, samples, taper=1 / band.dominant)
+    windowed = Window(start, end, moveout).applied(frames.waveforms, geometry, taper=1 / band.dominant)
     options = PronyOptions(
         estimator=pencil_poles if parameters.estimator == "pencil" else prony_poles,
         order=parameters.order,
@@ -75,7 +75,7 @@ def _tracks(parameters: PronyParameters, frames: "Frames", band: "Band") -> Trac
         floor=10 ** (-2 * parameters.dynamic_range / 10),
         least_span=LEAST_SPAN * (band.high - band.low),
     )
-    return prony_tracks(frames.waveforms * weights, frames.live, geometry, band.grid, options)
+    return prony_tracks(windowed, frames.live, geometry, band.grid, options)
 
 
 def _check(parameters: PronyParameters, firing: Firing) -> None:

@@ -43,6 +43,23 @@ def test_curves_with_one_reason_share_a_line_and_half_trusted_needs_none():
     assert line.startswith("DTCO, DTST under half trusted: the arrival's time")
 
 
+@pytest.mark.parametrize(("count", "start"), [(2, "2 curves: "), (20, "20 curves, among them: ")])
+def test_a_set_of_curves_is_summarised_by_what_was_written(count, start):
+    curves = {"DISP_QC": Curve("DISP_QC", np.array([0.0, 0, 0, 64]))}
+    for at in range(count):
+        values = np.array([1, np.nan, np.nan, 1]) if at % 2 else np.array([1, np.nan, np.nan, np.nan])
+        curves[f"DTPH_{at}"] = Curve(f"DTPH_{at}", values, quality="DISP_QC", error=f"DTPH_ERR_{at}")
+        curves[f"Q_{at}"] = Curve(f"Q_{at}", np.nan * values, quality="DISP_QC")
+    summary = summarise(Log(Well("well.h5", "", np.arange(4.0), "m", ()), curves))
+    (share,) = summary.curves
+    assert (share.name, share.picked, share.trusted) == ("DISP", 3 / 8, 1 / 4)
+    parts, why = advice(summary)
+    assert parts.startswith(f"DISP is the mean of {start}DTPH_0 25%, ") and parts.endswith(
+        f"_{count - 1} 50%"
+    )
+    assert "--frequencies" in why
+
+
 def test_every_bit_is_explained_with_options_that_exist():
     assert set(MEANINGS["pick"]) == set(Flag) and set(MEANINGS["prediction"]) == set(Quality)
     options = re.findall(r"--([a-z-]+)", (ROOT / "sonicproc/steps/flags.py").read_text())

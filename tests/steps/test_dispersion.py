@@ -18,7 +18,7 @@ from sonicproc.steps import eprt, prony
 from sonicproc.steps.dispersion.analysis import Band, analyse
 from sonicproc.units import DB_PER_NEPER, US_PER_FT
 from tests.methods.dispersion import literal
-from tests.methods.dispersion.waves import TOOL, Wave, noisy
+from tests.methods.dispersion.waves import TOOL, Chirp, Wave, noisy
 from tests.support import write_well
 
 WAVE = Wave()
@@ -217,6 +217,31 @@ def test_each_bias_correction_reduces_the_error():
     assert (together[:2] < 0.5 * frequency[:2]).all()
 
 
+def test_the_bias_of_phase_slowness_is_of_second_order_so_the_frequency_correction_leaves_it():
+    at, f = np.arange(1500.0, 5501, 500), np.arange(1.0, 12000)
+    wave, omega0 = Chirp(q=1e9), 6
+    frames, slope = noisy(wave.traces(), 120), wave.group(1.0) - wave.group(0.0)
+
+    def moments(centres):
+        power = abs(wave.spectrum(f, 0)) ** 2 * np.exp(-((omega0 * (f / centres[:, None] - 1)) ** 2))
+        centroid = power @ f / power.sum(axis=1)
+        return centroid, *(
+            (power * (f - centroid[:, None]) ** n).sum(axis=1) / power.sum(axis=1) for n in (2, 3)
+        )
+
+    def bias(correction):
+        found = analysed(eprt, frames, at=at, omega0=omega0, window_spreads=10, correction=correction)
+        return values(found, "slowness", at) - wave.phase(at)
+
+    centroid, variance, third = moments(at)
+    shift, centres = centroid - at, np.arange(1000.0, 8000, 100)
+    uncorrected = slope / 2 * (variance - shift**2 - third * shift / variance) / at
+    moved = slope / 2 * np.interp(at, *moments(centres)[:2]) / at
+    np.testing.assert_allclose(bias("none"), uncorrected, atol=0.15 * moved.max())
+    np.testing.assert_allclose(bias("frequency"), moved, atol=0.15 * moved.max())
+    assert abs(bias("both")).max() < 0.15 * moved.max()
+
+
 def test_the_march_stops_at_the_threshold():
     frames = noisy(WAVE.traces(), 25)
     loose, strict = (analysed(eprt, frames, min_fit=fit).points()["flexural"] for fit in (0.8, 0.99))
@@ -253,6 +278,17 @@ def test_a_well_with_defaults(name, well, tmp_path):
         assert projection["slowness"][:][projection["values"][0] > 0.9].min() == pytest.approx(200, rel=0.02)
 
 
+def test_the_saved_map_peaks_at_the_group_slowness(well, tmp_path):
+    process(well, ["dc", {"eprt": {"map_frequency": "2500Hz"}}], arrays=tmp_path / "arrays.h5")
+    with h5py.File(tmp_path / "arrays.h5") as file:
+        saved, section = file["eprt/group_map"], file["eprt/group_section/values"][:]
+        panels, time, slowness = (saved[name][:] for name in ("values", "time", "slowness"))
+    arrival = abs(time - 1e6 * (1.5 / WAVE.peak + WAVE.group(2500) * TOOL.offsets[-1])).argmin()
+    assert slowness[panels[0, arrival].argmax()] * US_PER_FT == pytest.approx(WAVE.group(2500), rel=0.04)
+    np.testing.assert_array_equal(section[0], panels[0, arrival])
+    assert np.isnan(panels[1:3]).all() and np.isnan(panels[0, -1]).all()
+
+
 def test_frequencies_without_the_wave_get_a_warning(well):
     log = process(well, ["dc", {"prony": {"frequencies": "20kHz"}}])
     assert np.isnan(log["DTPH_20000"]).all()
@@ -267,6 +303,7 @@ def test_frequencies_without_the_wave_get_a_warning(well):
         ([{"eprt": {"firing": "monopole"}}], "too few receivers"),
         ([{"prony": {"frequencies": "26kHz"}}], "Nyquist"),
         ([{"eprt": {"frequencies": "26kHz"}}], "Nyquist"),
+        ([{"eprt": {"map_frequency": "3"}}], "from 98 Hz"),
         ([{"prony": {"order": 5}}], "at most 4"),
         ([{"prony": {"skip": 7}}], "at most 6"),
         ([{"prony": {"window": "20ms:30ms"}}], "misses the record"),

@@ -15,6 +15,7 @@ from sonicproc.methods.dispersion.tracks import (
     Tracks,
     beyond_chance,
     lattice_spacing,
+    receiver_patterns,
     unwrap_aliases,
     within_band,
     within_record,
@@ -33,6 +34,8 @@ class Band:
     high: float
     dominant: float
     grid: Array
+    near_dominant: float
+    """The wanted frequency, or else that of the grid, which is nearest to the dominant one."""
 
     @classmethod
     def of(cls, sample: Block, wanted: tuple[float, ...] = ()) -> "Band":
@@ -43,7 +46,8 @@ class Band:
         low, high = found or (dominant / 4, min(3 * dominant, geometry.nyquist))
         step = _round_step((high - low) / _GRID_POINTS)
         even = step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)
-        return cls(low, high, dominant, np.union1d(even, wanted))
+        grid = np.union1d(even, wanted)
+        return cls(low, high, dominant, grid, min(wanted or grid, key=lambda each: abs(each - dominant)))
 
 
 @dataclass(frozen=True)
@@ -60,16 +64,22 @@ class Frames:
     window: Window
 
 
-Method = Callable[[Frames, Band], Tracks]
+Method = Callable[[Frames, Band], tuple[Array, Tracks]]
+"""It gives the frame of each track, and the tracks."""
 
 
 @dataclass(frozen=True)
 class Dispersion:
-    """The modes of some frames. The second axis of `tracks` is `modes`; `has_signal` is (frames,)."""
+    """The modes of some frames. The second axis of `tracks` is `modes`; `frames` are what was analysed."""
 
     modes: tuple[str, ...]
     tracks: Tracks
-    has_signal: Array
+    frames: Frames
+
+    @property
+    def has_signal(self) -> Array:
+        """(frames,) bools: an arrival stands above the noise on enough receivers."""
+        return np.asarray(self.frames.live.any(axis=1))
 
     def points(self, frame: int = 0) -> dict[str, dict[str, Array]]:
         """Each mode found in a frame: its `frequency`, `slowness` and the fields of Tracks, in SI."""
@@ -100,19 +110,22 @@ def find_modes(
     offsets = np.array(block.geometry.offsets)
     waveforms = block.waveforms / np.where(block.live, block.gain, np.inf)[..., None]
     window = find_window(waveforms, block.live, block.geometry, 1 / band.dominant)
-    places = np.array([len(np.unique(offsets[live])) for live in block.live])
+    places, spacing = np.zeros((2, len(waveforms)))
+    for pattern, rows in receiver_patterns(block.live):
+        places[rows], spacing[rows] = len(np.unique(offsets[pattern])), lattice_spacing(offsets[pattern])
     usable = np.isfinite(window.start) & (places >= LEAST_RECEIVERS)
     live = block.live & usable[:, None]
 
-    tracks = method(Frames(waveforms, live, block.geometry, source, window), band)
-    patterns, which = np.unique(live, axis=0, return_inverse=True)
-    spacing = np.array([lattice_spacing(offsets[pattern]) for pattern in patterns])[which.ravel()]
+    analysed = Frames(waveforms, live, block.geometry, source, window)
+    frames, tracks = method(analysed, band)
     dipole, mud = source == "dipole", np.nan_to_num(setting.mud, nan=USUAL_MUD)
-    tracks = beyond_chance(tracks, places)
-    tracks = unwrap_aliases(tracks, spacing, limits, mud, dipole, block.geometry.centre)
+    tracks = beyond_chance(tracks, places[frames])
+    tracks = unwrap_aliases(tracks, spacing[frames], limits, mud[frames], dipole, block.geometry.centre)
     tracks = within_record(tracks, block.geometry, waveforms.shape[2], margin=0.5 / band.dominant)
-    tracks = within_band(tracks, dynamic_range, most_error)
-    return Dispersion(mode_names(dipole), label_modes(tracks, dipole, setting, block.geometry), usable)
+    tracks = within_band(tracks, frames, dynamic_range, most_error)
+    return Dispersion(
+        mode_names(dipole), label_modes(tracks, frames, dipole, setting, block.geometry), analysed
+    )
 
 
 def _round_step(rough: float) -> float:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from sonicproc.compiled import kernel, single
 from sonicproc.model import Array, Geometry
 
 _NOISE_QUANTILE = 0.2  # of a record, taken to be noise alone: about what precedes the first arrival
@@ -24,13 +25,25 @@ class Window:
     moveout: Array
     """s/m by which it is delayed along the array."""
 
-    def weights(self, geometry: Geometry, samples: int, taper: float) -> Array:
-        """(frames, receivers, samples), falling smoothly to 0 over `taper` seconds outside the flat part."""
+    def applied(self, waveforms: Array, geometry: Geometry, taper: float) -> Array:
+        """(frames, receivers, samples) `waveforms`, fading to 0 over `taper` (s) outside the flat part."""
         middle = (self.start + self.end)[:, None] / 2 + self.moveout[:, None] * geometry.positions
-        distance = np.abs(geometry.times(samples) - middle[..., None])
-        inside = np.clip(1 - (distance - (self.end - self.start)[:, None, None] / 2) / taper, 0, 1)
-        smooth: Array = inside**2 * (3 - 2 * inside)
-        return smooth
+        dt, faded = geometry.sample_interval, np.array(waveforms, np.float32, order="C")
+        _fade(faded, (middle - geometry.start_time) / dt, (self.end - self.start) / 2 / dt, taper / dt)
+        return faded
+
+
+@kernel
+def _fade(waveforms: Array, middle: Array, half: Array, taper: float) -> None:
+    zero, one = single(0), single(1)
+    for frame in range(len(waveforms)):
+        for receiver in range(waveforms.shape[1]):
+            trace, centre = waveforms[frame, receiver], single(middle[frame, receiver])
+            edge, steepness = single(half[frame] + taper), single(1 / taper)
+            for n in range(len(trace)):
+                inside = (edge - abs(single(np.int32(n)) - centre)) * steepness
+                inside = zero if inside < zero else one if inside > one else inside
+                trace[n] *= inside * inside * (single(3) - single(2) * inside)
 
 
 def find_window(waveforms: Array, live: Array, geometry: Geometry, period: float) -> Window:
@@ -40,36 +53,69 @@ def find_window(waveforms: Array, live: Array, geometry: Geometry, period: float
 
     `waveforms` are (frames, receivers, samples), and `live` is (frames, receivers).
     """
-    samples, interval = waveforms.shape[2], geometry.sample_interval
-    power = _running_mean(np.square(waveforms, dtype=np.float64), max(round(period / interval / 2), 1))
-    power /= np.maximum(power.max(axis=2, keepdims=True), 1e-300)
-    strongest = np.square(np.square(power))
-    times = (strongest * geometry.times(samples)).sum(axis=2) / np.maximum(strongest.sum(axis=2), 1e-300)
+    (frames, _, samples), interval = waveforms.shape, geometry.sample_interval
     count = np.maximum(live.sum(axis=1), 1)
     lever = live * (geometry.positions - ((live * geometry.positions).sum(axis=1) / count)[:, None])
-    moveout = np.maximum((lever * times).sum(axis=1) / np.maximum((lever**2).sum(axis=1), 1e-12), 0)
+    lever /= np.maximum((lever**2).sum(axis=1, keepdims=True), 1e-12)
+    stack, moveout, reach = (
+        np.zeros((frames, samples)),
+        np.zeros(frames),
+        max(round(period / interval / 2), 1),
+    )
+    _stack_power(
+        np.ascontiguousarray(waveforms, np.float32), geometry.positions, lever, reach, stack, moveout
+    )
 
-    shifts = np.rint(moveout[:, None] * geometry.positions / interval).astype(np.int64)
-    stack = np.take_along_axis(power, (np.arange(samples) + shifts[..., None]) % samples, axis=2).sum(axis=1)
-    noise, peak = np.quantile(stack, _NOISE_QUANTILE, axis=1), stack.max(axis=1)
+    ordered = np.sort(stack, axis=1)
+    noise, peak = ordered[:, round(_NOISE_QUANTILE * (samples - 1))], ordered[:, -1]
     above_noise = stack > np.maximum(noise * (1 + (_noise_contrast(count) - 1) / 2), _FAINT * peak)[:, None]
     found = np.where(peak > noise * _noise_contrast(count), geometry.start_time, np.nan)
     first, last = above_noise.argmax(axis=1), samples - 1 - above_noise[:, ::-1].argmax(axis=1)
-    return Window(found + first * interval, found + last * interval, moveout)
+    return Window(found + first * interval, found + last * interval, moveout * interval)
+
+
+@kernel
+def _stack_power(
+    waveforms: Array, positions: Array, lever: Array, reach: int, stack: Array, moveout: Array
+) -> None:
+    """Add up each frame's power, averaged `reach` samples each way and at a peak of 1 in every trace.
+
+    The `moveout` (samples a metre) is the sum of `lever` times the centroid of each trace's fourth power.
+    """
+    _, receivers, samples = waveforms.shape
+    power, total = np.empty((receivers, samples)), np.zeros(samples + 2 * reach + 1)
+    shares, later = np.empty(samples), total[2 * reach + 1 :]
+    for n in range(samples):
+        shares[n] = 1 / (min(n + reach + 1, samples) - max(n - reach, 0))
+    for frame in range(len(waveforms)):
+        for receiver in range(receivers):
+            trace, mean, sums = waveforms[frame, receiver], power[receiver], total[reach + 1 :]
+            running, peak, weight, moment = 0.0, 1e-300, 1e-300, 0.0
+            for n in range(len(sums)):
+                running += np.float64(trace[n]) ** 2 if n < samples else 0.0
+                sums[n] = running
+            for n in range(samples):
+                mean[n] = (later[n] - total[n]) * shares[n]
+                peak = mean[n] if mean[n] > peak else peak
+            for n in range(samples):
+                mean[n] *= 1 / peak
+                strongest = (mean[n] * mean[n]) * (mean[n] * mean[n])
+                weight, moment = weight + strongest, moment + strongest * n
+            moveout[frame] += lever[frame, receiver] * moment / weight
+        moveout[frame] = max(moveout[frame], 0.0)
+        for receiver in range(receivers):
+            shift = int(np.rint(moveout[frame] * positions[receiver])) % samples
+            ahead, wrapped = power[receiver, shift:], stack[frame, samples - shift :]
+            for n in range(len(ahead)):
+                stack[frame, n] += ahead[n]
+            for n in range(len(wrapped)):
+                wrapped[n] += power[receiver, n]
 
 
 def _noise_contrast(receivers: Array) -> Array:
     """A ratio of peak to background power that steady noise, averaged over `receivers`, does not reach."""
     ratio: Array = 1 + 12 / np.sqrt(receivers)
     return ratio
-
-
-def _running_mean(values: Array, reach: int) -> Array:
-    samples = values.shape[-1]
-    total = np.concatenate([np.zeros((*values.shape[:-1], 1)), values.cumsum(axis=-1)], axis=-1)
-    low, high = np.maximum(np.arange(samples) - reach, 0), np.minimum(np.arange(samples) + reach + 1, samples)
-    mean: Array = (total[..., high] - total[..., low]) / (high - low)
-    return mean
 
 
 def energy_band(waveforms: Array, live: Array, interval: float, period: float) -> tuple[float, float] | None:

@@ -1,19 +1,20 @@
 """Dispersion curves by the exponentially projected Radon transform (Aeron, Bose and Valero)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from sonicproc.methods.dispersion.bias import Correction, Estimates, correct_bias, spectral_moments
-from sonicproc.methods.dispersion.morlet import SAMPLES_PER_SPREAD, morlet_transform
-from sonicproc.methods.dispersion.ridges import follow_ridges
+from sonicproc.methods.dispersion.bias import Correction, Estimates, Moments, correct_bias, spectral_moments
+from sonicproc.methods.dispersion.morlet import SAMPLES_PER_SPREAD, Scalogram, morlet_transform
+from sonicproc.methods.dispersion.radon import Gather
+from sonicproc.methods.dispersion.ridges import Ridges, follow_ridges
 from sonicproc.methods.dispersion.tracks import Tracks
 from sonicproc.model import Array, Geometry
 
 # A Stoneley wave hardly disperses, so a broad wavelet averages noise at no cost. Other modes bend sharply.
 BROAD_WAVELET, NARROW_WAVELET = 5.0, 10.0
 BEYOND_RANGE = 15  # dB that a march goes past the dynamic range: a scale's centroid lags its centre
-_FRAMES_AT_ONCE = 16  # the transform is some fifty times the size of the waveforms
+_FRAMES_AT_ONCE = 32  # the transform is some ten times the size of the waveforms
 _MOST_SHIFT = 2.5  # bandwidths from a wavelet's centre to the centroid; farther, it sees only leakage
 
 
@@ -34,78 +35,110 @@ class EprtOptions:
     correction: Correction = "both"
     iterations: int = 2
 
+    def gather(self, geometry: Geometry) -> Gather:
+        reach = max(round(self.window * SAMPLES_PER_SPREAD / 2), 2)
+        return Gather.of(geometry.positions - geometry.positions[self.reference], reach)
+
 
 def eprt_tracks(
     waveforms: Array, live: Array, geometry: Geometry, frequencies: Array, options: EprtOptions
-) -> Tracks:
-    """The modes of (frames, receivers, samples) at `frequencies` (Hz), with aliases still to be chosen.
+) -> tuple[Array, Tracks]:
+    """The frame of each track in (frames, receivers, samples), and the tracks at `frequencies` (Hz).
 
     Each frame has no `live` receiver or at least three, and other traces are zero. Amplitudes are the
-    root mean square over the array.
+    root mean square over the array. Aliases are still to be chosen.
     """
-    tracks = Tracks.absent(len(waveforms), options.modes, frequencies)
+    scaled, size = unit_frames(waveforms)
+    gather, parts = options.gather(geometry), []
     for start in range(0, len(waveforms), _FRAMES_AT_ONCE):
         part = slice(start, start + _FRAMES_AT_ONCE)
-        frames, modes, at, values = _along_scales(waveforms[part], live[part], geometry, options)
-        for ridge, (frame, mode) in enumerate(zip(start + frames, modes, strict=True)):
-            order = np.argsort(at[ridge])[: np.isfinite(at[ridge]).sum()]
-            for name, held in values.items() if len(order) else ():
-                resampled = np.interp(frequencies, at[ridge, order], held[ridge, order], np.nan, np.nan)
-                getattr(tracks, name)[frame, mode] = resampled
-    return tracks
+        scalogram = morlet_transform(scaled[part], geometry.sample_interval, options.centres, options.omega0)
+        found = follow_ridges(
+            scalogram, live[part], gather, options.limits, options.threshold, options.floor, options.modes
+        )
+        parts.append(replace(found, frame=start + found.frame))
+    ridges = Ridges(
+        *(np.concatenate([getattr(each, item.name) for each in parts]) for item in fields(Ridges))
+    )
+    ridge, at, values = _along_scales(ridges, scalogram, live, geometry, options)
+    ridge, tracks = _resampled(ridge, at, values, frequencies)
+    frames = ridge // options.modes
+    return frames, replace(tracks, amplitude=tracks.amplitude * size[frames, None])
+
+
+def unit_frames(waveforms: Array) -> tuple[Array, Array]:
+    """Each frame in single precision at a peak of 1, which keeps its squares in range, and that peak."""
+    size = np.maximum(np.abs(waveforms).max(axis=(1, 2)), np.finfo(np.float32).tiny)
+    return (waveforms / size[:, None, None]).astype(np.float32, copy=False), size
 
 
 def _along_scales(
-    waveforms: Array, live: Array, geometry: Geometry, options: EprtOptions
-) -> tuple[Array, Array, Array, dict[str, Array]]:
-    """Each ridge's frame and mode, then (ridges, scales) frequencies and the fields of Tracks there."""
-    # Single precision halves the work, and scaling keeps its squares in range.
-    size = np.maximum(np.abs(waveforms).max(axis=(1, 2)), np.finfo(np.float32).tiny)
-    scaled = (waveforms / size[:, None, None]).astype(np.float32)
-    scalogram = morlet_transform(scaled, geometry.sample_interval, options.centres, options.omega0)
-    positions = geometry.positions - geometry.positions[options.reference]
-    reach = max(round(options.window * SAMPLES_PER_SPREAD / 2), 2)
-    ridges = follow_ridges(
-        scalogram, live, positions, options.limits, reach, options.threshold, options.floor, options.modes
-    )
-    found = frames, modes = np.nonzero(np.isfinite(ridges.moveout).any(axis=2))
+    ridges: Ridges, scalogram: Scalogram, live: Array, geometry: Geometry, options: EprtOptions
+) -> tuple[Array, Array, dict[str, Array]]:
+    """For each point that holds: the number of its ridge, its frequency, and the fields of Tracks there."""
+    moments = spectral_moments(ridges.stacks, scalogram.steps[ridges.scale])
+    centroid = moments.centroid + scalogram.carriers[ridges.scale]
+    shift = (centroid / options.centres[ridges.scale] - 1) * options.omega0
+    keep = np.abs(shift) <= _MOST_SHIFT
+    ridges, shift = ridges.where(keep), shift[keep]
+    moments = Moments(centroid[keep], moments.variance[keep], moments.skew[keep])
 
-    moveout, semblance, stacks = ridges.moveout[found], ridges.semblance[found], ridges.stacks[found]
-    bandwidths = options.centres / options.omega0
-    moments = spectral_moments(stacks, scalogram.steps)
-    moments = replace(moments, centroid=moments.centroid + scalogram.carriers)
-    shift = (moments.centroid - options.centres) / bandwidths
-    moveout[np.abs(shift) > _MOST_SHIFT] = np.nan
-    wavenumber = ridges.wavenumber[found] + 2 * np.pi * moveout * (options.centres - scalogram.carriers)
-    raw = Estimates(
-        np.broadcast_to(options.centres, moveout.shape), wavenumber, moveout, ridges.attenuation[found]
+    centres, steps, ridge = (
+        options.centres[ridges.scale],
+        scalogram.steps[ridges.scale],
+        ridges.frame * options.modes + ridges.mode,
     )
-    variance = _wavenumber_variance(semblance, live[frames], positions, options.window)
+    wavenumber = ridges.wavenumber + 2 * np.pi * ridges.moveout * (centres - scalogram.carriers[ridges.scale])
+    raw, bandwidths = (
+        Estimates(centres, wavenumber, ridges.moveout, ridges.attenuation),
+        centres / options.omega0,
+    )
+    variance = _wavenumber_variance(ridges, live, geometry.positions, options.window)
     noise = variance / (2 * np.pi**2 * bandwidths**2)
-    best = correct_bias(raw, moments, noise, bandwidths, options.correction, options.iterations)
+    best = correct_bias(raw, ridge, moments, noise, bandwidths, options.correction, options.iterations)
 
-    envelope = np.abs(stacks) ** 2
-    energy = envelope.sum(axis=2)
-    off_centre = (envelope * np.arange(-reach, reach + 1)).sum(axis=2) / np.maximum(energy, 1e-300)
-    time = geometry.start_time + ridges.time[found] + off_centre * scalogram.steps
-    power = energy * scalogram.steps / live[frames].sum(axis=1, keepdims=True)
+    envelope, reach = np.square(np.abs(ridges.stacks), dtype=float), ridges.stacks.shape[1] // 2
+    energy = np.einsum("wn->w", envelope)
+    off_centre = np.einsum("wn,n->w", envelope, np.arange(-reach, reach + 1.0)) / energy
+    time = geometry.start_time + ridges.time + off_centre * steps
+    power = energy * steps / live.sum(axis=1)[ridges.frame]
     # On a sloping spectrum, the power at the centroid exceeds the mean over the band by exp(shift^2).
-    power *= np.exp(np.minimum((shift * (best.frequency != options.centres)) ** 2, _MOST_SHIFT**2))
+    power *= np.exp((shift * (best.frequency != centres)) ** 2)
     values = {
         "wavenumber": best.wavenumber,
         "group_slowness": best.group_slowness,
         "attenuation": best.attenuation,
         "error": np.sqrt(variance),
-        "fit": np.minimum(semblance, 1),
-        "amplitude": np.sqrt(power) * size[frames, None],
-        "time": time - moveout * geometry.positions[options.reference],
+        "fit": np.minimum(ridges.semblance, 1),
+        "amplitude": np.sqrt(power),
+        "time": time - ridges.moveout * geometry.positions[options.reference],
     }
-    return frames, modes, np.where(np.isfinite(best.wavenumber), best.frequency, np.nan), values
+    return ridge, best.frequency, values
 
 
-def _wavenumber_variance(semblance: Array, live: Array, positions: Array, window: float) -> Array:
+def _wavenumber_variance(ridges: Ridges, live: Array, positions: Array, window: float) -> Array:
     """That of a straight line through the receivers' phases, if all that the model leaves is noise."""
     independent = max(window / np.sqrt(2 * np.pi), 1)  # noise samples in a window
-    leverage = np.array([(used.sum() - 1) * positions[used].var() for used in live]).reshape(-1, 1)
-    variance: Array = np.maximum(1 / semblance - 1, 0) / (2 * independent * leverage)
+    count = np.maximum(live.sum(axis=1), 1)
+    spread = (live * positions**2).sum(axis=1) / count - ((live * positions).sum(axis=1) / count) ** 2
+    leverage = ((count - 1) * spread)[ridges.frame]
+    variance: Array = np.maximum(1 / ridges.semblance - 1, 0) / (2 * independent * leverage)
     return variance
+
+
+def _resampled(ridge: Array, at: Array, values: dict[str, Array], frequencies: Array) -> tuple[Array, Tracks]:
+    """Each ridge's number, and its `values` interpolated from the frequencies `at` to `frequencies`."""
+    order = np.lexsort((at, ridge))
+    numbers, firsts, counts = np.unique(ridge, return_index=True, return_counts=True)
+    places = np.empty((len(numbers), len(frequencies)))
+    for row, (first, count) in enumerate(zip(firsts, counts, strict=True)):
+        places[row] = np.interp(
+            frequencies, at[order[first : first + count]], np.arange(count), np.nan, np.nan
+        )
+    whole = np.fmax(places, 0).astype(np.int64)
+    below, above = (
+        order[firsts[:, None] + each] for each in (whole, np.minimum(whole + 1, counts[:, None] - 1))
+    )
+    share = places - whole
+    resampled = {name: held[below] + share * (held[above] - held[below]) for name, held in values.items()}
+    return numbers, Tracks(frequencies, phase=np.full(places.shape, np.nan), **resampled)

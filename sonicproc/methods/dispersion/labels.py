@@ -1,5 +1,6 @@
 """Names for the tracks of a frame, from what each kind of mode can and cannot do."""
 
+import math
 from dataclasses import dataclass
 from statistics import median
 from typing import NamedTuple
@@ -59,7 +60,6 @@ class Setting:
 
 class _Track(NamedTuple):
     place: int
-    energy: float
     frequencies: Array
     slowness: Array
     phase: float
@@ -85,54 +85,54 @@ def mode_names(dipole: bool) -> tuple[str, ...]:
     return DIPOLE_MODES if dipole else MONOPOLE_MODES
 
 
-def label_modes(tracks: Tracks, dipole: bool, setting: Setting, geometry: Geometry) -> Tracks:
-    """The tracks rearranged so that their second axis is `mode_names(dipole)`.
+def label_modes(tracks: Tracks, frames: Array, dipole: bool, setting: Setting, geometry: Geometry) -> Tracks:
+    """The tracks, each of one of `frames`, rearranged as (frames, `mode_names(dipole)`, frequencies).
 
     Where two tracks of one name share a frequency, the stronger is kept.
     """
-    spacing = geometry.spacing
     if not dipole:
-        tracks = _cut_at_crossings(tracks, np.nan_to_num(setting.mud, nan=USUAL_MUD), spacing)
-    names, present, slowness = mode_names(dipole), tracks.present, tracks.slowness
-    _, phase, group, error = trend(tracks, present)
-    energy = np.nansum(tracks.amplitude**2 * np.gradient(tracks.frequencies), axis=2)
-    source = np.full((len(present), len(names), len(tracks.frequencies)), -1)
-    for frame in range(len(present)):
-        found = [
-            _Track(
-                int(place),
-                energy[frame, place],
-                tracks.frequencies[present[frame, place]],
-                slowness[frame, place, present[frame, place]],
-                phase[frame, place],
-                group[frame, place] - 2 * error[frame, place],
-                tracks.time[frame, place, present[frame, place]].mean() / geometry.centre,
-                np.nanmin(tracks.wavenumber[frame, place]) * spacing / (2 * np.pi),
-            )
-            for place in np.argsort(-energy[frame])
-            if np.isfinite(group[frame, place])
-        ]
-        known = (
-            setting.mud[frame],
-            setting.diameter[frame],
-            setting.compressional[frame],
-            setting.shear[frame],
+        tracks = _cut_at_crossings(
+            tracks, np.nan_to_num(setting.mud, nan=USUAL_MUD)[frames], geometry.spacing
         )
-        labels = _label_dipole(found, *known) if dipole else _label_monopole(found, *known)
-        slowest = np.inf if dipole else _SAME * np.nan_to_num(setting.mud[frame], nan=np.inf)
+    names, present, found = mode_names(dipole), tracks.present, dict[int, list[_Track]]()
+    for track in _described(tracks, geometry):
+        found.setdefault(frames[track.place], []).append(track)
+    source = np.full((len(setting.mud), len(names), len(tracks.frequencies)), -1)
+    known = np.column_stack([setting.mud, setting.diameter, setting.compressional, setting.shear]).tolist()
+    for frame, own in found.items():
+        labels = _label_dipole(own, *known[frame]) if dipole else _label_monopole(own, *known[frame])
         # Only a Stoneley wave is slower than the mud, so any other such monopole track is a wrong alias.
-        for track in reversed([track for track in found if track.place in labels or track.phase < slowest]):
-            mode = names.index(labels.get(track.place, "other"))
-            source[frame, mode, present[frame, track.place]] = track.place
-    return tracks.map(lambda values: np.take_along_axis(values, source, axis=1)).where(source >= 0)
+        slowest = math.inf if dipole else _SAME * known[frame][0]
+        for track in reversed(
+            [track for track in own if track.place in labels or not track.phase >= slowest]
+        ):
+            source[frame, names.index(labels.get(track.place, "other")), present[track.place]] = track.place
+    at = source * present.shape[1] + np.arange(present.shape[1])
+    at[source < 0] = -1
+    return tracks.map(lambda values: np.append(values, np.nan)[at])
+
+
+def _described(tracks: Tracks, geometry: Geometry) -> list[_Track]:
+    """Those that have a slope, the strongest first."""
+    present, slowness = tracks.present, tracks.slowness
+    _, phase, group, error = trend(tracks, present)
+    energy = np.nansum(tracks.amplitude**2 * np.gradient(tracks.frequencies), axis=1)
+    travel = np.nansum(tracks.time, axis=1) / np.maximum(present.sum(axis=1), 1) / geometry.centre
+    turns = np.fmin.reduce(tracks.wavenumber, axis=1) * geometry.spacing / (2 * np.pi)
+    numbers = np.column_stack([phase, group - 2 * error, travel, turns]).tolist()
+    return [
+        _Track(place, tracks.frequencies[present[place]], slowness[place][present[place]], *numbers[place])
+        for place in np.argsort(-energy, kind="stable").tolist()
+        if math.isfinite(numbers[place][1])
+    ]
 
 
 def _cut_at_crossings(tracks: Tracks, mud: Array, spacing: float) -> Tracks:
     """End a track that starts as a Stoneley wave and turns off along the alias of a pseudo-Rayleigh wave."""
     cycles = tracks.wavenumber / (2 * np.pi)
     keep = tracks.present
-    aliased = (cycles * spacing > 1) & (tracks.slowness > mud[:, None, None])
-    for track in zip(*np.nonzero(aliased.any(axis=2)), strict=True):
+    aliased = (cycles * spacing > 1) & (tracks.slowness > mud[:, None])
+    for track in np.flatnonzero(aliased.any(axis=1)):
         at, reach = np.flatnonzero(keep[track]), 2 * _SLOPE_REACH
         low, middle, high = at[:-reach], at[_SLOPE_REACH:-_SLOPE_REACH], at[reach:]
         error = np.nan_to_num(tracks.error[track][low] + tracks.error[track][high]) / np.pi

@@ -29,7 +29,7 @@ def link_poles(
     aperture: float,
     least_span: float,
     tracks: int,
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array, Array]:
     """Follow up to `tracks` modes a frame, each from the strongest pole that is not yet taken.
 
     The first four arrays are (frames, frequencies, slots); a slot counts if its `strength` is above 0.
@@ -37,12 +37,13 @@ def link_poles(
     compared modulo 2 pi / spacing. The mode's arrival `time` may not jump.
     Tracks narrower than `least_span` (Hz) are spurious, and are dropped.
 
-    Returns (frames, tracks, frequencies) arrays: the slot, or -1, and the wavenumber without its jumps.
+    Returns each track's frame, and two (tracks, frequencies) arrays: the slot, or -1, and the wavenumber
+    without its jumps.
     """
     slots = np.full((len(wavenumber), tracks, len(frequencies)), -1)
     unwrapped = np.full(slots.shape, np.nan)
     resolution = 2 * np.pi / (aperture + spacing)
-    variance = np.nan_to_num(error) ** 2 + (_MODEL_ERROR * resolution) ** 2
+    variance = np.fmax(error, 0) ** 2 + (_MODEL_ERROR * resolution) ** 2
     free = np.array(strength, order="C")
     seeds = np.argsort(-free.reshape(len(free), -1), axis=1, kind="stable")
     _link(
@@ -58,7 +59,8 @@ def link_poles(
         slots,
         unwrapped,
     )
-    return slots, unwrapped
+    found = (slots >= 0).any(axis=2)
+    return np.nonzero(found)[0], slots[found], unwrapped[found]
 
 
 @kernel

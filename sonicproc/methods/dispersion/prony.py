@@ -4,15 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sonicproc.methods.dispersion.exponentials import (
-    Exponentials,
-    amplitude_ratio,
-    fit_amplitudes,
-    fit_exponentials,
-)
+from sonicproc.methods.dispersion.amplitudes import fit_amplitudes
+from sonicproc.methods.dispersion.exponentials import amplitude_ratio, fit_exponentials
 from sonicproc.methods.dispersion.linking import link_poles
 from sonicproc.methods.dispersion.poles import Estimator, pencil_poles
-from sonicproc.methods.dispersion.tracks import Tracks, lattice_spacing
+from sonicproc.methods.dispersion.spectra import spectra
+from sonicproc.methods.dispersion.tracks import Tracks, joined, lattice_spacing, receiver_patterns
 from sonicproc.model import Array, Geometry
 
 TRACKS = 8  # the most in a frame: every named mode of a monopole, and some that are broken in two
@@ -35,99 +32,99 @@ class PronyOptions:
     """Hz that a track must cover."""
 
 
-def spectra(waveforms: Array, geometry: Geometry, frequencies: Array) -> Array:
-    """(frames, frequencies, receivers): sum x(t) exp(-i 2 pi f t) dt, with t from the firing."""
-    phasors = np.exp(-2j * np.pi * np.outer(geometry.times(waveforms.shape[2]), frequencies))
-    # Real arithmetic halves the work; the frequencies need not be those of an FFT.
-    summed: Array = (waveforms @ phasors.view(np.float64)).view(complex) * geometry.sample_interval
-    return summed.swapaxes(1, 2)
-
-
 def prony_tracks(
     waveforms: Array, live: Array, geometry: Geometry, frequencies: Array, options: PronyOptions
-) -> Tracks:
-    """The modes in windowed (frames, receivers, samples), with each track's alias still to be chosen.
+) -> tuple[Array, Tracks]:
+    """The frame of each track in windowed (frames, receivers, samples), and the tracks, still aliased.
 
     Receivers are evenly spaced, and each frame has no `live` receiver or at least three.
     Amplitude and phase are at the first receiver.
     """
-    tracks, offsets = Tracks.absent(len(waveforms), TRACKS, frequencies), np.array(geometry.offsets)
     # A mode's amplitude in the spectrum of t x(t), over that in the spectrum of x(t), is its arrival time.
-    spectrum = spectra(waveforms, geometry, frequencies)
-    timed = spectra(waveforms * geometry.times(waveforms.shape[2]), geometry, frequencies)
-    patterns, which = np.unique(live, axis=0, return_inverse=True)
-    for number, pattern in enumerate(patterns):
+    times = geometry.times(waveforms.shape[2]).astype(np.float32)
+    spectrum, timed = (
+        spectra(each, geometry.start_time, geometry.sample_interval, frequencies).swapaxes(1, 2)
+        for each in (waveforms, waveforms * times)
+    )
+    parts, offsets = [(np.zeros(0, np.int64), Tracks.absent((0,), frequencies))], np.array(geometry.offsets)
+    for pattern, frames in receiver_patterns(live):
         if pattern.any():
-            frames = np.flatnonzero(which.ravel() == number)
-            found = _same_receivers(
+            own, tracks = _same_receivers(
                 spectrum[frames], timed[frames], np.flatnonzero(pattern), offsets, frequencies, options
             )
-            for name, values in found.items():
-                getattr(tracks, name)[frames] = values
-    return tracks
+            parts.append((frames[own], tracks))
+    return joined(parts)
 
 
 def _same_receivers(
     spectrum: Array, timed: Array, used: Array, offsets: Array, frequencies: Array, options: PronyOptions
-) -> dict[str, Array]:
+) -> tuple[Array, Tracks]:
+    """`spectrum` and `timed` are (frames, frequencies, receivers), and zero but for the receivers `used`."""
     stride = int(np.gcd.reduce(np.diff(used)))
-    places = np.arange(used[0], used[-1] + 1, stride)
-    known, spacing = np.isin(places, used), stride * lattice_spacing(offsets)
-    aperture = spacing * (len(places) - 1)
+    places = slice(used[0], used[-1] + 1, stride)
+    known, spacing = np.isin(np.arange(len(offsets))[places], used), stride * lattice_spacing(offsets)
 
-    power = (np.abs(spectrum[..., used]) ** 2).sum(axis=2)
+    power = np.square(np.abs(spectrum), dtype=float).sum(axis=2)
     active = power > options.floor * power.max(axis=1, keepdims=True)
     size = np.sqrt(power[active])[:, None]
-    series = spectrum[active][:, places] / size
+    series = spectrum[..., places][active] * (1 / size)
     model = fit_exponentials(series, known, options.estimator, options.order)
-    exponent = -np.log(model.poles) / spacing
-    attenuation, error = exponent.real, model.errors / spacing
-    usable = _plausible(model, len(places)) & (model.fits >= options.least_fit)
-    amplitude = model.amplitudes * size
-    time = (
-        fit_amplitudes(timed[active][:, places], known, model.poles) / np.where(usable, amplitude, 1)
-    ).real
+
+    # Most slots are empty, or hold noise. From here on, there is one entry for each pole that fits.
+    fitting = model.fits >= options.least_fit
+    rows, slots = np.nonzero(fitting)
+    poles, fits, errors = model.poles[fitting], model.fits[fitting], model.errors[fitting]
+    amplitude = model.amplitudes[fitting] * size[rows, 0]
+    decay, wavenumber = -np.log(np.abs(poles)) / spacing, -np.angle(poles) / spacing
+    cells = tuple(each[rows] for each in np.nonzero(active))
+    late = fit_amplitudes(timed[..., places][cells], known, model.poles[rows]).amplitudes
+    time = (late[np.arange(len(rows)), slots] / amplitude).real
+    attenuation = decay
     if options.skip:
-        attenuation = amplitude_ratio(series, known, model, options.estimator, options.skip) / spacing
+        attenuation = (
+            amplitude_ratio(series, known, model, options.estimator, options.skip)[fitting] / spacing
+        )
 
     def spread(values: Array) -> Array:
-        full = np.full((*active.shape, values.shape[1]), np.nan, values.dtype)
-        full[active] = values
+        full = np.zeros((*active.shape, fitting.shape[1]), values.dtype)
+        full[(*cells, slots)] = values
         return full
 
-    strength = np.nan_to_num(spread(np.where(usable, np.abs(amplitude) * model.fits, 0)))
-    slots, wavenumber = link_poles(
-        spread(exponent.imag),
-        spread(error),
+    aperture = spacing * (len(known) - 1)
+    strength = np.abs(amplitude) * fits * _plausible(decay * aperture, errors * (len(known) - 1))
+    frames, chosen, unwrapped = link_poles(
+        spread(wavenumber),
+        spread(errors / spacing),
         spread(time),
-        strength,
+        spread(strength),
         frequencies,
         spacing,
         aperture,
         options.least_span,
         TRACKS,
     )
+    entries = spread(np.arange(len(rows)))[frames[:, None], np.arange(len(frequencies)), chosen]
 
     def linked(values: Array) -> Array:
-        return np.where(slots >= 0, np.take_along_axis(spread(values).swapaxes(1, 2), slots, axis=1), np.nan)
+        return np.where(chosen >= 0, values[entries], np.nan)
 
     # Where the nearest receivers are dead, the fit starts farther out.
-    at_first = linked(amplitude) * np.exp(
-        (linked(exponent.real) + 1j * wavenumber) * (offsets[used[0]] - offsets[0])
+    missed = offsets[used[0]] - offsets[0]
+    phase = linked(np.angle(amplitude)) + unwrapped * missed
+    return frames, Tracks(
+        frequencies,
+        wavenumber=unwrapped,
+        attenuation=linked(attenuation),
+        error=linked(errors / spacing),
+        fit=linked(fits),
+        amplitude=linked(np.abs(amplitude) * np.exp(decay * missed)),
+        phase=phase - 2 * np.pi * np.rint(phase / (2 * np.pi)),
+        group_slowness=np.full(chosen.shape, np.nan),
+        time=linked(time),
     )
-    return {
-        "wavenumber": wavenumber,
-        "attenuation": linked(attenuation),
-        "error": linked(error),
-        "time": linked(time),
-        "fit": linked(model.fits),
-        "amplitude": np.abs(at_first),
-        "phase": np.angle(at_first),
-    }
 
 
-def _plausible(model: Exponentials, receivers: int) -> Array:
-    growth = np.log(np.abs(model.poles)) * (receivers - 1)
-    allowed = _MOST_GROWTH + _SIGMAS * np.nan_to_num(model.errors) * (receivers - 1)
-    plausible: Array = (growth > -_MOST_DECAY) & (growth < allowed)
+def _plausible(decay: Array, error: Array) -> Array:
+    """Whether a wave could lose `decay` nepers over the array, given one sigma of that."""
+    plausible: Array = (decay < _MOST_DECAY) & (-decay < _MOST_GROWTH + _SIGMAS * np.nan_to_num(error))
     return plausible

@@ -1,6 +1,6 @@
 """Dispersion curves as both methods deliver them, and what is done to them afterwards."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -27,7 +27,10 @@ _LEAST_ERROR = 1e-3  # rad/m, so that an exact fit does not take all the weight
 
 @dataclass(frozen=True)
 class Tracks:
-    """Modes followed along frequency. All is SI and (frames, tracks, frequencies), NaN where absent."""
+    """Modes followed along frequency. All is SI, NaN where absent.
+
+    Arrays are (tracks, frequencies) until the tracks are named, and then (frames, modes, frequencies).
+    """
 
     frequencies: Array
     """(frequencies,), increasing."""
@@ -47,10 +50,9 @@ class Tracks:
     """When the mode's energy passes the middle of the array."""
 
     @classmethod
-    def absent(cls, frames: int, tracks: int, frequencies: Array) -> "Tracks":
-        """(frames, tracks, frequencies) arrays of NaN."""
-        shape = (frames, tracks, len(frequencies))
-        return cls(frequencies, *(np.full(shape, np.nan) for _ in fields(cls)[1:]))
+    def absent(cls, shape: tuple[int, ...], frequencies: Array) -> "Tracks":
+        """(*shape, frequencies) arrays of NaN."""
+        return cls(frequencies, *(np.full((*shape, len(frequencies)), np.nan) for _ in fields(cls)[1:]))
 
     def measured(self) -> dict[str, Array]:
         """Every field but `frequencies`, by name."""
@@ -61,7 +63,7 @@ class Tracks:
         return Tracks(self.frequencies, **{name: function(held) for name, held in self.measured().items()})
 
     def where(self, keep: Array) -> "Tracks":
-        """NaN outside `keep`, which broadcasts to (frames, tracks, frequencies)."""
+        """NaN outside `keep`, which broadcasts to their shape."""
         return self.map(lambda values: np.where(keep, values, np.nan))
 
     @property
@@ -90,6 +92,21 @@ class Tracks:
         return self.wavenumber / np.where(self.attenuation > 2 * self.error, 2 * self.attenuation, np.nan)
 
 
+def joined(parts: Sequence[tuple[Array, Tracks]]) -> tuple[Array, Tracks]:
+    """One list of tracks from several. Each comes with the frames of its tracks."""
+    held = [tracks.measured() for _, tracks in parts]
+    whole = {name: np.concatenate([each[name] for each in held]) for name in held[0]}
+    return np.concatenate([frames for frames, _ in parts]), Tracks(parts[0][1].frequencies, **whole)
+
+
+def receiver_patterns(live: Array) -> list[tuple[Array, Array]]:
+    """Each distinct row of the (frames, receivers) bools `live`, with the frames that have it."""
+    frames: dict[bytes, list[int]] = {}
+    for frame, pattern in enumerate(live):
+        frames.setdefault(pattern.tobytes(), []).append(frame)
+    return [(live[each[0]], np.array(each)) for each in frames.values()]
+
+
 def lattice_spacing(offsets: Array) -> float:
     """The largest distance of which every gap is a multiple, or 0 if there is no such distance.
 
@@ -107,19 +124,19 @@ def lattice_spacing(offsets: Array) -> float:
 
 
 def trend(tracks: Tracks, use: Array) -> tuple[Array, Array, Array, Array]:
-    """A straight line through the wavenumbers in `use`, as (frames, tracks) arrays.
+    """A straight line through the wavenumbers in `use`, as (tracks,) arrays.
 
     They are the mean frequency, the phase slowness there, the group slowness, and one sigma of that.
     """
     weight = np.where(use, np.fmax(tracks.error, _LEAST_ERROR) ** -2.0, 0)
     cycles = np.where(use, tracks.wavenumber, 0) / (2 * np.pi)
     with np.errstate(divide="ignore", invalid="ignore"):
-        middle = (weight * tracks.frequencies).sum(axis=2) / weight.sum(axis=2)
-        phase = (weight * cycles).sum(axis=2) / weight.sum(axis=2) / middle
+        middle = (weight * tracks.frequencies).sum(axis=1) / weight.sum(axis=1)
+        phase = (weight * cycles).sum(axis=1) / weight.sum(axis=1) / middle
         lever = tracks.frequencies - middle[..., None]
-        spread = (weight * lever**2).sum(axis=2)
-        spread[use.sum(axis=2) < 2] = np.nan
-        return middle, phase, (weight * lever * cycles).sum(axis=2) / spread, spread**-0.5 / (2 * np.pi)
+        spread = (weight * lever**2).sum(axis=1)
+        spread[use.sum(axis=1) < 2] = np.nan
+        return middle, phase, (weight * lever * cycles).sum(axis=1) / spread, spread**-0.5 / (2 * np.pi)
 
 
 def unwrap_aliases(
@@ -131,14 +148,14 @@ def unwrap_aliases(
     `limits` (s/m) that the group slowness allows, over the whole track and over its lowest third, and that
     the arrival time at `offset` (m) allows. It may be slower than the mud only if it hardly disperses.
     A track is dropped if its slope is too uncertain to choose. `spacing` (m, 0 for no aliasing) and `mud`
-    (s/m) have one value a frame.
+    (s/m) have one value a track.
     """
     present = tracks.present
-    lowest = present & (present.cumsum(axis=2) <= np.maximum(present.sum(axis=2, keepdims=True) / 3, 3))
-    period = 1 / np.where(spacing > 0, spacing, 1e-6)[:, None]
+    lowest = present & (present.cumsum(axis=1) <= np.maximum(present.sum(axis=1, keepdims=True) / 3, 3))
+    period = 1 / np.where(spacing > 0, spacing, 1e-6)
     trends = [trend(tracks, use) for use in (lowest, present)]
-    latest = np.where(present, tracks.time, 0).max(axis=2) / offset
-    limit, turns = np.minimum(_MOST_PHASE_OVER_TRAVEL * latest, limits[1]), np.full(present.shape[:2], np.inf)
+    latest = np.where(present, tracks.time, 0).max(axis=1) / offset
+    limit, turns = np.minimum(_MOST_PHASE_OVER_TRAVEL * latest, limits[1]), np.full(len(present), np.inf)
     for middle, phase, group, error in trends:
         slowest = np.minimum(MOST_PHASE_OVER_GROUP * group + _SIGMAS * error, limit)
         turns = np.minimum(turns, np.floor((slowest - phase) * middle / period))
@@ -148,17 +165,17 @@ def unwrap_aliases(
     most = MOST_SLOW_FLEXURAL_DISPERSION if dipole else MOST_STONELEY_DISPERSION
     for middle, phase, group, error in trends:
         slowness = phase + turns * period / middle
-        too_dispersive = (slowness > mud[:, None]) & (group - _SIGMAS * error > most * slowness)
-        under_mud = np.floor((mud[:, None] - phase) * middle / period)
+        too_dispersive = (slowness > mud) & (group - _SIGMAS * error > most * slowness)
+        under_mud = np.floor((mud - phase) * middle / period)
         turns = np.where(too_dispersive & (phase + under_mud * period / middle > limits[0]), under_mud, turns)
     unwrapped = replace(tracks, wavenumber=tracks.wavenumber + 2 * np.pi * (turns * period)[..., None])
     return unwrapped.where((unwrapped.slowness >= limits[0]) & (unwrapped.slowness <= limits[1]))
 
 
 def beyond_chance(tracks: Tracks, receivers: Array) -> Tracks:
-    """Only the tracks whose mean fit is better than noise gives on so few `receivers` (a count a frame)."""
-    misfit = np.where(tracks.present, 1 - tracks.fit, 0).sum(axis=2, keepdims=True)
-    allowed = _CHANCE_MISFIT * (receivers[:, None, None] - 2) * tracks.present.sum(axis=2, keepdims=True)
+    """Only the tracks whose mean fit is better than noise gives on so few `receivers` (a count a track)."""
+    misfit = np.where(tracks.present, 1 - tracks.fit, 0).sum(axis=1, keepdims=True)
+    allowed = _CHANCE_MISFIT * (receivers[:, None] - 2) * tracks.present.sum(axis=1, keepdims=True)
     return tracks.where(misfit <= allowed)
 
 
@@ -168,14 +185,16 @@ def within_record(tracks: Tracks, geometry: Geometry, samples: int, margin: floa
     return tracks.where(passing + margin < geometry.times(samples)[-1])
 
 
-def within_band(tracks: Tracks, dynamic_range: float, most_error: float) -> Tracks:
+def within_band(tracks: Tracks, frames: Array, dynamic_range: float, most_error: float) -> Tracks:
     """Only the points within `dynamic_range` (dB) of their track's peak, and known to `most_error` (0 to 1).
 
-    A track goes altogether if its own peak is more than that range below the strongest of its frame.
+    A track goes altogether if its own peak is more than that range below the strongest of its frame, which
+    `frames` gives.
     """
     floor = 10 ** (-dynamic_range / 20)
-    peak = np.nan_to_num(tracks.amplitude).max(axis=2, keepdims=True)
-    strong = (tracks.amplitude >= floor * peak) & (peak >= floor * peak.max(axis=1, keepdims=True))
+    peak, strongest = np.fmax.reduce(tracks.amplitude, axis=1, initial=0), np.zeros(frames.max(initial=0) + 1)
+    np.maximum.at(strongest, frames, peak)
+    strong = (tracks.amplitude >= floor * peak[:, None]) & (peak >= floor * strongest[frames])[:, None]
     return tracks.where(strong & ~(tracks.error > most_error * tracks.wavenumber))
 
 

@@ -9,10 +9,11 @@ from sonicproc.plots.flags import flag_counts
 from sonicproc.plots.frame.gather import Frame, Pick, View
 from sonicproc.plots.frame.panels import Panels
 from sonicproc.plots.header import fitted
+from sonicproc.plots.steps.dispersion import COHERENT_DB
 
-_WIDTH, _ROW, _TITLE, _LINE = 16.0, 3.5, 0.65, 0.15  # inches
+_WIDTH, _ROW, _TITLE, _LINE = 19.0, 3.5, 0.65, 0.15  # inches
 _NARROW = (3.7, 4.6)  # inches: for the side of the report
-_WIDTHS = (1.25, 0.7, 1, 1, 1)  # of a row's panels, relative; chosen by eye
+_WIDTHS = (1.25, 0.7, 1, 1, 1, 0.85)  # of a row's panels, relative; chosen by eye
 _FAMILIES = {"monopole": "Head waves", "dipole": "Flexural wave", "stoneley": "Stoneley wave"}
 _KEY = (
     "Rings are trusted picks, crosses flagged ones, and white dots the candidates that tracking chose from. "
@@ -96,7 +97,7 @@ def _draw_row(row: SubFigure, view: View, frame: Frame) -> None:
         row.text(0.5, 0.5, "This frame is blank.", ha="center", color=GREY)
         return
     modes = view.modes if view.modes and (view.modes.measured or view.modes.modelled) else None
-    widths = _WIDTHS if modes else _WIDTHS[:-1]
+    widths = _WIDTHS[: 4 + bool(modes) + bool(modes and modes.group_map)]
     waveforms, spectrum, raw, filtered, *last = np.ravel(row.subplots(1, len(widths), width_ratios=widths))
     panels.waveforms(waveforms)
     panels.spectrum(spectrum)
@@ -104,3 +105,6 @@ def _draw_row(row: SubFigure, view: View, frame: Frame) -> None:
     row.colorbar(panels.semblance(filtered, raw=False), ax=filtered, pad=0.01, aspect=30)
     if modes:
         panels.dispersion(last[0], modes)
+    if modes and modes.group_map:
+        mesh = modes.group_map.draw(last[1], frame.slowness_unit)
+        row.colorbar(mesh, ax=last[1], pad=0.01, aspect=30, label=COHERENT_DB)

@@ -17,6 +17,7 @@ from sonicproc.errors import UsageError
 from sonicproc.io.recording import Recording
 from sonicproc.methods.dispersion.analysis import Band
 from sonicproc.model import Array, Firing, Log
+from sonicproc.plots.frame.group_map import FrameMap
 from sonicproc.steps import eprt, prony
 from sonicproc.steps.dispersion.parameters import conditioning
 
@@ -54,6 +55,7 @@ class Modes:
     modelled: dict[str, Points]
     """By mode."""
     refusals: tuple[str, ...]
+    group_map: FrameMap | None
 
 
 def rock_at(log: Log, suffix: str, hole: Hole, row: int) -> Rock:
@@ -84,6 +86,7 @@ def frame_modes(
 ) -> Modes:
     """A method that the chain runs on `firing` keeps its settings."""
     context, measured, refusals = WellContext(recording), {}, []
+    group_map = None
     for title, method in _METHODS.items():
         own = next(
             (step for step in steps if step.link.name == title.lower() and firing in step.firings), None
@@ -95,11 +98,13 @@ def frame_modes(
         context.stated_conditioning = (own or stc).conditioning
         block = context.read(firing, np.array([row]), conditioning(firing.source))
         try:
-            found = method.frame_dispersion(block, firing.source, parameters).points().values()
+            analysed = method.frame_dispersion(block, firing.source, parameters)
         except UsageError as error:
             refusals.append(f"No {title}: {str(error).partition('. ')[0]}.")
             continue
-        if found:
+        if isinstance(parameters, eprt.EprtParameters) and analysed.has_signal.any():
+            group_map = FrameMap.of(analysed, Band.of(block, parameters.frequencies), parameters)
+        if found := analysed.points().values():
             frequency, slowness = (
                 np.concatenate([mode[key] for mode in found]) for key in ("frequency", "slowness")
             )
@@ -110,4 +115,4 @@ def frame_modes(
         assert rock.medium
         if np.isfinite(curve := modes.phase_slowness(mode, frequencies, rock.medium)).any():
             modelled[str(mode)] = frequencies, curve
-    return Modes(measured, modelled, tuple(refusals))
+    return Modes(measured, modelled, tuple(refusals), group_map)

@@ -56,7 +56,7 @@ def _median(rating: Rating) -> str:
     """Codes, such as those of facies, have none. Nor has a set of curves, as DISP_QC stands for."""
     if (curve := rating.curve) is None or not curve.decimals:
         return ""
-    values = curve.values[rating.trusted]
+    values = curve.values[rating.trusted[0]]
     return f"{np.median(values):.4g} {curve.unit}".rstrip() if values.size else ""
 
 

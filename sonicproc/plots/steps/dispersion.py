@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from sonicproc.model import Array
 from sonicproc.plots.canvas import BLUE, COHERENCE_MAP, GREEN, KILO, QUANTITY_MAP, RED
 from sonicproc.plots.results import StepResult, flag_track, step_results
 from sonicproc.plots.tracks import Group, Line, Scale, Track, line_track, present
@@ -13,6 +14,8 @@ _COLOURS = (RED, GREEN, BLUE)  # from the lowest frequency up
 _AROUND_CURVES = (0.75, 1.2)  # times the least and greatest value: room for the rest of the mode
 _RARE = 0.05  # a frequency with this share of the values that the best one has does not widen the track
 _CHECKED = {"stoneley": "DTST", "leaky_p": "DTCO"}  # the curve that a mode checks, if it is not DTSM
+_AROUND_GROUP = (0.3, 1.8)  # the same for the map of group slowness, whose peaks are broad
+COHERENT_DB, MOST_DB = "Coherent / incoherent, dB", 40.0
 _OUTLIERS = 1.0  # percent
 
 
@@ -30,6 +33,7 @@ def dispersion_groups(result: StepResult) -> list[Group]:
         projection,
         line_track("Phase slowness", 2.0, phase, projection.scale if projection else unit),
         _by_frequency(result, f"{mode}_slowness", "Slowness by frequency"),
+        _group_map(result),
         line_track("Group slowness", 1.5, lines("DTGR"), unit),
         _by_frequency(result, f"{mode}_attenuation", "Attenuation by frequency"),
         line_track("Attenuation", 1.5, lines("ATTN"), "dB/m", outliers=_OUTLIERS),
@@ -59,6 +63,22 @@ def _projection(result: StepResult, mode: str, lines: tuple[Line, ...]) -> Track
     scale = saved.extent.narrowed((line.telling for line in (*lines, *picks)), *_AROUND_CURVES)
     image = saved.image("Relative amplitude", COHERENCE_MAP, Scale(0, 1))
     return Track("Slowness-frequency projection", 2.4, scale, picks, image)
+
+
+def _group_map(result: StepResult) -> Track | None:
+    if (saved := result.saved("group_section")) is None:
+        return None
+    frequency = result.recorded("map_frequency").removesuffix("Hz")
+    lines = present([result.line(f"DTGR_{frequency}", RED)])
+    scale = saved.extent.narrowed((line.telling for line in lines), *_AROUND_GROUP)
+    image = saved.image(COHERENT_DB, COHERENCE_MAP, Scale(0, MOST_DB), coherent_db)
+    return Track(f"EPRT at {frequency} Hz", 2.0, scale, lines, image)
+
+
+def coherent_db(semblance: Array) -> Array:
+    """rho / (1 - rho) in dB. The projected semblance is near 1 over a wide range, which hides its peak."""
+    with np.errstate(divide="ignore"):
+        return np.asarray(np.clip(10 * np.log10(semblance / (1 - semblance)), 0, MOST_DB))
 
 
 def _pick(result: StepResult, name: str, unit: str) -> Line | None:

@@ -1,6 +1,7 @@
 """Either dispersion method run over a whole well."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -20,9 +21,16 @@ from sonicproc.steps.hole import shown, well_hole
 from sonicproc.steps.side_logs import physical_curve
 from sonicproc.units import US_PER_FT
 
+Saver = Callable[[Array, Dispersion], None]
+"""Saves the arrays of some rows."""
+
 
 def run_well(
-    method: Method, outputs: Sequence[Output], parameters: DispersionParameters, context: Context
+    method: Method,
+    outputs: Sequence[Output],
+    parameters: DispersionParameters,
+    context: Context,
+    own_arrays: Callable[[Context, Firing, Band], Saver] | None = None,
 ) -> list[Curve]:
     firing = choose_firing(parameters, context.well)
     mode, setting = parameters.mode_for(firing), _setting(parameters, firing, context)
@@ -39,13 +47,14 @@ def run_well(
     context.record("band", f"{band.low:.0f}Hz to {band.high:.0f}Hz", "Where the firing has energy")
     written = [output for output in outputs if output.curve]
     columns, place = np.searchsorted(band.grid, wanted), mode_names(firing.source == "dipole").index(mode)
-    save = _array_saver(outputs, parameters, firing, band, context) if context.wants_arrays else None
+    makers = (partial(_array_saver, outputs, parameters), own_arrays) if context.wants_arrays else ()
+    savers = [make(context, firing, band) for make in makers if make]
 
     def measure(block: Block) -> Measurements:
         found = analyse(
             method, gains.calibrated(block), firing.source, parameters, band, setting.at(block.rows)
         )
-        if save:
+        for save in savers:
             save(block.rows, found)
         values = {output.field: getattr(found.tracks, output.field)[:, place, columns] for output in written}
         return values | {QC: _flags(block, found.has_signal, found.tracks.present[:, place])}
@@ -95,8 +104,8 @@ def _flags(block: Block, has_signal: Array, present: Array) -> Array:
 
 
 def _array_saver(
-    outputs: Sequence[Output], parameters: DispersionParameters, firing: Firing, band: Band, context: Context
-) -> Callable[[Array, Dispersion], None]:
+    outputs: Sequence[Output], parameters: DispersionParameters, context: Context, firing: Firing, band: Band
+) -> Saver:
     frequency = Axis("frequency", band.grid, "Hz")
     savers = [
         (

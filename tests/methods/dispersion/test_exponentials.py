@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+from scipy.linalg import hankel
 
 from sonicproc.methods.dispersion.exponentials import amplitude_ratio, fit_exponentials
+from sonicproc.methods.dispersion.hankel import Hankel
 from sonicproc.methods.dispersion.poles import pencil_poles, prony_poles
 from tests.methods.dispersion import literal
 
@@ -14,6 +16,16 @@ def series(terms, noise=0.0, count=1, samples=8):
     random = np.random.default_rng(1)
     exact = POLES[:terms] ** np.arange(samples)[:, None] @ SIZES[:terms]
     return exact + noise * (random.normal(size=(count, samples, 2)) @ [1, 1j]) / np.sqrt(2)
+
+
+@pytest.mark.parametrize("samples", [2, 3, 4, 8, 13, 24])
+@pytest.mark.parametrize("noise", [1e-4, 10])
+def test_the_decomposition_is_lapacks(samples, noise):
+    data, rows = series(2, noise, 70, samples), samples // 2 + 1
+    found = Hankel.of(data)
+    u, values, _ = np.linalg.svd([hankel(x[:rows], x[rows - 1 :]) for x in data], full_matrices=False)
+    np.testing.assert_allclose(found.energies, values**2, rtol=1e-3)
+    np.testing.assert_allclose(abs(np.einsum("ncr,nrc->nc", found.vectors.conj(), u)), 1, atol=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -45,7 +57,7 @@ def test_noise_is_seldom_taken_for_a_mode(terms):
 
 def test_the_pencil_leaves_damping_unbiased_where_linear_prediction_does_not():
     data = series(1, 0.2, 4000)
-    pencil, prony = (-np.log(abs(each(data, 1)[0])).mean() for each in (pencil_poles, prony_poles))
+    pencil, prony = (-np.log(abs(each(Hankel.of(data), 1)[0])).mean() for each in (pencil_poles, prony_poles))
     assert pencil == pytest.approx(0.05, abs=0.002)
     assert prony > 0.08
 
@@ -56,7 +68,7 @@ def test_the_stated_error_is_the_scatter():
 
 
 def test_the_two_directions_disagree_on_poles_of_noise():
-    confirmed = pencil_poles(series(1, 0.05, 500), 2)[1]
+    confirmed = pencil_poles(Hankel.of(series(1, 0.05, 500)), 2)[1]
     assert confirmed.any(axis=1).all()
     assert confirmed.all(axis=1).mean() < 0.5
 

@@ -1,9 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from sonicproc.methods.dispersion.bias import spectral_moments
+from sonicproc.methods.dispersion.eprt import EprtOptions
+from sonicproc.methods.dispersion.group_map import GroupMap
 from sonicproc.methods.dispersion.morlet import morlet_transform
-from sonicproc.methods.dispersion.radon import align, project, receiver_pairs
+from sonicproc.methods.dispersion.radon import Gather, align, project, remaining_moveout
 from tests.methods.dispersion import literal
 from tests.methods.dispersion.waves import TOOL, Wave, noisy
 
@@ -15,18 +19,24 @@ def transform(traces):
     return morlet_transform(traces[None].astype(np.float32), TOOL.sample_interval, CENTRES, 8)
 
 
+def holding(windows, positions):
+    gather = Gather.of(positions, windows.shape[1] // 2)
+    gather.windows[:] = windows
+    return gather
+
+
 @pytest.mark.parametrize("scale", range(3))
 def test_aligned_coefficients_are_those_of_the_full_transform(scale):
     traces, moveout = noisy(Wave().traces(), 30)[0], 7.3e-4
-    scalogram, aligned = transform(traces), np.empty((8, 1), complex)
-    (low, high), step = scalogram.bounds[scale : scale + 2], scalogram.steps[scale]
+    scalogram, gather = transform(traces), Gather.of(POSITIONS, 0)
+    start, count, step = scalogram.starts[0, scale], scalogram.counts[scale], scalogram.steps[scale]
     expected = literal.coefficients(traces, TOOL.sample_interval, CENTRES[scale], 8, moveout * POSITIONS)
     for sample in (150, 187, 200):
         time = sample * TOOL.sample_interval
-        align(scalogram.series[0], low, high - low, POSITIONS, time / step, moveout / step, aligned)
+        align(scalogram.series, start, count, time / step, moveout / step, gather)
         carrier = np.exp(2j * np.pi * scalogram.carriers[scale] * (time + moveout * POSITIONS))
         np.testing.assert_allclose(
-            aligned[:, 0] * carrier, expected[:, sample], atol=2e-3 * abs(expected).max()
+            gather.windows[:, 0] * carrier, expected[:, sample], atol=2e-3 * abs(expected).max()
         )
 
 
@@ -34,45 +44,55 @@ def test_aligned_coefficients_are_those_of_the_full_transform(scale):
 def test_neighbouring_pairs_give_the_papers_estimates(seed):
     parts = np.random.default_rng(seed).normal(size=(9, 17, 2)) @ [1, 1j]
     windows = np.exp(-(0.3 + 4j) * POSITIONS)[:, None] * parts[0] + 0.5 * parts[1:]
-    found = project(windows, POSITIONS, receiver_pairs(POSITIONS)[:7], 0.0, np.empty(17, complex))
-    assert found == pytest.approx(literal.projected_semblance(windows, POSITIONS))
+    gather = holding(windows, POSITIONS)
+    found = project(gather._replace(pairs=gather.pairs[:7]), 0.0)
+    assert found == pytest.approx(literal.projected_semblance(windows, POSITIONS), rel=1e-5)
 
 
 def test_an_exact_exponential_on_an_uneven_array_with_a_dead_row():
     positions = np.array([-1.1, -0.97, -0.6, -0.6, -0.41, 0])
     windows = np.exp(-(0.3 + 15j) * positions)[:, None] * np.hanning(9)
     windows[4] = 0
-    assert project(windows, positions, receiver_pairs(positions), 0.0, np.empty(9, complex)) == pytest.approx(
-        (1, 0.3, 15)
-    )
+    assert project(holding(windows, positions), 0.0) == pytest.approx((1, 0.3, 15), rel=1e-5)
 
 
-def semblance_map(scalogram, frame, scale, positions, times, moveouts, reach):
-    """(times, moveouts) of the projected semblance, with every receiver live.
-
-    `positions` (m) are from the reference receiver, and `times` (s from the first sample) are those of the
-    window's middle there. The window has `reach` of the scale's samples on each side.
-    """
-    series, pairs, step = scalogram.series[frame], receiver_pairs(positions), scalogram.steps[scale]
-    low, high = scalogram.bounds[scale : scale + 2]
-    aligned, stack = np.empty((len(positions), 2 * reach + 1), complex), np.empty(2 * reach + 1, complex)
-    semblance = np.empty((len(times), len(moveouts)))
-    for row, column in np.ndindex(semblance.shape):
-        align(series, low, high - low, positions, times[row] / step, moveouts[column] / step, aligned)
-        guess = 2 * np.pi * scalogram.carriers[scale] * moveouts[column]
-        semblance[row, column] = project(aligned, positions, pairs, guess, stack)[0]
-    return semblance
+@pytest.mark.parametrize(("late", "off_centre", "omega"), [(0.1, 0, 0), (-0.15, 0.5, 0.4)])
+def test_one_step_finds_a_small_moveout_and_frees_attenuation_and_wavenumber_of_it(late, off_centre, omega):
+    time = np.arange(-4, 5) - off_centre - late * POSITIONS[:, None]
+    windows = np.exp(-(0.3 + 4j) * POSITIONS[:, None] - time**2 / 6 + 1j * omega * time)
+    gather = holding(windows, POSITIONS)
+    semblance, alpha, k = project(gather, 0.0)
+    tau, along, rise = remaining_moveout(gather)
+    assert tau == pytest.approx(late, rel=0.04)
+    assert (alpha - tau * along.real, k - tau * along.imag) == pytest.approx((0.3, 4), abs=2e-3)
+    assert 1 - semblance * (1 + rise) < 0.05 * (1 - semblance)
 
 
-def test_the_semblance_peaks_at_the_group_slowness_and_not_the_phase_slowness():
-    wave, moveouts = Wave(), np.linspace(5e-4, 1.2e-3, 141)
-    arrival = 1.5 / wave.peak + wave.group(3000) * TOOL.offsets[-1]
-    panel = semblance_map(
-        transform(noisy(wave.traces(), 60)[0]), 0, 1, POSITIONS, np.array([arrival, 9e-3]), moveouts, 8
-    )
-    assert moveouts[panel[0].argmax()] == pytest.approx(wave.group(3000), rel=0.02)
-    assert 0.999 < panel[0].max() <= 1
-    assert panel[1].max() < 0.7
+@pytest.mark.parametrize("reference", [0, -1])
+def test_the_map_peaks_at_the_group_slowness_and_not_the_phase_slowness(reference):
+    wave, options = Wave(), EprtOptions(CENTRES, (5e-4, 1.2e-3), reference=reference, floor=1e-12)
+    axes = GroupMap.of(TOOL, 512, 3000, options)
+    frames = noisy(wave.traces(), 60, frames=2)
+    frames[1] = 0
+    (panel, blank), (section, _) = axes.semblance(frames, frames.any(axis=2))
+    arrival = abs(axes.times - 1.5 / wave.peak - wave.group(3000) * TOOL.offsets[reference]).argmin()
+    assert axes.slowness[panel[arrival].argmax()] == pytest.approx(wave.group(3000), rel=0.02)
+    assert 0.999 < panel[arrival].max() <= 1
+    assert panel[-3].max() < 0.7
+    np.testing.assert_array_equal(section, panel[arrival])
+    assert np.isnan(blank).all()
+
+
+def test_the_map_is_the_papers_semblance():
+    # Of two receivers there is one pair, so the paper's neighbours are all the pairs.
+    tool = replace(TOOL, offsets=(3.0, 3.6))
+    frames, positions = noisy(Wave().traces(tool), 30), np.array([-0.6, 0])
+    axes = GroupMap.of(tool, 512, 3000, EprtOptions(CENTRES, (3e-4, 2e-3), window=12))
+    panel, time = axes.semblance(frames, frames.any(axis=2))[0][0], 11
+    window = slice(*(round(axes.times[time + side] / tool.sample_interval) for side in (-9, 9)))
+    for slowness, found in zip(axes.slowness[::8], panel[time, ::8], strict=True):
+        aligned = literal.coefficients(frames[0], tool.sample_interval, 3000, 8, slowness * positions)
+        assert found == pytest.approx(literal.projected_semblance(aligned[:, window], positions)[0], abs=2e-3)
 
 
 def test_moments_of_two_spectral_lines():

@@ -14,12 +14,12 @@ MUD = 200 * US_PER_FT
 
 def tracks_of(*curves):
     """From ((first Hz, last Hz), (first us/ft, last us/ft)) for each track, the strongest first."""
-    tracks = Tracks.absent(1, len(curves), F)
+    tracks = Tracks.absent((len(curves),), F)
     for place, (band, slowness) in enumerate(curves):
         line = np.interp(F, band, slowness, np.nan, np.nan) * US_PER_FT
-        tracks.wavenumber[0, place] = 2 * np.pi * F * line
-        tracks.amplitude[0, place] = 0.1**place
-        tracks.time[0, place] = np.nanmax(line) * 1.2 * TOOL.centre
+        tracks.wavenumber[place] = 2 * np.pi * F * line
+        tracks.amplitude[place] = 0.1**place
+        tracks.time[place] = np.nanmax(line) * 1.2 * TOOL.centre
     tracks.fit[:], tracks.error[:] = 0.9, 0.01
     return tracks.where(tracks.present)
 
@@ -27,7 +27,7 @@ def tracks_of(*curves):
 def labels(curves, dipole, diameter=np.nan, compressional=np.nan):
     """The first frequency of each mode that is named."""
     setting = Setting(*np.array([[MUD], [diameter], [compressional * US_PER_FT], [np.nan]]))
-    present = label_modes(tracks_of(*curves), dipole, setting, TOOL).present[0]
+    present = label_modes(tracks_of(*curves), np.zeros(len(curves), int), dipole, setting, TOOL).present[0]
     return {name: F[found][0] for name, found in zip(mode_names(dipole), present, strict=True) if found.any()}
 
 
@@ -83,9 +83,9 @@ def test_linking_follows_a_mode_through_wraps_and_gaps_and_ignores_strays():
     strength = np.ones_like(wavenumber) * [0.5, 1]
     strength[0, 40:42] = 0
     same = np.full_like(wavenumber, 0.01)
-    slots, unwrapped = link_poles(wavenumber, same, same, strength, F, 0.1524, 1.07, 2000.0, 3)
-    np.testing.assert_allclose(unwrapped[0, 0], np.where(strength[0, :, 1] > 0, true, np.nan))
-    assert (slots[0, 1:] == -1).all()
+    frames, _, unwrapped = link_poles(wavenumber, same, same, strength, F, 0.1524, 1.07, 2000.0, 3)
+    np.testing.assert_allclose(unwrapped[0], np.where(strength[0, :, 1] > 0, true, np.nan))
+    assert frames.tolist() == [0]
 
 
 def test_monopole_modes_in_fast_rock():
@@ -120,7 +120,9 @@ def test_a_strong_leaky_p_wave_is_not_called_flexural():
 
 def test_the_projection_covers_the_slownesses_of_a_curve_and_no_others():
     axis = np.arange(80.0, 260)
-    projected = projection(tracks_of(((4000, 5000), (100, 200))), axis * US_PER_FT)[0]
+    projected = projection(
+        tracks_of(((4000, 5000), (100, 200))).map(lambda each: each[None]), axis * US_PER_FT
+    )[0]
     np.testing.assert_allclose(projected[(axis >= 100) & (axis <= 200)], 0.9)
     assert projected[(axis < 96) | (axis > 208)].max() < 0.01
     two = tracks_of(((4000, 5000), (100, 120)), ((4000, 5000), (200, 220)))

@@ -44,6 +44,16 @@ class Wave:
         return np.fft.irfft(spectrum)[:, :samples] / geometry.sample_interval
 
 
+class Chirp(Wave):
+    """Its slownesses rise in proportion to frequency: the phase slowness reaches `high` at `peak`."""
+
+    def phase(self, f):
+        return (self.low + (self.high - self.low) * f / self.peak) * US_PER_FT
+
+    def group(self, f):
+        return 2 * self.phase(f) - self.phase(0)
+
+
 def noisy(traces, snr, frames=1, seed=0):
     """Copies with white noise `snr` dB below the peak."""
     noise = np.random.default_rng(seed).normal(size=(frames, *traces.shape))
