@@ -31,17 +31,30 @@ class Rating:
         return np.nan_to_num(self.quality.values).astype(np.int64)
 
     @property
+    def written(self) -> Array:
+        """(results, frames) bools: where there is a value."""
+        return np.asarray(np.isfinite([curve.values for curve in self.results]))
+
+    @property
     def picked(self) -> Array:
-        """(results, frames) bools: where a value was written."""
-        return np.isfinite([curve.values for curve in self.results])
+        return np.asarray(self.written.any(axis=0))
 
     @property
     def trusted(self) -> Array:
         return np.asarray(self.picked & (self.quality.values == 0))
 
+    @property
+    def picked_share(self) -> float:
+        """Of all the values that the results could hold."""
+        return float(self.written.mean())
+
+    @property
+    def trusted_share(self) -> float:
+        return float((self.written & self.trusted).mean())
+
     def commonest_reason(self) -> Meaning:
         """Why frames are not trusted. That a value is NULL counts only where no other bit says why."""
-        causes = np.broadcast_to(self.bits, self.trusted.shape)[~self.trusted] & ~int(Flag.NOT_FOUND)
+        causes = self.bits[np.nonzero(~(self.written & self.trusted))[1]] & ~int(Flag.NOT_FOUND)
         causes = np.where(causes > 0, causes, int(Flag.NOT_FOUND))
         bits = [1 << place for place in range(int(causes.max()).bit_length())]
         commonest = max(bits, key=lambda bit: np.count_nonzero(causes & bit))
@@ -154,8 +167,8 @@ def ratings(log: Log) -> list[Rating]:
 
 
 def _share(rating: Rating) -> CurveShare:
-    share = CurveShare(rating.title, float(rating.picked.mean()), float(rating.trusted.mean()))
-    if np.ptp(picked := rating.picked.mean(axis=1)):
+    share = CurveShare(rating.title, rating.picked_share, rating.trusted_share)
+    if np.ptp(picked := rating.written.mean(axis=1)):
         share = replace(
             share, parts=tuple(zip((each.name for each in rating.results), picked.tolist(), strict=True))
         )

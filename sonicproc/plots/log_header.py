@@ -90,7 +90,7 @@ def _sections(log: Log) -> Iterator[tuple[str, list[Note]]]:
     shares = []
     for each in rated:
         flags = [f"{name} {count:,}" for name, count in flag_counts(each.bits, each.quality.flag_set).items()]
-        text = f"{percent(each.picked.mean())} picked, {percent(each.trusted.mean())} trusted."
+        text = f"{percent(each.picked_share)} picked, {percent(each.trusted_share)} trusted."
         shares.append(Note(each.title, text + f" Frames by flag: {', '.join(flags)}." * bool(flags)))
     yield "Curves", [*shares, *(Note("", text) for text in advice(summary))]
     used = {one.name: one.reason for each in reversed(rated) for one in meanings(each.quality).values()}

@@ -21,8 +21,8 @@ def overview(log: Log, summary: WellSummary, unmet: Sequence[str]) -> Iterator[M
         rows = (
             [
                 each.title,
-                percent(each.picked.mean()),
-                gauge(each.trusted.mean()),
+                percent(each.picked_share),
+                gauge(each.trusted_share),
                 _median(each),
                 _by_flag(each),
             ]
@@ -56,7 +56,7 @@ def _median(rating: Rating) -> str:
     """Codes, such as those of facies, have none. Nor has a set of curves, as DISP_QC stands for."""
     if (curve := rating.curve) is None or not curve.decimals:
         return ""
-    values = curve.values[rating.trusted[0]]
+    values = curve.values[rating.trusted]
     return f"{np.median(values):.4g} {curve.unit}".rstrip() if values.size else ""
 
 
