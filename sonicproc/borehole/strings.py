@@ -61,3 +61,20 @@ def stretches(strings: Sequence[String], depth: Array) -> tuple[Stretch, ...]:
         for present in (np.unique(inside, axis=0) if ordered else ())
         if present.any()
     )
+
+
+def coated_slowness(casing: tuple[Casing, ...], diameter: Array) -> Array:
+    """The slowness (s/m) of the extensional wave of all the strings and their cement, loose in the hole.
+
+    Shells that stretch together have s^2 = sum(rho A) / sum(rho A / s_i^2), with areas A and each one's own
+    plate wave s_i. `diameter` (m) is the hole's.
+    """
+    steel = sum(pipe.diameter**2 - pipe.bore**2 for pipe in casing)
+    areas = ((STEEL, steel), (casing[0].cement, diameter**2 - casing[0].bore ** 2 - steel))
+    mass = sum(solid.density * area for solid, area in areas)
+    stiffness = sum(
+        4 * solid.stiffness.c44 * (1 - (solid.compressional / solid.shear) ** 2) * area
+        for solid, area in areas
+    )
+    slowness: Array = np.sqrt(mass / stiffness)
+    return slowness

@@ -109,7 +109,8 @@ def _run(parameters: FirstArrivalParameters, context: Context) -> list[Curve]:
     if geometry.spacing > 0:
         picked = picked_for(parameters, context, "p", firing)
         caves = cave_correction(parameters, context, "p", firing, slowness, geometry.aperture)
-        slowness, flags = against_picks(slowness, flags, picked.waves, picked.compensated["p"].moveout, caves)
+        moveout, steel = picked.compensated["p"].moveout, picked.steel.present
+        slowness, flags = against_picks(slowness, flags, picked.waves, moveout, caves, steel)
     # One receiver gives times but no slowness, and then the flags say nothing of the times.
     of_times = "DTFA_QC" if np.isfinite(slowness).any() else None
     return [

@@ -114,16 +114,19 @@ def rated(
 
 
 def against_picks(
-    slowness: Array, flags: Array, waves: dict[str, Picks], moveout: Array, caves: Correction
+    slowness: Array, flags: Array, waves: dict[str, Picks], moveout: Array, caves: Correction, steel: Array
 ) -> tuple[Array, Array]:
     """The (frames,) `slowness` compensated, and `flags` with the doubts of the picker's `waves`.
 
     `moveout` is P's slowness across the array before compensation. A first break that is far slower, or
-    that has the slowness of the shear wave, is another wave's.
+    that has the slowness of the shear wave, is another wave's. In the (frames,) where `steel` rings it is
+    taken for the steel's, unless a trusted P wave has its slowness.
     """
     p, ratio = waves["p"], slowness / moveout
     is_p, is_shear = (np.abs(each - 1) < _SAME_WAVE for each in (ratio, slowness / waves["s"].slowness))
     inherited = p.flags & np.where(is_p, int(WRONG_WAVE), int(Flag.CASING)) * np.isfinite(slowness)
+    is_rock = p.trusted & (np.abs(ratio - 1) < TRUSTED_ERROR)
+    inherited |= int(Flag.CASING) * (steel & ~is_rock & np.isfinite(slowness))
     doubtful = is_shear | ((ratio > LEAST_VPVS) & (moveout > DOLOMITE))
     uncertain = (caves.error > TRUSTED_ERROR * slowness) | (
         p.trusted & (np.abs(ratio - 1) > 2 * TRUSTED_ERROR)

@@ -1,5 +1,6 @@
 """The windows in which `ifs` follows a wave through a well."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +26,8 @@ class Guide:
     """Frames without a pick, whose window was interpolated from their neighbours'."""
     flags: Array
     """Those of the picks."""
+    without_steel: Callable[[Block], Block] = lambda block: block
+    """Takes a pipe's or a collar's arrival out of the frames, as the picker did."""
 
 
 def typical_period(sample: Block, opens: Array, length: float | None) -> float:

@@ -52,7 +52,9 @@ class Candidates:
     quality: Array
     """From 0 to 1: `evidence` times the coherence above chance."""
     steel: Array
-    """Whether it is the casing's."""
+    """Whether it is what is left of a pipe's or a collar's arrival."""
+    steely: Array
+    """Whether it may be that, or the P wave of a rock that is as fast."""
     slowness: Array
     time: Array
     frequency: Array
@@ -73,12 +75,14 @@ class Candidates:
             scan.setup.geometry,
             scan.setup.window,
             quality[:, None],
-            np.zeros_like(quality[:, None], bool),
+            *np.zeros((2, *quality[:, None].shape), bool),
             **shared,
         )
 
     def __getitem__(self, rows: Array | slice) -> "Candidates":
-        return replace(self, **{name: getattr(self, name)[rows] for name in ("quality", "steel", *_MEASURED)})
+        return replace(
+            self, **{name: getattr(self, name)[rows] for name in ("quality", "steel", "steely", *_MEASURED)}
+        )
 
     def within(self, limits: Array) -> "Candidates":
         """Those outside the (frames, 2) `limits` lose their quality, and so any claim to come first."""

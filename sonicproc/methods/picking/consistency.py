@@ -53,11 +53,11 @@ class Setting:
     p_time: Array
     """When P should come, by the rock along the path from the source."""
     train: Array
-    """Energy (dB under the frame's peak) of the first arrival, with the modes that trail it."""
+    """Energy (dB under the frame's peak) of the first arrival, with the modes that trail it; NaN by steel."""
     soft_p: Array
     """The slowness of that arrival in beds where it can only be leaky P."""
     drowned_p: Array
-    """The cost of saying that noise hides P."""
+    """The cost of saying that noise or steel hides P; under zero, that of saying that it does not."""
 
     def __getitem__(self, rows: Array | slice) -> "Setting":
         return replace(self, **{item.name: getattr(self, item.name)[rows] for item in fields(self)})
@@ -77,6 +77,10 @@ def _claim(wave: Named) -> Array:
 
 def _strength(setting: Setting) -> Array:
     return share((setting.train - _WEAK_TRAIN) / (_STRONG_TRAIN - _WEAK_TRAIN))
+
+
+def _weakness(setting: Setting) -> Array:
+    return share((_STRONG_TRAIN - setting.train) / (_STRONG_TRAIN - _WEAK_TRAIN))
 
 
 def _as_open_hole(shear: Array, setting: Setting) -> Array:
@@ -115,7 +119,7 @@ def _contradiction(named: Mapping[str, Named], setting: Setting, strictness: flo
     missed = _MISSED_SHEAR + _shear_cost(fastest, slowest, stoneley, setting)
     slow_rock = _shear_cost(hidden, np.maximum(hidden, slowest), stoneley, setting)
     slow_rock += 2 * _MISSED_SHEAR * _beyond(hidden, hidden, slowest, 1, _SHEAR_TOLERANCE)
-    slow_rock = slow_rock + _WRONG_STRENGTH * (1 - _strength(setting)) * ~setting.cased
+    slow_rock = slow_rock + _WRONG_STRENGTH * _weakness(setting) * ~setting.cased
     by_dipole = _CONTRADICTION * _beyond(setting.dipole, fastest, slowest, _SHEAR_TOLERANCE, _SHEAR_TOLERANCE)
     without = np.where(
         np.isnan(setting.dipole), np.minimum(np.minimum(missed, slow_rock), _LONE_P), by_dipole
@@ -162,11 +166,12 @@ def cost(named: Mapping[str, Named], setting: Setting, strictness: float = 1) ->
         | (np.isfinite(leaky.slowness) & ~soft)
     )
     alone = np.isnan(p.slowness) & np.isfinite(shear.slowness)
-    drowned = setting.drowned_p + _WRONG_STRENGTH * np.maximum(
+    drowned = np.maximum(setting.drowned_p, 0) + _WRONG_STRENGTH * np.maximum(
         _strength(setting), np.isnan(stoneley.slowness)
     )
     drowned = drowned + _CONTRADICTION * (shear.time < relations.LEAST_VPVS**0.5 * setting.p_time)
     late = _beyond(p.time, setting.p_time, setting.p_time, _PATH_TOLERANCE, _PATH_TOLERANCE)
     total = _IMPOSSIBLE * impossible + alone * drowned * _claim(shear) + _CONTRADICTION * late
-    total = total + unearned(shear, setting)
+    lone_p = np.isnan(shear.slowness) * np.maximum(-setting.drowned_p, 0) * _claim(p)
+    total = total + lone_p + unearned(shear, setting)
     return np.asarray(total[..., 0] + _contradiction(named, setting, strictness), np.float32)

@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from sonicproc.borehole import relations
 from sonicproc.borehole.hole import Estimate, Hole
 from sonicproc.methods.picking import consistency
+from sonicproc.methods.picking.behind_steel import flag_steel, is_buried, leftovers
 from sonicproc.methods.picking.candidates import Candidates
 from sonicproc.methods.picking.components import track_components
 from sonicproc.methods.picking.consistency import Setting
@@ -16,7 +17,6 @@ from sonicproc.methods.picking.labellings import Labellings, label
 from sonicproc.methods.picking.mud import fit_mud, seems_cased
 from sonicproc.methods.picking.picks import TRUSTED_ERROR, Flag, Picks
 from sonicproc.methods.picking.quality import (
-    flag_casing,
     flag_isolated,
     flag_missed_fault,
     picks_of,
@@ -25,7 +25,7 @@ from sonicproc.methods.picking.quality import (
 from sonicproc.methods.picking.scan import Scan
 from sonicproc.methods.picking.scores import Named, at_rows
 from sonicproc.methods.picking.setting import lacks_tube_wave, setting_of, with_delay
-from sonicproc.methods.picking.steel import Ringing, ringing
+from sonicproc.methods.picking.steel import Ringing, Steel
 from sonicproc.methods.picking.tracking import best_path
 from sonicproc.methods.picking.waves import HEAD_WAVES, WAVES
 from sonicproc.model import Array
@@ -59,6 +59,7 @@ def name_waves(
     depth: Array,
     flexural: Picks,
     p_time: Array,
+    steel: Steel,
     earlier: Naming | None = None,
 ) -> Naming:
     """Name the arrivals of `scans`, which are by family. `limits` are the user's, (frames, 2) by wave.
@@ -66,28 +67,25 @@ def name_waves(
     `flexural` is the dipole's shear, and `p_time` is (frames,) when P should come (s), NaN where unknown.
     An `earlier` naming of the same scans spares some of the work.
     """
-    waves, steel = dict.fromkeys(WAVES, Picks.absent(len(depth))), Ringing.none(len(depth))
+    waves = dict.fromkeys(WAVES, Picks.absent(len(depth)))
     if not scans:
-        return Naming(waves, hole, steel)
-    # To tell P from shear, a rough dipole pick will do.
-    rough = flexural.flags & ~int(Flag.LOW_COHERENCE | Flag.UNCERTAIN | Flag.CLIPPED) == 0
-    dipole = np.where(
-        rough & (flexural.error < 2 * TRUSTED_ERROR * flexural.slowness), flexural.slowness, np.nan
-    )
+        return Naming(waves, hole, steel.pipe)
+    # A free pipe has a flexural wave too.
+    dipole = np.where(steel.pipe.suspect, flexural.reliable, rough_shear(flexural))
     candidates = {family: Candidates.of(scan) for family, scan in scans.items()}
     if head := candidates.get(HEAD_WAVES.name):
-        steel = ringing(head.within(limits["p"]), depth, dipole, hole.shoe)
-        candidates[HEAD_WAVES.name] = with_delay(replace(head, steel=steel.arrivals))
-        dipole = np.where(steel.suspect, flexural.reliable, dipole)  # a free pipe has a flexural wave too
-    if earlier and earlier.labellings and np.array_equal(earlier.steel.arrivals, steel.arrivals):
-        labellings = earlier.labellings
-    else:
-        labellings = _labelled(candidates, limits)
+        left, maybe = (each[:, None] for each in leftovers(scans[HEAD_WAVES.name], steel.pipe.rings))
+        head = candidates[HEAD_WAVES.name] = with_delay(replace(head, steel=left, steely=maybe))
+    labellings = (earlier and earlier.labellings) or _labelled(candidates, limits)
     named = labellings.named(candidates)
     setting = setting_of(hole, limits["p"], depth, dipole, p_time, named, head, steel)
     rows = np.unique(np.linspace(0, len(depth) - 1, _MUD_FRAMES).astype(int))
     sample = at_rows(named, rows), labellings.total[rows]
-    if hole.shoe is None and seems_cased(*sample, setting[rows], hole.is_stated("mud_slowness")):
+    if (
+        hole.shoe is None
+        and not steel.on_collar
+        and seems_cased(*sample, setting[rows], hole.is_stated("mud_slowness"))
+    ):
         setting = replace(setting, cased=np.ones_like(setting.cased))
     if not hole.is_known("mud_slowness") and (fitted := fit_mud(*sample, setting[rows])):
         hole = hole.estimated(mud_slowness=fitted)
@@ -118,7 +116,17 @@ def name_waves(
     waves["p"] = with_leaky_p(waves["p"], waves["leaky_p"], candidates.get(HEAD_WAVES.name))
     drowned = np.isnan(waves["p"].slowness) & np.isfinite(waves["s"].slowness)
     waves["p"] = waves["p"].flagged(drowned, Flag.LOW_SIGNAL | Flag.UNPHYSICAL_VPVS)
-    return Naming(flag_casing(waves, steel.suspect), hole, steel, labellings)
+    if head:
+        waves = flag_steel(waves, steel, dipole, is_buried(scans[HEAD_WAVES.name], final.slots["p"][:, 0]))
+    return Naming(waves, hole, steel.pipe, labellings)
+
+
+def rough_shear(flexural: Picks) -> Array:
+    """The (frames,) slownesses that will do to tell P from shear; NaN elsewhere."""
+    rough = flexural.flags & ~int(Flag.LOW_COHERENCE | Flag.UNCERTAIN | Flag.CLIPPED) == 0
+    return np.where(
+        rough & (flexural.error < 2 * TRUSTED_ERROR * flexural.slowness), flexural.slowness, np.nan
+    )
 
 
 def _labelled(candidates: Mapping[str, Candidates], limits: Mapping[str, Array]) -> Labellings:

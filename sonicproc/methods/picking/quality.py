@@ -128,11 +128,6 @@ def confirmed_faults(firings: Sequence[Array], continuous: Array) -> Array:
     return np.where(continuous & (len(firings) > 1), twice | lasting, once)
 
 
-def flag_casing(waves: dict[str, Picks], suspect: Array) -> dict[str, Picks]:
-    """Flag P and shear in the (frames,) `suspect` of ringing. Steel rings on through whatever follows it."""
-    return waves | {name: waves[name].flagged(suspect, Flag.CASING) for name in ("p", "s")}
-
-
 def with_leaky_p(head: Picks, leaky: Picks, found: Candidates | None) -> Picks:
     """P from the head wave or, in soft sediment, from the leaky mode at low frequency.
 

@@ -1,16 +1,28 @@
 """The unnamed arrivals that one pass over a firing leaves."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from sonicproc.borehole.relations import FASTEST_P
 from sonicproc.methods.picking.picks import receiver_mask
 from sonicproc.methods.picking.search import Setup
+from sonicproc.methods.picking.subtraction import Subtraction
 from sonicproc.methods.semblance.arrivals import Arrivals
-from sonicproc.model import Array, Block, Firing
+from sonicproc.model import Array, Block, Firing, Geometry
 
 _FEWEST_QUIET = 4  # samples a trace; fewer say nothing of the noise
+
+
+class Removed(NamedTuple):
+    """What was taken out of the head waves before they were scanned."""
+
+    subtraction: Subtraction
+    share: Array
+    """(frames, slots): the energy taken out of each arrival's window, over what was left."""
+    explained: Array
+    """(frames,): the share of the energy of the steel's first cycles that went; NaN where none did."""
 
 
 @dataclass(frozen=True)
@@ -28,11 +40,16 @@ class Scan:
     """Receivers in use, a frame."""
     faulty: Array
     """BADRX, a frame."""
+    removed: Removed | None = None
+
+    def without_steel(self, block: Block) -> Block:
+        """A conditioned block of this firing, less the arrival of any pipe or collar."""
+        return self.removed.subtraction(block) if self.removed else block
 
     @classmethod
     def of(cls, firing: Firing, setup: Setup, block: Block, prepared: Block, arrivals: Arrivals) -> "Scan":
         """Of one conditioned `block`, from the `arrivals` found in it once `prepared`."""
-        clipped, noise = _clipped_share(block, arrivals, setup.window), _noise_before_arrivals(prepared)
+        clipped, noise = clipped_share(block, arrivals, setup.window), _noise_before_arrivals(prepared)
         return cls(
             firing, setup, arrivals, clipped, noise, block.live.sum(axis=1), receiver_mask(block.faulty)
         )
@@ -50,22 +67,27 @@ def _noise_before_arrivals(block: Block) -> Array:
     return noise
 
 
-def _clipped_share(block: Block, arrivals: Arrivals, window: float) -> Array:
+def clipped_share(block: Block, arrivals: Arrivals, window: float) -> Array:
     """(frames, slots) share of the samples in each arrival's `window` (s) that are clipped."""
     share = np.zeros(arrivals.time.shape)
     if block.clipped is None or not (frames := np.flatnonzero(block.clipped.any(axis=(1, 2)))).size:
         return share
-    geometry, samples = block.geometry, block.clipped.shape[2]
-    counts = np.pad(
-        np.cumsum(block.clipped[frames] & block.live[frames, :, None], axis=2), ((0, 0), (0, 0), (1, 0))
-    )
-    opens = arrivals.time[frames, None] + arrivals.slowness[frames, None] * geometry.positions[:, None]
+    geometry, own = block.geometry, Arrivals(*(field[frames] for field in arrivals))
+    counts = window_sums(block.clipped[frames] & block.live[frames, :, None], geometry, own, window)
+    in_window = np.maximum(block.live[frames].sum(axis=1), 1)[:, None] * window / geometry.sample_interval
+    share[frames] = counts / in_window
+    return share
 
-    def count_before(time: Array) -> Array:
-        sample = np.clip(np.nan_to_num((time - geometry.start_time) / geometry.sample_interval), 0, samples)
-        total: Array = np.take_along_axis(counts, sample.astype(int), axis=2).sum(axis=1)
+
+def window_sums(values: Array, geometry: Geometry, arrivals: Arrivals, window: float) -> Array:
+    """(frames, slots) sum of the (frames, receivers, samples) `values` in each arrival's `window` (s)."""
+    totals = np.pad(np.cumsum(values, axis=2), ((0, 0), (0, 0), (1, 0)))
+    opens = arrivals.time[:, None] + arrivals.slowness[:, None] * geometry.positions[:, None]
+
+    def before(time: Array) -> Array:
+        sample = np.nan_to_num((time - geometry.start_time) / geometry.sample_interval)
+        total: Array = np.take_along_axis(totals, np.clip(sample, 0, values.shape[2]).astype(int), axis=2)
         return total
 
-    in_window = np.maximum(block.live[frames].sum(axis=1), 1)[:, None] * window / geometry.sample_interval
-    share[frames] = (count_before(opens + window) - count_before(opens)) / in_window
-    return share
+    sums: Array = (before(opens + window) - before(opens)).sum(axis=1)
+    return sums

@@ -28,7 +28,7 @@ _NEW_ENERGY = 6.0  # a rise that the beating of a tail does not give; tuned on s
 _OTHER_BED = 0.3  # of P's travel time: so much later, it has crossed a bed that may carry no shear head wave
 _SLOWER_WAVE = 1.1  # the Stoneley wave over shear; in fast rock it is 1.2 or more
 _LEAKY_SPREAD = 1.15  # leaky P slows by less than this between the bands of the two families
-_NOISE, _STEEL, _TIME = "it could be noise", "it is the casing's", "its time does not fit its slowness"
+_NOISE, _STEEL, _TIME = "it could be noise", "it is the steel's", "its time does not fit its slowness"
 
 Rules = dict[str, Array]
 
@@ -80,7 +80,10 @@ def p_rules(found: Candidates, named: Mapping[str, Named]) -> Rules:
     """
     travel, window = found.slowness * found.geometry.centre, found.window
     timing = _fit(found.time, travel - window / 2, travel + MUD_PATH + window / 2, 0.4 * found.time + window)
-    return _with_order(found, {_NOISE: found.quality, _STEEL: ~found.steel}) | {_TIME: timing}
+    steel = found.steel
+    if "steel" in named and found.steely.any():
+        steel = steel | (found.steely & np.isfinite(named["steel"].slowness))
+    return _with_order(found, {_NOISE: found.quality, _STEEL: ~steel}) | {_TIME: timing}
 
 
 def first_arrival_score(found: Candidates) -> Array:
@@ -89,8 +92,11 @@ def first_arrival_score(found: Candidates) -> Array:
 
 
 def steel_rules(found: Candidates, named: Mapping[str, Named]) -> Rules:
-    """The first of the arrivals that `steel.ringing` found to keep their time along depth."""
-    return _with_order(found, {_NOISE: found.quality, "it moves with the rock": found.steel})
+    """An arrival that may be the collar's or the rock's earns as much under either name.
+
+    So the other waves decide between steel with a slow P behind it, and a fast P with its shear.
+    """
+    return _with_order(found, {_NOISE: found.quality, "it is not as fast as steel": found.steely})
 
 
 def shear_rules(found: Candidates, named: Mapping[str, Named]) -> Rules:
@@ -111,7 +117,7 @@ def shear_rules(found: Candidates, named: Mapping[str, Named]) -> Rules:
     alias = (np.abs(cycles - np.maximum(np.rint(cycles), 1)) <= _ALIAS_WIDTH) & (found.rise <= _NEW_ENERGY)
     rules = {
         _NOISE: found.quality,
-        _STEEL: ~found.steel,
+        _STEEL: ~(found.steel | found.steely),
         "it is part of P's train": (ratio > LEAST_VPVS) & (found.time > p.time + window / 2),
         "Vp/Vs would be too high": ratio < _MOST_VPVS,
         "it is an alias of P": ~alias,

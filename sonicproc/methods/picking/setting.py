@@ -9,17 +9,22 @@ from sonicproc.borehole import relations
 from sonicproc.borehole.hole import Hole
 from sonicproc.methods.picking.candidates import Candidates
 from sonicproc.methods.picking.consistency import BELOW_MUD, Setting
-from sonicproc.methods.picking.scores import CLEAR_SCORE, Named, first_arrival_score
-from sonicproc.methods.picking.steel import Ringing
+from sonicproc.methods.picking.scores import ABSENT_SCORE, CLEAR_SCORE, Named, first_arrival_score
+from sonicproc.methods.picking.steel import Steel
+from sonicproc.methods.picking.tracking import choose
 from sonicproc.model import Array
 
 # The slownesses at which P is a leaky mode, at a monopole's frequencies.
 _SOFT_P = (0.75 * relations.USUAL_MUD, 0.97 * relations.USUAL_MUD)
+_USUAL_COLLAR = 0.74  # of the hole: 6.75 in collars drill 8.5 in, and 8.25 in ones 12.25 in
+_THINNEST = 0.1  # share of the area; a caliper that leaves less is wrong
 _BED_FRAMES = 5  # in a row; fewer may be frames that lost their P
 _SELDOM = 0.15  # of the frames: no more than straddle a boundary with slower rock
 _TRAIN = 0.12  # relative: the modes behind a head wave are up to this much slower
 _CLEAR_RISE = 30.0  # a P wave this far above the noise would not be lost in a slightly different rock
 _DROWNED = (0.1, 0.6)  # the cost of saying that P is lost, where it is never clear and where it always is
+_HIDDEN = (-0.2, 0.3)  # the same cost behind steel, where losing P is as usual as finding it
+_DENSER = 100.0  # kg/m3: the scatter of rocks about Gardner's relation
 _DOUBTED_PAIRS = 3  # frames counted as not clear, so that a few clear ones prove little
 
 
@@ -53,24 +58,30 @@ def setting_of(
     p_time: Array,
     named: Mapping[str, Named],
     head: Candidates | None,
-    steel: Ringing,
+    steel: Steel,
 ) -> Setting:
     """`head` holds the head waves' candidates, and `named` their labellings. See also `name_waves`."""
     mud, limit = hole.filled("mud_slowness"), mud_limit(hole)
     if not hole.is_stated("mud_slowness"):
         # A user who allows a very slow P wave knows that the mud is slower still.
         limit = np.fmax(limit, p_limits[:, 1] / BELOW_MUD)
-    shoe = depth[steel.suspect].max(initial=-np.inf) if hole.shoe is None else hole.shoe
+    shoe = depth[steel.pipe.suspect].max(initial=-np.inf) if hole.shoe is None else hole.shoe
     density, unknown = hole.filled("rock_density"), np.full(len(depth), np.nan)
     first = (
-        (_train(head), soft_p(head), np.full(len(depth), _drowned(head, named)))
+        (
+            np.where(steel.present, np.nan, _train(head)),
+            soft_p(head),
+            np.select(
+                [steel.pipe.suspect, steel.present], [_hidden(head, hole), _DROWNED[0]], _drowned(head, named)
+            ),
+        )
         if head
         else (unknown, unknown, 0 * depth)
     )
     columns = (
         mud,
         limit,
-        hole.filled("mud_density") / density,
+        hole.filled("mud_density") / density / _annulus(hole, steel.on_collar),
         density,
         depth <= shoe,
         dipole,
@@ -80,6 +91,15 @@ def setting_of(
     return Setting(
         *(np.asarray(each, bool if each.dtype == bool else np.float32)[:, None, None] for each in columns)
     )
+
+
+def _annulus(hole: Hole, on_collar: bool) -> Array | float:
+    """The share of the hole's area that a collar leaves. The wall's give counts for that much less mud."""
+    if not on_collar:
+        return 1.0
+    if not hole.tool or not hole.is_stated("diameter"):
+        return 1 - _USUAL_COLLAR**2
+    return np.maximum(1 - (hole.tool.diameter / hole.filled("diameter")) ** 2, _THINNEST)
 
 
 def _train(head: Candidates) -> Array:
@@ -100,6 +120,28 @@ def lacks_tube_wave(named: Mapping[str, Named]) -> bool:
     """Whether hard rock, where it is strongest, shows no Stoneley wave, as when a tool filters it out."""
     hard, seen = _in_hard_rock(named), named["stoneley"].score.max(axis=(1, 2)) > CLEAR_SCORE
     return bool(seen.any() and hard.sum() >= _BED_FRAMES and seen[hard].mean() < _SELDOM)
+
+
+def _hidden(head: Candidates, hole: Hole) -> Array:
+    """(frames,) cost of saying that steel hides P, and that the first clear arrival is shear.
+
+    It is low where that P would be as fast as steel. Rock of that shear is denser than rock of that P, so a
+    density log leans either way (Gardner's relation).
+    """
+    clear = (
+        (head.quality > ABSENT_SCORE)
+        & ~(head.steel | head.steely)
+        & (head.slowness > relations.FASTEST_SHEAR)
+    )
+    first = choose(head.slowness[:, 0], np.where(clear, head.time, np.inf)[:, 0].argmin(axis=1))
+    p = relations.usual_compressional(first)
+    between = (relations.gardner_density(p) + relations.gardner_density(first)) / 2
+    lean = (
+        np.where(p < relations.CEMENTED_STEEL, -1, 1) / 2
+        + np.nan_to_num(between - hole.rock_density) / _DENSER
+    )
+    cost: Array = np.interp(lean, (-1, 1), _HIDDEN)
+    return cost
 
 
 def _drowned(head: Candidates, named: Mapping[str, Named]) -> float:

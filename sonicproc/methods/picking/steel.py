@@ -1,16 +1,22 @@
-"""Finding the casing's arrival: it has steel's slowness, and keeps its time while the rock changes.
+"""Finding a pipe's or a collar's arrival, which has steel's slowness and keeps its time as the rock changes.
 
 Limestone has the same slowness. But its shear follows at the ratio of hard rock, and outweighs it.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from sonicproc.borehole.hole import Hole
 from sonicproc.borehole.relations import CEMENTED_STEEL, FAST_MUD, HIGH_VPVS, STEEL, USUAL_VPVS
+from sonicproc.borehole.strings import coated_slowness
 from sonicproc.methods.depth.running import running_mean, running_median
 from sonicproc.methods.picking.candidates import Candidates
+from sonicproc.methods.picking.scan import Scan
 from sonicproc.methods.picking.scores import ABSENT_SCORE, first_arrival_score
+from sonicproc.methods.picking.subtraction import Steady
+from sonicproc.methods.picking.tracking import choose
 from sonicproc.model import Array
 from sonicproc.units import US_PER_FT
 
@@ -22,19 +28,74 @@ _CLEAR = 0.7  # the quality of an arrival that is beyond doubt
 _MOSTLY = 0.7  # of the frames within an array's length
 _OF_RUN = 0.1  # with so much of a run shown to be steel, all of it is
 _FEWEST = 20  # frames, for steel to be suspected from its slowness alone
+_FAR_LOUDER = 10.0  # in energy: shear over P in hard rock. Behind free pipe shear is hardly the louder
+_LONGEST = 15.0  # metres that share a template: about a joint of pipe, and several beds
+_EXAMPLES = 32  # frames from which a template is made; its noise is then 15 dB under theirs
+_FEWEST_EXAMPLES = 3
+_SHORTEST = 5  # frames in a run that rings
+_UNLIKE = 1.25  # the range of shear slowness that rocks of one P slowness do not span
+
+
+class First(NamedTuple):
+    """Each frame's first arrival, and what follows it. (frames,) in SI, and NaN where there is none."""
+
+    slot: Array
+    slowness: Array
+    time: Array
+    behind: Array
+    """The slowness of the clearest later wave that is slower."""
+    other_rock: Array
+    """The other waves are not those of a rock with this P."""
+    no_shear: Array
+    """It is the `loudest`, and no wave has the slowness of such a rock's shear."""
+    loudest: Array
+    """No other head wave outweighs it, as shear does P."""
+    hard_rock: Array
+    """Such shear follows, and is far louder, and no slower head wave does."""
+
+    @classmethod
+    def of(cls, found: Candidates) -> "First":
+        score = first_arrival_score(found)[:, 0]
+        frames, slot, present = np.arange(len(score)), score.argmax(axis=1), score.max(axis=1) > ABSENT_SCORE
+        slownesses, times, energies, quality = (
+            each[:, 0] for each in (found.slowness, found.time, found.energy, found.quality)
+        )
+        slowness, time, energy = (
+            np.where(present, values[frames, slot], np.nan) for values in (slownesses, times, energies)
+        )
+        ratio, louder = slownesses / slowness[:, None], energies / energy[:, None]
+        later = (times > time[:, None]) & (slownesses < 0.9 * FAST_MUD) & (ratio > 1.15)
+        shear = later & (ratio > _HARD_VPVS[0]) & (ratio < _HARD_VPVS[1]) & (quality > ABSENT_SCORE)
+        clearest = (later * quality).argmax(axis=1)
+        behind = np.where((later * quality)[frames, clearest] > _CLEAR, slownesses[frames, clearest], np.nan)
+        tube_wave = ((slownesses > FAST_MUD) & (quality > _CLEAR)).any(axis=1)
+        loudest = ~(later & (louder > 1)).any(axis=1)
+        no_shear = loudest & ~shear.any(axis=1)
+        other_rock = (~shear.any(axis=1) & np.isfinite(behind)) | (tube_wave & no_shear)
+        slower_shear = (later & (ratio > _HARD_VPVS[1]) & (quality > _CLEAR)).any(axis=1)
+        hard_rock = (shear & (louder > _FAR_LOUDER)).any(axis=1) & ~slower_shear
+        return cls(
+            np.where(present, slot, -1),
+            slowness,
+            time,
+            behind,
+            *np.array([other_rock, no_shear, loudest, hard_rock]),
+        )
 
 
 class Ringing(NamedTuple):
-    arrivals: Array
-    """(frames, 1, slots): those that are the steel's."""
+    """The verdict on the pipe. The arrays are (frames,) bools."""
+
+    rings: Array
+    """The first arrival is the pipe's."""
     suspect: Array
-    """(frames,): the first arrival is the steel's, or cannot be told from it."""
+    """It is, or cannot be told from it."""
     proven: bool
     """Whether the rock changed behind any of them."""
 
     @classmethod
     def none(cls, frames: int) -> "Ringing":
-        return cls(np.zeros((frames, 1, 1), bool), np.zeros(frames, bool), False)
+        return cls(np.zeros(frames, bool), np.zeros(frames, bool), False)
 
     @property
     def warning(self) -> str:
@@ -43,41 +104,157 @@ class Ringing(NamedTuple):
             return ""
         symptom = "keeps its time while the rock changes" if self.proven else "has the slowness of steel"
         return (
-            f"the first arrival {symptom}, so {self.suspect.sum()} of {len(self.suspect)} frames are flagged "
-            "as casing. Give --casing-depth: the shoe or, in open hole, a depth above the log."
+            f"the first arrival {symptom}, so {self.suspect.sum()} of {len(self.suspect)} frames are taken "
+            "to be in ringing casing. Give --casing-depth: the shoe or, in open hole, a depth above the log."
         )
 
 
-def ringing(found: Candidates, depth: Array, dipole: Array, shoe: float | None) -> Ringing:
-    """`dipole` is (frames,) shear slowness, NaN where unknown. There is no steel below a `shoe` (m)."""
-    score = first_arrival_score(found)
-    slot, present = score.argmax(axis=2)[..., None], score.max(axis=2)[:, 0] > ABSENT_SCORE
-    slowness, time, energy = (
-        np.where(present, np.take_along_axis(values, slot, axis=2)[:, 0, 0], np.nan)
-        for values in (found.slowness, found.time, found.energy)
+class Steel(NamedTuple):
+    """What rings in a well. The arrays are (frames,)."""
+
+    pipe: Ringing
+    on_collar: bool
+    in_doubt: Array
+    """The first arrival may be the collar's or the rock's."""
+    stretches: tuple[Steady, ...]
+    """Of what is to be subtracted."""
+    amplitude: Array
+    attenuation: Array
+    """Of the first arrival: its rms over the frame's peak, and its loss in Np/m."""
+
+    @classmethod
+    def none(cls, frames: int) -> "Steel":
+        return cls(Ringing.none(frames), False, np.zeros(frames, bool), (), *np.full((2, frames), np.nan))
+
+    @property
+    def present(self) -> Array:
+        """Where the first break may be the steel's."""
+        present = self.pipe.suspect | self.in_doubt
+        for stretch in self.stretches:
+            present[stretch.rows] = True
+        return present
+
+
+def find_steel(
+    scan: Scan, found: Candidates, depth: Array, hole: Hole, on_collar: bool, dipole: Array
+) -> Steel:
+    """In the head waves' `scan`, whose candidates are `found`. `dipole` is (frames,) shear slowness or NaN.
+
+    A collar's arrival would pass for a pipe's, so on one there is no casing unless that is stated.
+    """
+    first, unstated = First.of(found), -np.inf if on_collar else np.inf
+    in_pipe = depth <= (unstated if hole.shoe is None else hole.shoe)
+    pipe = _ringing(first, found, depth, dipole, hole, in_pipe)
+    stretches = _pipe_stretches(first, pipe.rings, depth, found)
+    collar, in_doubt = (
+        _collar(first, ~pipe.rings, found.window) if on_collar else (None, np.zeros_like(in_pipe))
     )
-    offset, aperture = found.geometry.centre, found.geometry.aperture
-    in_pipe = depth <= (np.inf if shoe is None else shoe)
+    energy, attenuation = (
+        choose(each, first.slot) for each in (scan.arrivals.energy, scan.arrivals.attenuation)
+    )
+    return Steel(
+        pipe, on_collar, in_doubt, (*stretches, *filter(None, [collar])), np.sqrt(energy), attenuation
+    )
+
+
+def _ringing(
+    first: First, found: Candidates, depth: Array, dipole: Array, hole: Hole, in_pipe: Array
+) -> Ringing:
+    slowest = np.full(len(depth), CEMENTED_STEEL)
+    slowness, offset, aperture = first.slowness, found.geometry.centre, found.geometry.aperture
+    for casing, frames in hole.cased:
+        slowest[frames] = np.fmax(CEMENTED_STEEL, coated_slowness(casing, hole.diameter[frames]) + _NEAR)
     # A window opens within a quarter of its length of the onset.
-    keeps = _is_level(time, depth, offset / 2, _DRIFT * offset / 2 + found.window / 4)
-    steady = (
-        in_pipe & is_steely(running_median(slowness)) & keeps & _is_level(slowness, depth, offset / 2, _NEAR)
-    )
-    other_rock, no_shear = _against_hard_rock(found, slowness, time, energy, dipole)
-    rings, lone = (
-        _runs_with(sign, steady, depth, aperture, 2 * offset) for sign in (other_rock, other_rock | no_shear)
-    )
+    keeps = _is_level(first.time, depth, offset / 2, _DRIFT * offset / 2 + found.window / 4)
+    level = _is_level(slowness, depth, offset / 2, _NEAR)
+    steady = in_pipe & is_steely(running_median(slowness), slowest) & keeps & level
+    seeds = [
+        _persistent(sign & steady, depth, aperture)
+        for sign in (first.other_rock | (dipole > 1.1 * HIGH_VPVS * slowness), first.no_shear)
+    ]
+    proven = bool(seeds[0].any())
+    is_cased, lone = proven or hole.shoe is not None, np.zeros_like(steady)
+    signs = seeds[0] | seeds[1]
+    if is_cased:
+        signs |= _persistent(first.loudest & steady, depth, aperture)
+    for rows in _level_runs(first, steady, depth, found) if is_cased or signs.any() else ():
+        lone[rows] = signs[rows].mean() > _OF_RUN or (is_cased and _rock_varies(first, rows))
+    lone |= steady & (running_mean(signs, depth, 2 * offset) > 0)
     # While the source crosses the end of a ringing pipe, its arrival at the array does change in time.
-    suspect = lone | (in_pipe & (running_mean(lone, depth, 2 * offset) > 0) & is_steely(slowness, 2 * _NEAR))
-    if shoe is not None or (np.abs(slowness - STEEL) < _VERY_NEAR).sum() >= max(_FEWEST, present.sum() / 2):
-        suspect |= in_pipe & (np.abs(slowness - STEEL) < _NEAR)
-    return Ringing(rings[:, None, None] & is_steely(found.slowness), suspect, bool(rings.any()))
+    beside = (running_mean(lone, depth, 2 * offset) > 0) & is_steely(slowness, slowest, 2 * _NEAR)
+    suspect, near = lone | (in_pipe & beside), in_pipe & (np.abs(slowness - STEEL) < _NEAR)
+    if (np.abs(slowness - STEEL) < _VERY_NEAR).sum() >= max(_FEWEST, np.isfinite(slowness).sum() / 2):
+        suspect |= near
+    elif hole.shoe is not None:
+        suspect |= near & ~first.hard_rock
+    rings = np.zeros_like(lone)
+    for rows in _level_runs(first, lone, depth, found) if is_cased else ():
+        rings[rows[0] : rows[-1] + 1] = len(rows) >= _SHORTEST
+    return Ringing(rings & in_pipe, suspect | (rings & in_pipe), proven)
 
 
-def is_steely(slowness: Array, slack: float = 0) -> Array:
+def _level_runs(first: First, steady: Array, depth: Array, found: Candidates) -> Iterator[Array]:
+    """The rows of the (frames,) `steady`, in runs over which the first arrival stays the same."""
+    slowness, time = (running_median(np.where(steady, each, np.nan)) for each in (first.slowness, first.time))
+    rows = np.flatnonzero(steady & np.isfinite(slowness))
+    for run in np.split(rows, np.flatnonzero(np.diff(depth[rows]) > found.geometry.aperture) + 1):
+        while len(run):
+            same = np.abs(slowness[run] - slowness[run[0]]) < _NEAR
+            same &= np.abs(time[run] - time[run[0]]) < found.window / 3
+            level, run = np.split(run, [np.append(same, False).argmin()])
+            yield level
+
+
+def _rock_varies(first: First, rows: Array) -> bool:
+    """Whether the wave behind the first changes more in these frames than it can with one P slowness."""
+    behind = first.behind[rows][np.isfinite(first.behind[rows])]
+    if len(behind) < _SHORTEST:
+        return False
+    low, high = np.quantile(running_median(behind), [0.05, 0.95])
+    return bool(high > _UNLIKE * low)
+
+
+def _pipe_stretches(first: First, rings: Array, depth: Array, found: Candidates) -> Iterator[Steady]:
+    for run in _level_runs(first, rings, depth, found):
+        for rows in np.array_split(run, min(int(np.ptp(depth[run]) / _LONGEST) + 1, len(run))):
+            if np.isfinite(first.slowness[rows]).any():
+                slowness, time = (float(np.nanmedian(each[rows])) for each in (first.slowness, first.time))
+                yield Steady(rows, _spread(rows), slowness, time, in_pipe=True)
+
+
+def _collar(first: First, rows: Array, window: float) -> tuple[Steady | None, Array]:
+    """The arrival that the (frames,) `rows` share whatever their rock, and the frames in doubt without one.
+
+    A good isolator leaves none. That shows only where the rock is slow, and its P then comes first.
+    """
+    steely = rows & is_steely(first.slowness, slack=_NEAR)
+    proven = steely & (first.other_rock | first.no_shear)
+    usual = proven if proven.sum() >= _FEWEST_EXAMPLES else steely
+    if usual.sum() < _FEWEST_EXAMPLES:
+        return None, steely
+    slowness, time = (float(np.median(each[usual])) for each in (first.slowness, first.time))
+    same = steely & (np.abs(first.slowness - slowness) < _NEAR) & (np.abs(first.time - time) < window / 2)
+    rocks = np.flatnonzero(same & np.isfinite(first.behind))
+    if (proven & same).sum() < _FEWEST_EXAMPLES and not _rock_varies(first, rocks):
+        is_quiet = (rows & (first.slowness > CEMENTED_STEEL + 2 * _NEAR)).sum() >= _FEWEST_EXAMPLES
+        return None, steely & (not is_quiet)
+    # As many kinds of rock as there are, however thick the beds of one.
+    examples = _spread(np.flatnonzero(proven & same))
+    if len(rocks):
+        low, high = np.quantile(first.behind[rocks], [0.05, 0.95])
+        kinds = np.linspace(low, high, _EXAMPLES)
+        examples = np.union1d(examples, rocks[np.abs(first.behind[rocks, None] - kinds).argmin(axis=0)])
+    return Steady(np.flatnonzero(rows), examples, slowness, time), np.zeros_like(rows)
+
+
+def is_steely(slowness: Array, slowest: Array | float = CEMENTED_STEEL, slack: float = 0) -> Array:
     """Whether each `slowness` (s/m) lies between that of a free pipe and of one with cement stuck to it."""
-    steely: Array = (slowness > STEEL - _NEAR - slack) & (slowness < CEMENTED_STEEL + slack)
+    steely: Array = (slowness > STEEL - _NEAR - slack) & (slowness < slowest + slack)
     return steely
+
+
+def _spread(rows: Array) -> Array:
+    return rows.take(np.linspace(0, len(rows) - 1, min(_EXAMPLES, len(rows))).astype(int))
 
 
 def _is_level(values: Array, depth: Array, reach: float, tolerance: float) -> Array:
@@ -88,27 +265,8 @@ def _is_level(values: Array, depth: Array, reach: float, tolerance: float) -> Ar
     return keeps
 
 
-def _runs_with(sign: Array, steady: Array, depth: Array, aperture: float, reach: float) -> Array:
-    """The runs of `steady` frames in which a `sign` of steel persists; of a long run, the part near it."""
-    seeds = sign & steady & (running_mean(sign & steady, depth, aperture) > _MOSTLY)
-    seeds &= np.convolve(seeds, np.ones(3))[1:-1] == 3
-    run = (np.cumsum(~steady) + 1) * steady
-    whole = np.bincount(run, seeds) > _OF_RUN * np.bincount(run)
-    runs: Array = steady & (whole[run] | (running_mean(seeds, depth, reach) > 0))
-    return runs
-
-
-def _against_hard_rock(
-    found: Candidates, slowness: Array, time: Array, energy: Array, dipole: Array
-) -> tuple[Array, Array]:
-    """The frames whose other waves are not those of hard rock, and those that have no other waves."""
-    ratio, quality = found.slowness[:, 0] / slowness[:, None], found.quality[:, 0]
-    later = (found.time[:, 0] > time[:, None]) & (found.slowness[:, 0] < 0.9 * FAST_MUD) & (ratio > 1.15)
-    has_shear = (later & (ratio > _HARD_VPVS[0]) & (ratio < _HARD_VPVS[1]) & (quality > ABSENT_SCORE)).any(
-        axis=1
-    )
-    other_rock = (later & (quality > _CLEAR)).any(axis=1)
-    tube_wave = ((found.slowness[:, 0] > FAST_MUD) & (quality > _CLEAR)).any(axis=1)
-    outweighed = (later & (found.energy[:, 0] > energy[:, None])).any(axis=1)
-    by_monopole = ~has_shear & (other_rock | (tube_wave & ~outweighed))
-    return by_monopole | (dipole > 1.1 * HIGH_VPVS * slowness), np.asarray(~has_shear & ~outweighed)
+def _persistent(sign: Array, depth: Array, aperture: float) -> Array:
+    """Where a (frames,) `sign` of steel holds in three frames in a row, and over most of an array."""
+    seeds = sign & (running_mean(sign, depth, aperture) > _MOSTLY)
+    persistent: Array = np.convolve(seeds, np.ones(3))[1:-1] == 3
+    return persistent

@@ -56,7 +56,7 @@ class Wave:
 
 WAVES = {
     "steel": Wave(HEAD_WAVES, scores.steel_rules, None),
-    "p": Wave(HEAD_WAVES, scores.p_rules, "p", "DTCO", "Compressional", "P", behind="steel"),
+    "p": Wave(HEAD_WAVES, scores.p_rules, "p", "DTCO", "Compressional", "P"),
     "s": Wave(HEAD_WAVES, scores.shear_rules, "s", "DTSM_MONO", "Monopole shear", "S", behind="p"),
     "leaky_p": Wave(LEAKY_WAVES, scores.leaky_rules, "p"),
     "flexural": Wave(None, None, "s", "DTSM_DIP", "Dipole shear", "S"),

@@ -51,7 +51,7 @@ def _run(parameters: IfsParameters, context: Context) -> list[Curve]:
 
     firing = _firing(parameters, context.well)
     guide = choose_guide(parameters, context, firing)
-    measured = context.map_blocks(lambda block: measure(block, guide.windows), firing)
+    measured = context.map_blocks(lambda block: measure(guide.without_steel(block), guide.windows), firing)
     stacked = stack_pairs(measured, guide.picked, context.well, firing.geometry)
     if not stacked.stack.fold.any():
         context.warn(f"ifs found no {parameters.wave} wave in firing '{firing.name}', so DTIFS is NULL.")

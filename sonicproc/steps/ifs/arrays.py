@@ -37,7 +37,7 @@ def save_arrays(context: Context, firing: Firing, guide: Guide, stack: Stack) ->
     share = stack.weight / stack.total(stack.weight)[stack.row]
 
     def save(block: Block) -> Measurements:
-        rows, pairs = block.rows, pairs_of(block, guide.windows)
+        rows, pairs = block.rows, pairs_of(guide.without_steel(block), guide.windows)
         save_time(
             rows, (guide.time[rows, None] + guide.windows.duration[rows, None] * FRACTIONS) / MICROSECOND
         )
@@ -50,7 +50,9 @@ def save_arrays(context: Context, firing: Firing, guide: Guide, stack: Stack) ->
         needed, position = np.unique(frame[mine], return_inverse=True)
         shares = np.where(stack.fold[rows, None] > 0, np.zeros(_BINS), np.nan)
         if needed.size:
-            each = distribution(pairs_of(context.read(firing, needed), guide.windows), edges)
+            each = distribution(
+                pairs_of(guide.without_steel(context.read(firing, needed)), guide.windows), edges
+            )
             np.add.at(shares, stack.row[mine] - rows[0], share[mine, None] * each[position, slot[mine]])
         save_shares(rows, shares)
         return {}

@@ -9,7 +9,7 @@ from sonicproc.errors import UsageError, suggest
 from sonicproc.methods.depth.common_depth import bridge
 from sonicproc.methods.ifs.guide import WINDOW_PERIODS, Guide, typical_period
 from sonicproc.methods.ifs.instantaneous import Windows
-from sonicproc.methods.picking.picks import Picks
+from sonicproc.methods.picking.picks import Flag, Picks
 from sonicproc.model import Array, Firing
 from sonicproc.steps.base import Context
 from sonicproc.steps.ifs.parameters import IfsParameters
@@ -43,11 +43,16 @@ def choose_guide(parameters: IfsParameters, context: Context, firing: Firing) ->
     slowness = _given(context, parameters.guide_slowness, parameters.guide_curve, "slowness")
     _check_in_record(firing, np.zeros(0) if time is None else time, length)
     picks, own_start = Picks.absent(len(depth)), time is not None
+    cleaning = None
     if time is None or slowness is None:
         picked = picked_for(parameters, context, parameters.wave, firing)
         picks = picked.waves[parameters.wave]
         if compensated := picked.compensated.get(parameters.wave):
             picks = replace(picks, slowness=compensated.moveout)
+            cleaning = picked.head_waves if picked.conditioning == context.conditioning else None
+            # A pair of receivers cannot tell what is left of the steel from the rock, as the array can.
+            doubted = picked.steel.present & (~picks.trusted | (cleaning is None))
+            picks = picks.flagged(doubted, Flag.CASING)
 
     def bridged(values: Array) -> Array:
         # Semblance can lose P across a sharp contrast. A gap in shear may be real, so it is left alone.
@@ -71,4 +76,5 @@ def choose_guide(parameters: IfsParameters, context: Context, firing: Firing) ->
         windows = replace(windows, low_pass=True)
     found, followed = np.isfinite(picks.slowness), not own_start
     flags = picks.flags if followed else np.zeros(len(depth), int)
-    return Guide(windows, time, slowness, found & followed, ~found & followed, flags)
+    guide = Guide(windows, time, slowness, found & followed, ~found & followed, flags)
+    return replace(guide, without_steel=cleaning.without_steel) if cleaning and followed else guide

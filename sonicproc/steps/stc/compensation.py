@@ -19,7 +19,7 @@ from sonicproc.methods.picking.picks import Flag, Picks
 from sonicproc.methods.picking.scan import Scan
 from sonicproc.methods.semblance.subarrays import Subarrays
 from sonicproc.model import Array, Block, Firing
-from sonicproc.steps.base import Context, Measurements
+from sonicproc.steps.base import Context, Measurements, Transform
 from sonicproc.steps.stc.parameters import StcParameters
 
 
@@ -64,7 +64,7 @@ def compensate(
         picks = by_delays(waves[name], modes[name]) if modes and name == "p" else waves[name]
         moveout = picks.slowness
         if parameters.multishot:
-            picks = multishot(context, scan.firing, picks, parameters.multishot)
+            picks = multishot(context, scan.firing, picks, parameters.multishot, scan.without_steel)
         receiver, change = picks.slowness, np.nan * moveout
         if modes and name == "p":
             by = (
@@ -81,9 +81,14 @@ def compensate(
     return results
 
 
-def multishot(context: Context, firing: Firing, picks: Picks, receivers: int) -> Picks:
+def multishot(
+    context: Context, firing: Firing, picks: Picks, receivers: int, cleaned: Transform = lambda block: block
+) -> Picks:
     subarrays = Subarrays(picks, receivers, firing.geometry, context.well)
-    return subarrays.sharpened(context.map_blocks(subarrays.measure, firing, margin=subarrays.margin))
+    measured = context.map_blocks(
+        lambda block: subarrays.measure(cleaned(block)), firing, margin=subarrays.margin
+    )
+    return subarrays.sharpened(measured)
 
 
 def _modes(

@@ -14,6 +14,7 @@ from sonicproc.steps.base import Context
 from sonicproc.steps.stc.firings import Firings
 from sonicproc.steps.stc.parameters import StcParameters
 from sonicproc.steps.stc.picked import Picked
+from sonicproc.steps.stc.steel import PIPE_CURVES, pipe_curves
 
 _BEARING_NAMES = ("P1AZ", "BEARING")
 _SPLITTING = ("ANISO", "ANISO_ERR", "FAST_ANGLE", "FAST_ANGLE_ERR", "XENE_MIN", "XENE_MAX")
@@ -32,6 +33,8 @@ def curve_names(parameters: StcParameters, firings: Firings, well: Well) -> tupl
     if firings.components:
         slownesses += ["DTSF", "DTSS"]
         others += [*_SPLITTING, *["FAST_AZIMUTH"] * bool(_bearing_name(parameters, well))]
+    if firings.monopole and (parameters.casing or parameters.casing_diameter):
+        others += PIPE_CURVES
     return (*(name + suffix for name in slownesses for suffix in PICK_SUFFIXES), *others, "BADRX")
 
 
@@ -74,6 +77,14 @@ def stc_curves(parameters: StcParameters, context: Context, firings: Firings, pi
         ratio = shear.slowness / waves["p"].slowness
         curves.append(Curve("VPVS", ratio, "", "Vp over Vs, from DTSM and DTCO"))
         curves.append(Curve("PR", poisson_ratio(ratio), "", "Dynamic Poisson's ratio"))
+    in_pipe = (
+        parameters.casing
+        or parameters.casing_diameter
+        or picked.hole.cased
+        or picked.steel.pipe.suspect.any()
+    )
+    if picked.head_waves and in_pipe:
+        curves += pipe_curves(picked.steel, picked.head_waves)
     return [*curves, bad_receiver_curve(picked.faulty)]
 
 

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 from sonicproc.borehole.hole import Hole
 from sonicproc.methods.picking.picks import Picks
+from sonicproc.methods.picking.scan import Scan
 from sonicproc.methods.picking.search import Setup
+from sonicproc.methods.picking.steel import Steel
 from sonicproc.model import Array, Firing
 from sonicproc.steps.stc.compensation import Compensated
 from sonicproc.steps.stc.dipole import DipoleShear
@@ -22,3 +24,7 @@ class Picked:
     searches: dict[str, tuple[Firing, Setup]]
     dipole: DipoleShear | None
     compensated: dict[str, Compensated]
+    steel: Steel
+    head_waves: Scan | None
+    conditioning: str
+    """That of the waveforms which were picked, and from which the steel can be subtracted."""

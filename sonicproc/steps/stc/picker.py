@@ -1,16 +1,20 @@
 """The picker from top to bottom. Each stage is a call into `methods`, or a pass over the waveforms."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from sonicproc.methods.compensation.boundaries import across_boundaries, straight_line_error
 from sonicproc.methods.picking.candidates import Candidates
 from sonicproc.methods.picking.geometry_checks import geometry_doubt
-from sonicproc.methods.picking.naming import name_waves
+from sonicproc.methods.picking.naming import name_waves, rough_shear
 from sonicproc.methods.picking.path import Path
 from sonicproc.methods.picking.picks import Flag, Picks
 from sonicproc.methods.picking.quality import confirmed_faults, flag_missed_fault
 from sonicproc.methods.picking.setting import soft_p
 from sonicproc.methods.picking.shear import ACROSS_BOUNDARY, cross_check
+from sonicproc.methods.picking.steel import Steel, find_steel
 from sonicproc.methods.picking.waves import FAMILIES, HEAD_WAVES, LEAKY_WAVES, WAVES
 from sonicproc.steps.base import Context
 from sonicproc.steps.hole import share_hole, well_hole
@@ -21,6 +25,7 @@ from sonicproc.steps.stc.firings import Firings
 from sonicproc.steps.stc.parameters import StcParameters
 from sonicproc.steps.stc.picked import Picked
 from sonicproc.steps.stc.scan import scan_firings
+from sonicproc.steps.stc.steel import without_steel
 
 
 def pick_well(parameters: StcParameters, context: Context, firings: Firings, arrays: bool) -> Picked:
@@ -33,11 +38,19 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
     # Scan.
     scans = scan_firings(parameters, context, firings, FAMILIES, arrays)
     faults = {scan.firing.name: scan.faulty for scan in scans.values()}
-    if firings.monopole and (soft := np.isfinite(soft_p(Candidates.of(scans[HEAD_WAVES.name])))).any():
-        scans |= scan_firings(parameters, context, firings, [LEAKY_WAVES], False, np.flatnonzero(soft))
+
+    # Subtract the steel, and look for soft sediment behind it.
+    hole, steel, raw = well_hole(parameters, context), Steel.none(len(depth)), scans.get(HEAD_WAVES.name)
+    if raw:
+        found, on_collar = Candidates.of(raw), parameters.on_collar(well)
+        find = partial(find_steel, raw, found.within(limits["p"]), depth, hole, on_collar)
+        steel = find(flexural.slowness)
+        scans[HEAD_WAVES.name] = left = without_steel(parameters, context, raw, steel)
+        if (soft := np.isfinite(soft_p(found if left is raw else Candidates.of(left)))).any():
+            scans |= scan_firings(parameters, context, firings, [LEAKY_WAVES], False, np.flatnonzero(soft))
 
     # Estimate the hole, for which a first naming has to do.
-    naming = name_waves(scans, well_hole(parameters, context), limits, depth, flexural, p_time)
+    naming = name_waves(scans, hole, limits, depth, flexural, p_time, steel)
     hole, path = naming.hole, Path(depth, firings.all[0].geometry, well.source_below)
     if firings.monopole:
         continuous = path.continuity(naming.waves["p"])
@@ -48,8 +61,11 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
         faults[firings.dipole.name] = dipole.faulty
 
     # Track, with the dipole and the path from the source as evidence too.
+    if raw and dipole and ((again := find(rough_shear(flexural))).pipe.rings != steel.pipe.rings).any():
+        steel, naming = again, replace(naming, labellings=None)
+        scans[HEAD_WAVES.name] = without_steel(parameters, context, raw, steel)
     if dipole or continuous.any():
-        naming = name_waves(scans, hole, limits, depth, flexural, p_time, naming)
+        naming = name_waves(scans, hole, limits, depth, flexural, p_time, steel, naming)
     waves, compensated = naming.waves | {"flexural": flexural}, {}
     share_hole(context, hole)
 
@@ -72,10 +88,12 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
     if modes:
         shear, used = across_boundaries(shear, waves["p"], modes)
         source = np.where(used, ACROSS_BOUNDARY, source)
+    head = scans.get(HEAD_WAVES.name)
     faulty = confirmed_faults(list(faults.values()), continuous)
     searches = {name: (scan.firing, scan.setup) for name, scan in scans.items()}
 
     # Edit.
-    return edited(
-        parameters, context, Picked(waves, shear, source, faulty, hole, searches, dipole, compensated)
+    picked = Picked(
+        waves, shear, source, faulty, hole, searches, dipole, compensated, steel, head, context.conditioning
     )
+    return edited(parameters, context, picked)
