@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from sonicproc.borehole.medium import Medium
-from sonicproc.borehole.specification import FiringModel, WellModel
+from sonicproc.borehole.specification import WellModel
 from sonicproc.borehole.synthetic import wavenumber
+from sonicproc.borehole.synthetic.acquisition import FiringModel
 from sonicproc.borehole.synthetic.column import Column, Rock, column_of_beds
 from sonicproc.borehole.synthetic.earth.profile import Earth, earth_of_beds
 from sonicproc.borehole.synthetic.earth.shot import checked_grid, shot

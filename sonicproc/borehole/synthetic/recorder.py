@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from sonicproc.borehole.specification import Noise
+from sonicproc.borehole.synthetic.acquisition import Noise
 from sonicproc.model import Array
 
 FULL_SCALE = 30000  # a round number just inside a 16-bit word

@@ -18,6 +18,7 @@ _LEAST_WINDOW = 8  # samples
 _BURST = 12.0  # times the energy of a quiet window; narrow-band noise seldom reaches it
 _CHANGE = 0.25  # of a window's energy: a turning collar or a swaying tool changes an arrival by less
 _RELATED = 0.3  # correlation, which is 0.1 or less for unrelated noise
+_BY_CHANCE = 0.25  # of the traces of a frame of noise may seem to hold an arrival
 _TINY = 1e-12  # of the loudest window, in place of no noise at all
 
 
@@ -29,6 +30,14 @@ class _Traces(NamedTuple):
     noise: Array
     """(frames, receivers): the energy of a quiet window."""
     live: Array
+    arrivals: Array
+    """(frames,): the traces in which some windows are much louder than others."""
+
+    @property
+    def faint(self) -> Array:
+        """(frames,): any signal is too weak to be seen, or compared, before stacking."""
+        faint: Array = self.arrivals <= _BY_CHANCE * self.live.sum(axis=1)
+        return faint
 
     @classmethod
     def of(cls, frames: Array) -> "_Traces":
@@ -38,7 +47,9 @@ class _Traces(NamedTuple):
         slopes = np.where(live[..., None], slopes, 0)[..., : slopes.shape[-1] // windows * windows]
         slopes = slopes.reshape(*live.shape, windows, -1)
         energy = (slopes**2).sum(axis=-1)
-        return cls(slopes, energy, np.maximum(_quiet(energy), _TINY * energy.max(axis=-1)), live)
+        quiet, loudest = _quiet(energy), energy.max(axis=-1)
+        uneven = (loudest > _BURST * quiet) | (quiet > _BURST * energy.min(axis=-1))
+        return cls(slopes, energy, np.maximum(quiet, _TINY * loudest), live, uneven.sum(axis=1))
 
 
 def _quiet(energy: Array) -> Array:
@@ -50,7 +61,9 @@ def _compare(model: _Traces, at: int, others: _Traces) -> tuple[Array, Array]:
     """Which (frames, receivers) of `others` repeat frame `at` of `model`, and the (frames,) gains to it."""
     energy, both = model.energy[at], model.live[at] & others.live
     products = np.einsum("rws,frws->frw", model.slopes[at], others.slopes)
-    related = both & (products.sum(-1) > _RELATED * np.sqrt(energy.sum(-1) * others.energy.sum(-1)))
+    correlated = products.sum(-1) > _RELATED * np.sqrt(energy.sum(-1) * others.energy.sum(-1))
+    # Faint frames cannot show that they agree, and gain the most from a stack.
+    related = both & (correlated | (model.faint[at] & others.faint)[:, None])
     # From the loudest windows, since a least-squares gain falls short in noise.
     ours, theirs = energy.max(axis=-1) - model.noise[at], others.energy.max(axis=-1) - others.noise
     usable = related & (ours > 0) & (theirs > 0)
@@ -66,12 +79,11 @@ def _compare(model: _Traces, at: int, others: _Traces) -> tuple[Array, Array]:
 
 
 def _typical(traces: _Traces) -> int:
-    """The frame that most traces repeat; among equals, that with the most arrivals, and then the first."""
-    arrivals = (traces.energy.max(axis=-1) > _BURST * traces.noise).sum(axis=1)
+    """Of the frames that are not faint, the one that most traces repeat; then by arrivals, then the first."""
     ranks = []
     for at, live in enumerate(traces.live):
         repeated = np.delete(_compare(traces, at, traces)[0] & live, at, axis=0)
-        ranks.append((repeated.sum(), arrivals[at], live.any()))
+        ranks.append((not traces.faint[at], repeated.sum(), traces.arrivals[at], live.any()))
     return ranks.index(max(ranks))
 
 

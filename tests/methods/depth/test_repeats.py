@@ -33,7 +33,7 @@ def error(stack):
     return (stack / gain - frame()).std()
 
 
-@pytest.mark.parametrize("level", [0.001, 0.03, 0.1])
+@pytest.mark.parametrize("level", [0.001, 0.03, 0.1, 0.6])
 def test_noise_falls_as_the_root_of_the_count_whatever_the_gains_and_batches(level):
     frames = noisy(25, level) * np.random.default_rng(1).uniform(0.5, 4, (25, 1, 1))
     assert error(stacked(np.array_split(frames, 4))) == pytest.approx(level / 5, rel=0.15)
@@ -64,9 +64,9 @@ def test_a_bad_frame_does_not_get_into_the_stack(fault, at):
     assert error(stacked([frames])) < 0.002 / 3**0.5 * 1.1
 
 
-def test_of_two_frames_the_one_with_a_signal_is_kept():
-    frames = np.concatenate([noisy(1, 0.3, 9, 0), noisy(1, 0.01)])
-    assert stacked([frames]) == pytest.approx(frames[1])
+def test_one_frame_with_a_signal_outranks_many_without():
+    frames = np.concatenate([noisy(3, 0.3, 9, 0), noisy(1, 0.01)])
+    assert stacked([frames]) == pytest.approx(frames[3])
 
 
 def test_another_rock_is_not_stacked_though_only_its_weak_p_differs():
