@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sonicproc.borehole.relations import STEEL
 from sonicproc.io.logs.mnemonics import VENDOR_NAMES
 from sonicproc.plots.canvas import BLUE, COHERENCE_MAP, GREEN, INK, ORANGE, PURPLE, QUANTITY_MAP, RED
 from sonicproc.plots.crossplot import lithology_charts
@@ -22,6 +23,7 @@ from sonicproc.plots.tracks import (
     slowness_track,
 )
 from sonicproc.plots.vendor import vendor_curve
+from sonicproc.units import MICROSECOND
 
 COLOURS = {
     "DTCO": BLUE,
@@ -37,6 +39,7 @@ COLOURS = {
 _MEASURED = ("DTCO", "DTSM_MONO", "DTSM_DIP", "DTSM_QUAD", "DTST")
 _SPLIT = ("DTSF", "DTSS")
 _AROUND_PICKS = (0.7, 1.35)  # times the least and greatest pick: room for the whole peak
+_AROUND_STEEL = (0.8, 3.0)  # times its travel time: the mud delays it, and the rock's waves follow
 _STRAYS = 2.0  # percent at each end
 # What each shows, its colours, and the waves to edit on it. Dispersive semblance takes in the whole record,
 # noise included, and so stays well under 1. A Stoneley wave is as long as the array, so its peak is broad.
@@ -139,8 +142,26 @@ def _anisotropy(result: StepResult, unit: str) -> Group:
 
 
 def _casing(result: StepResult) -> Group:
-    ringing = line_track("Pipe ringing", 1.1, [result.line("PIPE_RINGING", INK)], Scale(-0.03, 1.03))
-    return Group.of(f"{result.label}: casing", ringing)
+    if not present([ringing := result.line("PIPE_RINGING", INK)]):
+        return Group.of("")
+    amplitude, loss = result.line("PIPE_AMPLITUDE", RED), result.line("PIPE_ATTENUATION", BLUE)
+    return Group.of(
+        f"{result.label}: casing",
+        line_track("Pipe ringing", 1.2, [ringing], Scale(-0.03, 1.03, "over 0.5 is unbonded")),
+        line_track("Pipe amplitude", 1.3, [amplitude], result.unit("PIPE_AMPLITUDE"), least_span=20),
+        line_track("Pipe attenuation", 1.45, [loss], result.unit("PIPE_ATTENUATION"), 10, _STRAYS),
+        _variable_density(result),
+    )
+
+
+def _variable_density(result: StepResult) -> Track | None:
+    """As on a bond log: free pipe makes straight stripes from the steel's time on, and rock wavy ones."""
+    if not (track := waveform_track("Variable density", result.saved("monopole_waveform"))):
+        return None
+    firing = result.log.well.firing(result.recorded("monopole_firing") or None)
+    due = STEEL * firing.geometry.centre / MICROSECOND
+    line = Line("Steel, without the mud", np.full(len(result.log.depth), due), ORANGE, style="dashed")
+    return replace(track, scale=track.scale.narrowed([line.values], *_AROUND_STEEL), lines=(line,))
 
 
 def _wall(result: StepResult) -> Group:
