@@ -11,10 +11,12 @@ from pathlib import Path
 import numpy as np
 
 from sonicproc.api import process
+from sonicproc.borehole.modes.curves import WellCurves
+from sonicproc.borehole.modes.tables.empty import empty_hole
 from sonicproc.borehole.simulation import simulate
 from sonicproc.io.writers.waveforms import write_waveforms
 from sonicproc.methods.conditioning.spectrum import dominant_frequency
-from sonicproc.methods.guided.fit import fit_flexural
+from sonicproc.methods.guided.fit import fit_wave
 from sonicproc.methods.guided.prior import Prior
 from sonicproc.methods.guided.scan import plan_trials
 from sonicproc.methods.guided.spectra import Band, whiten
@@ -112,11 +114,12 @@ def cost():
         np.full(frames, 1e3),
         limits,
         np.zeros(frames),
+        WellCurves((empty_hole("flexural"),), np.zeros(frames, int)),
     )
     trials, unclipped = plan_trials(band), np.zeros(frames, bool)
 
     def dispersive():
-        fit_flexural(whiten(block.waveforms, block.live, band, unclipped), block.gain, band, trials, prior)
+        fit_wave(whiten(block.waveforms, block.live, band, unclipped), block.gain, band, trials, prior, 1)
 
     def plain():
         semblance(block.waveforms, block.geometry, np.linspace(60, 860, 201) * US_PER_FT, 40).max(axis=2)

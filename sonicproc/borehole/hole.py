@@ -19,8 +19,15 @@ class Typical(NamedTuple):
     mud_density: float = relations.USUAL_MUD_DENSITY
 
 
+TOOL_FIELDS = ("tool_stiffness", "tool_density", "collar_diameter")
+"""A stiffness or a diameter of 0 says that the hole behaves as an empty one."""
+TUBE_MUD = "tube_mud"
+"""The slowness of the fluid that would give an empty hole this Stoneley wave. With a tool it is no mud."""
+_CLEARANCE = 1.15  # the least ratio of a hole to what is run in it
+
+
 class Estimate(NamedTuple):
-    """Of a field of `Typical` that nothing states."""
+    """Of a field of `Typical` that nothing states, of one of TOOL_FIELDS, or of TUBE_MUD."""
 
     value: float
     sigma: float
@@ -59,7 +66,7 @@ class Hole:
 
     def is_stated(self, name: str) -> bool:
         """Whether any frame has a value of the array `name`."""
-        return bool(np.isfinite(getattr(self, name)).any())
+        return name in (*Typical._fields, "rock_density") and bool(np.isfinite(getattr(self, name)).any())
 
     def is_known(self, name: str) -> bool:
         """Whether the field `name` of `Typical` is stated, or fitted to the waveforms."""
@@ -71,7 +78,8 @@ class Hole:
         stated = {
             name: float(np.nanmedian(getattr(self, name))) for name in Typical._fields if self.is_stated(name)
         }
-        return Typical(**{name: estimate.value for name, estimate in self.estimates.items()} | stated)
+        estimated = {name: each.value for name, each in self.estimates.items() if name in Typical._fields}
+        return Typical(**estimated | stated)
 
     def filled(self, name: str) -> Array:
         """The (frames,) array `name`, with the typical value in its gaps."""
@@ -81,4 +89,70 @@ class Hole:
     def estimated(self, **estimates: Estimate) -> "Hole":
         """This hole, with `estimates` in place of earlier ones of the same fields, unless settled."""
         settled = {name: each for name, each in self.estimates.items() if each.settled}
-        return replace(self, estimates={**self.estimates, **estimates, **settled})
+        merged = {**self.estimates, **estimates, **settled}
+        return replace(self, estimates=merged, tool=_as_fitted(self.tool, merged))
+
+    @property
+    def is_cased(self) -> Array:
+        """(frames,) bools: where a casing of known size surrounds the tool."""
+        cased: Array = np.any(
+            [np.zeros(len(self.diameter), bool), *(each.frames for each in self.cased)], axis=0
+        )
+        return cased
+
+    def casing_at(self, row: int) -> tuple[Casing, ...]:
+        return next((each.casing for each in self.cased if each.frames[row]), ())
+
+    @property
+    def least_diameter(self) -> float:
+        """In m, that holds the tool."""
+        return _CLEARANCE * self.tool.diameter if self.tool else 0.0
+
+    @property
+    def is_tool_known(self) -> bool:
+        """Whether nothing about the tool is left to fit."""
+        return bool(self.tool and self.tool.is_collar) or any(name in self.estimates for name in TOOL_FIELDS)
+
+    @property
+    def hides_a_tool(self) -> bool:
+        """Whether the guided waves show a tool whose size is not known."""
+        return TUBE_MUD in self.estimates and not self.tool and not self.is_tool_known
+
+    def with_fitted_tool(self, tool: Tool | None, source: str) -> "Hole":
+        """`tool` is its sonde with other constants or, if it has none, a collar. None leaves it empty."""
+        if not self.tool:
+            values = {"collar_diameter": tool.diameter if tool else 0.0}
+        else:
+            values = (
+                {"tool_stiffness": tool.stiffness, "tool_density": tool.density}
+                if tool
+                else {"tool_stiffness": 0.0}
+            )
+        return self.estimated(**{name: Estimate(value, 0, source) for name, value in values.items()})
+
+    def without_tube_mud(self) -> "Hole":
+        """With a mud that was fitted as if the hole were empty set aside as TUBE_MUD."""
+        mud = self.estimates.get("mud_slowness")
+        if not mud or not mud.fitted or mud.settled or TUBE_MUD in self.estimates:
+            return self
+        others = {name: each for name, each in self.estimates.items() if name != "mud_slowness"}
+        return replace(self, estimates=others | {TUBE_MUD: mud})
+
+    def with_tool_in_the_mud(self, slowness: float, usual: Mapping[str, Estimate]) -> "Hole":
+        """For a fit that gave a mud of this `slowness`, which no well holds. The `usual` one is taken."""
+        source = "a usual value, since no mud alone explains the guided waves"
+        return self.estimated(
+            **{name: each._replace(source=source) for name, each in usual.items()},
+            **{TUBE_MUD: self.estimates.get(TUBE_MUD, Estimate(slowness, relations.MUD_SPREAD, "fitted"))},
+        )
+
+
+def _as_fitted(tool: Tool | None, estimates: Mapping[str, Estimate]) -> Tool | None:
+    stiffness, density, collar = (
+        estimates[name].value if name in estimates else None for name in TOOL_FIELDS
+    )
+    if tool is None:
+        return Tool.collar(collar, relations.USUAL_COLLAR_BORE * collar) if collar else None
+    if tool.is_collar or stiffness is None:
+        return tool
+    return replace(tool, stiffness=stiffness, density=density or tool.density) if stiffness else None

@@ -7,7 +7,10 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from sonicproc.borehole import limits
+from sonicproc.model import Array
 from sonicproc.units import INCH, US_PER_FT
 
 TOOL_POISSON = 0.3
@@ -72,9 +75,9 @@ class Material:
         c13 = math.sqrt((c33 - c44) * (c33 - c44 + 2 * self.delta * c33)) - c44
         return Stiffness(c33 * (1 + 2 * self.epsilon), c13, c33, c44, c44 * (1 + 2 * self.gamma))
 
-    def slowed(self, share: float) -> "Material":
-        """With both speeds lower by this share."""
-        return replace(self, compressional=self.compressional / (1 - share), shear=self.shear / (1 - share))
+    @property
+    def lossless(self) -> "Material":
+        return replace(self, q_compressional=math.inf, q_shear=math.inf)
 
 
 STEEL = Material(1 / 5860, 1 / 3180, 7850.0, 1000.0, 1000.0)
@@ -104,6 +107,8 @@ class Tool:
     stiffness: float = 60e9
     density: float = 5000.0
     bore: float = 0.0
+    quality: float = 10.0
+    """Q in shear, of oil and rubber. It stops waves along the rod, and spares those that squeeze it."""
 
     def __post_init__(self) -> None:
         limits.TOOL_DIAMETER.check(self.diameter)
@@ -118,7 +123,7 @@ class Tool:
     @classmethod
     def collar(cls, diameter: float, bore: float) -> "Tool":
         """Of steel."""
-        return cls(diameter, 2 * STEEL.stiffness.c44 * (1 + TOOL_POISSON), STEEL.density, bore)
+        return cls(diameter, 2 * STEEL.stiffness.c44 * (1 + TOOL_POISSON), STEEL.density, bore, STEEL.q_shear)
 
     @property
     def is_collar(self) -> bool:
@@ -128,7 +133,11 @@ class Tool:
     def material(self) -> Material:
         shear = self.stiffness / (2 + 2 * TOOL_POISSON)
         plane = shear * (2 - 2 * TOOL_POISSON) / (1 - 2 * TOOL_POISSON)
-        return Material(math.sqrt(self.density / plane), math.sqrt(self.density / shear), self.density)
+        slownesses = math.sqrt(self.density / plane), math.sqrt(self.density / shear)
+        return Material(*slownesses, self.density, self.quality * 0.75 * plane / shear, self.quality)
+
+    def stiffer(self, factor: float) -> "Tool":
+        return replace(self, stiffness=limits.TOOL_STIFFNESS.clip(self.stiffness * factor))
 
     def check_fits(self, diameter: float, what: str = "hole") -> None:
         """`diameter` is the free one, of the hole or of the casing."""
@@ -184,6 +193,13 @@ class Alteration:
                 f"give 0 to {100 * limits.MOST_ALTERATION:g}% over a depth above zero"
             )
 
-    def drop_at(self, behind: float) -> float:
+    def drop_at(self, behind: Array) -> Array:
         """The share by which the rock is slower, this far (m) behind the wall."""
-        return self.drop * max(1 - behind / self.depth, 0) ** 2
+        drop: Array = self.drop * recovery(behind / self.depth)
+        return drop
+
+
+def recovery(way: Array) -> Array:
+    """The share of an alteration's drop that is left, at this share of the `way` through it."""
+    left: Array = np.maximum(1 - way, 0) ** 2
+    return left

@@ -72,7 +72,7 @@ class Medium:
 
     @property
     def tube_slowness(self) -> float:
-        """The Stoneley wave's slowness at zero frequency in an empty open hole: sqrt(s_mud^2 + rho_mud / mu)."""
+        """The Stoneley slowness at zero frequency in an empty hole: sqrt(s_mud^2 + rho_mud / mu)."""
         return float(relations.tube_slowness(self.shear, self.mud_slowness, self.mud_density / self.density))
 
 

@@ -55,6 +55,8 @@ HIGH_VPVS = 2.1
 """The most in hard rock: limestone is 1.9, and dolomite and sandstone less (Pickett 1963)."""
 MOST_VPVS = 8.0
 """The softest sediment that holds a hole open."""
+SHALE_EPSILON, SHALE_DELTA = 0.8, 0.35
+"""Thomsen's epsilon and delta over his gamma, roughly as in the shales of Thomsen (1986) and Wang (2002)."""
 USUAL_Q = 70.0
 """Sedimentary rock at sonic frequencies is mostly between 30 and 150."""
 
@@ -62,6 +64,11 @@ _MUDROCK_SLOPE, _MUDROCK_INTERCEPT = 1.16, 1360.0  # m/s
 _QUARTZ_DENSITY = 2650.0
 _GARDNER = 310.0  # kg/m3, at 1 m/s
 _PIPE_RIGIDITY = 11e9  # Pa: steel of 200 GPa, in a pipe 18 times as wide as it is thick
+
+
+def fastest_mud(density: float) -> float:
+    """The least slowness of a mud this dense: one lighter than water is oil, and salt makes water fast."""
+    return float(np.interp(density, (850, WATER_DENSITY, 1200), (USUAL_MUD, FAST_MUD, FASTEST_MUD)))
 
 
 def mudrock_shear(compressional: Array) -> Array:

@@ -8,11 +8,12 @@ from pydantic import AfterValidator, Field, model_validator
 
 from sonicproc import units
 from sonicproc.borehole import limits
-from sonicproc.borehole.hole import Estimate, Hole
+from sonicproc.borehole.hole import TOOL_FIELDS, Estimate, Hole
 from sonicproc.borehole.layers import Tool
 from sonicproc.borehole.relations import MUD_SPREAD, USUAL_COLLAR_BORE
+from sonicproc.errors import UsageError
 from sonicproc.model import Array, Log
-from sonicproc.parameters import Density, Length, Parameters, Slowness
+from sonicproc.parameters import Density, Length, Parameters, Quantity, Slowness
 from sonicproc.steps import side_logs
 from sonicproc.steps.base import Context
 from sonicproc.steps.casing import CasingParameters, with_casing
@@ -21,11 +22,15 @@ from sonicproc.steps.sonde import header_tool
 Diameter = Annotated[Length, AfterValidator(limits.HOLE_DIAMETER.check)]
 MudSlowness = Annotated[Slowness, AfterValidator(limits.MUD_SLOWNESS.check)]
 ToolDiameter = Annotated[Length, AfterValidator(limits.TOOL_DIAMETER.check)]
-# Field of Hole: its option, the names of its curves, its limits, and the digits that are shown.
+_STATED = "stated"
+# What can be estimated: its option, the names of its curves, its limits, and the digits that are shown.
 _FIELDS = {
     "diameter": ("hole_diameter", side_logs.CALIPER_NAMES, limits.HOLE_DIAMETER, 1),
     "mud_slowness": ("mud_slowness", side_logs.MUD_SLOWNESS_NAMES, limits.MUD_SLOWNESS, 0),
     "mud_density": ("mud_density", side_logs.MUD_DENSITY_NAMES, limits.MUD_DENSITY, 2),
+    "tool_stiffness": ("tool_stiffness", (), limits.TOOL_STIFFNESS, 1),
+    "tool_density": ("tool_density", (), limits.TOOL_DENSITY, 1),
+    "collar_diameter": ("collar_diameter", (), limits.TOOL_DIAMETER, 2),
 }
 
 
@@ -43,7 +48,13 @@ class HoleParameters(CasingParameters):
     )
     tool_diameter: ToolDiameter | None = Field(
         None,
-        description="Diameter of the sonde [the header's or the preset's, else fitted as far as it can be].",
+        description="Diameter of the sonde [the header's or the preset's, else the hole is taken as empty].",
+    )
+    tool_stiffness: (
+        Annotated[float, Quantity("modulus"), AfterValidator(limits.TOOL_STIFFNESS.check)] | None
+    ) = Field(None, description="Young's modulus of the rod that bends as the sonde does [fitted].")
+    tool_density: Annotated[Density, AfterValidator(limits.TOOL_DENSITY.check)] | None = Field(
+        None, description="Density of that rod [fitted]."
     )
     collar_diameter: ToolDiameter | None = Field(
         None, description="Outer diameter of the drill collar, for a log recorded while drilling."
@@ -56,6 +67,8 @@ class HoleParameters(CasingParameters):
             raise ValueError("a log is recorded by a sonde or on a collar; give only one of their diameters")
         if self.collar_bore and not self.collar_diameter:
             raise ValueError("a collar's bore needs its outer diameter; give --collar-diameter too")
+        if bool(self.tool_stiffness) != bool(self.tool_density):
+            raise ValueError("a rod needs both --tool-stiffness and --tool-density; give both, or neither")
         _stated_tool(self)
         return self
 
@@ -81,25 +94,49 @@ def well_hole(parameters: Parameters, context: Context) -> Hole:
     hole = with_casing(
         replace(hole, tool=_stated_tool(parameters) or header_tool(context)), parameters, context
     )
+    _check_tool(hole)
     estimates: dict[str, Estimate] = context.shared("hole", lambda: _from_header(context))
-    return replace(
-        hole, estimates={name: each for name, each in estimates.items() if not hole.is_stated(name)}
-    )
+    estimates = {name: each for name, each in estimates.items() if not hole.is_stated(name)}
+    if options["tool_stiffness"] and not hole.tool:
+        raise UsageError("--tool-stiffness needs the sonde's size. Give --tool-diameter too.")
+    stated = {name: Estimate(value, 0, _STATED) for name in TOOL_FIELDS[:2] if (value := options[name])}
+    return hole.estimated(**estimates | stated)
+
+
+def _check_tool(hole: Hole) -> None:
+    """A caliper may read too little here and there, but not through most of the open hole."""
+    sizes = hole.diameter[np.isfinite(hole.diameter) & ~hole.is_cased]
+    try:
+        if hole.tool and len(sizes):
+            hole.tool.check_fits(float(np.median(sizes)))
+    except ValueError as error:
+        raise UsageError(f"{error}.") from None
+
+
+def _reported(hole: Hole) -> dict[str, Estimate]:
+    return {name: each for name, each in hole.estimates.items() if name in _FIELDS and each.source != _STATED}
 
 
 def share_hole(context: Context, hole: Hole) -> None:
     """Leave the estimates for later steps, and state those that this one rests on."""
     context.share("hole", dict(hole.estimates))
-    for name, estimate in hole.estimates.items():
+    for name, estimate in _reported(hole).items():
         option, _, allowed, _ = _FIELDS[name]
-        value = shown(name, estimate.value)
+        called = name.replace("_", " ") if name in TOOL_FIELDS else allowed.name
+        what = (
+            f"the {called} is {shown(name, estimate.value)}"
+            if estimate.value
+            else "the hole behaves as if it held no tool"
+        )
+        context.assume(f"{what} ({estimate.source}); --{option.replace('_', '-')} states it")
+    if hole.hides_a_tool:
         context.assume(
-            f"the {allowed.name} is {value} ({estimate.source}); --{option.replace('_', '-')} states it"
+            "a tool shows in the guided waves, so their errors are widened; --tool-diameter models it"
         )
 
 
 def record_estimates(context: Context, hole: Hole) -> None:
-    for name, estimate in hole.estimates.items():
+    for name, estimate in _reported(hole).items():
         context.record(_header_key(name), shown(name, estimate.value), estimate.source.capitalize())
 
 
@@ -119,8 +156,8 @@ def recorded_estimates(log: Log, label: str) -> dict[str, Estimate]:
 
 
 def _header_key(name: str) -> str:
-    """Released logs have these under the dipole's name, and scripts may read them there."""
-    return f"dipole_{_FIELDS[name][0]}"
+    """Released logs have the hole and mud under the dipole's name, and scripts may read them there."""
+    return name if name in TOOL_FIELDS else f"dipole_{_FIELDS[name][0]}"
 
 
 def shown(name: str, value: float) -> str:

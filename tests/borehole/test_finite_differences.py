@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import optimize, special
 
-from sonicproc.borehole.modes.wall import wall_response
 from sonicproc.borehole.simulation import simulate
 from sonicproc.borehole.synthetic.earth.shot import shot
+from sonicproc.borehole.synthetic.wall import wall_response
 from sonicproc.borehole.synthetic.wavenumber import SOURCE_DELAY, waveforms
 from sonicproc.model import Geometry
 from sonicproc.units import INCH, US_PER_FT

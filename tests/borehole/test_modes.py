@@ -6,8 +6,8 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import brentq
 
 from sonicproc.borehole.medium import Medium
-from sonicproc.borehole.modes.flexural_table import flexural_slowness
 from sonicproc.borehole.modes.solver import dispersion, group_slowness, phase_slowness
+from sonicproc.borehole.modes.tables.empty import empty_hole
 from sonicproc.errors import UsageError
 
 SPEEDS = [(1800, 400), (2400, 1100), (3000, 1500), (3500, 1950), (4900, 2700), (7000, 3900)]
@@ -96,7 +96,9 @@ def test_the_shipped_table_agrees_with_the_solver():
             rock.mud_density / rock.density,
         ]
         errors.append(
-            flexural_slowness(np.log(model), frequencies) / phase_slowness("flexural", frequencies, rock) - 1
+            empty_hole("flexural").slowness(np.log(model), frequencies)
+            / phase_slowness("flexural", frequencies, rock)
+            - 1
         )
     assert np.median(np.abs(errors)) < 1e-3 and np.abs(errors).max() < 0.01
 

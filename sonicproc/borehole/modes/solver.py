@@ -1,37 +1,33 @@
-"""Guided modes of a fluid-filled hole: the roots of
+"""Guided modes of concentric layers, fluid or solid, isotropic or with a vertical axis, with loss. All is SI.
 
-    f I_n'(f) stress + (rho_mud / rho) (omega a s_shear)^2 I_n(f) displacement = 0
-
-with a the radius, f the mud's radial wavenumber times a, and the wall's response from `wall.py`.
-Roots are counted along a scan from the slow side, not followed from a guess, so a mode cannot be mistaken
-for its neighbour. All is SI.
+`elements.py` states the problem, `eigen.py` finds its modes, and `fields.py` says which is the rock's.
 """
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
+from sonicproc.borehole.layers import Alteration, Layer
 from sonicproc.borehole.medium import Medium
-from sonicproc.borehole.modes.wall import wall_response
-from sonicproc.borehole.relations import tube_slowness
+from sonicproc.borehole.modes.eigen import modes_near, refined, wavenumber_of
+from sonicproc.borehole.modes.elements import System, assemble
+from sonicproc.borehole.modes.fields import MODES, Kind, Mode, chosen
+from sonicproc.borehole.modes.mesh import FINE, Grading, Mesh
 from sonicproc.model import Array
 
-Mode = Literal["stoneley", "flexural", "pseudo_rayleigh"]
-MODES: dict[Mode, tuple[int, int]] = {"stoneley": (0, 0), "flexural": (1, 0), "pseudo_rayleigh": (0, 1)}
-"""Each mode's azimuthal order, and its rank from the slowest root of that order."""
+__all__ = ["Dispersion", "Mode", "Solution", "dispersion", "group_slowness", "phase_slowness", "solve"]
 
-# Fractions of the greatest radial shear wavenumber. At the last, a root is the shear slowness to rounding.
-_SCAN = np.concatenate([np.linspace(1, 0.01, 60), np.geomspace(5e-3, 1e-8, 8)])
-# At high frequency the roots crowd against the mud slowness, but stay pi apart in its radial wavenumber.
-_MUD_SCAN = np.arange(0, 8, 0.5)
-_BISECTIONS = 46  # take a cell of the scan down to the rounding of double precision
-_SECANT_STEPS = 40  # several times what a search that converges needs
-_MOST_LEAKY = 0.1  # imaginary over real slowness; a wave that halves in each wavelength is no longer guided
-_STEP = 1e-5  # relative, for derivatives: near the cube root of the rounding error
+_TRIALS = 4  # slownesses, spread over the range in which the mode can lie
+_NEAREST = 0.07  # radial over axial wavenumber of the first: a quarter percent slower than the body wave
+_CROWDED = 7.0  # radians of the mud's wave in a radius, from which the hole holds several modes
+ONE_MESH = 64.0  # frequencies within this ratio share a mesh
+_AT_ONCE = 64  # frequencies, whose matrices then stay in the processor's cache
+_STEP = 1e-4  # relative, for derivatives
+_ATTEMPTS, _ARTEFACT = 3, 0.02  # at a frequency; and the change of slowness that betrays an artefact
+_SETTLED = 1e-3  # a change of slowness after which the next would be under a millionth
 
 
 @dataclass(frozen=True)
@@ -44,142 +40,195 @@ class Dispersion:
     """Np/m."""
 
 
+@dataclass(frozen=True)
+class Solution:
+    """A mode at some frequencies, with its fields, from which that of a slightly different hole follows."""
+
+    order: int
+    layers: tuple[Layer, ...]
+    alteration: Alteration | None
+    mesh: Mesh
+    system: System
+    frequencies: Array
+    slowness: Array
+    """Complex, in s/m; NaN where the mode does not exist."""
+    fields: Array
+
+    def perturbed(
+        self, layers: tuple[Layer, ...], alteration: Alteration | None = None, factor: float = 1.0
+    ) -> Array:
+        """`slowness` to first order, in slightly different `layers` or at `factor` times the frequencies."""
+        system, found = self.system, np.isfinite(self.slowness)
+        if layers != self.layers or alteration:
+            system = assemble(self.order, layers, alteration or self.alteration, self._moved(layers))
+        # The unknowns of a fluid are scaled by the rock's impedance.
+        impedance = _impedance(self.layers) / _impedance(layers)
+        in_fluid = np.isin(np.arange(len(system.axial)), system.unknowns[system.fluid])
+        shear, omega = layers[-1].material.shear, _omega(layers, factor * self.frequencies[found])
+        fields = self.fields[found] * np.where(in_fluid, impedance, 1)
+        slowness = self.slowness.copy()
+        slowness[found] = (
+            wavenumber_of(system, omega, omega * slowness[found] / shear, fields) / omega * shear
+        )
+        return slowness
+
+    def _moved(self, layers: tuple[Layer, ...]) -> Mesh:
+        old, new = ([0, *(layer.radius for layer in each[:-1])] for each in (self.layers, layers))
+        edges = self.mesh.edges
+        return replace(self.mesh, edges=edges + np.interp(edges.real, old, np.subtract(new, old)))
+
+
+def _impedance(layers: tuple[Layer, ...]) -> float:
+    return layers[-1].material.density / layers[-1].material.shear
+
+
+def _omega(layers: tuple[Layer, ...], frequencies: Array) -> Array:
+    return 2 * np.pi * frequencies * layers[-2].radius * layers[-1].material.shear
+
+
+def solve(
+    mode: Mode,
+    frequencies: Array,
+    layers: tuple[Layer, ...],
+    alteration: Alteration | None = None,
+    grading: Grading = FINE,
+) -> Solution:
+    """The `mode` at (frequencies,) in Hz, which should not span much more than a ratio of ONE_MESH."""
+    kind, shear, omega = MODES[mode], layers[-1].material.shear, _omega(layers, frequencies)
+    trials = _trials(kind, layers, frequencies, alteration.drop if alteration else 0.0)
+    slowest = max(shear, *(layer.material.compressional for layer in layers))
+    wavenumbers = 2 * np.pi * np.array([shear * frequencies.min(), slowest * frequencies.max()])
+    mesh = Mesh.of(layers, alteration, wavenumbers, grading)
+    system = assemble(kind.order, layers, alteration, mesh)
+    rough, rough_fields = modes_near(system, omega, trials / shear)
+    k, fields = np.full(len(omega), np.nan, complex), rough_fields[:, 0].copy()
+    rows = np.arange(len(omega))
+    for _ in range(_ATTEMPTS):
+        place = chosen(kind, layers, mesh, system, omega[rows], rough[rows], rough_fields[rows])
+        rows, place = rows[place >= 0], place[place >= 0]
+        if not len(rows):
+            break
+        found, shapes = _settled(system, omega[rows], rough[rows, place], rough_fields[rows, place])
+        alone = replace(kind, rank=0), layers, mesh, system, omega[rows], found[:, None], shapes[:, None]
+        better = (chosen(*alone) >= 0) & ~(found.real < k[rows].real)
+        k[rows[better]], fields[rows[better]] = found[better], shapes[better]
+        # An artefact of the small eigenproblem becomes some other mode, and the next in line gets its turn.
+        false = ~better | (np.abs(found / rough[rows, place] - 1) > _ARTEFACT)
+        rough[rows, place], rows = np.nan, rows[false]
+    slowness = k / omega * shear
+    return Solution(kind.order, layers, alteration, mesh, system, frequencies, slowness, fields)
+
+
+def _settled(system: System, omega: Array, k: Array, fields: Array) -> tuple[Array, Array]:
+    moving = np.arange(len(k))
+    for _ in range(4):
+        before = k[moving]
+        k[moving], fields[moving] = refined(system, omega[moving], before, fields[moving])
+        moving = moving[np.abs(k[moving] / before - 1) > _SETTLED]
+        if not len(moving):
+            break
+    return k, fields
+
+
+def _trials(kind: Kind, layers: tuple[Layer, ...], frequencies: Array, drop: float) -> Array:
+    """(trials, frequencies) slownesses over the mode's range, closest together where modes crowd.
+
+    Each is a little off the real axis, so that none can fall on a mode.
+    """
+    rock, mud = layers[-1].material, next(layer for layer in layers if layer.part == "mud")
+    tool = max((layer.radius for layer in layers if layer.part == "tool"), default=0.0)
+    loading = mud.material.density / rock.density / (1 - (tool / mud.radius) ** 2)
+    fluid = mud.material.compressional
+    tube, at_wall = math.sqrt(fluid**2 + loading * rock.shear**2), rock.shear / (1 - drop)
+    if kind.bound:
+        body = float(getattr(rock, kind.bound))
+        slowest = fluid if kind.bound == "compressional" else 1.1 * max(tube, at_wall)
+        radial = np.geomspace(_NEAREST, math.sqrt(max((slowest / body) ** 2 - 1, 0.5)), _TRIALS)
+        spread: Array = body * np.sqrt(1 + radial**2 * (1 - 0.05j))
+    else:
+        spread = np.geomspace(fluid, 1.1 * max(tube, at_wall), _TRIALS) * (1 - 0.01j)
+    trials: Array = np.repeat(spread[:, None], len(frequencies), axis=1)
+    size = np.maximum(2 * np.pi * frequencies * fluid * mud.radius, _CROWDED)
+    if size.max() > _CROWDED:
+        # The mud's modes then close in on its slowness, a few radians apart in radial wavenumber.
+        trials = np.vstack([trials, fluid * np.sqrt(1 + np.array([[4 - 1j], [-12 - 1j]]) / size**2)])
+    return trials
+
+
 def phase_slowness(mode: Mode, frequencies: ArrayLike, medium: Medium) -> Array:
     """Phase slowness (s/m) at `frequencies` (Hz, above 0), without loss. NaN where there is no mode."""
-    return _slowness(mode, np.asarray(frequencies, float), medium, np.ones(3)).real
+    return _each(mode, frequencies, _lossless(medium), lambda found: [found.slowness])[0].real
 
 
 def group_slowness(mode: Mode, frequencies: ArrayLike, medium: Medium) -> Array:
     """d(f s) / df in s/m at `frequencies` (Hz), without loss."""
-    return _group(lambda at: phase_slowness(mode, at, medium), np.asarray(frequencies, float))
+    return dispersion(mode, frequencies, _lossless(medium)).group_slowness
 
 
 def dispersion(
     mode: Mode, frequencies: ArrayLike, medium: Medium, reference: float | None = None
 ) -> Dispersion:
-    """Phase and group slowness and attenuation, to first order in 1/Q.
+    """Phase and group slowness and attenuation.
 
     The medium's slownesses hold at the `reference` frequency (Hz), and fall as f^(-1 / (pi Q)), as they do in
-    simulated waveforms. Without a reference they hold at every frequency.
+    simulated waveforms; that is taken to first order in 1 / Q. Without a reference they hold everywhere.
     """
     frequencies = np.asarray(frequencies, float)
-    loss = 1 / np.array([medium.q_compressional, medium.q_shear, medium.q_mud])
 
-    def root(at: Array, nudge: float = 0.0) -> Array:
-        drift = (at[..., None] / reference) ** (-np.arctan(loss) / np.pi) if reference else 1
-        return _slowness(mode, at, medium, drift * (1 + nudge * loss))
+    def slownesses(found: Solution) -> list[Array]:
+        higher = found.perturbed(found.layers, factor=1 + _STEP)
+        return [found.slowness, higher, found.perturbed(_drifted(found.layers))]
 
-    slowness = root(frequencies)
-    # A body wave's slowness has the imaginary part s / 2Q; the mode takes its share of each.
-    absorbed = (root(frequencies, _STEP).real - slowness.real) / (2 * _STEP)
-    attenuation = 2 * np.pi * frequencies * (slowness.imag + absorbed)
-    return Dispersion(slowness.real, _group(lambda at: root(at).real, frequencies), attenuation)
-
-
-def _group(phase: Callable[[Array], Array], frequencies: Array) -> Array:
-    above, below = 1 + _STEP, 1 - _STEP
-    return (above * phase(frequencies * above) - below * phase(frequencies * below)) / (2 * _STEP)
-
-
-def _slowness(mode: Mode, frequencies: Array, medium: Medium, scale: Array) -> Array:
-    """Complex slowness, with the P, shear and mud slownesses multiplied by (..., 3) `scale`."""
-    if not (frequencies > 0).all():
-        raise ValueError("frequencies must be above zero")
-    compressional, shear, mud = np.moveaxis(
-        scale * [medium.compressional, medium.shear, medium.mud_slowness], -1, 0
-    )
-    size = 2 * np.pi * frequencies * medium.radius * shear
-    ratio = relative_slowness(
-        mode, size, mud / shear, shear / compressional, medium.mud_density / medium.density
-    )
-    slowness: Array = ratio * shear
-    return slowness
-
-
-def relative_slowness(
-    mode: Mode, size: ArrayLike, mud_ratio: ArrayLike, vpvs: ArrayLike, density_ratio: ArrayLike
-) -> Array:
-    """The mode's slowness over the shear slowness, from the four numbers on which it depends. They broadcast.
-
-    `size` is omega * radius * shear slowness, `mud_ratio` is Vs over the mud's speed, and `density_ratio` is
-    the mud's density over the rock's. The result is complex: a Stoneley wave faster than shear radiates.
-    """
-    order, rank = MODES[mode]
-    shaped = np.broadcast_arrays(
-        *(np.asarray(item, float) for item in (size, mud_ratio, vpvs, density_ratio))
-    )
-    rock = np.array([item.ravel() for item in shaped])
-
-    def sign(radial: Array) -> Array:
-        positive: Array = _trapped_equation(order, radial, *rock) > 0
-        return positive
-
-    # Slower than both the tube wave and the interface wave of a flat wall, between which the modes lie.
-    slowest = 1.1 * np.sqrt(rock[1] ** 2 + 4 * rock[3] + 2)
-    near_mud = np.sqrt(
-        np.maximum(rock[1] ** 2 - 1 - (_MUD_SCAN[:, None] / rock[0]) ** 2, (_SCAN[-1] * slowest) ** 2)
-    )
-    scan = np.sort(np.concatenate([_SCAN[:, None] * slowest, near_mud]), axis=0)[::-1]
-    signs = sign(scan)
-    passed = np.cumsum(signs[1:] != signs[:-1], axis=0) > rank
-    found, cell, each = passed[-1], passed.argmax(axis=0), np.arange(rock.shape[1])
-    high, low, sign_high = scan[cell, each], scan[cell + 1, each], signs[cell, each]
-    for _ in range(_BISECTIONS):
-        middle = (high + low) / 2
-        same = sign(middle) == sign_high
-        high, low = np.where(same, middle, high), np.where(same, low, middle)
-    ratio: Array = np.sqrt(1 + high**2).astype(complex)
-    if mode == "stoneley":
-        ratio[~found] = _radiating_stoneley(*rock[:, ~found])
-    else:
-        # The flexural wave has no cut-off: it closes on the shear slowness faster than any power.
-        ratio[~found] = 1 if mode == "flexural" else np.nan
-    return ratio.reshape(shaped[0].shape)
-
-
-def _trapped_equation(
-    order: int, radial: Array, size: Array, mud_ratio: Array, vpvs: Array, density_ratio: Array
-) -> Array:
-    """Real and free of poles. `radial` is sqrt((slowness / shear slowness)^2 - 1)."""
-    s = radial * size
-    axial = s**2 + size**2
-    p = np.sqrt(axial - (size / vpvs) ** 2)
-    p_ratio, s_ratio = special.k0e(p) / special.k1e(p), special.k0e(s) / special.k1e(s)
-    if order == 0:
-        p_ratio, s_ratio = 1 / p_ratio, 1 / s_ratio
-    displacement, stress = wall_response(order, axial, size**2, s**2, -order - p * p_ratio, s_ratio / s)
-    squared = axial - (size * mud_ratio) ** 2
-    f = np.maximum(np.sqrt(np.abs(squared)), 1e-30)
-    even = np.where(squared > 0, special.i0e(f), special.j0(f))
-    odd = np.where(squared > 0, special.i1e(f), special.j1(f)) / f
-    pressure, slope = (even, squared * odd) if order == 0 else (odd, even - odd)
-    residual: Array = slope * stress + density_ratio * size**2 * pressure * displacement
-    return residual
-
-
-def _radiating_stoneley(size: Array, mud_ratio: Array, vpvs: Array, density_ratio: Array) -> Array:
-    """Secant search from the tube wave, on the sheet where shear waves travel outwards."""
-
-    def equation(ratio: Array) -> Array:
-        axial = (ratio * size) ** 2
-        # The cuts are turned away from the first quadrant, where the root lies.
-        p, s = (np.sqrt(1j * (axial - body**2)) / np.sqrt(1j) for body in (size / vpvs, size))
-        f = np.sqrt(axial - (size * mud_ratio) ** 2)
-        p_slope = -p * special.kve(1, p) / special.kve(0, p)
-        s_ratio = special.kve(1, s) / (s * special.kve(0, s))
-        displacement, stress = wall_response(0, axial, size**2, s**2, p_slope, s_ratio)
-        slope = f * special.ive(1, f) / special.ive(0, f)
-        residual: Array = slope / size**2 + density_ratio * displacement / stress
-        return residual
-
-    before = tube_slowness(1.0, mud_ratio, density_ratio) * (1 + 1e-4j)
-    now = before * (1 + 1e-3)
-    with np.errstate(all="ignore"):
-        last = equation(before)
-        for _ in range(_SECANT_STEPS):
-            value = equation(now)
-            step = np.where(np.abs(now - before) > 1e-13, value * (now - before) / (value - last), 0)
-            before, last, now = now, value, now - step
-        return np.where(
-            (np.abs(equation(now)) < 1e-8) & (np.abs(now.imag) < _MOST_LEAKY * now.real), now, np.nan
+    slowness, higher, drifted = _each(mode, frequencies, medium, slownesses)
+    phase, group = slowness.real, slowness.real + (higher - slowness).real / _STEP
+    if reference:
+        drift = np.nan_to_num((drifted - slowness).real) / _STEP
+        phase, group = (
+            phase + drift * np.log(frequencies / reference),
+            group + drift * (1 + np.log(frequencies / reference)),
         )
+    # What is left of a trapped mode's loss in perfect rock is the mesh's error.
+    loses = (phase <= medium.shear) | (medium != _lossless(medium))
+    return Dispersion(phase, group, 2 * np.pi * frequencies * np.maximum(slowness.imag, 0) * loses)
+
+
+def _drifted(layers: tuple[Layer, ...]) -> tuple[Layer, ...]:
+    """At a frequency higher by _STEP."""
+
+    def drift(quality: float) -> float:
+        return 1 - _STEP * math.atan(1 / quality) / math.pi
+
+    materials = [
+        replace(m, compressional=m.compressional * drift(m.q_compressional), shear=m.shear * drift(m.q_shear))
+        for m in (layer.material for layer in layers)
+    ]
+    return tuple(layer._replace(material=each) for layer, each in zip(layers, materials, strict=True))
+
+
+def _lossless(medium: Medium) -> Medium:
+    casing = tuple(replace(each, cement=each.cement.lossless) for each in medium.casing)
+    tool = medium.tool and replace(medium.tool, quality=math.inf)
+    return replace(
+        medium, q_compressional=math.inf, q_shear=math.inf, q_mud=math.inf, tool=tool, casing=casing
+    )
+
+
+def _each(
+    mode: Mode, frequencies: ArrayLike, medium: Medium, take: Callable[[Solution], list[Array]]
+) -> Array:
+    """(results, *frequencies.shape) of what is taken from the solutions at any `frequencies`."""
+    given = np.asarray(frequencies, float)
+    if not (given > 0).all():
+        raise ValueError("frequencies must be above zero")
+    distinct, places = np.unique(given, return_inverse=True)
+    results, first = [], 0
+    while first < len(distinct):
+        last = min(int(np.searchsorted(distinct, ONE_MESH * distinct[first])), first + _AT_ONCE)
+        results.append(np.array(take(solve(mode, distinct[first:last], medium.layers, medium.alteration))))
+        first = last
+    taken = np.hstack(results)
+    if mode == "flexural":
+        # It has no cut-off: it closes on shear faster than any power of the frequency.
+        taken = np.where(np.isnan(taken), medium.shear * (1 + 0.5j / medium.q_shear), taken)
+    shaped: Array = taken[:, places.ravel()].reshape(-1, *given.shape)
+    return shaped

@@ -18,7 +18,7 @@ from functools import lru_cache
 import numpy as np
 
 from sonicproc.borehole.medium import Medium
-from sonicproc.borehole.modes.wall import wall_response
+from sonicproc.borehole.synthetic.wall import wall_response
 from sonicproc.compiled import kernel
 from sonicproc.model import Array, Geometry, Source
 

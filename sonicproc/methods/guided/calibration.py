@@ -1,121 +1,210 @@
-"""The hole's size and its mud, fitted to a few dozen frames where nothing states them.
+"""The hole's size, its tool and its mud, fitted to a few dozen frames where nothing states them.
 
-The frequency of the flexural curve's knee gives the diameter. The Stoneley wave gives the mud: its slowness
-in fast rock, and its density in slow rock. Without it, the flexural wave's high frequencies in fast rock
-give the mud's slowness.
+The frequency of the curve's knee gives the diameter. `tool.py` then fits the tool, and `mud.py` the mud.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from sonicproc.borehole import limits
 from sonicproc.borehole.hole import Estimate, Hole, Typical
-from sonicproc.borehole.modes.flexural_table import COMPRESSIONAL, DENSITY_RATIO, DIAMETER, MUD, SHEAR
-from sonicproc.borehole.modes.solver import relative_slowness
-from sonicproc.borehole.relations import MUD_SPREAD, USUAL_DIAMETER
+from sonicproc.borehole.modes.curves import DENSITY_RATIO, DIAMETER, SHEAR, WellCurves
+from sonicproc.borehole.relations import MUD_SPREAD, USUAL_DIAMETER, fastest_mud
+from sonicproc.methods.guided.choice import model_fails
+from sonicproc.methods.guided.evidence import Measured, linearise
 from sonicproc.methods.guided.fit import merit
-from sonicproc.methods.guided.prior import Prior
-from sonicproc.model import Array
+from sonicproc.methods.guided.mud import MudFit, fit_mud
+from sonicproc.methods.guided.prior import Prior, rock_density_sigma, stated_mud_sigma
+from sonicproc.methods.guided.wall import WallState, wall_state
+from sonicproc.methods.guided.wave import GuidedWave
+from sonicproc.methods.picking.picks import Picks
+from sonicproc.model import Array, Block
 from sonicproc.units import INCH
 
 _FIRST_DIAMETERS = (USUAL_DIAMETER, 5 * INCH, 14 * INCH)  # every hole is within reach of one of these
+_MUD = ("mud_slowness", "mud_density")
 _MUD_SIGMA = np.array([MUD_SPREAD, 0.2])  # the spread of the logarithms of slowness and density among muds
 _DIAMETER_SIGMA = 0.3  # half the step between the first diameters
-_FITTED_SIGMA = 0.03  # of a fitted mud: what a tool that is not modelled does to it
 _ROUNDS = 3  # after which the values move by under 1% on simulated wells
-_STONELEY_SIGMA = 0.02  # of its slowness, relative: what a tool that is not modelled does to it
-_INDEPENDENT_FRAMES = 10  # the Stoneley wave's errors are much the same throughout a bed
-_NUDGE = 0.01  # of a logarithm, for derivatives
+_SETTLED = np.array([0.015, 0.08])  # changes of the mud that leave the measured curves as they were
+_TELLING = 0.5  # of its spread among muds; a fit that is no tighter says little
+_MUD_FRAMES = 100  # enough to meet every bed that matters
 
 
-def calibrate(
-    hole: Hole,
-    prior_given: Callable[[Hole], Prior],
-    fit: Callable[[Prior], dict[str, Array]],
-    stoneley: Array,
-) -> Hole:
-    """`hole`, with an estimate of each typical value that nothing states. Those that it has are the start.
+class Best(NamedTuple):
+    """The best candidate of each sampled frame that has one."""
 
-    `stoneley` holds the (frames, 2) slowness and frequency of that wave in the frames that `fit` measures.
-    """
-    missing = [name for name in Typical._fields if not hole.is_stated(name)]
-    usual = {name: Estimate(getattr(Typical(), name), MUD_SPREAD, "a usual value", False) for name in missing}
-    if all(name in hole.estimates for name in missing) and missing != ["mud_slowness"]:
-        return hole
-    hole, free = hole.estimated(**usual | dict(hole.estimates)), np.isin(Typical._fields[1:], missing)
+    measured: Measured
+    rows: Array
+    """In the well."""
+    chosen: dict[str, Array]
 
-    def measure(hole: Hole) -> tuple[Hole, Prior, Array, Array, Array]:
-        prior = prior_given(hole)
-        if "diameter" in missing:
+
+@dataclass(frozen=True)
+class Sample:
+    """Some frames of a well, and how to fit them."""
+
+    wave: GuidedWave
+    block: Block
+    prior_given: Callable[[Hole], Prior]
+    """For every frame of the well."""
+    shear: Array
+    """The well's (frames,) trusted monopole shear, or NaN."""
+    stoneley: Picks
+
+    def measure(self, hole: Hole, free_diameter: bool = False) -> Best:
+        prior = self.prior_given(hole)[self.block.rows]
+        if free_diameter:
             prior.sigma[:, DIAMETER] = _DIAMETER_SIGMA
-        found = fit(prior)
+        found = self.wave.measure(self.block, prior)[0]
         merits = np.nan_to_num(merit(found))
-        best = np.arange(len(merits)), merits.argmax(axis=1)
-        variance = found["covariance"][best].diagonal(axis1=1, axis2=2)
-        return hole, prior, found["model"][best].astype(float), merits[best], variance
+        seen = np.flatnonzero(merits.any(axis=1))
+        best = {name: values[seen, merits.argmax(axis=1)[seen]] for name, values in found.items()}
+        rows = self.block.rows[seen]
+        measured = _measured(best, self.wave, prior[seen], hole, self.stoneley, rows)
+        return Best(measured, rows, best)
 
-    starts = [hole]
+
+def _measured(
+    chosen: dict[str, Array], wave: GuidedWave, prior: Prior, hole: Hole, stoneley: Picks, rows: Array
+) -> Measured:
+    """From one `chosen` candidate, and the `prior`, of each of these `rows` of the well."""
+    tube = np.column_stack([stoneley.reliable, stoneley.error / stoneley.slowness, stoneley.frequency])
+    tube[np.isnan(tube).any(axis=1)] = np.nan
+    # An empty hole's table costs nothing, and serves where there is no Stoneley wave to compare.
+    model = hole if np.isfinite(tube).any() else replace(hole, tool=None, cased=())
+    walled = _may_have_wall(wave, hole)[rows]
+    curve, weight = chosen["curve"], chosen["weight"]
+    tube_curves = WellCurves.of("stoneley", model)[rows]
+    return Measured(chosen["model"].astype(float), curve, weight, tube[rows], prior, tube_curves, walled)
+
+
+def calibrate(hole: Hole, sample: Sample) -> Hole:
+    """`hole`, with an estimate of all that nothing states. Those that it has are the start."""
+    if not hole.is_tool_known and (hole.tool or sample.wave.mode == "quadrupole"):
+        hole = hole.without_tube_mud()
+    missing = [name for name in Typical._fields if not hole.is_stated(name)]
+    if all(name in hole.estimates for name in missing) and missing != ["mud_slowness"]:
+        return _with_tool(hole, sample)
+    usual = {name: Estimate(getattr(Typical(), name), MUD_SPREAD, "a usual value", False) for name in missing}
+    hole = hole.estimated(**usual | dict(hole.estimates))
     if "diameter" in missing:
-        starts = [
-            hole.estimated(diameter=usual["diameter"]._replace(value=each)) for each in _FIRST_DIAMETERS
-        ]
-    hole, prior, models, merits, variance = max(map(measure, starts), key=lambda trial: trial[3].sum())
+        hole = _with_diameter(hole, sample)
+    hole = _with_tool(hole, sample)
+    return _with_mud(hole, sample, usual) if set(missing) & set(_MUD) else hole
+
+
+def _start(hole: Hole, sample: Sample) -> Hole:
+    """The hole in which curves are first measured, while its tool is unknown."""
+    if hole.is_tool_known:
+        return hole
+    if sample.wave.mode == "flexural":
+        return replace(hole, tool=None)
+    from sonicproc.methods.guided.tool import usual_collar
+
+    return replace(hole, tool=usual_collar(hole.typical.diameter))
+
+
+def _with_diameter(hole: Hole, sample: Sample) -> Hole:
+    source, least = f"fitted to the {sample.wave.mode} wave", hole.least_diameter
+    starts = [
+        hole.estimated(diameter=hole.estimates["diameter"]._replace(value=each))
+        for each in sorted({max(each, least) for each in _FIRST_DIAMETERS})
+    ]
+    trials = ((each, sample.measure(_start(each, sample), True)) for each in starts)
+    hole, best = max(trials, key=lambda trial: merit(trial[1].chosen).sum())
     for number in range(_ROUNDS):
         if number:
-            hole, prior, models, merits, variance = measure(hole)
-        seen = merits > 0
-        if "diameter" in missing and seen.any():
-            diameter = limits.HOLE_DIAMETER.clip(np.exp(np.median(models[seen, DIAMETER])))
-            # Soft rock says little about it, and the error says so.
-            sigma = float(np.sqrt(np.median(variance[seen, DIAMETER])))
-            hole = hole.estimated(diameter=Estimate(diameter, sigma, "fitted to the flexural wave"))
-        telling = seen & (variance[:, MUD] < (prior.sigma[:, MUD] / 2) ** 2)
-        seen &= np.isfinite(stoneley).all(axis=1)
-        if free.any() and seen.any():
-            expected = prior.models(np.exp(models[:, SHEAR, None]))[:, 0]
-            models[:, [MUD, DENSITY_RATIO]] = expected[:, [MUD, DENSITY_RATIO]]
-            slowness, density = _fit_mud(np.log(hole.typical[1:]), free, models[seen], stoneley[seen])
-            mud = {
-                "mud_slowness": limits.MUD_SLOWNESS.clip(slowness),
-                "mud_density": limits.MUD_DENSITY.clip(density),
+            best = sample.measure(_start(hole, sample), True)
+        if not len(best.rows):
+            break
+        diameter = max(limits.HOLE_DIAMETER.clip(np.exp(np.median(best.measured.models[:, DIAMETER]))), least)
+        # Soft rock says little about it, and the error says so.
+        sigma = float(np.sqrt(np.median(best.chosen["covariance"][:, DIAMETER, DIAMETER])))
+        hole = hole.estimated(diameter=Estimate(diameter, sigma, source))
+    return hole
+
+
+def _with_tool(hole: Hole, sample: Sample) -> Hole:
+    """A quadrupole is nearly always on a collar. A sonde is fitted only where its diameter is known."""
+    if hole.is_tool_known or (sample.wave.mode == "flexural" and not hole.tool):
+        return hole
+    # The solver, and scipy's linear algebra with it, are loaded only for a well that has a tool.
+    from sonicproc.methods.guided.tool import fit_collar, fit_rod, misfit_of
+
+    measured, rows, _ = sample.measure(_start(hole, sample))
+    if not len(rows):
+        return hole
+    whitened = sample.wave.whitened(sample.block)[np.isin(sample.block.rows, rows)]
+    misfit = misfit_of(
+        sample.wave, whitened, measured, sample.shear[rows], [hole.casing_at(row) for row in rows]
+    )
+    tool = fit_rod(misfit, hole.tool.diameter) if hole.tool else fit_collar(misfit, hole.typical.diameter)
+    return hole.with_fitted_tool(tool, f"fitted to the {sample.wave.mode} wave")
+
+
+def _with_mud(hole: Hole, sample: Sample, usual: dict[str, Estimate]) -> Hole:
+    for _ in range(_ROUNDS):
+        measured, rows, chosen = sample.measure(hole)
+        if not len(rows) or model_fails(chosen):
+            break
+        fitted = _mud_of(hole, measured, rows, sample.wave)
+        source = f"fitted to the {'Stoneley' if fitted.by_stoneley else sample.wave.mode} wave"
+        values = np.multiply(hole.typical[1:], np.exp(fitted.change[:2]))
+        if "mud_slowness" in usual and (values[0] < fastest_mud(values[1]) or fitted.refuted):
+            return hole.without_tube_mud().with_tool_in_the_mud(
+                values[0], {name: usual[name] for name in _MUD if name in usual}
+            )
+        found = zip(
+            _MUD, (limits.MUD_SLOWNESS, limits.MUD_DENSITY), values, fitted.sigma, _MUD_SIGMA, strict=True
+        )
+        hole = hole.estimated(
+            **{
+                name: Estimate(allowed.clip(value), float(sigma), source)
+                for name, allowed, value, sigma, spread in found
+                if name in usual and sigma < _TELLING * spread
             }
-            hole = hole.estimated(
-                **{
-                    name: Estimate(mud[name], _FITTED_SIGMA, "fitted to the Stoneley wave")
-                    for name in mud
-                    if name in missing
-                }
-            )
-        elif "mud_slowness" in missing and telling.any():
-            slowness = limits.MUD_SLOWNESS.clip(np.exp(np.median(models[telling, MUD])))
-            hole = hole.estimated(
-                mud_slowness=Estimate(slowness, _FITTED_SIGMA, "fitted to the flexural wave")
-            )
-        elif "diameter" not in missing:
+        )
+        if (np.abs(fitted.change[:2]) < _SETTLED).all():
             break
     return hole
 
 
-def _fit_mud(now: Array, free: Array, models: Array, stoneley: Array) -> Array:
-    """A robust Gauss-Newton step from `now`, the log mud slowness and density, in those that are `free`."""
-    shear, nudges = models[:, SHEAR], _NUDGE * np.eye(3)[:, 1:, None]
-    size = np.pi * stoneley[:, 1] * np.exp(models[:, DIAMETER] + shear)
-    mud_ratio, density_ratio = (
-        np.exp(models[:, MUD] - shear + nudges[:, 0]),
-        np.exp(models[:, DENSITY_RATIO] + nudges[:, 1]),
-    )
-    vpvs = np.maximum(np.exp(shear - models[:, COMPRESSIONAL]), limits.STABLE_VPVS)
-    modelled = shear + np.log(relative_slowness("stoneley", size, mud_ratio, vpvs, density_ratio).real)
-    usable = np.isfinite(modelled).all(axis=0)
-    residual = (np.log(stoneley[:, 0]) - modelled[0])[usable]
-    jacobian = ((modelled[1:] - modelled[0]) / _NUDGE * free[:, None])[:, usable]
-    stiffness = _MUD_SIGMA**-2
-    full = min(_INDEPENDENT_FRAMES / max(len(residual), 1), 1) / _STONELEY_SIGMA**2
-    weight = np.full(len(residual), full)
-    for _ in range(8):
-        pull = (jacobian * weight) @ residual + stiffness * (np.log(Typical()[1:]) - now) * free
-        step = np.linalg.solve((jacobian * weight) @ jacobian.T + np.diag(stiffness), pull)
-        weight = full / (1 + ((residual - step @ jacobian) / _STONELEY_SIGMA) ** 2)
-    fitted: Array = np.exp(now + step)
-    return fitted
+def _mud_of(hole: Hole, measured: Measured, rows: Array, wave: GuidedWave) -> MudFit:
+    """How the `hole`'s mud must change to suit the `measured` frames, which are these `rows` of the well."""
+    seen = np.flatnonzero(np.isfinite(measured.models[:, SHEAR]))
+    seen = seen[np.unique(np.linspace(0, len(seen) - 1, _MUD_FRAMES).astype(int))]
+    measured, stated = measured[seen], np.array([hole.is_stated(name) for name in _MUD])
+    usual = np.where(stated, 0, np.log(np.divide(Typical()[1:], hole.typical[1:])))
+    linear = linearise(measured, wave.band.summary[0], measured.models)
+    spread = np.where(stated, stated_mud_sigma(), _MUD_SIGMA)
+    has_sonde = hole.hides_a_tool or bool(hole.tool and not hole.tool.is_collar)
+    return fit_mud(linear, _sigma(hole, measured.prior, rows[seen]), usual, spread, has_sonde)
+
+
+def _sigma(hole: Hole, prior: Prior, rows: Array) -> Array:
+    """The `prior`'s, of these `rows`, without the part that is the mud's density."""
+    sigma = prior.sigma.copy()
+    sigma[:, DENSITY_RATIO] = rock_density_sigma(hole)[rows]
+    return sigma
+
+
+def wall_of(
+    chosen: dict[str, Array], wave: GuidedWave, prior: Prior, hole: Hole, stoneley: Picks
+) -> WallState:
+    """From the `chosen` candidate of every frame. The mud is checked again, even if it was stated."""
+    rows = np.arange(len(hole.diameter))
+    if not (_may_have_wall(wave, hole) & np.isfinite(chosen["model"][:, SHEAR])).any():
+        return WallState.unknown(len(rows))
+    measured = _measured(chosen, wave, prior, hole, stoneley, rows)
+    mud = _mud_of(hole, measured, rows, wave)
+    return wall_state(measured, wave.band.summary[0], mud, _sigma(hole, prior, rows))
+
+
+def _may_have_wall(wave: GuidedWave, hole: Hole) -> Array:
+    """(frames,) bools. The tables of altered rock and shale are those of a wireline dipole in open hole."""
+    walled: Array = ~hole.is_cased & (wave.mode == "flexural" and not (hole.tool and hole.tool.is_collar))
+    return walled

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sonicproc.borehole.modes.flexural_table import COMPRESSIONAL, DENSITY_RATIO, MUD, SHEAR
+from sonicproc.borehole.modes.curves import COMPRESSIONAL, DENSITY_RATIO, MUD, SHEAR
 from sonicproc.borehole.relations import tube_slowness
 from sonicproc.methods.depth.running import running_median
 from sonicproc.methods.guided.fit import merit
-from sonicproc.methods.guided.flexural import Flexural
 from sonicproc.methods.guided.pooling import pooled_shear
 from sonicproc.methods.guided.prior import Prior
+from sonicproc.methods.guided.wave import GuidedWave
 from sonicproc.methods.picking.path import Path
 from sonicproc.methods.picking.picks import EDGE, Flag, Picks
 from sonicproc.methods.picking.tracking import choose, track
@@ -21,7 +21,7 @@ _MODEL_ERROR = 0.002  # common to all frequencies, so no fit can see it: mainly 
 _CORRECTION_ERROR = 0.015  # of the correction, for what the model lacks; it matters where that is large
 # Beds and caves scatter the wave. That reaches shear through what the correction has beyond a mild one.
 _SCATTERED, _MILD_CORRECTION = 0.5, 0.13  # calibrated on simulated earths
-# Beyond each of these, picks over 5% wrong become common on simulated wells. `fit_flexural` defines them.
+# Beyond each of these, picks over 5% wrong become common on simulated wells. `fit_wave` defines them.
 _TRUSTED_COHERENCE = 0.7
 _TRUSTED_PROMINENCE = 40.0
 _TRUSTED_OCTAVES = 0.5
@@ -51,9 +51,9 @@ class Shear:
 
 
 def choose_shear(
-    found: dict[str, Array], flexural: Flexural, prior: Prior, path: Path, continuous: Array, stoneley: Picks
+    found: dict[str, Array], wave: GuidedWave, prior: Prior, path: Path, continuous: Array, stoneley: Picks
 ) -> Shear:
-    """Track the candidates of `Flexural.measure` through the well, and rate all but its precision.
+    """Track the candidates of `GuidedWave.measure` through the well, and rate all but its precision.
 
     In a `continuous` earth the wave's time depends on the beds back to the source. A first track, which
     leaves time out, tells what they are.
@@ -111,8 +111,8 @@ def choose_shear(
         present, chosen["prominence"], np.fmax.reduce(found["prominence"], axis=1, initial=0)
     )
     fastest, slowest = (
-        np.fmax(low[:, 0], flexural.trials.shear[0]),
-        np.fmin(high[:, 0], flexural.trials.shear[-1]),
+        np.fmax(low[:, 0], wave.trials.shear[0]),
+        np.fmin(high[:, 0], wave.trials.shear[-1]),
     )
     for condition, flag in (
         (chosen["coherence"] < _TRUSTED_COHERENCE, Flag.LOW_COHERENCE),

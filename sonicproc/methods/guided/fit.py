@@ -1,13 +1,13 @@
-"""From dipole frames to a few measured candidates for the flexural wave in each."""
+"""From dipole or quadrupole frames to a few measured candidates for the rock's wave in each."""
 
 import numpy as np
 
-from sonicproc.borehole.modes.flexural_table import COMPRESSIONAL, SHEAR
-from sonicproc.methods.guided.inversion import Solution, improve
+from sonicproc.borehole.modes.curves import COMPRESSIONAL, SHEAR
+from sonicproc.methods.guided.inversion import Residuals, Solution, improve
 from sonicproc.methods.guided.matching import LATEST, SOURCE_PERIODS, Misfit, Pulse, isolate, misfit
 from sonicproc.methods.guided.prior import Prior, curves
 from sonicproc.methods.guided.scan import Trials, dispersive_semblance, peaks
-from sonicproc.methods.guided.spectra import Band, Spectra
+from sonicproc.methods.guided.spectra import SUMMARY_POINTS, Band, Spectra
 from sonicproc.model import Array
 
 CANDIDATES = 3  # the flexural wave, leaky P, and a higher mode or an alias
@@ -37,11 +37,14 @@ _SCALARS = (
 )
 
 
-def fit_flexural(
-    spectra: Spectra, gain: Array, band: Band, trials: Trials, prior: Prior
+def fit_wave(
+    spectra: Spectra, gain: Array, band: Band, trials: Trials, prior: Prior, order: int
 ) -> tuple[dict[str, Array], Array]:
     """Float32 (frames, CANDIDATES, ...) arrays by name, NaN in spare slots; and the dispersive semblance.
 
+    `order` is the mode's azimuthal order.
+
+    curve, weight: the logarithm of its measured slowness at `Band.summary`, and 1 / its variance.
     model, covariance: see `Solution`, as also for misfit and step.
     octaves: the bandwidth over which the wave is present.
     prominence: see `Pulse`.
@@ -54,9 +57,10 @@ def fit_flexural(
     positions = np.where(spectra.live, band.geometry.positions, np.nan)
     start[~(np.fmax.reduce(positions, axis=1) > np.fmin.reduce(positions, axis=1))] = np.nan
     shapes = dict.fromkeys(_SCALARS, ()) | {"model": (5,), "covariance": (5, 5)}
+    shapes |= dict.fromkeys(("curve", "weight"), (SUMMARY_POINTS,))
     found = {name: np.full((*start.shape, *shape), np.nan, np.float32) for name, shape in shapes.items()}
-    _refine(found, start, spectra, gain, band, prior)
-    _refine(found, _restarts(found, prior), spectra, gain, band, prior)
+    _refine(found, start, spectra, gain, band, prior, order)
+    _refine(found, _restarts(found, prior), spectra, gain, band, prior, order)
     return found, semblance
 
 
@@ -79,7 +83,7 @@ def _restarts(found: dict[str, Array], prior: Prior) -> Array:
 
 
 def _refine(
-    found: dict[str, Array], start: Array, spectra: Spectra, gain: Array, band: Band, prior: Prior
+    found: dict[str, Array], start: Array, spectra: Spectra, gain: Array, band: Band, prior: Prior, order: int
 ) -> None:
     """Fill the slots of `found` that have a `start`."""
     frame, slot = np.nonzero(np.isfinite(start))
@@ -87,12 +91,14 @@ def _refine(
     for _ in range(_PASSES):
         if not len(frame):
             break
-        slowness = curves(models, band.frequencies)
-        pulse = isolate(spectra.whitened[frame], band, slowness, np.maximum(prior.lateness[frame], LATEST))
+        known = prior[frame]
+        slowness = curves(known.curves, models, band.frequencies)
+        pulse = isolate(spectra.whitened[frame], band, slowness, np.maximum(known.lateness, LATEST))
         measured = misfit(pulse, band, spectra.live[frame])
-        expected = prior[frame].models(np.exp(models[:, SHEAR, None]))[:, 0]
-        solution = improve(models, slowness, measured, pulse.oversampling, band, expected, prior.sigma[frame])
+        residuals = Residuals.of(models, slowness, measured, pulse.oversampling, band, order)
+        solution = improve(models, slowness, residuals, band, known)
         described = _describe(solution, pulse, measured, slowness, spectra.colour[frame], band)
+        described |= _summarise(curves(known.curves, models, band.summary[0]), residuals, band)
         described["attenuation"] = _attenuation(
             pulse, spectra.colour[frame], gain[frame], spectra.live[frame], band
         )
@@ -143,6 +149,14 @@ def _describe(
         "time": pulse.time + first - 1 / frequency,
         "duration": last - first + 2 / frequency,
     }
+
+
+def _summarise(modelled: Array, residuals: Residuals, band: Band) -> dict[str, Array]:
+    """The weighted mean residual about each frequency of `Band.summary`, added to the slowness `modelled`."""
+    weight = residuals.cells / residuals.variance * band.omega
+    total = (weight * band.omega) @ band.summary[1]
+    slowness = modelled + (weight * residuals.wavenumber) @ band.summary[1] / (total + np.float32(1e-30))
+    return {"curve": np.log(np.maximum(slowness, modelled / 2)), "weight": total * modelled**2}
 
 
 def _attenuation(pulse: Pulse, colour: Array, gain: Array, live: Array, band: Band) -> Array:

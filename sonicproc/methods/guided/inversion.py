@@ -6,17 +6,17 @@ and what is not known of them ends up in the error of the shear slowness.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from sonicproc.borehole.modes.flexural_table import SHEAR
+from sonicproc.borehole.modes.curves import SHEAR
 from sonicproc.compiled import kernel
 from sonicproc.methods.guided.matching import Misfit
-from sonicproc.methods.guided.prior import curves, head_wave_pull
+from sonicproc.methods.guided.prior import Prior, head_wave_pull, sensitivities
 from sonicproc.methods.guided.spectra import Band
 from sonicproc.model import Array
 
-_NUDGE = 0.01  # in each logarithm, for derivatives: well above the table's rounding
 _MODEL_FLOOR = 0.003  # of the wavenumber: the remains of other waves, and a Q that is not the usual one
 _HEAD_WAVE_ERROR = 0.5  # of its pull on the wavenumber, which is only roughly modelled
 _OUTLIER = 3.0  # sigmas at which a frequency has half its weight; noise seldom goes further
@@ -26,7 +26,7 @@ _LONGEST_STEP = 0.12  # in any logarithm; the curve is far from linear beyond it
 @dataclass(frozen=True)
 class Solution:
     models: Array
-    """(rows, 5), as in `flexural_table`."""
+    """(rows, 5), as a `CurveModel` takes them."""
     covariance: Array
     """(rows, 5, 5), of those logarithms."""
     misfit: Array
@@ -35,28 +35,40 @@ class Solution:
     """How far the logarithm of shear slowness moved."""
 
 
-def improve(
-    models: Array,
-    slowness: Array,
-    measured: Misfit,
-    oversampling: Array,
-    band: Band,
-    prior: Array,
-    sigma: Array,
-) -> Solution:
+class Residuals(NamedTuple):
+    """Of the measured wavenumbers (rad/m) from a model's, as (rows, frequencies)."""
+
+    wavenumber: Array
+    variance: Array
+    """From noise, and from what no curve model holds."""
+    cells: Array
+    """The share of an independent measurement that each frequency is."""
+
+    @classmethod
+    def of(
+        cls, models: Array, slowness: Array, measured: Misfit, oversampling: Array, band: Band, order: int
+    ) -> "Residuals":
+        """`slowness` holds the curves (s/m) of the (rows, 5) `models`, and `oversampling` is (rows,)."""
+        # Only the flexural wave is bound so weakly that it is one with the shear head wave.
+        pull = head_wave_pull(models, slowness, band.frequencies, band.geometry.centre) if order == 1 else 0
+        unmodelled = (_MODEL_FLOOR * slowness * band.omega) ** 2 + (_HEAD_WAVE_ERROR * pull) ** 2
+        return cls(
+            np.where(measured.presence > 0, measured.wavenumber - pull, 0).astype(np.float32),
+            np.asarray(measured.variance + unmodelled + 1e-12, np.float32),
+            np.asarray(measured.presence / oversampling[:, None], np.float32),
+        )
+
+
+def improve(models: Array, slowness: Array, residuals: Residuals, band: Band, known: Prior) -> Solution:
     """Solves (J' W J + P) step = J' W r + P (prior - model), with P = 1 / sigma^2 and Cauchy weights in W.
 
-    r is the `measured` misfit in wavenumber, and J its derivative. `models`, `prior` and `sigma` are (rows,
-    5) logarithms, `slowness` holds the models' (rows, frequencies) curves in s/m, and `oversampling` is
-    (rows,).
+    r is the residual in wavenumber, and J its derivative. `models` are (rows, 5) logarithms, and `slowness`
+    holds their (rows, frequencies) curves in s/m.
     """
-    nudged = curves(models[:, None] + _NUDGE * np.eye(5), band.frequencies)
-    jacobian = (nudged - slowness[:, None]) * (band.omega / np.float32(_NUDGE))
-    head_wave = head_wave_pull(models, slowness, band.frequencies, band.geometry.centre)
-    unmodelled = (_MODEL_FLOOR * slowness * band.omega) ** 2 + (_HEAD_WAVE_ERROR * head_wave) ** 2
-    variance = np.asarray(measured.variance + unmodelled + 1e-12, np.float32)
-    residual = np.where(measured.presence > 0, measured.wavenumber - head_wave, 0).astype(np.float32)
-    cells = np.asarray(measured.presence / oversampling[:, None], np.float32)
+    prior, sigma = known.models(np.exp(models[:, SHEAR, None]))[:, 0], known.sigma
+    jacobian = sensitivities(known.curves, models, band.frequencies, slowness) * band.omega
+    residual, variance, cells = residuals
+    variance = variance + (known.curves.doubt(models, band.frequencies) * slowness * band.omega) ** 2
     weight = cells / variance
     for _ in range(2):
         normal = np.zeros((len(models), 5, 6))

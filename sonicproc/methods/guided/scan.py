@@ -1,4 +1,4 @@
-"""Dispersive semblance: for each trial shear slowness s, with k(f, s) the modelled flexural wavenumber,
+"""Dispersive semblance: for each trial shear slowness s, with k(f, s) the modelled wavenumber,
 
     S(s) = sum_f w(f) |sum_m X_m(f) exp(i k(f, s) x_m)|^2 / (M sum_f w(f) sum_m |X_m(f)|^2)
 
@@ -58,7 +58,7 @@ def dispersive_semblance(spectra: Spectra, band: Band, trials: Trials, prior: Pr
     """(frames, trials), from 0 to 1. Weights lean to low frequencies, where the flexural wave is alone."""
     weights = np.sqrt(band.octaves)
     beams = power(spectra.whitened.transpose(0, 2, 1) @ trials.steering)
-    slowness = curves(prior.models(trials.shear[None]), band.frequencies)
+    slowness = curves(prior.curves, prior.models(trials.shear[None]), band.frequencies)
     stacked = np.zeros(slowness.shape[:2], np.float32)
     _stack(beams, slowness, band.omega / np.float32(trials.wavenumber_step), weights, stacked)
     total = (power(spectra.whitened).sum(axis=1) * weights).sum(axis=1) * spectra.live.sum(axis=1)

@@ -1,6 +1,7 @@
-"""Dipole frames as whitened spectra, so that weak low frequencies count as much as the Airy phase."""
+"""Frames as whitened spectra, so that weak low frequencies count as much as the Airy phase."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy.fft
@@ -11,6 +12,8 @@ from sonicproc.methods.semblance.panel import unit_peak
 from sonicproc.model import Array, Geometry
 
 _LOWEST, _HIGHEST = 0.1, 2.5  # times the dominant frequency; a broad pulse has next to nothing outside
+_SUMMARISED = (0.2, 2.2)  # the same
+SUMMARY_POINTS = 16  # about two to each frequency that a windowed pulse can tell from the next
 _FEWEST_BINS = 16  # so that a short record still has a noise floor to measure
 _SMOOTHING = 1 / 25  # half-width of the level's smoothing, in dominant frequencies; tuned on simulated wells
 _TAPER = 1 / 32  # of the record, at its ends; tuned on simulated wells
@@ -54,6 +57,15 @@ class Band:
         usable = self.frequencies >= _LOWEST * self.dominant
         width: Array = usable / (np.maximum(self.frequencies, 1) * np.float32(self.period * np.log(2)))
         return width
+
+    @cached_property
+    def summary(self) -> tuple[Array, Array]:
+        """A few frequencies at which a measured curve is kept, and which (bins, few) belong to each."""
+        edges = (
+            self.dominant * np.linspace(_SUMMARISED[0] ** 0.5, _SUMMARISED[1] ** 0.5, SUMMARY_POINTS + 1) ** 2
+        )
+        members = (self.frequencies[:, None] >= edges[:-1]) & (self.frequencies[:, None] < edges[1:])
+        return np.asarray((edges[:-1] + edges[1:]) / 2, np.float32), members.astype(np.float32)
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sonicproc.borehole.modes.flexural_table import SHEAR
+from sonicproc.borehole.modes.curves import SHEAR
 from sonicproc.methods.guided.alford import principal_direction, rotate
 from sonicproc.methods.guided.choice import Shear
 from sonicproc.methods.guided.fit import merit
-from sonicproc.methods.guided.flexural import Flexural
 from sonicproc.methods.guided.inversion import shared_hole
 from sonicproc.methods.guided.prior import Prior
+from sonicproc.methods.guided.wall import WallState
+from sonicproc.methods.guided.wave import GuidedWave
 from sonicproc.methods.picking.picks import Picks
 from sonicproc.model import Array, Block
 
@@ -36,21 +37,24 @@ class Splitting:
     greatest: Array
     """Cross energy, as in `Rotation`."""
 
+    def behind(self, wall: WallState) -> "Splitting":
+        """With both waves corrected alike for the state of the `wall`."""
+        fast, slow = (wall.corrected(picks).with_error(0) for picks in (self.fast.picks, self.slow))
+        return replace(self, fast=replace(self.fast, picks=fast), slow=slow)
+
 
 def measure_split(
-    flexural: Flexural, template: Block, components: Array, prior: Prior
+    wave: GuidedWave, template: Block, components: Array, prior: Prior
 ) -> tuple[dict[str, Array], Array]:
     """Rotate the result of `mended`, and fit both waves.
 
     Returns the fields of `Rotation`, each wave's candidates under "fast NAME" and "slow NAME", and the fast
     wave's dispersive semblance.
     """
-    rotation = principal_direction(
-        components, 1 / (flexural.band.dominant * template.geometry.sample_interval)
-    )
+    rotation = principal_direction(components, 1 / (wave.band.dominant * template.geometry.sample_interval))
     (first, along), (second, across) = (
-        flexural.measure(replace(template, waveforms=wave), prior)
-        for wave in rotate(components, rotation.angle)
+        wave.measure(replace(template, waveforms=turned), prior)
+        for turned in rotate(components, rotation.angle)
     )
     swap = _best_shear(second) < _best_shear(first)
     turned = {"angle": rotation.angle + swap * np.pi / 2, "lag": np.where(swap, -rotation.lag, rotation.lag)}

@@ -1,6 +1,6 @@
 """A user's edits, applied to the picks. Slownesses are in s/m, and arrays have one row a frame."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +11,7 @@ from sonicproc.methods.picking.picks import Flag, Picks
 from sonicproc.methods.picking.quality import picks_of
 from sonicproc.methods.picking.scan import Scan
 from sonicproc.methods.picking.search import Setup
-from sonicproc.methods.picking.shear import FROM_DIPOLE, FROM_MONOPOLE, SET_BY_EDIT, prefers_monopole
+from sonicproc.methods.picking.shear import FROM_MONOPOLE, SET_BY_EDIT, best_guided, prefers_monopole
 from sonicproc.methods.semblance.arrivals import Arrivals, find_arrivals
 from sonicproc.model import Array, Block, Edit, Firing
 
@@ -68,25 +68,22 @@ def edited_shear(
     waves: dict[str, Picks],
     shear: Picks,
     source: Array,
-    found: tuple[Picks, Picks],
+    found: Mapping[str, Picks],
     mud: Array,
 ) -> tuple[dict[str, Picks], Picks, Array]:
-    """The `waves`, the final `shear` and its `source`, given what monopole and dipole `found` in the boxes.
+    """The `waves`, the final `shear` and its `source`, given what each firing `found` in the boxes, by wave.
 
-    A value that is set belongs to neither firing, so their own curves are NULL there. A monopole peak as slow
-    as the `mud` is no head wave, and stands only where the dipole has nothing.
+    A value that is set belongs to no firing, so their own curves are NULL there. A monopole peak as slow as
+    the `mud` is no head wave, and stands only where the others have nothing.
     """
-    monopole, dipole = found
-    guided = (monopole.slowness > BELOW_MUD * mud) & np.isfinite(dipole.slowness)
-    monopole = Picks.absent(len(mud)).where(guided, monopole)
-    use_monopole = prefers_monopole(monopole, dipole, has_dipole=True)
-    shear = changes.applied(shear, monopole.where(use_monopole, dipole))
-    new = np.where(changes.boxed, np.where(use_monopole, FROM_MONOPOLE, FROM_DIPOLE), SET_BY_EDIT)
+    guided, code = best_guided(found, len(mud))
+    no_head_wave = (found["s"].slowness > BELOW_MUD * mud) & np.isfinite(guided.slowness)
+    found = {**found, "s": Picks.absent(len(mud)).where(no_head_wave, found["s"])}
+    use_monopole = prefers_monopole(found["s"], guided, has_guided=True)
+    shear = changes.applied(shear, found["s"].where(use_monopole, guided))
+    new = np.where(changes.boxed, np.where(use_monopole, FROM_MONOPOLE, code), SET_BY_EDIT)
     measured = replace(changes, value=np.nan * changes.value)
-    waves = waves | {
-        "s": measured.applied(waves["s"], monopole),
-        "flexural": measured.applied(waves["flexural"], dipole),
-    }
+    waves = waves | {name: measured.applied(waves[name], picks) for name, picks in found.items()}
     return waves, shear, np.where(changes.rows, new + 0 * shear.slowness, source)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from sonicproc.borehole import relations
-from sonicproc.borehole.hole import Hole
+from sonicproc.borehole.hole import TUBE_MUD, Hole
 from sonicproc.methods.picking.candidates import Candidates
 from sonicproc.methods.picking.consistency import BELOW_MUD, Setting
 from sonicproc.methods.picking.scores import ABSENT_SCORE, CLEAR_SCORE, Named, first_arrival_score
@@ -62,6 +62,8 @@ def setting_of(
 ) -> Setting:
     """`head` holds the head waves' candidates, and `named` their labellings. See also `name_waves`."""
     mud, limit = hole.filled("mud_slowness"), mud_limit(hole)
+    if TUBE_MUD in hole.estimates:
+        mud = np.full(len(depth), hole.estimates[TUBE_MUD].value)
     if not hole.is_stated("mud_slowness"):
         # A user who allows a very slow P wave knows that the mud is slower still.
         limit = np.fmax(limit, p_limits[:, 1] / BELOW_MUD)

@@ -1,5 +1,6 @@
-"""Monopole against dipole shear, and both against P."""
+"""Monopole against dipole and quadrupole shear, and all against P."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -11,40 +12,66 @@ from sonicproc.model import Array
 _AGREEMENT = 0.05  # two sigma of a pick that is only just trusted
 _UNTRUSTED_DIPOLE = 2.5  # flagged, it is so much worse for its error than the monopole, on simulated earths
 _TRAILING = 1.15  # a poor dipole pick seldom reads fast by this factor
-ACROSS_BOUNDARY, FROM_MONOPOLE, FROM_DIPOLE, SET_BY_EDIT = 0, 1, 2, 9
+ACROSS_BOUNDARY, FROM_MONOPOLE, FROM_DIPOLE, FROM_QUADRUPOLE, SET_BY_EDIT = 0, 1, 2, 3, 9
 """The codes of DTSM_SOURCE."""
 
 
-def cross_check(waves: dict[str, Picks], has_dipole: bool) -> tuple[dict[str, Picks], Picks, Array]:
-    """The `waves` with the flags they earn from each other, the better shear, and its (frames,) source."""
-    p, monopole, dipole = waves["p"], waves["s"], waves["flexural"]
-    monopole, dipole = (
-        shear.flagged(_unphysical(p, shear), Flag.UNPHYSICAL_VPVS) for shear in (monopole, dipole)
+def _guided(waves: Mapping[str, Picks], frames: int) -> list[Picks]:
+    return [waves.get(name) or Picks.absent(frames) for name in ("flexural", "quadrupole")]
+
+
+def best_guided(waves: Mapping[str, Picks], frames: int) -> tuple[Picks, Array]:
+    """The better of dipole and quadrupole shear, where `waves` has them, and its (frames,) code."""
+    dipole, quadrupole = _guided(waves, frames)
+    use_quadrupole = _badness(quadrupole, 1) < _badness(dipole, 1)
+    use_quadrupole |= np.isfinite(quadrupole.slowness) & (dipole.flags & int(Flag.DOUBTFUL_WAVE) > 0)
+    use_quadrupole |= np.isnan(dipole.slowness) & (quadrupole.flags > dipole.flags)
+    return quadrupole.where(use_quadrupole, dipole), np.where(use_quadrupole, FROM_QUADRUPOLE, FROM_DIPOLE)
+
+
+def cross_check(waves: dict[str, Picks], has_guided: bool) -> tuple[dict[str, Picks], Picks, Array]:
+    """The `waves` with the flags they earn from each other, the best shear, and its (frames,) source."""
+    p = waves["p"]
+    monopole, dipole, quadrupole = (
+        shear.flagged(_unphysical(p, shear), Flag.UNPHYSICAL_VPVS)
+        for shear in (waves["s"], *_guided(waves, len(p.slowness)))
     )
+    dipole, quadrupole = _compared(dipole, quadrupole)
+    guided, code = best_guided({"flexural": dipole, "quadrupole": quadrupole}, len(p.slowness))
     # A guided wave behind shear can pass for it. It is then slow for its P, or even for a poor dipole pick.
     trailing = (monopole.slowness > shear_range(p.slowness)[1]) & ~(
-        monopole.slowness < (1 + _AGREEMENT) * dipole.slowness
+        monopole.slowness < (1 + _AGREEMENT) * guided.slowness
     )
-    trailing |= (monopole.slowness > _TRAILING * dipole.slowness) & (dipole.flags & ~int(Flag.UNCERTAIN) == 0)
+    trailing |= (monopole.slowness > _TRAILING * guided.slowness) & (guided.flags & ~int(Flag.UNCERTAIN) == 0)
     monopole = monopole.flagged(trailing, Flag.DOUBTFUL_WAVE)
-    use_monopole = prefers_monopole(monopole, dipole, has_dipole)
-    allowed = np.maximum(_AGREEMENT * dipole.slowness, 2 * np.hypot(monopole.error, dipole.error))
-    differ = np.abs(monopole.slowness - dipole.slowness) > allowed
-    # A pick that is itself in doubt says nothing against a trusted one, if that was seen in its own frame.
-    monopole, dipole = (
-        one.flagged(differ & (other.trusted | ~one.trusted | np.isnan(one.time)), Flag.SHEAR_MISMATCH)
-        for one, other in ((monopole, dipole), (dipole, monopole))
-    )
-    shear = _confirmed(monopole.where(use_monopole, dipole), monopole, dipole)
+    use_monopole = prefers_monopole(monopole, guided, has_guided)
+    monopole, guided = _compared(monopole, guided)
+    shear = _confirmed(monopole.where(use_monopole, guided), monopole, guided)
     p = p.flagged(_unphysical(p, shear) & (shear.flags == Flag.UNPHYSICAL_VPVS), Flag.UNPHYSICAL_VPVS)
-    source = np.where(np.isnan(shear.slowness), np.nan, np.where(use_monopole, FROM_MONOPOLE, FROM_DIPOLE))
-    return waves | {"p": p, "s": monopole, "flexural": dipole}, shear, source
+    source = np.where(np.isnan(shear.slowness), np.nan, np.where(use_monopole, FROM_MONOPOLE, code))
+    dipole, quadrupole = (
+        guided.where(code == FROM_DIPOLE, dipole),
+        quadrupole.where(code == FROM_DIPOLE, guided),
+    )
+    return waves | {"p": p, "s": monopole, "flexural": dipole, "quadrupole": quadrupole}, shear, source
 
 
-def prefers_monopole(monopole: Picks, dipole: Picks, has_dipole: bool) -> Array:
+def _compared(first: Picks, second: Picks) -> tuple[Picks, Picks]:
+    """Both, flagged where they disagree."""
+    allowed = np.maximum(_AGREEMENT * second.slowness, 2 * np.hypot(first.error, second.error))
+    differ = np.abs(first.slowness - second.slowness) > allowed
+
+    def judged(one: Picks, other: Picks) -> Picks:
+        # A pick that is itself in doubt says nothing against a trusted one that was seen in its own frame.
+        return one.flagged(differ & (other.trusted | ~one.trusted | np.isnan(one.time)), Flag.SHEAR_MISMATCH)
+
+    return judged(first, second), judged(second, first)
+
+
+def prefers_monopole(monopole: Picks, guided: Picks, has_guided: bool) -> Array:
     """(frames,) bools. The better pick is the trusted one or, between equals, the more precise."""
-    better: Array = _badness(monopole, 1) <= _badness(dipole, _UNTRUSTED_DIPOLE)
-    return better & (np.isfinite(monopole.slowness) | (not has_dipole))
+    better: Array = _badness(monopole, 1) <= _badness(guided, _UNTRUSTED_DIPOLE)
+    return better & (np.isfinite(monopole.slowness) | (not has_guided))
 
 
 def _confirmed(shear: Picks, monopole: Picks, dipole: Picks) -> Picks:

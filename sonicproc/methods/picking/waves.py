@@ -33,7 +33,7 @@ FAMILIES = (HEAD_WAVES, TUBE_WAVES)
 @dataclass(frozen=True)
 class Wave:
     family: Family | None
-    """None for the flexural wave, which is fitted by `methods.guided` and not sought on a panel."""
+    """None for a wave that is fitted by `methods.guided` and not sought on a panel."""
     rules: Callable[[Candidates, Mapping[str, scores.Named]], scores.Rules] | None
     limit: Literal["p", "s", "stoneley"] | None
     """Which of the user's limits holds for it."""
@@ -44,6 +44,8 @@ class Wave:
     """Its name in a figure."""
     behind: str = ""
     """The wave whose tail it rides on, and which adds to its error."""
+    source: Source = "dipole"
+    """The firing that holds a wave without a family."""
 
     @property
     def panel(self) -> str:
@@ -51,7 +53,7 @@ class Wave:
 
     @property
     def sources(self) -> tuple[Source, ...]:
-        return self.family.sources if self.family else ("dipole",)
+        return self.family.sources if self.family else (self.source,)
 
 
 WAVES = {
@@ -60,6 +62,7 @@ WAVES = {
     "s": Wave(HEAD_WAVES, scores.shear_rules, "s", "DTSM_MONO", "Monopole shear", "S", behind="p"),
     "leaky_p": Wave(LEAKY_WAVES, scores.leaky_rules, "p"),
     "flexural": Wave(None, None, "s", "DTSM_DIP", "Dipole shear", "S"),
+    "quadrupole": Wave(None, None, "s", "DTSM_QUAD", "Quadrupole shear", "S", source="quadrupole"),
     "stoneley": Wave(TUBE_WAVES, scores.stoneley_rules, "stoneley", "DTST", "Stoneley", "St"),
 }
 """In the order in which they are named: a rule may depend on the waves above it."""

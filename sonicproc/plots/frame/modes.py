@@ -69,7 +69,7 @@ def rock_at(log: Log, suffix: str, hole: Hole, row: int) -> Rock:
     if np.isnan(compressional):
         compressional = float(usual_compressional(np.array(shear)))
         parts = [f"DTSM, Vp/Vs {shear / compressional:.2f} (assumed)"]
-    values = {}
+    values: dict[str, Any] = {}
     for field, (own, name, unit) in _HOLE.items():
         values[field] = float(hole.filled(own)[row])
         assumed = " (assumed)" * bool(np.isnan(getattr(hole, own)[row]))

@@ -26,15 +26,18 @@ def _run(parameters: StcParameters, context: Context) -> list[Curve]:
     from sonicproc.steps.hole import record_estimates
     from sonicproc.steps.picks import publish
     from sonicproc.steps.stc.curves import stc_curves
-    from sonicproc.steps.stc.dipole import record_dipole
+    from sonicproc.steps.stc.dipole import record_band
     from sonicproc.steps.stc.scan import record_search
+    from sonicproc.steps.stc.wall import save_profile
 
     firings = choose_firings(parameters.firing, context.well)
     picked = publish(parameters, context, firings, context.wants_arrays)
     for family, (firing, setup) in picked.searches.items():
         record_search(context, family, firing, setup)
-    if picked.dipole:
-        record_dipole(context, picked.dipole)
+    for guided in picked.guided.values():
+        record_band(context, guided)
+    if context.wants_arrays and firings.dipole:
+        save_profile(context, picked.guided["flexural"].wall, picked.waves["flexural"])
     record_estimates(context, picked.hole)
     if ungained := [firing.name for firing in firings.all if firing.unapplied_gain]:
         context.warn(

@@ -7,7 +7,7 @@ import numpy as np
 from sonicproc.borehole.elastic import poisson_ratio
 from sonicproc.errors import UsageError, suggest
 from sonicproc.methods.guided.splitting import Splitting
-from sonicproc.methods.picking.picks import PICK_SUFFIXES, Flag, bad_receiver_curve
+from sonicproc.methods.picking.picks import PICK_SUFFIXES, Flag, Picks, bad_receiver_curve
 from sonicproc.methods.picking.waves import WAVES
 from sonicproc.model import Array, Curve, Well
 from sonicproc.steps.base import Context
@@ -15,6 +15,7 @@ from sonicproc.steps.stc.firings import Firings
 from sonicproc.steps.stc.parameters import StcParameters
 from sonicproc.steps.stc.picked import Picked
 from sonicproc.steps.stc.steel import PIPE_CURVES, pipe_curves
+from sonicproc.steps.stc.wall import wall_curves, wall_names
 
 _BEARING_NAMES = ("P1AZ", "BEARING")
 _SPLITTING = ("ANISO", "ANISO_ERR", "FAST_ANGLE", "FAST_ANGLE_ERR", "XENE_MIN", "XENE_MAX")
@@ -25,11 +26,11 @@ def curve_names(parameters: StcParameters, firings: Firings, well: Well) -> tupl
     others = ["VPVS", "PR"] if firings.monopole else []
     if firings.monopole and parameters.compensate:
         others += ["DTCO_RX", "DTCO_TX"]
-    if firings.monopole or firings.dipole:
+    if firings.has_shear:
         slownesses.insert(bool(firings.monopole), "DTSM")
         others.append("DTSM_SOURCE")
-    if firings.dipole:
-        others += ["DTSM_DIP_CORR", "DTSM_DIP_FREQ"]
+    fitted = [wave.curve for wave in WAVES.values() if not wave.family and firings.holding(wave.sources)]
+    others += [*(name + suffix for name in fitted for suffix in ("_CORR", "_FREQ")), *wall_names(firings)]
     if firings.components:
         slownesses += ["DTSF", "DTSS"]
         others += [*_SPLITTING, *["FAST_AZIMUTH"] * bool(_bearing_name(parameters, well))]
@@ -55,20 +56,14 @@ def stc_curves(parameters: StcParameters, context: Context, firings: Firings, pi
         curves.append(
             Curve.from_si("DTCO_TX", p.transmitter, "us/ft", "Compressional slowness, transmitter mode", 3)
         )
-    if firings.monopole or firings.dipole:
+    if firings.has_shear:
         curves += shear.curves("DTSM", "Shear")
-        codes = "Where DTSM comes from, 1 monopole, 2 dipole, 0 both sides, 9 set"
+        codes = "Where DTSM comes from, 1 monopole, 2 dipole, 3 quadrupole, 0 both sides, 9 set"
         curves.append(Curve("DTSM_SOURCE", picked.shear_source, "", codes, 0))
-    if dipole := picked.dipole:
-        picks = waves["flexural"]
-        apparent = np.where(picks.flags & int(Flag.EDITED), np.nan, dipole.shear.chosen["apparent"])
-        correction = apparent - picks.slowness
-        groups["flexural"] += [
-            Curve.from_si(
-                "DTSM_DIP_CORR", correction, "us/ft", "Flexural slowness less dipole shear slowness", 2
-            ),
-            Curve("DTSM_DIP_FREQ", picks.frequency, "Hz", "Mean frequency of the flexural wave", 0),
-        ]
+    for name, guided in picked.guided.items():
+        groups[name] += _dispersion_curves(name, waves[name], guided.shear.chosen["apparent"])
+    if dipole := picked.guided.get("flexural"):
+        groups["wall"] = wall_curves(firings, dipole.wall, waves["flexural"], waves["stoneley"])
         if dipole.splitting:
             groups["flexural"] += _splitting_curves(dipole.splitting)
             groups["flexural"] += _azimuth(parameters, context, dipole.splitting.angle)
@@ -86,6 +81,16 @@ def stc_curves(parameters: StcParameters, context: Context, firings: Firings, pi
     if picked.head_waves and in_pipe:
         curves += pipe_curves(picked.steel, picked.head_waves)
     return [*curves, bad_receiver_curve(picked.faulty)]
+
+
+def _dispersion_curves(name: str, picks: Picks, apparent: Array) -> list[Curve]:
+    wave = WAVES[name]
+    correction = np.where(picks.flags & int(Flag.EDITED), np.nan, apparent) - picks.slowness
+    described = f"{name.capitalize()} slowness less {wave.title.lower()} slowness"
+    return [
+        Curve.from_si(f"{wave.curve}_CORR", correction, "us/ft", described, 2),
+        Curve(f"{wave.curve}_FREQ", picks.frequency, "Hz", f"Mean frequency of the {name} wave", 0),
+    ]
 
 
 def _splitting_curves(split: Splitting) -> list[Curve]:

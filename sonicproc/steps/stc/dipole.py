@@ -1,4 +1,4 @@
-"""The passes over a dipole firing, or over the four components of a cross-dipole."""
+"""The passes over a dipole or quadrupole firing, or over the four components of a cross-dipole."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -9,11 +9,12 @@ from sonicproc import units
 from sonicproc.borehole import limits
 from sonicproc.borehole.hole import Hole, Typical
 from sonicproc.errors import UsageError
-from sonicproc.methods.guided.calibration import calibrate
+from sonicproc.methods.guided.calibration import Sample, calibrate, wall_of
 from sonicproc.methods.guided.choice import Shear, choose_shear, model_fails
-from sonicproc.methods.guided.flexural import Flexural
 from sonicproc.methods.guided.prior import Prior, in_earth, prior_of
 from sonicproc.methods.guided.splitting import Splitting, anisotropy_of, measure_split, mended
+from sonicproc.methods.guided.wall import WallState
+from sonicproc.methods.guided.wave import GuidedWave, ShearMode
 from sonicproc.methods.picking.path import Path
 from sonicproc.methods.picking.picks import Picks, receiver_mask
 from sonicproc.model import Array, Block, Firing
@@ -32,19 +33,22 @@ _BY_TRACE = ("despike", "dc")
 
 
 @dataclass(frozen=True)
-class DipoleShear:
+class GuidedShear:
+    firing: Firing
     shear: Shear
     """Of a cross-dipole, the fast wave."""
     faulty: Array
     splitting: Splitting | None
-    flexural: Flexural
+    wave: GuidedWave
     hole: Hole
     """With estimates of all that nothing states."""
+    wall: WallState
     in_boxes: Callable[[Array, Array], Picks]
     """The shear of some rows, sought between their (rows, 2) slownesses whatever P says."""
 
 
-def dipole_shear(
+def guided_shear(
+    mode: ShearMode,
     context: Context,
     firings: Firings,
     hole: Hole,
@@ -52,38 +56,33 @@ def dipole_shear(
     continuous: Array,
     bounds: Array,
     arrays: bool,
-) -> DipoleShear:
-    """The P and Stoneley `waves` may be absent. `bounds` are (frames, 2) limits, NaN for none."""
-    used, depth = _firings(firings), context.well.depth
-    conditioning = _BY_TRACE if firings.components else STANDARD_CONDITIONING
+) -> GuidedShear:
+    """The P, shear and Stoneley `waves` may be absent. `bounds` are (frames, 2) limits, NaN for none."""
+    used, depth = _firings(mode, firings), context.well.depth
+    crossed, source = len(used) > 1, used[0].source
+    conditioning = _BY_TRACE if crossed else STANDARD_CONDITIONING
     sample = context.sample(used[0], conditioning)
-    if firings.components:
+    if crossed:
         bandpass, mend = _in_line_conditioning(context, used[0], sample)
         sample = mend(bandpass(sample))
-    flexural = Flexural.of(sample)
+    wave = GuidedWave.of(mode, sample)
     path, stoneley = Path(depth, sample.geometry, context.well.source_below), waves["stoneley"]
-    p = _compressional(context, waves["p"])
-    _report_gaps(context, hole)
+    p = _compressional(context, source, waves["p"])
+    _report_gaps(context, source, hole)
 
     def prior_given(hole: Hole) -> Prior:
-        return in_earth(prior_of(hole, p, bounds), path, continuous)
+        return in_earth(prior_of(mode, hole, p, bounds), path, continuous)
 
-    tube = np.column_stack([stoneley.reliable, stoneley.frequency])[sample.rows]
-    hole = calibrate(
-        hole,
-        lambda trial: prior_given(trial)[sample.rows],
-        lambda prior: flexural.measure(sample, prior)[0],
-        tube,
-    )
+    hole = calibrate(hole, Sample(wave, sample, prior_given, waves["s"].reliable, stoneley))
     prior, gains = prior_given(hole), receiver_gains(context, used[0])
-    save = _array_saver(context, used[0], flexural) if arrays else None
+    save = _array_saver(context, used[0], wave) if arrays else None
 
     def fit(blocks: Sequence[Block], prior: Prior) -> tuple[Block, Measurements, Array]:
         blocks = [gains.calibrated(each) for each in blocks]
-        if not firings.components:
-            return blocks[0], *flexural.measure(blocks[0], prior)
+        if not crossed:
+            return blocks[0], *wave.measure(blocks[0], prior)
         block, components = mended([bandpass(each) for each in blocks], mend)
-        return replace(block, waveforms=components[0]), *measure_split(flexural, block, components, prior)
+        return replace(block, waveforms=components[0]), *measure_split(wave, block, components, prior)
 
     def measure(*blocks: Block) -> Measurements:
         block, found, semblance = fit(blocks, prior[blocks[0].rows])
@@ -92,40 +91,37 @@ def dipole_shear(
         return found | {"faulty": receiver_mask(block.faulty)}
 
     def in_boxes(rows: Array, boxes: Array) -> Picks:
-        free = prior_of(hole, np.nan * p, np.nan * bounds)[rows]
+        free = prior_of(mode, hole, np.nan * p, np.nan * bounds)[rows]
         free, none = replace(free, limits=boxes), Picks.absent(len(rows))
-        found = _of_wave(
-            fit([context.read(each, rows, conditioning) for each in used], free)[1], waves_split[0]
-        )
+        found = _of_wave(fit([context.read(each, rows, conditioning) for each in used], free)[1], parts[0])
         alone = replace(path, depth=depth[rows])
-        return choose_shear(found, flexural, free, alone, none.trusted, none).picks.with_error(0)
+        return choose_shear(found, wave, free, alone, none.trusted, none).picks.with_error(0)
 
     found = context.map_blocks(measure, *used, conditioning=conditioning)
-    faulty, waves_split = found.pop("faulty"), ("fast ", "slow ") if firings.components else ("",)
-    shears = [
-        choose_shear(_of_wave(found, wave), flexural, prior, path, continuous, stoneley)
-        for wave in waves_split
-    ]
+    faulty, parts = found.pop("faulty"), ("fast ", "slow ") if crossed else ("",)
+    shears = [choose_shear(_of_wave(found, part), wave, prior, path, continuous, stoneley) for part in parts]
     if any(model_fails(shear.chosen) for shear in shears):
         context.warn(
-            "most dipole frames do not fit a flexural wave, so no dipole shear is trusted. "
+            f"most {source} frames do not fit a {mode} wave, so no {source} shear is trusted. "
             "Check its geometry and kind of source (`sonicproc info`), the hole size and the mud."
         )
-    splitting = (
-        anisotropy_of(shears[0], shears[1], found, sample.geometry.centre) if firings.components else None
-    )
-    shear = splitting.fast if splitting else shears[0].pooled(prior, depth, sample.geometry.aperture)
-    return DipoleShear(shear, faulty, splitting, flexural, hole, in_boxes)
+    wall = wall_of(shears[0].chosen, wave, prior, hole, stoneley)
+    if crossed:
+        splitting = anisotropy_of(shears[0], shears[1], found, sample.geometry.centre).behind(wall)
+        return GuidedShear(used[0], splitting.fast, faulty, splitting, wave, hole, wall, in_boxes)
+    shear = replace(shears[0], picks=wall.corrected(shears[0].picks))
+    shear = shear.pooled(prior, depth, sample.geometry.aperture)
+    return GuidedShear(used[0], shear, faulty, None, wave, hole, wall, in_boxes)
 
 
 def _of_wave(found: Measurements, wave: str) -> Measurements:
     return {name.removeprefix(wave): values for name, values in found.items() if name.startswith(wave)}
 
 
-def _firings(firings: Firings) -> list[Firing]:
-    used = [firings.components[pair] for pair in sorted(firings.components)] or list(
-        filter(None, [firings.dipole])
-    )
+def _firings(mode: ShearMode, firings: Firings) -> list[Firing]:
+    if mode == "quadrupole" or not firings.components:
+        return list(filter(None, [firings.quadrupole if mode == "quadrupole" else firings.dipole]))
+    used = [firings.components[pair] for pair in sorted(firings.components)]
     if len({(firing.samples, firing.geometry) for firing in used}) > 1:
         raise UsageError(
             f"firings {', '.join(firing.name for firing in used)} differ in geometry or length, "
@@ -141,10 +137,10 @@ def _in_line_conditioning(context: Context, xx: Firing, sample: Block) -> tuple[
     return bandpass.transform, mender(xx, sample)
 
 
-def _array_saver(context: Context, firing: Firing, flexural: Flexural) -> Callable[[Block, Array], None]:
-    axis = Axis("slowness", flexural.trials.shear / units.US_PER_FT, "us/ft")
+def _array_saver(context: Context, firing: Firing, wave: GuidedWave) -> Callable[[Block, Array], None]:
+    axis = Axis("slowness", wave.trials.shear / units.US_PER_FT, "us/ft")
     save_projection = context.array(
-        "dipole_projection", "", "Dispersive semblance at each shear slowness", axis
+        f"{firing.source}_projection", "", "Dispersive semblance at each shear slowness", axis
     )
     save_waveform = waveform_saver(context, firing)
 
@@ -155,18 +151,18 @@ def _array_saver(context: Context, firing: Firing, flexural: Flexural) -> Callab
     return save
 
 
-def _compressional(context: Context, picks: Picks) -> Array:
+def _compressional(context: Context, source: str, picks: Picks) -> Array:
     if np.isfinite(picks.slowness).any():
         return picks.reliable
     logged = physical_curve(context, _COMPRESSIONAL_NAMES, limits.COMPRESSIONAL_SLOWNESS)
     if np.isfinite(logged).any():
-        context.assume("dipole shear uses the well's own compressional slowness curve")
+        context.assume(f"{source} shear uses the well's own compressional slowness curve")
     else:
-        context.assume("dipole shear has no DTCO, so Vp/Vs follows the mudrock line")
+        context.assume(f"{source} shear has no DTCO, so Vp/Vs follows the mudrock line")
     return logged
 
 
-def _report_gaps(context: Context, hole: Hole) -> None:
+def _report_gaps(context: Context, source: str, hole: Hole) -> None:
     remedies = {"rock_density": "the rock density follows Gardner's relation"}
     remedies |= {
         name: f"the {name.replace('_', ' ')} is taken as its median"
@@ -176,10 +172,12 @@ def _report_gaps(context: Context, hole: Hole) -> None:
     for name, remedy in remedies.items():
         if gaps := int(np.isnan(getattr(hole, name)).sum()):
             where = f" in {gaps} frames that lack it" if hole.is_stated(name) else ""
-            context.assume(f"for dipole shear {remedy}{where}")
+            context.assume(f"for {source} shear {remedy}{where}")
 
 
-def record_dipole(context: Context, dipole: DipoleShear) -> None:
-    band = dipole.flexural.band
+def record_band(context: Context, guided: GuidedShear) -> None:
+    band = guided.wave.band
     used = band.frequencies[band.octaves > 0]
-    context.record("dipole_band", f"{used[0]:.0f}Hz to {used[-1]:.0f}Hz", "Chosen from the data")
+    context.record(
+        f"{guided.firing.source}_band", f"{used[0]:.0f}Hz to {used[-1]:.0f}Hz", "Chosen from the data"
+    )

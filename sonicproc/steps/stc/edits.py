@@ -59,10 +59,10 @@ def edited(parameters: StcParameters, context: Context, picked: Picked) -> Picke
             continue
         found = _in_boxes(changes, _panel_picker(context, picked.searches.get(WAVES[wave].panel)))
         if wave == "s":
-            dipole = _in_boxes(changes, picked.dipole.in_boxes if picked.dipole else None)
+            guided = {name: _in_boxes(changes, each.in_boxes) for name, each in picked.guided.items()}
             mud = picked.hole.filled("mud_slowness")
             waves, shear, source = edited_shear(
-                changes, picked.waves, picked.shear, picked.shear_source, (found, dipole), mud
+                changes, picked.waves, picked.shear, picked.shear_source, {"s": found, **guided}, mud
             )
             picked = replace(picked, waves=waves, shear=shear, shear_source=source)
         else:

@@ -15,6 +15,7 @@ class Firings:
     monopole: Firing | None
     stoneley: Firing | None
     dipole: Firing | None
+    quadrupole: Firing | None
     components: dict[str, Firing]
     """All four of a cross-dipole set, or empty."""
 
@@ -23,8 +24,12 @@ class Firings:
         return next(filter(None, (getattr(self, source) for source in sources)), None)
 
     @property
+    def has_shear(self) -> bool:
+        return bool(self.monopole or self.dipole or self.quadrupole)
+
+    @property
     def all(self) -> tuple[Firing, ...]:
-        used = (self.monopole, self.stoneley, self.dipole, *self.components.values())
+        used = (self.monopole, self.stoneley, self.dipole, self.quadrupole, *self.components.values())
         return tuple({firing.name: firing for firing in used if firing}.values())
 
 
@@ -55,17 +60,15 @@ def _no_aperture(firing: Firing) -> UsageError:
 def choose_firings(choice: str | None, well: Well) -> Firings:
     """The first firing of each kind of source, among those that `choice` names."""
     offered = (well.firings_like(choice) or (well.firing(choice),)) if choice else well.firings
-    monopole, stoneley, dipole = (
+    monopole, stoneley, dipole, quadrupole = (
         next((firing for firing in well.firings_like(source) if firing in offered), None)
         or next((firing for firing in offered if firing.source == source), None)
-        for source in ("monopole", "stoneley", "dipole")
+        for source in ("monopole", "stoneley", "dipole", "quadrupole")
     )
     components = {firing.component: firing for firing in reversed(offered) if firing.component}
     if set(components) != _COMPONENTS:
         components = {}
-    firings = Firings(monopole, stoneley, components.get("xx", dipole), components)
-    if not firings.all:
-        raise UsageError("stc does not pick a quadrupole firing alone. Add another, or state --source.")
+    firings = Firings(monopole, stoneley, components.get("xx", dipole), quadrupole, components)
     for firing in firings.all:
         if firing.geometry.aperture < _LEAST_APERTURE:
             raise _no_aperture(firing)

@@ -9,7 +9,7 @@ from sonicproc.methods.picking.search import Setup
 from sonicproc.methods.picking.steel import Steel
 from sonicproc.model import Array, Firing
 from sonicproc.steps.stc.compensation import Compensated
-from sonicproc.steps.stc.dipole import DipoleShear
+from sonicproc.steps.stc.dipole import GuidedShear
 
 
 @dataclass(frozen=True)
@@ -17,12 +17,13 @@ class Picked:
     waves: dict[str, Picks]
     """Every wave of the table, with all its flags."""
     shear: Picks
-    """The best of the monopole's and the dipole's."""
+    """The best of the monopole's, the dipole's and the quadrupole's."""
     shear_source: Array
     faulty: Array
     hole: Hole
     searches: dict[str, tuple[Firing, Setup]]
-    dipole: DipoleShear | None
+    guided: dict[str, GuidedShear]
+    """By the name of the wave."""
     compensated: dict[str, Compensated]
     steel: Steel
     head_waves: Scan | None

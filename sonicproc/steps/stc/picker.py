@@ -13,13 +13,13 @@ from sonicproc.methods.picking.path import Path
 from sonicproc.methods.picking.picks import Flag, Picks
 from sonicproc.methods.picking.quality import confirmed_faults, flag_missed_fault
 from sonicproc.methods.picking.setting import soft_p
-from sonicproc.methods.picking.shear import ACROSS_BOUNDARY, cross_check
+from sonicproc.methods.picking.shear import ACROSS_BOUNDARY, best_guided, cross_check
 from sonicproc.methods.picking.steel import Steel, find_steel
 from sonicproc.methods.picking.waves import FAMILIES, HEAD_WAVES, LEAKY_WAVES, WAVES
 from sonicproc.steps.base import Context
 from sonicproc.steps.hole import share_hole, well_hole
 from sonicproc.steps.stc.compensation import compensate
-from sonicproc.steps.stc.dipole import dipole_shear
+from sonicproc.steps.stc.dipole import GuidedShear, guided_shear
 from sonicproc.steps.stc.edits import edited
 from sonicproc.steps.stc.firings import Firings
 from sonicproc.steps.stc.parameters import StcParameters
@@ -33,7 +33,8 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
     well, depth = context.well, context.well.depth
     limits = {name: parameters.limits(wave.limit, well) for name, wave in WAVES.items()}
     p_time, continuous = np.full(len(depth), np.nan), np.zeros(len(depth), bool)
-    flexural, dipole = Picks.absent(len(depth)), None
+    guide = Picks.absent(len(depth))
+    guided: dict[str, GuidedShear] = {}
 
     # Scan.
     scans = scan_firings(parameters, context, firings, FAMILIES, arrays)
@@ -44,29 +45,37 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
     if raw:
         found, on_collar = Candidates.of(raw), parameters.on_collar(well)
         find = partial(find_steel, raw, found.within(limits["p"]), depth, hole, on_collar)
-        steel = find(flexural.slowness)
+        steel = find(guide.slowness)
         scans[HEAD_WAVES.name] = left = without_steel(parameters, context, raw, steel)
         if (soft := np.isfinite(soft_p(found if left is raw else Candidates.of(left)))).any():
             scans |= scan_firings(parameters, context, firings, [LEAKY_WAVES], False, np.flatnonzero(soft))
 
     # Estimate the hole, for which a first naming has to do.
-    naming = name_waves(scans, hole, limits, depth, flexural, p_time, steel)
+    naming = name_waves(scans, hole, limits, depth, guide, p_time, steel)
     hole, path = naming.hole, Path(depth, firings.all[0].geometry, well.source_below)
     if firings.monopole:
         continuous = path.continuity(naming.waves["p"])
         p_time = np.where(continuous, path.expected_time(naming.waves["p"]), np.nan)
-    if firings.dipole:
-        dipole = dipole_shear(context, firings, hole, naming.waves, continuous, limits["flexural"], arrays)
-        hole, flexural = dipole.hole, flag_missed_fault(dipole.shear.picks, dipole.faulty, *faults.values())
-        faults[firings.dipole.name] = dipole.faulty
 
-    # Track, with the dipole and the path from the source as evidence too.
-    if raw and dipole and ((again := find(rough_shear(flexural))).pipe.rings != steel.pipe.rings).any():
+    # Fit the guided waves: the quadrupole first, since it tells whether the dipole is on a collar.
+    fitted = {}
+    for mode in ("quadrupole", "flexural"):
+        if firings.holding(WAVES[mode].sources):
+            each = guided_shear(mode, context, firings, hole, naming.waves, continuous, limits[mode], arrays)
+            guided[mode], hole = each, each.hole
+            fitted[mode] = flag_missed_fault(each.shear.picks, each.faulty, *faults.values())
+            faults[each.firing.name] = each.faulty
+    guide = best_guided(fitted, len(depth))[0]
+
+    # Track, with their shear and the path from the source as evidence too.
+    if raw and guided and ((again := find(rough_shear(guide))).pipe.rings != steel.pipe.rings).any():
         steel, naming = again, replace(naming, labellings=None)
         scans[HEAD_WAVES.name] = without_steel(parameters, context, raw, steel)
-    if dipole or continuous.any():
-        naming = name_waves(scans, hole, limits, depth, flexural, p_time, steel, naming)
-    waves, compensated = naming.waves | {"flexural": flexural}, {}
+    if guided or continuous.any():
+        naming = name_waves(scans, hole, limits, depth, guide, p_time, steel, naming)
+    waves, compensated = naming.waves | fitted, {}
+    if firings.dipole:
+        waves |= guided["flexural"].wall.head_waves(waves)
     share_hole(context, hole)
 
     # Check the well as a whole, and compensate.
@@ -74,17 +83,17 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
         doubt, warning = geometry_doubt(waves, context.sample(firings.monopole), bool(firings.stoneley))
         for text in filter(None, [warning, "" if hole.shoe is not None else naming.steel.warning]):
             context.warn(text)
-        waves["s"] = path.flag_timing(waves["s"], continuous, sooner=waves["p"].time, along=flexural)
+        waves["s"] = path.flag_timing(waves["s"], continuous, sooner=waves["p"].time, along=guide)
         waves["p"] = path.flag_timing(waves["p"], continuous)
-        waves["flexural"] = flexural.flagged(naming.steel.suspect, Flag.CASING)
+        waves["flexural"] = waves["flexural"].flagged(naming.steel.suspect, Flag.CASING)
         compensated = compensate(parameters, context, scans[HEAD_WAVES.name], waves, path, continuous, hole)
         waves |= {name: each.picks for name, each in compensated.items()}
         waves = {name: picks.flagged(np.isfinite(picks.slowness), doubt) for name, picks in waves.items()}
 
     # Cross-check, and choose the shear.
     modes = compensated["p"].modes if compensated and not parameters.multishot else None
-    waves |= {name: straight_line_error(waves[name], modes) for name in ("s", "flexural") if modes}
-    waves, shear, source = cross_check(waves, has_dipole=bool(dipole))
+    waves |= {name: straight_line_error(waves[name], modes) for name in ("s", *guided) if modes}
+    waves, shear, source = cross_check(waves, has_guided=bool(guided))
     if modes:
         shear, used = across_boundaries(shear, waves["p"], modes)
         source = np.where(used, ACROSS_BOUNDARY, source)
@@ -94,6 +103,6 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
 
     # Edit.
     picked = Picked(
-        waves, shear, source, faulty, hole, searches, dipole, compensated, steel, head, context.conditioning
+        waves, shear, source, faulty, hole, searches, guided, compensated, steel, head, context.conditioning
     )
     return edited(parameters, context, picked)

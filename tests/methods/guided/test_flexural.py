@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 from scipy.special import rgamma
 
+from sonicproc.borehole.modes.curves import WellCurves
+from sonicproc.borehole.modes.tables.empty import empty_hole
 from sonicproc.methods.guided.alford import principal_direction, rotate
 from sonicproc.methods.guided.prior import Prior, curves, head_wave_pull
 from sonicproc.methods.guided.scan import dispersive_semblance, plan_trials
@@ -22,9 +24,16 @@ def test_the_scan_is_the_literal_sum(offsets):
     spectra = whiten(traces[None], np.ones((1, len(offsets)), bool), band, np.zeros(1, bool))
     trials, prior = (
         plan_trials(band),
-        Prior(MODEL, np.ones((1, 5)), np.array([1e3]), np.array([[0, 1]]), np.zeros(1)),
+        Prior(
+            MODEL,
+            np.ones((1, 5)),
+            np.array([1e3]),
+            np.array([[0, 1]]),
+            np.zeros(1),
+            WellCurves((empty_hole("flexural"),), np.zeros(1, int)),
+        ),
     )
-    wavenumber = curves(prior.models(trials.shear[None])[0], band.frequencies) * band.omega
+    wavenumber = curves(prior.curves, prior.models(trials.shear[None])[0], band.frequencies) * band.omega
     beams = (spectra.whitened * np.exp(1j * wavenumber[:, None] * geometry.positions[:, None])).sum(axis=1)
     weights = np.sqrt(band.octaves)
     literal = np.abs(beams) ** 2 @ weights / (len(offsets) * (np.abs(spectra.whitened) ** 2 @ weights).sum())

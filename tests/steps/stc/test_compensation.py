@@ -160,4 +160,4 @@ def test_shear_seen_from_the_sources_alone_gives_way_to_a_poor_dipole_pick(time,
         return replace(Picks.absent(1), **{name: np.array([value]) for name, value in given.items()})
 
     waves = {"p": picks(120, 1), "s": picks(180, 3, time=time), "flexural": picks(257, 10, 512)}
-    assert cross_check(waves, has_dipole=True)[0]["s"].flags[0] == flags
+    assert cross_check(waves, has_guided=True)[0]["s"].flags[0] == flags

@@ -39,6 +39,9 @@ def edit(well, tmp_path):
     return run
 
 
+WALL = ("ALTERATION", "DTSH", "THOMSEN_GAMMA")  # they rest on dipole shear and the Stoneley wave
+
+
 def changed(after, before):
     return {name for name in before.curves if not np.array_equal(after[name], before[name], equal_nan=True)}
 
@@ -50,10 +53,10 @@ def changed(after, before):
         ("P,Set,,,70", "DTCO", 70, ("DTCO", "VPVS", "PR")),
         ("p,pick,95,115,", "DTCO", 105, ("DTCO", "VPVS", "PR")),
         ("p,pick,36,44,", "DTCO", np.nan, ("DTCO", "VPVS", "PR")),
-        ("s,null,,,", "DTSM", np.nan, ("DTSM", "VPVS", "PR")),
-        ("s,set,,,120", "DTSM", 120, ("DTSM", "VPVS", "PR")),
-        ("s,pick,55,66,", "DTSM_MONO", 60, ("DTSM", "VPVS", "PR")),
-        ("stoneley,set,,,230", "DTST", 230, ("DTST",)),
+        ("s,null,,,", "DTSM", np.nan, ("DTSM", "VPVS", "PR", *WALL)),
+        ("s,set,,,120", "DTSM", 120, ("DTSM", "VPVS", "PR", *WALL)),
+        ("s,pick,55,66,", "DTSM_MONO", 60, ("DTSM", "VPVS", "PR", *WALL)),
+        ("stoneley,set,,,230", "DTST", 230, ("DTST", *WALL)),
     ],
 )
 def test_an_edit_changes_its_own_wave_and_rows(edit, before, line, curve, expected, family):

@@ -1,0 +1,170 @@
+"""The state of the wall in each frame: its alteration, the sound rock's shear, and Thomsen's gamma.
+
+Every state of `evidence.py` counts by its chance, so the errors hold the doubt about which is true.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sonicproc.borehole.layers import recovery
+from sonicproc.borehole.modes.curves import SHEAR
+from sonicproc.methods.guided.evidence import DEPTH, DROP, GAMMA, Linear, Measured, linearise, shares
+from sonicproc.methods.guided.mud import MudFit
+from sonicproc.methods.picking.picks import Flag, Picks
+from sonicproc.model import Array
+
+PROFILE_RADII = np.linspace(1, 4, 25)
+"""Distances from the axis in radii of the hole: about as far as a flexural wave sees."""
+_SOFTEST = 0.2  # C66 over C44; a Stoneley wave that needs less is not slowed by the rock
+_CHUNK = 1024  # frames at a time, so that memory stays flat
+_FAR = 0.01  # a step in any logarithm, after which the curves are looked up again
+_SHAPE_ERROR = 0.2  # of the change that a state makes to shear: no rock has quite the usual profile
+_DROP_ERROR = 0.25  # of the drop, for the same reason
+_PULLED = {"p": 0.09, "s": 0.2}  # of the drop, by which a head wave reads slow; measured on simulated wells
+_TRUSTED_DROP = 0.05  # its error; more, and a wall that matters cannot be told from a sound one
+_TRUSTED_GAMMA, _MEANINGLESS_GAMMA = 0.05, 0.1  # its error; shales have 0.1 to 0.5
+_SIGNIFICANT = 2.0  # sigmas
+_ALTERED = 0.03  # a drop that slows the Stoneley wave as much as a gamma of -0.02 would
+
+
+class Rated(NamedTuple):
+    """(frames,) values, their errors of one sigma, and their QC bits."""
+
+    values: Array
+    error: Array
+    flags: Array
+
+
+@dataclass(frozen=True)
+class WallState:
+    """One value a frame, and NaN where there is no pick."""
+
+    sound: Array
+    """The chance that the rock is sound and isotropic."""
+    change: Array
+    shear_variance: Array
+    """Were it not: the change to the logarithm of the shear slowness that was fitted, and its variance."""
+    drop: Array
+    drop_error: Array
+    depth: Array
+    """Radii of the hole, over which altered rock recovers."""
+    gamma: Array
+    gamma_error: Array
+    """From the Stoneley wave."""
+
+    @classmethod
+    def unknown(cls, frames: int) -> "WallState":
+        return cls(*np.full((len(fields(cls)), frames), np.nan))
+
+    def corrected(self, picks: Picks) -> Picks:
+        """`picks` that were fitted as sound rock, with the other states mixed in by their chance."""
+        other, change = np.nan_to_num(1 - self.sound), np.nan_to_num(self.change)
+        variance = (picks.error / picks.slowness) ** 2
+        more = np.nan_to_num(np.maximum(self.shear_variance - variance, 0))
+        variance = variance + other * (more + (1 - other + _SHAPE_ERROR**2) * change**2)
+        slowness = picks.slowness * np.exp(other * change)
+        return replace(picks, slowness=slowness, error=np.sqrt(variance) * slowness)
+
+    def head_waves(self, waves: Mapping[str, Picks]) -> dict[str, Picks]:
+        """P and monopole shear, with the error that the slower waves in altered rock give them."""
+        drop = np.nan_to_num(np.hypot(self.drop, self.drop_error / 2))
+        return {
+            name: waves[name].with_error(np.nan_to_num(share * drop * waves[name].slowness))
+            for name, share in _PULLED.items()
+        }
+
+    def profile(self, shear: Array) -> Array:
+        """(frames, PROFILE_RADII) slowness, given the sound rock's `shear`."""
+        left = recovery((PROFILE_RADII - 1) / self.depth[:, None])
+        slowness: Array = shear[:, None] / (1 - self.drop[:, None] * left)
+        return slowness
+
+    def alteration(self, shear: Picks) -> Rated:
+        """The drop, its error and its QC bits, which include those of the `shear` that it rests on."""
+        flags = shear.flags | np.where(
+            self.drop_error > np.fmax(_TRUSTED_DROP, self.drop / _SIGNIFICANT), Flag.UNCERTAIN, 0
+        )
+        return _found(self.drop + 0 * shear.slowness, self.drop_error, flags)
+
+    def anisotropy(self, shear: Picks, stoneley: Picks) -> Rated:
+        """Gamma, its error and its QC bits. A wall that is altered or permeable passes for a negative one."""
+        vague = self.gamma_error > _MEANINGLESS_GAMMA
+        slowed = (self.gamma < -_SIGNIFICANT * self.gamma_error) | (self.drop > _ALTERED)
+        flags = (shear.flags | stoneley.flags) & ~int(Flag.GAIN_NOT_APPLIED)
+        flags |= np.where(self.gamma_error > _TRUSTED_GAMMA, Flag.UNCERTAIN, 0) | np.where(
+            slowed, Flag.DOUBTFUL_WAVE, 0
+        )
+        gamma = np.where(vague, np.nan, self.gamma) + 0 * (shear.slowness + stoneley.slowness)
+        return _found(gamma, self.gamma_error, flags)
+
+
+def horizontal_shear(vertical: Picks, gamma: Rated) -> Rated:
+    """sqrt(rho / C66) = the `vertical` slowness / sqrt(1 + 2 gamma), with gamma's error and bits."""
+    stiffer = np.maximum(1 + 2 * gamma.values, _SOFTEST)
+    slowness = vertical.slowness / np.sqrt(stiffer)
+    return Rated(slowness, slowness * gamma.error / stiffer, gamma.flags)
+
+
+def _found(values: Array, error: Array, flags: Array) -> Rated:
+    return Rated(values, error + 0 * values, flags | np.where(np.isnan(values), Flag.NOT_FOUND, 0))
+
+
+def wall_state(measured: Measured, frequencies: Array, mud: MudFit, sigma: Array) -> WallState:
+    """Of the frames that are `walled` and have a model. `sigma` is as for `MudFit.weigh`."""
+    state = WallState.unknown(len(sigma))
+    rows = np.flatnonzero(measured.walled & np.isfinite(measured.models[:, SHEAR]))
+    models = measured.models.copy()
+    for _ in range(3):
+        moved = np.zeros(len(models), bool)
+        for some in np.array_split(rows, -(-len(rows) // _CHUNK)) if len(rows) else ():
+            found, mean = _state(
+                linearise(measured[some], frequencies, models[some]),
+                sigma[some],
+                mud,
+                measured.models[some, SHEAR],
+            )
+            for item in fields(state):
+                getattr(state, item.name)[some] = getattr(found, item.name)
+            step = (mean - models[some]).clip(-0.15, 0.15)
+            moved[some] = (np.abs(step).max(axis=1) > _FAR) & (found.sound < 0.9)
+            models[some] += step
+        rows = np.flatnonzero(moved)
+    return state
+
+
+def _state(linear: Linear, sigma: Array, mud: MudFit, fitted: Array) -> tuple[WallState, Array]:
+    """Given the log shear `fitted` as sound rock. With the (frames, 5) mean of the states' models."""
+    evidence = mud.weigh(linear, sigma)
+    share, models = shares(evidence.chance[0])[0], linear.models[:, None] + evidence.steps
+    unsound = shares(evidence.chance[0, :, 1:])[0]
+    shear, shear_variance = _moments(unsound, models[:, 1:, SHEAR])
+    drop, drop_variance = _moments(share, DROP)
+    depth = (share @ (DROP * DEPTH) + 1e-9) / (drop + 1e-9)
+    mean = (share[:, None] @ models)[:, 0]
+    # Gamma is the amount of shale that would leave the Stoneley wave no residual: a x + b x^2 = excess.
+    a, b = linear.tube[:, 5:7].T
+    excess, excess_variance = _moments(
+        share, evidence.tube_residual[0] + a[:, None] * GAMMA + b[:, None] * GAMMA**2
+    )
+    slope = np.sqrt(np.maximum(a * a + 4 * b * excess, a * a / 16)) + 1e-9
+    gamma = np.where(np.isnan(evidence.tube_variance), np.nan, 2 * excess / (a - slope))
+    gamma_error = np.sqrt(evidence.tube_variance + excess_variance) / slope
+    state = WallState(
+        share[:, 0],
+        shear - fitted,
+        shear_variance + evidence.covariance[:, SHEAR, SHEAR],
+        drop,
+        np.sqrt(drop_variance + (_DROP_ERROR * drop) ** 2),
+        depth,
+        gamma,
+        gamma_error,
+    )
+    return state, mean
+
+
+def _moments(share: Array, values: Array) -> tuple[Array, Array]:
+    mean = (share * values).sum(axis=1)
+    return mean, (share * (values - mean[:, None]) ** 2).sum(axis=1)
