@@ -157,7 +157,8 @@ def _trials(kind: Kind, layers: tuple[Layer, ...], frequencies: Array, drop: flo
 
 def phase_slowness(mode: Mode, frequencies: ArrayLike, medium: Medium) -> Array:
     """Phase slowness (s/m) at `frequencies` (Hz, above 0), without loss. NaN where there is no mode."""
-    return _each(mode, frequencies, _lossless(medium), lambda found: [found.slowness])[0].real
+    slowness: Array = _each(mode, frequencies, _lossless(medium), lambda found: [found.slowness])[0].real
+    return slowness
 
 
 def group_slowness(mode: Mode, frequencies: ArrayLike, medium: Medium) -> Array:
