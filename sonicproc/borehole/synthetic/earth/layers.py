@@ -4,13 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sonicproc.borehole.layers import STEEL, Material, Tool
+from sonicproc.borehole.layers import STEEL, Material, Tool, recovery
 from sonicproc.borehole.synthetic.casing import Bond, gaps
 from sonicproc.borehole.synthetic.earth.grid import Grid
 from sonicproc.borehole.synthetic.earth.profile import Earth
 from sonicproc.model import Array
 
-_SONDE_Q = 10.0  # oil, rubber and joints
 _ISOLATOR = (0.1, 0.9)  # of the way from the source to the nearest receiver
 
 
@@ -33,8 +32,8 @@ class Layers:
 
     def softening(self, radii: Array) -> Array:
         """The rock's moduli at (rings, rows) `radii` over those of sound rock; see `Alteration`."""
-        left = np.clip(1 - (radii - self.outer_radius[-2]) / self.altered_depth, 0, 1)
-        share: Array = (1 - self.drop * left**2) ** 2
+        behind = np.maximum(radii - self.outer_radius[-2], 0)
+        share: Array = (1 - self.drop * recovery(behind / self.altered_depth)) ** 2
         return share
 
 
@@ -82,9 +81,9 @@ def layers_of(earth: Earth, grid: Grid, source: float, nearest: float) -> Layers
 
 
 def _tool_stiffness(tool: Tool, in_isolator: Array, isolator_q: float) -> Array:
-    """Loss in shear alone stops waves along the rod, and spares those in the mud, which squeeze it."""
+    """(5, rows), with loss in shear alone."""
     _, _, c33, c44, _ = tool.material.stiffness
-    lost = 1j * c44 / np.where(in_isolator, isolator_q, STEEL.q_shear if tool.is_collar else _SONDE_Q)
+    lost = 1j * c44 / np.where(in_isolator, isolator_q, tool.quality)
     return _stiffness(c33 + 4 / 3 * lost, c44 + lost)
 
 
