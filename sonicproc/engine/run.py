@@ -79,17 +79,25 @@ def run_chain(
 
 
 def run_near(
-    chain: Chain, recording: Recording, row: int, reach: int, jobs: int = 1, progress: Progress = no_progress
+    chain: Chain,
+    recording: Recording,
+    row: int,
+    reach: int,
+    jobs: int = 1,
+    arrays: Path | None = None,
+    progress: Progress = no_progress,
 ) -> Log:
     """The chain as it holds at `row`, run like a zone on the frames within `reach`. The rest is NULL."""
     plan, frames = plan_chain(chain, recording.well), len(recording.well.depth)
     start = max(min(row - reach, frames - 2 * reach - 1), 0)
     stretch = Stretch.around("", range(start, min(start + 2 * reach + 1, frames)), frames)
     notes, unit = Notes(), chain.output.slowness_unit
-    context = WellContext(recording, jobs, None, progress, unit).within(stretch, notes)
-    with naming(plan.well.path):
+    with naming(plan.well.path), _array_writer(arrays, plan.well, sparse=True) as writer:
+        context = WellContext(recording, jobs, writer, progress, unit).within(stretch, notes)
         for step in plan.steps_at(row):
             add_curves(context.curves, _run_step(step, context))
+    if len(stretch.seen) < frames:
+        context.warn("only the frames nearby were processed, so a close call may differ from the whole log's")
     curves = spliced({}, context.curves, stretch, frames)
     return Log(
         recording.well,
@@ -116,11 +124,11 @@ def _added_to(log: Log, curves: StepCurves, notes: Notes) -> StepCurves:
 
 
 @contextmanager
-def _array_writer(path: Path | None, well: Well) -> Iterator[ArrayWriter | None]:
+def _array_writer(path: Path | None, well: Well, sparse: bool = False) -> Iterator[ArrayWriter | None]:
     if path is None:
         yield None
         return
-    with replacing(path) as temporary, ArrayWriter(temporary, well) as writer:
+    with replacing(path) as temporary, ArrayWriter(temporary, well, sparse) as writer:
         yield writer
 
 

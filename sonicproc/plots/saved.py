@@ -70,6 +70,13 @@ class Saved:
     def frame(self, row: int) -> Array:
         return np.asarray(self.parts[0]["values"][row])
 
+    def profile(self, row: int) -> tuple[Array, Array]:
+        """The last axis and the values of one frame, from its zone's part if it has one."""
+        part = next(
+            (part for part in self.parts[:0:-1] if np.isfinite(part["values"][row]).any()), self.parts[0]
+        )
+        return np.asarray(_last_axis(part)), np.asarray(part["values"][row])
+
     def image(
         self,
         name: str,

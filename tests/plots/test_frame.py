@@ -5,12 +5,14 @@ from numpy.testing import assert_allclose
 import sonicproc
 from sonicproc.engine.sources import load_config
 from sonicproc.io.recording import open_recording
+from sonicproc.model import Geometry
 from sonicproc.parameters import DepthMark
 from sonicproc.plots.canvas import drawing
 from sonicproc.plots.frame.figure import frame_figure
 from sonicproc.plots.frame.gather import gather_frame
 from sonicproc.units import US_PER_FT
 from tests.plots.figures import line, words
+from tests.simulated import bed, simulated_well
 from tests.support import ARRAY, plane_wave, write_well
 
 P, S, STONELEY = 70, 120, 215
@@ -105,10 +107,27 @@ def test_only_the_frames_nearby_and_the_wells_sample_are_read(tmp_path, monkeypa
     (tmp_path / "chain.yaml").write_text("steps: [stc]")
     chain = load_config(tmp_path / "chain.yaml").chain_for(well)
     with open_recording(well, chain.input) as recording:
-        recorded = recording.recorded
-        monkeypatch.setattr(recording, "recorded", lambda at, rows: read.update(rows) or recorded(at, rows))
+        recorded = recording.read
+        monkeypatch.setattr(recording, "read", lambda at, rows: read.update(rows) or recorded(at, rows))
         found = gather_frame(chain, recording, DepthMark(1030.48))
     assert set(range(192, 209)) < read and len(read) < 80
     whole = sonicproc.process(well)
     for pick in found.views[0].picks:
         assert pick.slowness / US_PER_FT == pytest.approx(whole[pick.curve][200], rel=1e-3)
+
+
+def test_the_dipoles_fits_are_numbered_and_explained(tmp_path):
+    def with_stray_wave(_, waveforms):
+        stray = plane_wave(420 * US_PER_FT, 3e3, Geometry(40e-6, ARRAY.offsets), 256, delay=4e-3)
+        return waveforms + 0.5 * np.abs(waveforms).max() * stray
+
+    firings = [{"source": "dipole", "samples": 256, "sample_interval": "40us"}]
+    simulated_well(tmp_path / "well.h5", with_stray_wave, beds=[bed(100, 200, frames=3)], firings=firings)
+    (tmp_path / "chain.yaml").write_text("{output: {slowness_unit: us/m}, steps: [stc]}")
+    figure = figure_at(tmp_path / "well.h5", 1000.15)
+    semblance, shear = line(panel(figure, "Dispersive fit"), "semblance")
+    assert shear[semblance.argmax()] == pytest.approx(200 / 0.3048, rel=0.04)
+    assert line(panel(figure, "Dispersive fit"), "fit 1")[1] == pytest.approx(200 / 0.3048, rel=0.02)
+    chosen, *others, correction = figure.subfigs[1].get_supxlabel().splitlines()
+    assert "us/m was chosen" in chosen and "slower than shear" in correction
+    assert any("rejected, as it departs from the modelled curve" in text for text in others), others

@@ -21,9 +21,10 @@ AxisValues = tuple[str, Array, str]
 
 
 class ArrayWriter(Hdf5Output):
-    def __init__(self, path: Path, well: Well) -> None:
+    def __init__(self, path: Path, well: Well, sparse: bool = False) -> None:
+        """In a `sparse` file, frames that are not saved take neither room nor time."""
         super().__init__(path)
-        self._frames = len(well.depth)
+        self._frames, self._chunks = len(well.depth), sparse or None
         # A failure here is raised by the next write, when there is a writer to close.
         self.file.attrs.update(
             content="arrays", format_version=ARRAYS_VERSION, version=VERSION, well=storable_text(well.name)
@@ -61,7 +62,7 @@ class ArrayWriter(Hdf5Output):
     def _create(self, name: str, unit: str, description: str, axes: Sequence[AxisValues]) -> None:
         group = self.file.create_group(name)
         shape = (self._frames, *(len(values) for _, values, _ in axes))
-        dataset = group.create_dataset("values", shape, np.float32, fillvalue=np.nan)
+        dataset = group.create_dataset("values", shape, np.float32, fillvalue=np.nan, chunks=self._chunks)
         dataset.attrs.update(
             units=unit, description=storable_text(description), axes=["depth", *(axis for axis, _, _ in axes)]
         )

@@ -10,6 +10,7 @@ from sonicproc.methods.depth.running import running_median
 from sonicproc.methods.guided.fit import merit
 from sonicproc.methods.guided.pooling import pooled_shear
 from sonicproc.methods.guided.prior import Prior
+from sonicproc.methods.guided.verdicts import Fits, Verdict
 from sonicproc.methods.guided.wave import GuidedWave
 from sonicproc.methods.picking.path import Path
 from sonicproc.methods.picking.picks import EDGE, Flag, Picks
@@ -38,6 +39,8 @@ class Shear:
     picks: Picks
     chosen: dict[str, Array]
     """The chosen candidate of each frame."""
+    fits: Fits
+    """Every candidate, and what became of it."""
 
     def pooled(self, prior: Prior, depth: Array, aperture: float) -> "Shear":
         """With uncertain picks steadied by their neighbours. The rest stay as they are."""
@@ -124,7 +127,18 @@ def choose_shear(
         (present & model_fails(chosen), Flag.DOUBTFUL_WAVE),
     ):
         picks = picks.flagged(condition, flag)
-    return Shear(picks, chosen)
+    verdicts = {
+        Verdict.CHOSEN: np.arange(candidates.shape[1]) == slot[:, None],
+        Verdict.OUTSIDE: (candidates < low) | (candidates > high),
+        Verdict.NOISE: np.isnan(merit(found)),
+        Verdict.TOO_FAST: too_fast,
+        Verdict.LATE: found["lateness"] > _TRUSTED_LATENESS,
+        Verdict.MISFIT: found["misfit"] > _TRUSTED_MISFIT,
+        Verdict.INCOHERENT: found["coherence"] < _TRUSTED_COHERENCE,
+        Verdict.NARROWER: found["octaves"] < chosen["octaves"][:, None],
+        Verdict.RIVAL: rival,
+    }
+    return Shear(picks, chosen, Fits.judged(candidates, verdicts))
 
 
 def model_fails(chosen: dict[str, Array]) -> bool:

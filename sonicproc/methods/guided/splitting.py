@@ -144,5 +144,12 @@ def anisotropy_of(first: Shear, second: Shear, rotation: dict[str, Array], offse
     )
     angle_error = np.where(split, rotation["error"], np.nan)
     return Splitting(
-        Shear(fast, {"apparent": apparent}), slow, anisotropy, error, angle, angle_error, least, greatest
+        Shear(fast, {"apparent": apparent}, first.fits),
+        slow,
+        anisotropy,
+        error,
+        angle,
+        angle_error,
+        least,
+        greatest,
     )

@@ -15,6 +15,7 @@ from sonicproc.methods.semblance.panel import semblance
 from sonicproc.methods.semblance.variants import Variant, block_arrivals, panel_components
 from sonicproc.model import Array, Block, Firing
 from sonicproc.steps.base import Context
+from sonicproc.steps.gains import receiver_gains
 from sonicproc.steps.stc.firings import choose_firings
 from sonicproc.steps.stc.parameters import StcParameters
 from sonicproc.steps.stc.scan import setup_of, variant_of
@@ -30,7 +31,7 @@ class Family:
     """One family of waves in one frame, in SI."""
 
     kind: str
-    """`monopole` (the head waves), `dipole` or `stoneley`."""
+    """`monopole` (the head waves), `dipole`, `quadrupole` or `stoneley`."""
     firing: Firing
     filtered: Block
     """The frame as it was searched."""
@@ -40,7 +41,7 @@ class Family:
     panel: Array
     """Semblance of `filtered`, (slownesses, samples)."""
     candidates: Arrivals | None
-    """Among which tracking chose. The dipole fit has none on this panel."""
+    """Among which tracking chose. A dispersive fit has none on this panel."""
     rejections: tuple[str, ...] = ()
     """For each candidate, why it was not picked; empty if it was."""
 
@@ -69,13 +70,14 @@ def frame_families(
     for family in FAMILIES:
         if only in (None, family.name) and (firing := firings.holding(family.sources)):
             setup = setup_of(family, parameters, context, firing)
-            searched, scan = _searched(family.name, variant, firing, setup, context.read(firing, rows))
+            block = receiver_gains(context, firing).calibrated(context.read(firing, rows))
+            searched, scan = _searched(family.name, variant, firing, setup, block)
             why = rejections(Candidates.of(scan), family, picks, limits, mud)
             families.append(replace(searched, rejections=tuple(why)))
-    if only in (None, "dipole") and (firing := firings.dipole):
-        families.insert(
-            bool(firings.monopole), _flexural(firing, context.sample(firing), context.read(firing, rows))
-        )
+    for firing in filter(None, [firings.quadrupole, firings.dipole]):
+        if only in (None, firing.source):
+            guided = _guided(firing, context.sample(firing), context.read(firing, rows))
+            families.insert(bool(firings.monopole), guided)
     return families
 
 
@@ -103,7 +105,7 @@ def _searched(kind: str, variant: Variant, firing: Firing, setup: Setup, block: 
     ), scan
 
 
-def _flexural(firing: Firing, sample: Block, block: Block) -> Family:
+def _guided(firing: Firing, sample: Block, block: Block) -> Family:
     geometry = block.geometry
     frequency = typical_frequency(sample)
     window = int(
@@ -112,5 +114,5 @@ def _flexural(firing: Firing, sample: Block, block: Block) -> Family:
     slowness = np.linspace(*_FLEXURAL_RANGE, 2 * _PANEL_STEPS)
     panel = semblance(block.waveforms[0], geometry, slowness, window)
     return Family(
-        "dipole", firing, block, "conditioned", slowness, window * geometry.sample_interval, panel, None
+        firing.source, firing, block, "conditioned", slowness, window * geometry.sample_interval, panel, None
     )

@@ -12,9 +12,16 @@ from sonicproc.plots.header import fitted
 from sonicproc.plots.steps.dispersion import COHERENT_DB
 
 _WIDTH, _ROW, _TITLE, _LINE = 19.0, 3.5, 0.65, 0.15  # inches
-_NARROW = (3.7, 4.6)  # inches: for the side of the report
-_WIDTHS = (1.25, 0.7, 1, 1, 1, 0.85)  # of a row's panels, relative; chosen by eye
-_FAMILIES = {"monopole": "Head waves", "dipole": "Flexural wave", "stoneley": "Stoneley wave"}
+_NARROW = (3.7, 4.8)  # inches: for the side of the report
+# Of a row's panels, relative; chosen by eye.
+_WIDTHS = {"waveforms": 1.25, "spectrum": 0.7, "raw": 1, "filtered": 1, "fit": 0.6, "modes": 1, "map": 0.85}
+_FAMILIES = {
+    "monopole": "Head waves",
+    "dipole": "Flexural wave",
+    "quadrupole": "Quadrupole wave",
+    "stoneley": "Stoneley wave",
+}
+_UNDER_STEEL = "The picks were made after the steel's arrival was subtracted. This is the frame before that."
 _KEY = (
     "Rings are trusted picks, crosses flagged ones, and white dots the candidates that tracking chose from. "
     "Those that it rejected are numbered. Shading is each pick's window."
@@ -22,7 +29,7 @@ _KEY = (
 
 
 def frame_figure(frame: Frame) -> Figure:
-    heights = [_TITLE, *(_ROW + _LINE * len(view.family.rejected) for view in frame.views)]
+    heights = [_TITLE, *(_ROW + _LINE * len(rejected_lines(view, frame)) for view in frame.views)]
     figure = Figure((_WIDTH, sum(heights)), layout="constrained")
     top, *rows = figure.subfigures(len(heights), 1, squeeze=False, height_ratios=heights)[:, 0]
     well = frame.log.well
@@ -38,13 +45,16 @@ def frame_figure(frame: Frame) -> Figure:
 
 
 def narrow_figure(frame: Frame) -> Figure:
-    """The waveforms of its first family, over their semblance."""
+    """The waveforms of its first family, over their semblance and any dispersive fit."""
     figure, panels = Figure(_NARROW), Panels(frame.views[0], frame.slowness_unit)
-    margins = {"left": 0.19, "right": 0.98, "top": 0.95, "bottom": 0.09, "hspace": 0.16}
-    waveforms, semblance = figure.subplots(2, sharex=True, gridspec_kw=margins)
+    margins = {"left": 0.19, "right": 0.98, "top": 0.95, "bottom": 0.09, "hspace": 0.38}
+    fit = frame.views[0].fit
+    figure.set_figheight(_NARROW[1] * (1.4 if fit else 1))
+    waveforms, semblance, *last = figure.subplots(2 + bool(fit), gridspec_kw=margins)
     panels.waveforms(waveforms)
     panels.semblance(semblance, raw=False)
-    waveforms.set_xlabel("")
+    if fit:
+        panels.fit(last[0], fit)
     return figure
 
 
@@ -79,13 +89,14 @@ def rejected_lines(view: View, frame: Frame) -> list[str]:
         peak = f"{found.slowness[slot] / size:.1f} {frame.slowness_unit}"
         time = found.time[slot] / units.MICROSECOND
         lines.append(f"{number}: {peak} at {time:.0f} us is {view.family.rejections[slot]}.")
-    return lines
+    lines += view.fit.lines if view.fit else []
+    return lines + [_UNDER_STEEL] * view.under_steel
 
 
 def _draw_row(row: SubFigure, view: View, frame: Frame) -> None:
     family, panels = view.family, Panels(view, frame.slowness_unit)
     heading = f"{_FAMILIES[family.kind]}, firing {printable(family.firing.name, 30)}, {family.treatment}."
-    if family.kind == "dipole":
+    if view.fit:
         heading += " It is dispersive, so shear is faster than the peak of semblance."
     if family.firing.component:
         heading += " This component is shown as recorded, without rotation."
@@ -97,14 +108,17 @@ def _draw_row(row: SubFigure, view: View, frame: Frame) -> None:
         row.text(0.5, 0.5, "This frame is blank.", ha="center", color=GREY)
         return
     modes = view.modes if view.modes and (view.modes.measured or view.modes.modelled) else None
-    widths = _WIDTHS[: 4 + bool(modes) + bool(modes and modes.group_map)]
-    waveforms, spectrum, raw, filtered, *last = np.ravel(row.subplots(1, len(widths), width_ratios=widths))
-    panels.waveforms(waveforms)
-    panels.spectrum(spectrum)
-    panels.semblance(raw, raw=True)
-    row.colorbar(panels.semblance(filtered, raw=False), ax=filtered, pad=0.01, aspect=30)
+    absent = {"fit": not view.fit, "modes": not modes, "map": not (modes and modes.group_map)}
+    widths = {name: width for name, width in _WIDTHS.items() if not absent.get(name)}
+    axes = dict(zip(widths, row.subplots(1, len(widths), width_ratios=[*widths.values()]), strict=True))
+    panels.waveforms(axes["waveforms"])
+    panels.spectrum(axes["spectrum"])
+    panels.semblance(axes["raw"], raw=True)
+    row.colorbar(panels.semblance(axes["filtered"], raw=False), ax=axes["filtered"], pad=0.01, aspect=30)
+    if view.fit:
+        panels.fit(axes["fit"], view.fit)
     if modes:
-        panels.dispersion(last[0], modes)
+        panels.dispersion(axes["modes"], modes)
     if modes and modes.group_map:
-        mesh = modes.group_map.draw(last[1], frame.slowness_unit)
-        row.colorbar(mesh, ax=last[1], pad=0.01, aspect=30, label=COHERENT_DB)
+        mesh = modes.group_map.draw(axes["map"], frame.slowness_unit)
+        row.colorbar(mesh, ax=axes["map"], pad=0.01, aspect=30, label=COHERENT_DB)

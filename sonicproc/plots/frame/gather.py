@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+import h5py
 import numpy as np
 
 from sonicproc import units
@@ -11,6 +12,7 @@ from sonicproc.engine.plan import plan_chain
 from sonicproc.engine.run import run_near
 from sonicproc.engine.workers import Progress, no_progress
 from sonicproc.errors import UsageError, naming
+from sonicproc.io.atomic import scratch_file
 from sonicproc.io.recording import Recording
 from sonicproc.methods.picking.picks import Picks
 from sonicproc.methods.picking.setting import mud_limit
@@ -18,7 +20,9 @@ from sonicproc.methods.picking.waves import WAVES
 from sonicproc.model import Block, Log, Well
 from sonicproc.parameters import DepthMark
 from sonicproc.plots.frame.families import Family, frame_families
+from sonicproc.plots.frame.fit import Fit
 from sonicproc.plots.frame.modes import Modes, Rock, frame_modes, rock_at
+from sonicproc.plots.results import StepResult, step_results
 from sonicproc.steps.hole import recorded_estimates, well_hole
 from sonicproc.steps.stc.parameters import StcParameters
 
@@ -28,6 +32,7 @@ NEIGHBOURS = 200
 _WAVES = {
     "monopole": {"DTCO": "P", "DTSM_MONO": "S"},
     "dipole": {"DTSM_DIP": "S"},
+    "quadrupole": {"DTSM_QUAD": "S"},
     "cross-dipole": {"DTSF": "Fast S", "DTSS": "Slow S"},
     "stoneley": {"DTST": "St"},
 }
@@ -53,6 +58,9 @@ class View:
     raw: Block
     picks: tuple[Pick, ...]
     modes: Modes | None
+    fit: Fit | None
+    under_steel: bool
+    """The picks were made after the arrival of a pipe or a collar was subtracted."""
 
 
 @dataclass(frozen=True)
@@ -83,20 +91,22 @@ def gather_frame(
     """The frame nearest to `depth`. A pick depends on its neighbours, so the chain is run on those too."""
     with naming(recording.well.path):
         row = nearest_row(recording.well, depth)
-    log = run_near(_up_to_stc(chain), recording, row, NEIGHBOURS, jobs, progress)
-    return Frames(chain, recording, log).at(row)
+    with scratch_file("arrays.h5") as arrays:
+        log = run_near(_up_to_stc(chain), recording, row, NEIGHBOURS, jobs, arrays, progress)
+        with h5py.File(arrays, "r", locking=False) as file:
+            return Frames(chain, recording, [*step_results(log, file)][-1]).at(row)
 
 
 class Frames:
-    """The frames of a `log`, as the first `stc` of its `chain` treats them."""
+    """Frames as the first `stc` of a `chain` treats them, given its `result`."""
 
-    def __init__(self, chain: Chain, recording: Recording, log: Log) -> None:
-        self._recording, self._log, self._unit = recording, log, chain.output.slowness_unit
+    def __init__(self, chain: Chain, recording: Recording, result: StepResult) -> None:
+        self._recording, self._result, self._unit = recording, result, chain.output.slowness_unit
         self._plan, self._context = plan_chain(chain, recording.well), WellContext(recording)
 
     def at(self, row: int, only: str | None = None) -> Frame:
         """Every family of waves with its dispersion, or `only` one without."""
-        log, context, steps, views = self._log, self._context, self._plan.steps_at(row), list[View]()
+        log, context, steps, views = self._result.log, self._context, self._plan.steps_at(row), list[View]()
         stc = next(step for step in steps if isinstance(step.link.parameters, StcParameters))
         parameters, suffix = stc.link.parameters, stc.link.suffix
         assert isinstance(parameters, StcParameters)
@@ -104,6 +114,8 @@ class Frames:
         with naming(log.well.path):
             hole = well_hole(parameters, context).estimated(**recorded_estimates(log, stc.label))
             rock, mud = rock_at(log, suffix, hole, row), float(mud_limit(hole)[row])
+            pipe = self._result.curve("PIPE_AMPLITUDE")
+            steel = parameters.on_collar(log.well) or bool(pipe and np.isfinite(pipe.values[row]))
             for family in frame_families(
                 parameters, context, row, _picks_by_wave(log, row, suffix), mud, only
             ):
@@ -113,7 +125,9 @@ class Frames:
                 picks = tuple(_pick(log, row, curve, suffix, wave) for curve, wave in waves.items())
                 first = not only and all(view.family.firing is not family.firing for view in views)
                 modes = frame_modes(self._recording, steps, stc, family.firing, row, rock) if first else None
-                views.append(View(family, raw, picks, modes))
+                curve = next(iter(_WAVES[family.kind]))
+                fit = None if family.candidates else Fit.of(self._result, family.kind, curve, row)
+                views.append(View(family, raw, picks, modes, fit, steel and family.kind == "monopole"))
         return Frame(log, row, suffix, self._unit, tuple(views), rock)
 
 

@@ -12,6 +12,7 @@ from sonicproc.methods.semblance.panel import unit_peak
 from sonicproc.model import Array, Block
 from sonicproc.plots.canvas import COHERENCE_MAP, GREY, INK, KILO, MILLI, ORANGE, RED, SKY, SMALL
 from sonicproc.plots.frame.families import raw_panel
+from sonicproc.plots.frame.fit import Fit
 from sonicproc.plots.frame.gather import Pick, View
 from sonicproc.plots.frame.modes import Modes
 from sonicproc.plots.results import compressed
@@ -119,6 +120,9 @@ class Panels:
         axes.set(xlabel="Window opens at the array centre, ms")
         axes.set_title("Raw semblance" if raw else "Filtered semblance")
         return image
+
+    def fit(self, axes: Axes, fit: Fit) -> None:
+        fit.draw(axes, {pick.slowness / self.size: COLOURS[pick.curve] for pick in self.picks})
 
     def dispersion(self, axes: Axes, modes: Modes) -> None:
         for name, (frequency, slowness) in modes.measured.items():

@@ -40,7 +40,7 @@ def save_report(
         before, after = _asset("viewer.html").split("<!-- intervals -->")
         body = [
             _about(summary, len(summary.warnings) + len(contents.warnings)),
-            Markup(f"{before}{interval_list(log, intervals, source)}{after}"),
+            Markup(f"{before}{interval_list(log, results, intervals, source)}{after}"),
             *overview(log, summary, contents.warnings),
             *vendor_table(results),
             *repeat_table(contents.repeats),

@@ -3,32 +3,41 @@
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
+
 from sonicproc.engine.chain import Chain
 from sonicproc.engine.summary import ratings
 from sonicproc.io.recording import Recording
-from sonicproc.methods.picking.shear import FROM_MONOPOLE
 from sonicproc.model import Log
 from sonicproc.plots.canvas import png_bytes
 from sonicproc.plots.frame.figure import frame_lines, narrow_figure
 from sonicproc.plots.frame.gather import Frames
 from sonicproc.plots.markup import Markup, bullets, picture, tag
 from sonicproc.plots.report.intervals import Interval
+from sonicproc.plots.results import StepResult
 
 _LISTED = 100  # of each kind
 _WITH_FRAME = 6
+_FAMILIES = {"DTCO": "monopole", "DTST": "stoneley", "DTSF": "dipole", "DTSS": "dipole"}
+_SHEARS = {"dipole": "DTSM_DIP", "quadrupole": "DTSM_QUAD", "monopole": "DTSM_MONO"}
 
 
-def interval_list(log: Log, intervals: Sequence[Interval], source: tuple[Chain, Recording] | None) -> Markup:
+def interval_list(
+    log: Log,
+    results: Sequence[StepResult],
+    intervals: Sequence[Interval],
+    source: tuple[Chain, Recording] | None,
+) -> Markup:
     if not intervals:
         clean = "Nothing is flagged, NULL, edited or unlike another log."
         return tag("p", clean if ratings(log) else "No curve of this log has QC bits.", class_="quiet")
-    suffix = next((link.suffix for link in source[0].steps if link.name == "stc"), None) if source else None
-    frames = Frames(*source, log) if source and suffix is not None else None
+    stc = next((result for result in results if result.name == "stc"), None)
+    frames = Frames(*source, stc) if source and stc else None
     counts, items, drawn = Counter[str](), [], 0
     for interval in intervals:
         counts[interval.kind] += 1
         if counts[interval.kind] <= _LISTED:
-            family = _family(log, interval, suffix or "") if frames and drawn < _WITH_FRAME else None
+            family = _family(stc, interval) if frames and stc and drawn < _WITH_FRAME else None
             evidence = _evidence(frames, interval.worst, family) if frames and family else []
             items.append(_item(log, interval, evidence))
             drawn += bool(evidence)
@@ -40,14 +49,14 @@ def interval_list(log: Log, intervals: Sequence[Interval], source: tuple[Chain, 
     return tag("div", chooser, tag("ol", *items, id="intervals"), tag("p", more, class_="quiet"))
 
 
-def _family(log: Log, interval: Interval, suffix: str) -> str | None:
-    """The family of waves that explains a curve of `stc`."""
-    if interval.curve in (f"DTSM{suffix}", f"DTSF{suffix}", f"DTSS{suffix}"):
-        by_monopole = (
-            interval.curve.startswith("DTSM") and log[f"DTSM_SOURCE{suffix}"][interval.worst] == FROM_MONOPOLE
-        )
-        return "dipole" if f"DTSM_DIP{suffix}" in log and not by_monopole else "monopole"
-    return {f"DTCO{suffix}": "monopole", f"DTST{suffix}": "stoneley"}.get(interval.curve)
+def _family(stc: StepResult, interval: Interval) -> str | None:
+    """The family of waves that explains a curve of `stc`. Shear may have come from any of three."""
+    name = interval.curve.removesuffix(stc.suffix) if interval.curve.endswith(stc.suffix) else ""
+    if name != "DTSM":
+        return _FAMILIES.get(name)
+    held = {kind: own.values for kind, each in _SHEARS.items() if (own := stc.curve(each))}
+    shear = stc.log[interval.curve][interval.worst]
+    return min(held, key=lambda kind: np.nan_to_num(abs(held[kind][interval.worst] - shear), nan=np.inf))
 
 
 def _evidence(frames: Frames, row: int, family: str) -> list[Markup]:

@@ -13,6 +13,7 @@ from sonicproc.methods.guided.calibration import Sample, calibrate, wall_of
 from sonicproc.methods.guided.choice import Shear, choose_shear, model_fails
 from sonicproc.methods.guided.prior import Prior, in_earth, prior_of
 from sonicproc.methods.guided.splitting import Splitting, anisotropy_of, measure_split, mended
+from sonicproc.methods.guided.verdicts import Fits
 from sonicproc.methods.guided.wall import WallState
 from sonicproc.methods.guided.wave import GuidedWave, ShearMode
 from sonicproc.methods.picking.path import Path
@@ -105,6 +106,8 @@ def guided_shear(
             f"most {source} frames do not fit a {mode} wave, so no {source} shear is trusted. "
             "Check its geometry and kind of source (`sonicproc info`), the hole size and the mud."
         )
+    if arrays:
+        _save_fits(context, source, shears[0].fits)
     wall = wall_of(shears[0].chosen, wave, prior, hole, stoneley)
     if crossed:
         splitting = anisotropy_of(shears[0], shears[1], found, sample.geometry.centre).behind(wall)
@@ -149,6 +152,13 @@ def _array_saver(context: Context, firing: Firing, wave: GuidedWave) -> Callable
         save_waveform(block)
 
     return save
+
+
+def _save_fits(context: Context, source: str, fits: Fits) -> None:
+    rows, axis = np.arange(len(fits.slowness)), Axis("candidate", 1 + np.arange(fits.slowness.shape[1]))
+    save = context.array(f"{source}_candidates", "us/ft", "Shear slowness of each dispersive fit", axis)
+    save(rows, fits.slowness / units.US_PER_FT)
+    context.array(f"{source}_verdicts", "", "What became of each fit, as bits", axis)(rows, fits.verdicts)
 
 
 def _compressional(context: Context, source: str, picks: Picks) -> Array:
