@@ -212,3 +212,30 @@ def test_no_home_no_display_and_no_pyplot(tmp_path):
     done = subprocess.run(command, env=environment | home, cwd=ROOT, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
     assert np.ptp(imread(tmp_path / "log.png")) > 0.5
+
+
+def test_tracks_of_a_quadrupole_of_casing_and_of_the_wall(tmp_path):
+    radius = np.array([1.0, 2, 3])
+    curves = picks("DTSM_QUAD", 2 * P) | picks("DTSH", 1.8 * P) | picks("ALTERATION", P / 5, FLAGS, unit="%")
+    curves |= {"THOMSEN_GAMMA": (0.1,), "PIPE_RINGING": (0.9,), "PIPE_AMPLITUDE": (-P / 5, "dB")}
+    arrays = {
+        "stc/quadrupole_projection": ridge(2 * P),
+        "stc/monopole_waveform": (np.tile(TIME == 700, (20, 1)), ("time", TIME, "us")),
+        "stc/shear_profile": (P[:, None] * [1.2, 1.05, 1], ("radius", radius, "hole radii")),
+    }
+    figure = figure_of(*made_log(tmp_path, DEPTH, ["stc"], curves, arrays))
+    for title, name, values in (
+        ("Quadrupole projection", "DTSM_QUAD", 2 * P),
+        ("Horizontal shear", "DTSH", 1.8 * P),
+        ("Alteration", "ALTERATION flagged", P[7] / 5),
+        ("Thomsen gamma", "THOMSEN_GAMMA", 0.1),
+        ("Pipe ringing", "PIPE_RINGING", 0.9),
+        ("Pipe amplitude", "PIPE_AMPLITUDE", -P / 5),
+        ("Variable density", "Steel, without the mud", 57 * 10.75),
+    ):
+        assert_allclose(line(track(figure, title), name)[0], values, rtol=1e-3)
+    assert_allclose(
+        at_depths(track(figure, "Shear profile"), DEPTH)[0][:, [0, -1]], [[20, 0]] * 20, atol=1e-3
+    )
+    image, time = at_depths(track(figure, "Variable density"), DEPTH)
+    assert_allclose(time[image.argmax(axis=1)], 700, atol=10)

@@ -28,7 +28,8 @@ _WEIGHTS: dict[Kind, float] = {
     "edited": 0.5,
 }
 _WRONG_WAVE_WEIGHT = 2  # of a flag that doubts which wave a pick is
-_CURVE_WEIGHTS = {"DTCO": 4, "DTSM": 3, "DTST": 2}  # by how much they are used; any other has 1
+# By how much they are used. What follows from them is flagged wherever they are, and so counts for little.
+_CURVE_WEIGHTS, _OTHER_CURVES = {"DTCO": 4, "DTSM": 3, "DTSF": 2, "DTSS": 2, "DTST": 2}, 0.25
 _BRIDGED = 2  # good frames, across which a stretch goes on
 _SIGMAS = 3  # of the difference from a repeat, within which it is chance
 
@@ -85,7 +86,9 @@ def _runs(marked: Array, apart: Array) -> list[Array]:
 
 
 def _score(curve: str, kind: Kind, frames: float) -> float:
-    weight = next((weight for name, weight in _CURVE_WEIGHTS.items() if curve.startswith(name)), 1)
+    weight = next(
+        (weight for name, weight in _CURVE_WEIGHTS.items() if curve.startswith(name)), _OTHER_CURVES
+    )
     return float(weight * _WEIGHTS[kind] * np.sqrt(frames))
 
 

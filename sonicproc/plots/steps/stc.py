@@ -30,16 +30,16 @@ COLOURS = {
     "DTSM": RED,
     "DTSM_MONO": RED,
     "DTSM_DIP": PURPLE,
-    "DTSM_QUAD": ORANGE,
+    "DTSM_QUAD": INK,
     "DTST": GREEN,
     "DTSF": RED,
     "DTSS": BLUE,
-    "DTSH": GREEN,
 }
 _MEASURED = ("DTCO", "DTSM_MONO", "DTSM_DIP", "DTSM_QUAD", "DTST")
 _SPLIT = ("DTSF", "DTSS")
 _AROUND_PICKS = (0.7, 1.35)  # times the least and greatest pick: room for the whole peak
 _AROUND_STEEL = (0.8, 3.0)  # times its travel time: the mud delays it, and the rock's waves follow
+_ALTERED = Scale(0, 30)  # percent
 _STRAYS = 2.0  # percent at each end
 # What each shows, its colours, and the waves to edit on it. Dispersive semblance takes in the whole record,
 # noise included, and so stays well under 1. A Stoneley wave is as long as the array, so its peak is broad.
@@ -76,9 +76,10 @@ def stc_groups(result: StepResult) -> list[Group]:
         flag_track(_lines(result, ("DTCO", "DTSM", *_MEASURED[1:]))),
         receiver_track(result),
     )
+    groups = (waves, slowness, _anisotropy(result, unit), _casing(result), _wall(result, unit))
+    *first, last = [group for group in groups if group.tracks] or [slowness]
     p, s = _lines(result, ("DTCO", "DTSM"))
-    slowness = replace(slowness, charts=lithology_charts(result.log, p, s, unit))
-    return [waves, slowness, _anisotropy(result, unit), _casing(result), _wall(result), _shale(result, unit)]
+    return [*first, replace(last, charts=lithology_charts(result.log, p, s, unit))]
 
 
 def _lines(result: StepResult, names: Iterable[str], ending: str = "") -> list[Line | None]:
@@ -164,19 +165,21 @@ def _variable_density(result: StepResult) -> Track | None:
     return replace(track, scale=track.scale.narrowed([line.values], *_AROUND_STEEL), lines=(line,))
 
 
-def _wall(result: StepResult) -> Group:
-    alteration, profile = result.line("ALTERATION", RED, band=True), None
+def _wall(result: StepResult, unit: str) -> Group:
+    """The profile is relative, since rocks differ far more from each other than a wall from its rock."""
+    colours = {"ALTERATION": RED, "DTSH": GREEN, "THOMSEN_GAMMA": INK}
+    alteration, horizontal, gamma = rated = [result.line(*each, band=True) for each in colours.items()]
+    shears, profile = [result.line("DTSM", RED), horizontal] if present([horizontal]) else [], None
     if saved := result.saved("shear_profile"):
-        profile = Track("Shear profile", 1.6, saved.extent, image=saved.image(saved.unit, QUANTITY_MAP))
-    track = line_track("Alteration", 1.2, [alteration], result.unit("ALTERATION"), least_span=20)
-    return Group.of(f"{result.label}: altered rock", track, profile)
-
-
-def _shale(result: StepResult, unit: str) -> Group:
-    horizontal, gamma = result.line("DTSH", GREEN, band=True), result.line("THOMSEN_GAMMA", INK, band=True)
-    shears = [result.line("DTSM", RED), horizontal] if present([horizontal]) else []
+        image = saved.image(
+            "% over the far rock", QUANTITY_MAP, _ALTERED, lambda each: 100 * (each / each[:, -1:] - 1)
+        )
+        profile = Track("Shear profile", 1.3, saved.extent, image=image)
     return Group.of(
-        f"{result.label}: layering",
+        f"{result.label}: altered rock and shale",
+        line_track("Alteration", 1.1, [alteration], result.unit("ALTERATION"), least_span=20),
+        profile,
         line_track("Horizontal shear", 1.6, shears, unit),
-        line_track("Thomsen gamma", 1.3, [gamma], least_span=0.3),
+        line_track("Thomsen gamma", 1.35, [gamma], least_span=0.3),
+        flag_track(present(rated)),
     )

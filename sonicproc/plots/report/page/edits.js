@@ -149,7 +149,8 @@ class Edits {
     const shown = this.list.filter((edit) => track.waves.includes(edit.wave));
     for (const edit of this.draft?.track === track ? [...shown, this.draft] : shown) {
       const [first, end] = view.framesBetween(edit.top, edit.bottom);
-      const [top, bottom] = [view.well.tops[first], view.well.bottoms[end - 1]].map((at) => view.shareAt(at) * height);
+      const depths = [view.well.tops[first], view.well.bottoms[end - 1]];
+      const [top, bottom] = depths.map((depth) => view.shareAt(depth) * height);
       const ends = edit.action === "null" ? track.sides : [edit.low ?? edit.value, edit.high ?? edit.value];
       const [left, right] = ends.map((value) => placeOf(track, value) * width).sort((one, other) => one - other);
       Object.assign(context, { fillStyle: "#ffffffa0", font: "bold 11px system-ui, sans-serif" });

@@ -52,7 +52,8 @@ class Intervals {
       context.fillRect(inset, Math.min(y, height - least), width - 2 * inset, Math.max(size, least));
     };
     band(this.view, "#7fb0e0", 0, 4);
-    for (const interval of this.all.filter(({ item }) => !item.hidden)) band(interval, "#d5350a80", 5, 1);
+    const listed = this.all.filter(({ item }) => !item.hidden);
+    listed.forEach((interval, rank) => band(interval, `rgb(213 53 10 / ${1 / (1 + rank / 8)})`, 5, 1));
     if (this.chosen) band(this.chosen, CHOSEN_COLOUR, 3, 3);
   }
 
