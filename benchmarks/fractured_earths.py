@@ -57,11 +57,11 @@ def with_fractures(earth, fractures):
             row = int(np.abs(grid.depths - depth).argmin())
             if not 0 < row < len(grid.depths) - 1:
                 continue
-            rock = whole.rings.centre[:, row] > layers.outer_radius[1, row]
-            thin, mud = aperture / grid.height, layers.p_modulus[1, row]
-            normal[:, :, rock, row] = share[rock, row] / (thin / mud + 1 / layers.p_modulus[-1, row])
+            rock = whole.rings.centre[:, row] > layers.outer_radius[-2, row]
+            thin, (mud, sound) = aperture / grid.height, layers.stiffness[2, [layers.fluids[-1], -1], row]
+            normal[:, :, rock, row] = share[rock, row] / (thin / mud + 1 / sound)
             shear[0, rock, row - 1 : row + 1] = 0
-            density = np.where(rock, earth.mud_density / thin, earth.mud_density)[:, None]
+            density = np.where(rock, earth.mud.density / thin, earth.mud.density)[:, None]
             mass = whole.rings.on_faces(density + 0 * share) * face_share
             buoyancy[0, rock, row] = 1 / mass[rock, row]
         return replace(whole, normal=normal, shear=shear, buoyancy=buoyancy)

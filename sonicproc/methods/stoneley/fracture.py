@@ -6,6 +6,7 @@ from scipy import special
 from sonicproc.methods.stoneley.tube import Tube
 from sonicproc.model import Array
 
+_MOUTH = 9 / 8 * (1 + 1j / 3**0.5)
 USUAL_APERTURE = 3e-3
 """Where a search starts, in m."""
 
@@ -23,20 +24,21 @@ def crack_wavenumber(omega: Array, aperture: Array, mud: Array, density: Array, 
     return np.asarray(root)
 
 
-def fracture_shunt(crack: Array, radius: Array) -> Array:
+def fracture_shunt(crack: Array, free: Array, radius: Array) -> Array:
     """What each metre of aperture adds to the integral of A k^2 along the hole: -2 pi a k H1(ka) / H0(ka).
 
     k is the `crack` wavenumber and a the hole's `radius`. A fracture of aperture h then reflects
     -Y / (1 + Y) and transmits 1 / (1 + Y), where Y = -i h shunt / (2 A k_hole) (Hornby and others 1989).
     """
     size = crack * radius
-    return np.asarray(-2 * np.pi * size * special.hankel1e(1, size) / special.hankel1e(0, size))
+    mouth = 1j * (_MOUTH - 1) * (1 - (free / crack) ** 2)
+    return np.asarray(2 * np.pi * size * (mouth - special.hankel1e(1, size) / special.hankel1e(0, size)))
 
 
 def shunt_in(tube: Tube, omega: Array, aperture: Array) -> Array:
     """(rows, frequencies) `fracture_shunt` of a fracture of (rows,) `aperture` in each row of `tube`."""
     logs = (aperture, tube.mud_slowness, tube.mud_density, tube.plane_modulus)
-    return fracture_shunt(crack_wavenumber(omega, *(log[:, None] for log in logs)), tube.radius[:, None])
+    return fracture_shunt(crack_wavenumber(omega, *(log[:, None] for log in logs)), omega * tube.mud_slowness[:, None], tube.radius[:, None])
 
 
 def aperture_of(loss: Array, tube: Tube, frequency: float) -> Array:

@@ -19,6 +19,7 @@ _TAILS = 0.03  # of the power below the ceiling, left out at each end of the ban
 _OCTAVES = (1.0, 2.5)  # the narrowest and the widest band
 _DAMPING = 0.25  # of the step in angular frequency
 _LEAD = 1.0  # periods of the centre frequency, before the pulse's peak, from which it is whole
+_FADING = 0.5  # of the record after the last peak
 _SCALES = np.geomspace(0.7, 1.5, 77)  # of the predicted slowness; the mud alone may be a fifth off
 _LEAST_COHERENCE = 0.5  # on a scale where noise gives 0. A wide cave leaves 0.7
 
@@ -113,7 +114,8 @@ def damped_spectra(block: Block, band: Band, arrival: Array) -> Array:
     """
     times, period = block.geometry.times(block.waveforms.shape[2]), 1 / band.centre
     onset = arrival[:, :1] + band.peak_time - _LEAD * period
-    gate = np.clip(1 + 2 * (times - onset) / period, 0, 1) * np.clip(2 * (times[-1] - times) / period, 0, 1)
+    fading = np.maximum(_FADING * (times[-1] - arrival[:, -1:] - band.peak_time), period / 2)
+    gate = np.clip(1 + 2 * (times - onset) / period, 0, 1) * np.clip((times[-1] - times) / fading, 0, 1)
     waves = np.exp(1j * (times - times[0])[:, None] * band.omega)
     spectra = ((block.waveforms * gate[:, None]) @ waves.view(float)).view(complex) / block.gain[..., None]
     power = np.square(np.abs(spectra)).sum(axis=(1, 2)) / (

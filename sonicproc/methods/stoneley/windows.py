@@ -80,7 +80,7 @@ class Windows:
             for name, values in self._by_cell(fitted, cells).items():
                 found[name][own] = np.interp(position[own], cells.position, values)
             found["misfit"][used[own[used]]] = fitted.misfit[own[used]]
-            found["loss"][own], found["loss_error"][own] = self._fractures(fitted, cells, position[own])
+            found["loss"][own], found["loss_error"][own] = self._fractures(fitted, cells, position[own], float(np.median(np.diff(position[used]))))
         return found
 
     def _by_cell(self, fitted: Fitted, cells: Tube) -> dict[str, Array]:
@@ -112,12 +112,14 @@ class Windows:
             "excess": array @ (unbroken / band.omega - cells.slowness) @ band.weights / array.sum(axis=1),
         }
 
-    def _fractures(self, fitted: Fitted, cells: Tube, position: Array) -> tuple[Array, Array]:
+    def _fractures(self, fitted: Fitted, cells: Tube, position: Array, step: float) -> tuple[Array, Array]:
         """One just beyond the core is kept too, or two windows could each leave it to the other."""
         finds, loss, variance = fitted.finds, np.zeros(len(position)), np.zeros(len(position))
         shapes = finds.shapes[: len(cells.position)]
-        kept = shapes[HALO - 1 : 1 - HALO].sum(axis=0) == 1
-        rows = np.abs(position[:, None] - cells.position @ shapes[:, kept]).argmin(axis=0)
+        away = np.abs(position[:, None] - cells.position @ shapes)
+        # The receivers reach past the last frame, but no row there could hold a fracture.
+        kept = (shapes[HALO - 1 : 1 - HALO].sum(axis=0) == 1) & (away.min(axis=0) < max(2 * self.cell, step))
+        rows = away[:, kept].argmin(axis=0)
         np.add.at(loss, rows, finds.strength[kept])
         np.add.at(variance, rows, finds.error[kept] ** 2)
         return loss, np.sqrt(variance)
