@@ -1,24 +1,18 @@
-"""Finite-difference earths with open fractures, for the benchmark of `stoneley`.
-
-A fracture is a thin layer of mud between elastic walls, out to the edge of the grid. Nothing in it comes from
-the formulas that `stoneley` inverts.
-"""
+"""Finite-difference earths with open fractures, for the benchmark of `stoneley`."""
 
 from dataclasses import replace
-from unittest import mock
 
 import numpy as np
 from earths import TOP, random_beds, random_caves, well
 
 from sonicproc.borehole.simulation import simulate
-from sonicproc.borehole.synthetic.earth import shot
-from sonicproc.borehole.synthetic.earth.cells import cells_of
 from sonicproc.io.writers.waveforms import write_waveforms
 from sonicproc.model import Curve
+from tests.fractures import with_fractures
 
 FRAMES = 260
 APERTURES = (1e-3, 8e-3)
-# Bit and widest cave (in), keys of the firing, and other keys of the model.
+# Bit and widest cave (in), keys of the firing, and other keys of the model or its tool.
 WELLS = {
     "8.5 in, 8 receivers": (8.5, 14, {}, {}),
     "12.25 in, 13 receivers, oil mud": (
@@ -39,34 +33,9 @@ WELLS = {
         },
         {},
     ),
+    # Its own wave is about as fast as the Stoneley wave, and the two mix.
+    "8.5 in, a soft sonde": (8.5, 13, {}, {"tool": {"diameter": "3.625in", "stiffness": "10GPa"}}),
 }
-
-
-def with_fractures(earth, fractures):
-    """A stand-in for `cells_of` that turns the rock of one row into mud for each (depth, aperture), in m.
-
-    The row is far thicker than the fracture. So its mud is made as much denser and stiffer, which keeps both
-    the flow for a given pressure gradient and the volume stored for a given pressure.
-    """
-
-    def cells(layers, grid):
-        whole = cells_of(layers, grid)
-        normal, shear, buoyancy = whole.normal.copy(), whole.shear.copy(), whole.buoyancy.copy()
-        share, face_share = whole.rings.shares(grid)
-        for depth, aperture in fractures:
-            row = int(np.abs(grid.depths - depth).argmin())
-            if not 0 < row < len(grid.depths) - 1:
-                continue
-            rock = whole.rings.centre[:, row] > layers.outer_radius[-2, row]
-            thin, (mud, sound) = aperture / grid.height, layers.stiffness[2, [layers.fluids[-1], -1], row]
-            normal[:, :, rock, row] = share[rock, row] / (thin / mud + 1 / sound)
-            shear[0, rock, row - 1 : row + 1] = 0
-            density = np.where(rock, earth.mud.density / thin, earth.mud.density)[:, None]
-            mass = whole.rings.on_faces(density + 0 * share) * face_share
-            buoyancy[0, rock, row] = 1 / mass[rock, row]
-        return replace(whole, normal=normal, shear=shear, buoyancy=buoyancy)
-
-    return cells
 
 
 def fractured_well(name, seed):
@@ -81,6 +50,8 @@ def fractured_well(name, seed):
     count = round(length / 4.5)
     depths = TOP + length * (np.arange(count) + random.uniform(0.15, 0.85, count)) / count
     apertures = random.permutation(np.geomspace(*APERTURES, count))
+    if "tool" in keys:
+        keys = {"earth": model["earth"] | keys}
     return model | keys | {"beds": beds}, np.column_stack([depths, apertures])
 
 
@@ -90,7 +61,7 @@ def write_well(path, model, fractures):
     logs = dict(simulation.well.logs)
     for name in ("DTCO", "DTSM"):
         logs[name] = Curve(name, logs[f"TRUE_{name}_6IN"].values, "us/ft")
-    with mock.patch.object(shot, "cells_of", with_fractures(simulation.earth, fractures)):
+    with with_fractures(simulation.earth, fractures):
         write_waveforms(
             path,
             replace(simulation.well, logs=logs),

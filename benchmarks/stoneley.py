@@ -14,10 +14,12 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
 from fractured_earths import WELLS, fractured_well, write_well
 from tables import print_table
 
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 import sonicproc
 from tests import waveguide
 
@@ -65,26 +67,32 @@ def share(mask):
     return f"{np.mean(mask):.0%}" if len(mask) else ""
 
 
+def false_fractures(log, where=True):
+    """How many there are: in all, over 2 mm, and trusted."""
+    aperture = np.nan_to_num(log["FRACTURE_APERTURE"]) * where
+    return np.sum([aperture > 0, aperture > 2, (aperture > 0) & (log["FRACTURE_APERTURE_QC"] == 0)], axis=1)
+
+
 def fracture_row(results):
     """From (log, (fractures, 2) depths and apertures) pairs."""
-    true, found, error, false, metres, tight = [], [], [], [], 0, []
+    true, found, error, false, metres, tight = [], [], [], 0, 0, []
     for log, fractures in results:
         aperture, near = np.nan_to_num(log["FRACTURE_APERTURE"]), np.abs(log.depth - fractures[:, :1]) < NEAR
         rows = (aperture * near).argmax(axis=1)
         true += list(1e3 * fractures[:, 1])
         found += list((aperture * near).max(axis=1))
         error += list(log["FRACTURE_APERTURE_ERR"][rows])
-        false += list(aperture[(aperture > 0) & ~near.any(axis=0)])
+        false += false_fractures(log, ~near.any(axis=0))
         metres += np.ptp(log.depth)
         tight += list(log["MOBILITY"][log["MOBILITY_QC"] == 0])
-    true, found, error, false = map(np.array, (true, found, error, false))
+    true, found, error = map(np.array, (true, found, error))
     ratio, wide, seen = found / true, true > 2.5, found > 0
     return {
         "Over 2.5 mm: within a factor of 2": share((ratio[wide] > 0.5) & (ratio[wide] < 2)),
         "1 to 2.5 mm: found": share(seen[~wide]),
         "Found over true: median": f"{np.median(ratio[seen]):.2f}",
         "Within 2 sigma": share(np.abs(found - true)[seen] < 2 * error[seen]),
-        "False in 100 m: all, over 2 mm": f"{100 * len(false) / metres:.1f}, {100 * (false > 2).sum() / metres:.1f}",
+        "False in 100 m: all, over 2 mm, trusted": ", ".join(f"{100 * n / metres:.1f}" for n in false),
         "MOBILITY trusted": f"{len(tight) * STEP / metres:.0%}",
         "Of that, over 20 mD/cP": share(np.array(tight) > 20),
     }
@@ -101,7 +109,9 @@ def fractures(seeds, cache):
             wells.append((name, path, truth, stated | {"tool_diameter": model["earth"]["tool"]["diameter"]}))
     rows = []
     for case, (change, known) in CASES.items():
-        results = [(processed(path, change, stated if known else {}), truth) for _, path, truth, stated in wells]
+        results = [
+            (processed(path, change, stated if known else {}), truth) for _, path, truth, stated in wells
+        ]
         rows.append({"Wells": case, **fracture_row(results)})
         for name in WELLS if change is None and known else ():
             own = [result for result, well in zip(results, wells, strict=True) if well[0] == name]
@@ -133,9 +143,14 @@ def permeable_beds(random, length):
 
 def flow(seeds, cache):
     depth, wells = 1000 + STEP * np.arange(800), []
-    stated = {flag[2:].replace("-", "_"): value for flag, value in np.reshape(waveguide.FLAGS, (-1, 2)).tolist()}
+    stated = {
+        flag[2:].replace("-", "_"): value for flag, value in np.reshape(waveguide.FLAGS, (-1, 2)).tolist()
+    }
     for seed in seeds:
-        beds, path = permeable_beds(np.random.default_rng(seed), np.ptp(depth)), cache / f"permeable_{seed}.h5"
+        beds, path = (
+            permeable_beds(np.random.default_rng(seed), np.ptp(depth)),
+            cache / f"permeable_{seed}.h5",
+        )
         waveguide.waveguide_well(path, beds, depth=depth, noise=0.015, seed=seed)
         tops = np.array([bed.top for bed in beds])
         true = np.array([bed.mobility for bed in beds])[np.searchsorted(tops, depth) - 1]
@@ -143,9 +158,10 @@ def flow(seeds, cache):
     rows, true = [], np.concatenate([true for _, true in wells])
     for case, (change, known) in CASES.items():
         logs = [processed(path, change, stated if known else {}) for path, _ in wells]
-        found, error, quality, aperture = (
+        false = sum(map(false_fractures, logs)) * 100 / (len(true) * STEP)
+        found, error, quality = (
             np.concatenate([log[name] for log in logs])
-            for name in ("MOBILITY", "MOBILITY_ERR", "MOBILITY_QC", "FRACTURE_APERTURE")
+            for name in ("MOBILITY", "MOBILITY_ERR", "MOBILITY_QC")
         )
         sand, tight = true > 50, (true == 0) & (quality == 0)
         ratio = found[sand] / true[sand]
@@ -157,9 +173,7 @@ def flow(seeds, cache):
                 "Within 2 sigma": share(np.abs(found - true)[sand] < 2 * error[sand]),
                 "Trusted": share(quality[sand] == 0),
                 "Tight and trusted: over 20 mD/cP": share(found[tight] > 20),
-                "False fractures in 100 m: all, over 2 mm": ", ".join(
-                    f"{100 * (aperture > least).mean() / STEP:.1f}" for least in (0, 2)
-                ),
+                "False fractures in 100 m: all, over 2 mm, trusted": ", ".join(f"{n:.1f}" for n in false),
             }
         )
     print_table(f"{len(wells)} wells of {np.ptp(depth):.0f} m, where the array lies in one bed", rows)
@@ -179,7 +193,13 @@ def speed(seeds, cache):
             _, status, used = os.wait4(subprocess.Popen([sys.executable, "-m", "sonicproc", *words]).pid, 0)
             assert status == 0
             rate = 1000 * copies / (used.ru_utime + used.ru_stime)
-            rows.append({"Frames": f"{1000 * copies:,}", "Frames a CPU second": round(rate), "Peak MB": used.ru_maxrss // 1024})
+            rows.append(
+                {
+                    "Frames": f"{1000 * copies:,}",
+                    "Frames a CPU second": round(rate),
+                    "Peak MB": used.ru_maxrss // 1024,
+                }
+            )
     print_table("8 receivers of 512 samples, on one core", rows)
 
 

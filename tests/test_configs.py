@@ -56,6 +56,14 @@ def test_every_example_is_installed_listed_and_tested(cli):
     assert cli("examples", names[0])[1] == (ROOT / "configs" / f"{names[0]}.yaml").read_text()
 
 
+def test_fractures():
+    """The sample has caves, boundaries and bad receivers, but no fracture and no flow."""
+    log = sonicproc.process(WELL, "fractures")
+    assert np.nanmax(log["FRACTURE_APERTURE"]) < 1 and np.mean(log["FRACTURE_APERTURE_QC"] == 0) > 0.7
+    assert np.corrcoef(log["REFLECTION"], log["REFLECTION_MODEL"])[0, 1] > 0.8
+    assert np.mean(log["MOBILITY"][log["MOBILITY_QC"] == 0] < 20) > 0.95
+
+
 def test_fast_rock():
     log = sonicproc.process(WELL, "fast_rock")
     fast = true(log, "DTCO") < 100

@@ -53,7 +53,14 @@ def fracture_inflow(omega, bed, aperture):
     walls = 2 * MUD_DENSITY * (1 - poisson) / (rigidity * aperture)
     k = np.array([max(np.roots([1, 0, -((w * MUD) ** 2), -walls * w**2]), key=np.real) for w in omega])
     mouth = (3 / (1j + 3**-0.5) + 2j) / 2 * (1 - (omega * MUD / k) ** 2)
-    return 2 * np.pi * radius * aperture * k * (special.hankel1(1, k * radius) / special.hankel1(0, k * radius) + mouth)
+    return (
+        2
+        * np.pi
+        * radius
+        * aperture
+        * k
+        * (special.hankel1(1, k * radius) / special.hankel1(0, k * radius) + mouth)
+    )
 
 
 @cache
@@ -67,7 +74,9 @@ def wavenumber(omega, bed):
     radius, shear = bed.diameter * INCH / 2, bed.dtsm * US_PER_FT
     slowness = tube_slowness(shear, bed.density, MUD, MUD_DENSITY, (TOOL / 2 / radius) ** 2)
     loss = ((MUD / slowness) ** 2 / 60 + (1 - (MUD / slowness) ** 2) / bed.q_shear) / 2
-    slowness *= np.interp(omega.real / (2 * np.pi), *_dispersion(bed.dtco, bed.dtsm, bed.density, bed.diameter))
+    slowness *= np.interp(
+        omega.real / (2 * np.pi), *_dispersion(bed.dtco, bed.dtsm, bed.density, bed.diameter)
+    )
     sealed = omega * slowness * (1 + 1j * loss)
     if not bed.mobility:
         return sealed
@@ -94,7 +103,9 @@ def traces(beds, fractures, depth, geometry=ARRAY, samples=256, frequency=800.0,
     beside = area[:, None] * (k**2 * ELEMENT / 12 + 1 / ELEMENT)
     diagonal[[0, -1]] += 1j * area[[0, -1], None] * k[[0, -1]]
     for place, aperture in fractures:
-        diagonal[np.searchsorted(nodes, place)] -= fracture_inflow(omega, beds[np.searchsorted(tops, place)], aperture)
+        diagonal[np.searchsorted(nodes, place)] -= fracture_inflow(
+            omega, beds[np.searchsorted(tops, place)], aperture
+        )
     at_ends = np.zeros((len(nodes), 2), complex)
     at_ends[0, 0] = at_ends[-1, 1] = 1
     spectra = np.zeros((len(depth), len(geometry.offsets), len(frequencies)), complex)
@@ -105,12 +116,16 @@ def traces(beds, fractures, depth, geometry=ARRAY, samples=256, frequency=800.0,
         source = np.interp(depth + side * geometry.centre, nodes, behind) / behind[-source_below]
         ratio = w / (2 * np.pi * frequency)
         pulse = ratio**3 * np.exp(-(ratio**2) + 2.4j * np.pi * ratio) * 1j
-        spectra[..., at] = pulse * source[:, None] * np.interp(depth[:, None] - side * geometry.positions, nodes, ahead)
+        spectra[..., at] = (
+            pulse * source[:, None] * np.interp(depth[:, None] - side * geometry.positions, nodes, ahead)
+        )
     waves = np.fft.irfft(spectra.conj(), samples) * np.exp(damping * geometry.times(samples))
     return waves / np.abs(waves).max(axis=(1, 2), keepdims=True)
 
 
-def waveguide_well(path, beds, fractures=(), depth=None, noise=0.01, leave_out=(), change=None, seed=0, **recording):
+def waveguide_well(
+    path, beds, fractures=(), depth=None, noise=0.01, leave_out=(), change=None, seed=0, **recording
+):
     """Write the well, with its logs as means over 6 in, and return its depths.
 
     `change(waveforms, curves)` may alter both in place.

@@ -29,6 +29,8 @@ USUAL_ROCK_DENSITY = 2500.0
 """Quartz with 9% of water-filled pores."""
 USUAL_DIAMETER = 8.5 * INCH
 """The commonest bit through a reservoir."""
+USUAL_SONDE = 3.625 * INCH
+"""The diameter of most wireline array tools."""
 USUAL_COLLAR_BORE = 1 / 3
 """Of its outer diameter: 2.25 in for a 6.75 in collar, and 2.8 in for an 8.25 in one."""
 

@@ -170,6 +170,11 @@ MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
             "the frames are too few or too far apart to follow an echo",
             "Use a pass with a frame every foot or less.",
         ),
+        Doubt.SOFT_ROCK: Meaning(
+            "soft rock",
+            "the Stoneley wave outruns shear, and loses to the rock without any flow",
+            "Use the values in stiffer beds.",
+        ),
     },
 }
 # Where a bit has a cause or a cure of its own, by the start of the curve's name. The first match holds.

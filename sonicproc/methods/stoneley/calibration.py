@@ -49,7 +49,7 @@ def calibrated(
     start = float(np.quantile(((excess.imag - usual) / design[:, 0])[offered], 0.5 if named else _LOWEST))
     tool = max(start / 2 - _LOSSIEST, 0) * (1 + 1j)
     of_wall, spread = _OF_WALL + 10 * tool, _BED_TO_BED * design[:, 1]
-    spread = _both(np.hypot, _both(np.hypot, spread, (_FLOOR + tool / 4) * slowness), noise * (1 + 1j))
+    spread = _both(np.hypot, _both(np.hypot, spread, (_FLOOR + tool / 4) * slowness), noise)
     loss, doubt = (
         usual + start * design[:, 0],
         np.abs(design[:, 1] - np.median(design[offered, 1])) * of_wall.imag,

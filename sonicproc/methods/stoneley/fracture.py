@@ -38,7 +38,11 @@ def fracture_shunt(crack: Array, free: Array, radius: Array) -> Array:
 def shunt_in(tube: Tube, omega: Array, aperture: Array) -> Array:
     """(rows, frequencies) `fracture_shunt` of a fracture of (rows,) `aperture` in each row of `tube`."""
     logs = (aperture, tube.mud_slowness, tube.mud_density, tube.plane_modulus)
-    return fracture_shunt(crack_wavenumber(omega, *(log[:, None] for log in logs)), omega * tube.mud_slowness[:, None], tube.radius[:, None])
+    return fracture_shunt(
+        crack_wavenumber(omega, *(log[:, None] for log in logs)),
+        omega * tube.mud_slowness[:, None],
+        tube.radius[:, None],
+    )
 
 
 def aperture_of(loss: Array, tube: Tube, frequency: float) -> Array:

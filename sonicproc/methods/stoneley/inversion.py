@@ -30,8 +30,7 @@ _LEVEL = 0.1  # throughout a window: once for the mud, and once for the tool
 _DRIFT = 0.15 + 0.03j  # of the wall's part, over some cells: anisotropy, and the rock's Q
 _DRIFT_CELLS = 6
 _TEXTURE = 0.01  # of one cell in a smooth hole
-_LOSS_TEXTURE = 0.01
-_SPAN = 3
+_SPAN = 5  # cells over which a change is felt
 _OF_CHANGE = 0.5  # of the change from cell to cell: logs are smoothed, and are not quite on depth
 _CAVE_LOSS = 0.05  # of that change too: a cave or a boundary sends a little of the wave into the rock
 _UNGAUGED = 0.3  # of the area, where there is no caliper
@@ -116,7 +115,7 @@ def _prior(cells: Tube) -> Array:
     # A sudden change of section adds inertia of its own, which the area of the cells lacks.
     area = caliper + np.diag((caves**2 + _TEXTURE**2 + (ungauged / 3) ** 2) / 2)
     storage = caliper + level + _DRIFT.real**2 * drift + np.diag(beds**2 + _TEXTURE**2)
-    scattered = _CAVE_LOSS**2 * ((caves**2 + beds**2) / _OF_CHANGE**2 + ungauged**2) + _LOSS_TEXTURE**2
+    scattered = _CAVE_LOSS**2 * ((caves**2 + beds**2) / _OF_CHANGE**2 + ungauged**2) + _TEXTURE**2
     prior = linalg.block_diag(
         np.block([[area, caliper], [caliper, storage]]), level + _DRIFT.imag**2 * drift + np.diag(scattered)
     )

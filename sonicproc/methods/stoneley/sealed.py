@@ -6,9 +6,11 @@ import numpy as np
 
 from sonicproc.borehole.hole import Hole
 from sonicproc.borehole.layers import TOOL_POISSON, Tool
+from sonicproc.borehole.relations import USUAL_SONDE
 from sonicproc.methods.stoneley.tube import Tube
 from sonicproc.model import Array
 
+_FULLEST = 0.4  # of the hole's area; a slim hole has a slim tool
 _LEAST_CLEARANCE = 1.05  # hole over tool; a caliper that reads less is wrong
 
 
@@ -35,6 +37,17 @@ def sealed_tube(position: Array, rock: Rock, hole: Hole, gauged: Array, frequenc
     slowness = np.sqrt(mud**2 + wall + rod)[:, None] * np.ones(len(frequencies))
     modulus = 2 * rigidity * (1 - np.minimum(rock.compressional / rock.shear, 0.75) ** 2)
     return Tube(position, slowness, radius, area, wall, modulus, mud, mud_density, gauged)
+
+
+def radiates(rock: Rock, tube: Tube) -> Array:
+    """Where the Stoneley wave outruns shear, and so loses to the rock without any flow."""
+    return np.asarray(rock.shear > tube.slowness.real.min(axis=1))
+
+
+def tool_error(hole: Hole) -> Array:
+    """By frame, the share of an aperture or a mobility that the usual sonde explains, if none is stated."""
+    filled = np.minimum((USUAL_SONDE / hole.filled("diameter")) ** 2, _FULLEST) * (hole.tool is None)
+    return np.asarray(1 - (1 - filled) ** 1.5)
 
 
 def _compliance(tool: Tool | None) -> float:

@@ -124,14 +124,21 @@ class Separator:
         return size, np.hypot(np.sqrt(sum(variances)) / total, apart / 2)
 
     def traces(self, waves: Waves, samples: int, receiver: int) -> tuple[Array, ...]:
-        """The direct, returning and following waves of one receiver in time, over the direct wave's peak."""
+        """The direct, returning and following waves of one receiver in time, over the direct wave's peak.
+
+        The running means carry an arm on past its apex, to before the direct wave. That part is muted.
+        """
         taper = np.exp(-((self.frequencies / (1.6 * self.band.frequencies[-1])) ** 6))
-        parts = [
-            np.fft.irfft((part[:, receiver] * waves.restoring[:, receiver] * taper).conj(), samples)
-            for part in waves[:3]
-        ]
-        peak = np.abs(parts[0]).max(axis=1, keepdims=True)
-        return tuple(part / np.where(peak > 0, peak, np.nan) for part in parts)
+        restoring = waves.restoring[:, receiver] * taper
+        direct, *arms = (np.fft.irfft((part[:, receiver] * restoring).conj(), samples) for part in waves[:3])
+        peak, period = (
+            np.abs(direct).max(axis=1, keepdims=True),
+            samples * self.frequencies[1] / self.band.centre,
+        )
+        after = np.clip(1 + 2 * (np.arange(samples) - np.abs(direct).argmax(axis=1)[:, None]) / period, 0, 1)
+        return tuple(
+            part / np.where(peak > 0, peak, np.nan) for part in (direct, *(after * arm for arm in arms))
+        )
 
     @property
     def _in_band(self) -> Array:

@@ -17,9 +17,9 @@ _HIGHEST = 2000.0  # Hz; in a slim hole, higher frequencies see less flow and mo
 _USUAL_STONELEY = 1.12  # times the mud's slowness
 _TAILS = 0.03  # of the power below the ceiling, left out at each end of the band
 _OCTAVES = (1.0, 2.5)  # the narrowest and the widest band
-_DAMPING = 0.25  # of the step in angular frequency
+_DAMPING = (0.06, 0.12)  # the least and the most, over the centre's angular frequency
+_DAMPED = 3.5  # nepers from the direct wave to the end of the record, which cuts echoes short
 _LEAD = 1.0  # periods of the centre frequency, before the pulse's peak, from which it is whole
-_FADING = 0.5  # of the record after the last peak
 _SCALES = np.geomspace(0.7, 1.5, 77)  # of the predicted slowness; the mud alone may be a fifth off
 _LEAST_COHERENCE = 0.5  # on a scale where noise gives 0. A wide cave leaves 0.7
 
@@ -33,14 +33,15 @@ class Band:
     """The source's at each, with a sum of 1."""
     peak_time: float = 0.0
     """When the pulse peaks at no offset."""
+    damping: float = 0.0
+    """In 1/s."""
 
     @property
     def omega(self) -> Array:
         """Complex angular frequencies w + i d. They damp a trace by exp(-d t), and with it late noise and far
         echoes, but unlike a window they leave the wave equation exact.
         """
-        step = self.frequencies[1] - self.frequencies[0]
-        return np.asarray(2 * np.pi * (self.frequencies + 1j * _DAMPING * step))
+        return np.asarray(2 * np.pi * self.frequencies + 1j * self.damping)
 
     @property
     def weights(self) -> Array:
@@ -56,8 +57,8 @@ class Band:
     @property
     def redundancy(self) -> float:
         """The factor by which the correlation of damped noise between frequencies raises a variance."""
-        alike = 1 / np.abs(1 + 0.5j * np.arange(1 - FREQUENCIES, FREQUENCIES) / _DAMPING) ** 2
-        return float(alike.sum())
+        apart = np.pi * (self.frequencies[:, None] - self.frequencies) / self.damping
+        return float(self.power @ (1 / (1 + apart**2)).sum(axis=1))
 
 
 class OneWay(NamedTuple):
@@ -98,13 +99,15 @@ def arrival_times(tube: Tube, position: Array, geometry: Geometry) -> Array:
 
 
 def timed(band: Band, sample: Block, arrival: Array) -> Band:
-    """With the pulse's `peak_time`, from the envelopes of frames whose waves take `arrival` to come."""
+    """With its `peak_time` and `damping`, from the envelopes of frames whose waves take `arrival` to come."""
     geometry, samples = sample.geometry, sample.waveforms.shape[2]
     frequencies = np.fft.rfftfreq(2 * samples, geometry.sample_interval)
     passed = np.exp(-((frequencies / band.frequencies[-1]) ** 4)) * (frequencies > band.frequencies[0])
     envelope = np.abs(np.fft.ifft(np.fft.rfft(sample.waveforms, 2 * samples) * passed, 2 * samples))
     peaks = geometry.times(samples)[envelope[..., :samples].argmax(axis=2)]
-    return replace(band, peak_time=float(np.median((peaks - arrival)[sample.live])))
+    left = geometry.times(samples)[-1] - np.median(peaks[sample.live]) + geometry.sample_interval
+    damping = np.clip(_DAMPED / left, *2 * np.pi * band.centre * np.array(_DAMPING))
+    return replace(band, peak_time=float(np.median((peaks - arrival)[sample.live])), damping=float(damping))
 
 
 def damped_spectra(block: Block, band: Band, arrival: Array) -> Array:
@@ -114,8 +117,7 @@ def damped_spectra(block: Block, band: Band, arrival: Array) -> Array:
     """
     times, period = block.geometry.times(block.waveforms.shape[2]), 1 / band.centre
     onset = arrival[:, :1] + band.peak_time - _LEAD * period
-    fading = np.maximum(_FADING * (times[-1] - arrival[:, -1:] - band.peak_time), period / 2)
-    gate = np.clip(1 + 2 * (times - onset) / period, 0, 1) * np.clip((times[-1] - times) / fading, 0, 1)
+    gate = np.clip(1 + 2 * (times - onset) / period, 0, 1) * np.clip(2 * (times[-1] - times) / period, 0, 1)
     waves = np.exp(1j * (times - times[0])[:, None] * band.omega)
     spectra = ((block.waveforms * gate[:, None]) @ waves.view(float)).view(complex) / block.gain[..., None]
     power = np.square(np.abs(spectra)).sum(axis=(1, 2)) / (

@@ -43,7 +43,8 @@ class Survey:
             sealed.slowness[sample.rows],
         )
         arrival = arrival_times(sealed.at(order), position, geometry)
-        spectra = damped_spectra(sample, timed(band, sample, arrival), arrival)
+        band = timed(band, sample, arrival)
+        spectra = damped_spectra(sample, band, arrival)
         start = logged * slowness_scale(spectra, band, logged, geometry.positions)
         excess = one_way(spectra, sample.live, band, start, geometry.positions).slowness ** 2 - logged**2
         if not (heard := np.isfinite(excess[:, 0])).any():

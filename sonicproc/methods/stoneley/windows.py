@@ -80,7 +80,8 @@ class Windows:
             for name, values in self._by_cell(fitted, cells).items():
                 found[name][own] = np.interp(position[own], cells.position, values)
             found["misfit"][used[own[used]]] = fitted.misfit[own[used]]
-            found["loss"][own], found["loss_error"][own] = self._fractures(fitted, cells, position[own], float(np.median(np.diff(position[used]))))
+            step = float(np.median(np.diff(position[used])))
+            found["loss"][own], found["loss_error"][own] = self._fractures(fitted, cells, position[own], step)
         return found
 
     def _by_cell(self, fitted: Fitted, cells: Tube) -> dict[str, Array]:
@@ -97,17 +98,14 @@ class Windows:
         logged = _slabs(band.omega.real * cells.slowness.real, _ECHO_SLAB)
         echo = slab_response(logged, _slabs(cells.area[:, None], _ECHO_SLAB), self.cell)[0]
         to_middle = self.cell * (logged[:HALO].sum(axis=0) - logged[HALO - 1] / 2)
-        middle = cells.position
+        middle, admittance = cells.position, (area * rock.real) @ band.power
         array = np.clip(
             0.5 + (np.ptp(self.positions) / 2 - np.abs(middle[:, None] - middle)) / self.cell, 0, 1
         )
         return {
             "limit": fitted.finds.limit,
             "transmission": transmission,
-            "transmission_error": transmission
-            * fitted.finds.limit
-            / DETECTION
-            / (2 * area[:, 0] * (rock.real @ band.power)),
+            "transmission_error": transmission * fitted.finds.limit / (2 * DETECTION * admittance),
             "echo_model": np.abs((echo * np.exp(-2j * to_middle)) @ band.power),
             "excess": array @ (unbroken / band.omega - cells.slowness) @ band.weights / array.sum(axis=1),
         }

@@ -47,9 +47,7 @@ def _waves(title: str, result: StepResult, names: list[str], peak: float, width:
     parts = [saved for name in names if (saved := result.saved(name))]
     if not parts:
         return None
-    images = [
-        saved.image("Over the direct wave", WAVEFORM_MAP, Scale(-peak, peak), peaks=False) for saved in parts
-    ]
+    images = [saved.image("Amplitude", WAVEFORM_MAP, Scale(-peak, peak), peaks=False) for saved in parts]
     both: Image = replace(
         images[0], read=lambda frames, edges: np.sum([each.read(frames, edges) for each in images], axis=0)
     )

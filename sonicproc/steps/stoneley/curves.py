@@ -2,40 +2,34 @@
 
 import numpy as np
 
-from sonicproc.methods.picking.picks import bad_receiver_curve
-from sonicproc.methods.stoneley.calibration import Calibration
-from sonicproc.methods.stoneley.products import Products, Rated
+from sonicproc.methods.stoneley import echoes
+from sonicproc.methods.stoneley.measured import Measured
+from sonicproc.methods.stoneley.permeability import Flow
+from sonicproc.methods.stoneley.quality import Rated
 from sonicproc.model import Array, Curve
 
 
-def stoneley_curves(
-    products: Products, calibration: Calibration | None, mobility: Rated, viscosity: float
-) -> list[Curve]:
-    """In the order of the step's plan."""
-    found, band = products.found, products.survey.band
-    excess = calibration.excess if calibration else np.zeros(len(mobility.values))
-    excess = np.where(np.isnan(mobility.values), np.nan + 1j * np.nan, excess)
-    frequency = band.weights @ band.frequencies
-    permeability = Rated(mobility.values * viscosity, mobility.error * viscosity, mobility.flags)
+def echo_curves(well: Measured, fractures: Rated, limit: Array) -> list[Curve]:
     return [
-        *_rated("REFLECTION", products.reflection(), "", "Stoneley reflection coefficient", 3),
-        _curve("REFLECTION_MODEL", found["echo_model"], "", "Reflection from the caliper and beds", 3),
-        *_rated("TRANSMISSION", products.transmission(), "", "Stoneley transmission coefficient", 3),
-        *_rated("FRACTURE_APERTURE", products.fractures(), "mm", "Aperture of an open fracture", 2),
-        _curve("FRACTURE_LIMIT", products.limit(), "mm", "Narrowest fracture that would show", 2),
+        *_rated("REFLECTION", echoes.reflection(well), "", "Stoneley reflection coefficient", 3),
+        _curve("REFLECTION_MODEL", well.found["echo_model"], "", "Reflection from the caliper and beds", 3),
+        *_rated("TRANSMISSION", echoes.transmission(well, limit), "", "Stoneley transmission coefficient", 3),
+        *_rated("FRACTURE_APERTURE", fractures, "mm", "Aperture of an open fracture", 2),
+        _curve("FRACTURE_LIMIT", limit, "mm", "Narrowest fracture that would show", 2),
+    ]
+
+
+def flow_curves(well: Measured, flow: Flow, viscosity: float) -> list[Curve]:
+    mobility, frequency = flow.mobility, well.survey.band.weights @ well.survey.band.frequencies
+    permeability = Rated(mobility.values * viscosity, mobility.error * viscosity, mobility.flags)
+    delay = _curve("FLOW_DELAY", flow.excess.real, "us/ft", "Stoneley slowness beyond a sealed wall's", 2)
+    about = f"Stoneley attenuation beyond a sealed wall's, at {frequency:.0f} Hz"
+    loss = _curve("FLOW_LOSS", 2 * np.pi * frequency * flow.excess.imag, "dB/m", about, 3)
+    return [
         *_rated("MOBILITY", mobility, "mD/cP", "Mobility, a lower bound", 1),
         *_rated("PERM", permeability, "mD", "Permeability, a lower bound", 2),
-        _curve("FLOW_DELAY", excess.real, "us/ft", "Stoneley slowness beyond a sealed wall's", 2).rated_by(
-            "MOBILITY_QC"
-        ),
-        _curve(
-            "FLOW_LOSS",
-            2 * np.pi * frequency * excess.imag,
-            "dB/m",
-            f"Attenuation beyond it at {frequency:.0f} Hz",
-            3,
-        ).rated_by("MOBILITY_QC"),
-        bad_receiver_curve(found["faulty"]),
+        delay.rated_by("MOBILITY_QC"),
+        loss.rated_by("MOBILITY_QC"),
     ]
 
 

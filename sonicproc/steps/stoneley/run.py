@@ -6,10 +6,14 @@ from sonicproc import units
 from sonicproc.borehole.hole import Hole
 from sonicproc.borehole.relations import WATER_VISCOSITY
 from sonicproc.errors import UsageError
-from sonicproc.methods.stoneley.calibration import FEWEST_TIGHT, TIGHT_POROSITY, Calibration
-from sonicproc.methods.stoneley.products import Products
-from sonicproc.methods.stoneley.quality import Doubt
-from sonicproc.methods.stoneley.sealed import sealed_tube
+from sonicproc.methods.picking.picks import bad_receiver_curve
+from sonicproc.methods.stoneley import echoes, permeability
+from sonicproc.methods.stoneley.calibration import FEWEST_TIGHT, TIGHT_POROSITY
+from sonicproc.methods.stoneley.flow import Pores
+from sonicproc.methods.stoneley.measured import Measured
+from sonicproc.methods.stoneley.permeability import Flow
+from sonicproc.methods.stoneley.quality import Doubt, Rated
+from sonicproc.methods.stoneley.sealed import radiates, sealed_tube, tool_error
 from sonicproc.methods.stoneley.spectra import band_of
 from sonicproc.methods.stoneley.survey import Save, Survey
 from sonicproc.model import Array, Curve, Firing
@@ -17,7 +21,7 @@ from sonicproc.steps.base import Axis, Context
 from sonicproc.steps.gains import receiver_gains
 from sonicproc.steps.hole import share_hole, shown, well_hole
 from sonicproc.steps.stoneley import inputs
-from sonicproc.steps.stoneley.curves import stoneley_curves
+from sonicproc.steps.stoneley.curves import echo_curves, flow_curves
 from sonicproc.steps.stoneley.parameters import StoneleyParameters
 
 # No band-pass: it would take the low frequencies of a monopole, and its ringing would outlast the record.
@@ -54,13 +58,21 @@ def run_stoneley(parameters: StoneleyParameters, context: Context, firing: Firin
         margin=survey.margin(geometry.centre),
     )
 
-    products = Products(survey, sealed, found, well.depth, doubts, geometry.aperture)
-    calibration = _calibration(parameters, context, products, pores.porosity)
-    context.assume("no mudcake holds the flow back; where one does, MOBILITY and PERM are too low")
-    if not parameters.fluid_viscosity:
-        context.assume("PERM is for a fluid of 1cP; --fluid-viscosity states it")
-    viscosity = parameters.fluid_viscosity or WATER_VISCOSITY
-    return stoneley_curves(products, calibration, products.mobility(calibration, pores), viscosity)
+    doubts |= int(Doubt.SOFT_ROCK) * radiates(rock, sealed)
+    measured = Measured(survey, sealed, found, well.depth, doubts, tool_error(hole))
+    if shift := echoes.logs_off_depth(measured):
+        context.warn(
+            f"the echoes lie {abs(shift):.2f} m {'below' if shift > 0 else 'above'} the logs' caves and beds, "
+            "which may then pass for fractures. Put the logs on depth, and check --depth-reference."
+        )
+    limit = echoes.detection_limit(measured)
+    fractures = echoes.fractures(measured, limit)
+    flow = _flow(parameters, context, measured, pores, fractures)
+    return [
+        *echo_curves(measured, fractures, limit),
+        *flow_curves(measured, flow, parameters.fluid_viscosity or WATER_VISCOSITY),
+        bad_receiver_curve(found["faulty"]),
+    ]
 
 
 def _hole(parameters: StoneleyParameters, context: Context) -> Hole:
@@ -77,36 +89,29 @@ def _hole(parameters: StoneleyParameters, context: Context) -> Hole:
     return hole
 
 
-def _calibration(
-    parameters: StoneleyParameters, context: Context, products: Products, porosity: Array
-) -> Calibration | None:
-    well = context.well
-    ends = [sorted(end.metres(well.depth_unit) for end in beds) for beds in parameters.tight_beds]
-    stated = [(well.depth >= top) & (well.depth <= bottom) for top, bottom in ends]
-    result = products.calibration(
-        np.any(stated, axis=0) if stated else porosity < TIGHT_POROSITY, bool(stated)
-    )
-    if result is None:
-        where, remedy = (
-            ("--tight-beds holds", "Check its depths")
-            if stated
-            else ("the well has", "Check DTSM and the density")
-        )
+def _flow(
+    parameters: StoneleyParameters, context: Context, measured: Measured, pores: Pores, fractures: Rated
+) -> Flow:
+    depth, unit = context.well.depth, context.well.depth_unit
+    ends = [sorted(end.metres(unit) for end in beds) for beds in parameters.tight_beds]
+    stated = np.any([(depth >= top) & (depth <= bottom) for top, bottom in ends], axis=0) if ends else None
+    flow = permeability.flow(measured, pores, fractures, stated)
+    context.record("tight_frames", str(flow.tight_frames), "Frames in which the sealed wall was calibrated")
+    context.assume("no mudcake holds the flow back; where one does, MOBILITY and PERM are too low")
+    if not parameters.fluid_viscosity:
+        context.assume("PERM is for a fluid of 1cP; --fluid-viscosity states it")
+    if not flow.tight_frames:
+        where, what = ("--tight-beds holds", "its depths") if ends else ("the well has", "MOBILITY_QC")
         context.warn(
-            f"MOBILITY is NULL: {where} under {FEWEST_TIGHT} frames of open hole with a wave and sound logs. "
-            f"{remedy}."
+            f"MOBILITY is NULL: {where} under {FEWEST_TIGHT} frames of open hole in which to calibrate. "
+            f"Check {what}."
         )
-        return None
-    calibration, named = result
-    context.record(
-        "tight_frames", str(calibration.tight.sum()), "Frames in which the sealed wall was calibrated"
-    )
-    if not named:
+    elif not flow.named:
         context.warn(
             f"no smooth bed has under {TIGHT_POROSITY:.0%} porosity, so the least lossy count as tight. "
             "If they are not, MOBILITY is too low: name others with --tight-beds."
         )
-    return calibration
+    return flow
 
 
 def _chevron_saver(context: Context, firing: Firing) -> Save:
