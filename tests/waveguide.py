@@ -9,11 +9,11 @@ from functools import cache
 import numpy as np
 from scipy import linalg, special
 
+from sonicproc.borehole.layers import Tool
 from sonicproc.borehole.medium import Medium
 from sonicproc.borehole.modes import phase_slowness
 from sonicproc.model import Geometry
 from sonicproc.units import INCH, US_PER_FT
-from tests.simulated import tube_slowness
 from tests.support import write_well
 
 ARRAY = Geometry(50e-6, tuple(2.7432 + 0.1524 * np.arange(8)))
@@ -64,23 +64,20 @@ def fracture_inflow(omega, bed, aperture):
 
 
 @cache
-def _dispersion(dtco, dtsm, density, diameter):
-    medium = Medium(dtco * US_PER_FT, dtsm * US_PER_FT, density, MUD, MUD_DENSITY, diameter * INCH)
+def _dispersion(bed):
+    rock = bed.dtco * US_PER_FT, bed.dtsm * US_PER_FT, bed.density
+    medium = Medium(*rock, MUD, MUD_DENSITY, bed.diameter * INCH, tool=Tool(TOOL))
     frequencies = np.array([200.0, 800, 1500, 3000])
-    return frequencies, phase_slowness("stoneley", frequencies, medium) / medium.tube_slowness
+    return frequencies, phase_slowness("stoneley", frequencies, medium)
 
 
 def wavenumber(omega, bed):
-    radius, shear = bed.diameter * INCH / 2, bed.dtsm * US_PER_FT
-    slowness = tube_slowness(shear, bed.density, MUD, MUD_DENSITY, (TOOL / 2 / radius) ** 2)
+    radius, slowness = bed.diameter * INCH / 2, np.interp(omega.real / (2 * np.pi), *_dispersion(bed))
     loss = ((MUD / slowness) ** 2 / 60 + (1 - (MUD / slowness) ** 2) / bed.q_shear) / 2
-    slowness *= np.interp(
-        omega.real / (2 * np.pi), *_dispersion(bed.dtco, bed.dtsm, bed.density, bed.diameter)
-    )
     sealed = omega * slowness * (1 + 1j * loss)
     if not bed.mobility:
         return sealed
-    return np.sqrt(sealed**2 + flow(omega, sealed, radius, area_of(bed), bed.mobility, bed.porosity))
+    return 1j * np.sqrt(-(sealed**2) - flow(omega, sealed, radius, area_of(bed), bed.mobility, bed.porosity))
 
 
 def area_of(bed):
@@ -102,7 +99,7 @@ def traces(beds, fractures, depth, geometry=ARRAY, samples=256, frequency=800.0,
         diagonal[ends] += area[:, None] * (k**2 * ELEMENT * 5 / 12 - 1 / ELEMENT)
     beside = area[:, None] * (k**2 * ELEMENT / 12 + 1 / ELEMENT)
     diagonal[[0, -1]] += 1j * area[[0, -1], None] * k[[0, -1]]
-    for place, aperture in fractures:
+    for place, aperture in (each for each in fractures if nodes[0] < each[0] < nodes[-1]):
         diagonal[np.searchsorted(nodes, place)] -= fracture_inflow(
             omega, beds[np.searchsorted(tops, place)], aperture
         )

@@ -172,7 +172,7 @@ MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
         ),
         Doubt.SOFT_ROCK: Meaning(
             "soft rock",
-            "the Stoneley wave outruns shear, and loses to the rock without any flow",
+            "shear is about as slow as the Stoneley wave, which loses to the rock without any flow",
             "Use the values in stiffer beds.",
         ),
     },

@@ -18,7 +18,7 @@ FEWEST_TIGHT = 5
 """Frames."""
 # One sigma each. The real part is for the slowness, and the imaginary part for the loss.
 _OF_WALL = 0.1 + 0.008j  # q in a well: the mud's density, and shear Q from 45 to 150
-_BED_TO_BED = 0.03 + 0.006j  # q in a bed: the errors of DTSM and RHOB, and Q again
+_BED_TO_BED = 0.03 + 0.008j  # q in a bed: the errors of DTSM and RHOB, and Q again
 _FLOOR = 0.001 + 0.0003j  # of S
 _LOSSIEST = 1 / (
     2 * 25

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sonicproc.methods.depth.running import running_mean
 from sonicproc.methods.stoneley.calibration import FEWEST_TIGHT, TIGHT_POROSITY, calibrated
 from sonicproc.methods.stoneley.flow import Pores
 from sonicproc.methods.stoneley.measured import Measured
@@ -13,6 +14,7 @@ from sonicproc.model import Array
 from sonicproc.units import size_of
 
 _ECHOES = 1.4  # a frame's own misfit over the window's, beyond which echoes would bias its own slowness
+_OF_ECHO = 0.025  # of the slowness, times the mean reflection within a wavelength: the waveguide's own error
 _ROUGH = 0.05  # rms of ln area along the array; a step of half an inch in an 8.5 in hole
 _MOBILITY_ERROR = 30 * size_of("mD/cP", "mobility")  # a bed that may have more is not known to be tight
 _INCONSISTENT = 3.5**2  # chi-square of slowness against loss
@@ -75,4 +77,6 @@ def _excess(well: Measured, slowness: Array) -> tuple[Array, Array]:
     noise = found["own_error"] * np.where(own, 1, np.sqrt(found["misfit"] / found["own_misfit"]) / 2)
     # A frame's own wave is set against the logs at its middle, and the array may reach into another bed.
     bedding = own * (well.over_array(slowness) - slowness)
+    reflecting = running_mean(np.nan_to_num(found["echo_model"]), well.depth, 2 * survey.separator.wavelength)
+    noise = np.hypot(noise, _OF_ECHO * reflecting * slowness)
     return np.where(well.has(Doubt.CASING), np.nan * 1j, excess), np.hypot(noise, bedding) + 1j * noise

@@ -76,15 +76,15 @@ class Windows:
                 continue
             places = (position[used, None] + self.positions - edges[0]) / self.cell
             cells, own = self.tube.in_cells(edges), numbers == number
+            step = float(np.median(np.diff(position[used])))
             fitted = fit_window(Frames(spectra[used], live[used], places), cells, self.band)
-            for name, values in self._by_cell(fitted, cells).items():
+            for name, values in self._by_cell(fitted, cells, step).items():
                 found[name][own] = np.interp(position[own], cells.position, values)
             found["misfit"][used[own[used]]] = fitted.misfit[own[used]]
-            step = float(np.median(np.diff(position[used])))
             found["loss"][own], found["loss_error"][own] = self._fractures(fitted, cells, position[own], step)
         return found
 
-    def _by_cell(self, fitted: Fitted, cells: Tube) -> dict[str, Array]:
+    def _by_cell(self, fitted: Fitted, cells: Tube, step: float) -> dict[str, Array]:
         band, area = self.band, fitted.area
         rock, unbroken, whole = (
             np.sqrt(storage / area)
@@ -95,9 +95,6 @@ class Windows:
         slabs[[0, -1]] = ends[[0, -1]]
         passed = np.abs(slab_response(slabs, _slabs(area, _SLAB), self.cell)[1])
         transmission = (passed * np.exp(self.cell * ends.imag.sum(axis=0))) @ band.power
-        logged = _slabs(band.omega.real * cells.slowness.real, _ECHO_SLAB)
-        echo = slab_response(logged, _slabs(cells.area[:, None], _ECHO_SLAB), self.cell)[0]
-        to_middle = self.cell * (logged[:HALO].sum(axis=0) - logged[HALO - 1] / 2)
         middle, admittance = cells.position, (area * rock.real) @ band.power
         array = np.clip(
             0.5 + (np.ptp(self.positions) / 2 - np.abs(middle[:, None] - middle)) / self.cell, 0, 1
@@ -106,9 +103,19 @@ class Windows:
             "limit": fitted.finds.limit,
             "transmission": transmission,
             "transmission_error": transmission * fitted.finds.limit / (2 * DETECTION * admittance),
-            "echo_model": np.abs((echo * np.exp(-2j * to_middle)) @ band.power),
+            "echo_model": self._logged_echo(cells, step),
             "excess": array @ (unbroken / band.omega - cells.slowness) @ band.weights / array.sum(axis=1),
         }
+
+    def _logged_echo(self, cells: Tube, step: float) -> Array:
+        """The size of the reflection at each cell, from logs with a reading every `step`."""
+        wavenumber = self.band.omega.real * cells.slowness.real
+        slabs = _slabs(wavenumber, _ECHO_SLAB)
+        echo = slab_response(slabs, _slabs(cells.area[:, None], _ECHO_SLAB), self.cell)[0]
+        to_middle = self.cell * (slabs[:HALO].sum(axis=0) - slabs[HALO - 1] / 2)
+        # The readings, and then the cells, spread a sharp edge over two of their lengths.
+        blur = (np.sinc(wavenumber * step / np.pi) * np.sinc(wavenumber * self.cell / np.pi)) ** 2
+        return np.asarray(np.abs((echo * np.exp(-2j * to_middle) / np.maximum(blur, 0.5)) @ self.band.power))
 
     def _fractures(self, fitted: Fitted, cells: Tube, position: Array, step: float) -> tuple[Array, Array]:
         """One just beyond the core is kept too, or two windows could each leave it to the other."""

@@ -67,8 +67,7 @@ def gauged(parameters: StoneleyParameters, context: Context) -> Array:
 
 def cased(hole: Hole, depth: Array) -> Array:
     """(frames,) bool."""
-    above = depth < (hole.shoe or -np.inf)
-    return np.asarray(np.any([above, *(stretch.frames for stretch in hole.cased)], axis=0))
+    return np.asarray(hole.is_cased if hole.cased else depth < (hole.shoe or -np.inf))
 
 
 def pores_of(parameters: StoneleyParameters, context: Context, rock: Rock) -> Pores:

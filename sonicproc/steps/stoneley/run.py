@@ -1,9 +1,12 @@
 """`stoneley` from top to bottom: logs, a sample of frames, one pass over the waveforms, and calibration."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sonicproc import units
 from sonicproc.borehole.hole import Hole
+from sonicproc.borehole.layers import Tool
 from sonicproc.borehole.relations import WATER_VISCOSITY
 from sonicproc.errors import UsageError
 from sonicproc.methods.picking.picks import bad_receiver_curve
@@ -13,7 +16,7 @@ from sonicproc.methods.stoneley.flow import Pores
 from sonicproc.methods.stoneley.measured import Measured
 from sonicproc.methods.stoneley.permeability import Flow
 from sonicproc.methods.stoneley.quality import Doubt, Rated
-from sonicproc.methods.stoneley.sealed import radiates, sealed_tube, tool_error
+from sonicproc.methods.stoneley.sealed import is_soft, sealed_tube, tool_error
 from sonicproc.methods.stoneley.spectra import band_of
 from sonicproc.methods.stoneley.survey import Save, Survey
 from sonicproc.model import Array, Curve, Firing
@@ -58,12 +61,12 @@ def run_stoneley(parameters: StoneleyParameters, context: Context, firing: Firin
         margin=survey.margin(geometry.centre),
     )
 
-    doubts |= int(Doubt.SOFT_ROCK) * radiates(rock, sealed)
+    doubts |= int(Doubt.SOFT_ROCK) * is_soft(rock, sealed)
     measured = Measured(survey, sealed, found, well.depth, doubts, tool_error(hole))
     if shift := echoes.logs_off_depth(measured):
         context.warn(
-            f"the echoes lie {abs(shift):.2f} m {'below' if shift > 0 else 'above'} the logs' caves and beds, "
-            "which may then pass for fractures. Put the logs on depth, and check --depth-reference."
+            f"the echoes lie {abs(shift):.2f} m {'below' if shift > 0 else 'above'} the logs' caves and "
+            "beds, which may then pass for fractures. Put the logs on depth, and check --depth-reference."
         )
     limit = echoes.detection_limit(measured)
     fractures = echoes.fractures(measured, limit)
@@ -78,6 +81,8 @@ def run_stoneley(parameters: StoneleyParameters, context: Context, firing: Firin
 def _hole(parameters: StoneleyParameters, context: Context) -> Hole:
     hole = well_hole(parameters, context)
     share_hole(context, hole)
+    if parameters.tool_diameter and not hole.tool:  # a dipole may not feel a tool that narrows the hole
+        hole = replace(hole, tool=Tool(parameters.tool_diameter))
     if not hole.is_known("diameter"):
         context.assume(
             f"the hole diameter is {shown('diameter', hole.typical.diameter)}; --hole-diameter states it"
