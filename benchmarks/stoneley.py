@@ -220,7 +220,7 @@ if __name__ == "__main__":
     parts = {part.__name__: part for part in (fractures, flow, speed)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
-    parser.add_argument("--seeds", default="1,2")
+    parser.add_argument("--seeds", default="0,1")
     parser.add_argument("--cache", type=Path, default=Path("out/earths"))
     arguments = parser.parse_args()
     arguments.cache.mkdir(parents=True, exist_ok=True)

@@ -81,8 +81,10 @@ def run_stoneley(parameters: StoneleyParameters, context: Context, firing: Firin
 def _hole(parameters: StoneleyParameters, context: Context) -> Hole:
     hole = well_hole(parameters, context)
     share_hole(context, hole)
-    if parameters.tool_diameter and not hole.tool:  # a dipole may not feel a tool that narrows the hole
-        hole = replace(hole, tool=Tool(parameters.tool_diameter))
+    sonde = hole.tool.diameter if hole.tool and not hole.tool.is_collar else parameters.tool_diameter
+    if sonde and not parameters.tool_stiffness:
+        # The rod that `stc` fits says how the tool bends, and not how it is squeezed. Tight beds show that.
+        hole = replace(hole, tool=Tool(sonde))
     if not hole.is_known("diameter"):
         context.assume(
             f"the hole diameter is {shown('diameter', hole.typical.diameter)}; --hole-diameter states it"
