@@ -142,6 +142,8 @@ def test_tracks_zoom_and_pan_together_down_to_one_sample_of_one_frame(report, lo
     colours = report.row("Slowness", DEPTH[ODD])
     place = np.flatnonzero((colours[:, 3] > 128) & (colours[:, 0] < 100)).mean() / len(colours)
     assert place == pytest.approx((240 - P[ODD]) / 200, abs=0.01)
+    report.page.keyboard.press("+")
+    assert np.diff(report.span) == pytest.approx(1000 / 64, abs=0.02)
     report.page.click("#whole")
     assert np.diff(report.span) == pytest.approx(1000, abs=0.02)
 
@@ -179,6 +181,13 @@ def test_edits_are_drawn_undone_saved_and_run_and_the_log_changes(report, cli, t
     assert cli("report", "a well.h5", *words)[0] == 0
     page = report.open("a well.html").page
     assert not page.is_visible("#save")
+    page.click("#zoom-in")
+    top, bottom = report.span
+    page.keyboard.down("Shift")
+    report.drag(report.point("Monopole projection", 106), report.point("Monopole projection", 107))
+    page.keyboard.up("Shift")
+    assert report.span == pytest.approx([top - 1, bottom - 1], abs=0.05) and not page.is_visible("#menu")
+    page.click("#whole")
     report.draw((102, 104), (350, 440), "Pick P")
     report.draw((110, 109), (300, 200), "Null P")
     report.draw((108, 107), (300, 200), "Null shear")

@@ -21,10 +21,18 @@ def _deflated(parts: Iterable[Array]) -> bytes:
     return b"".join([*(packer.compress(part.tobytes()) for part in parts), packer.flush()])
 
 
-def packed_series(values: Array, size: int = 4) -> bytes:
-    """Floats of that `size`, with all their first bytes first, and so on: the last ones hardly change."""
+def packed_floats(values: Array) -> bytes:
+    """With all their first bytes first, and so on: the last ones hardly change."""
+    little = values.astype(values.dtype.newbyteorder("<"))
+    return _deflated(little.reshape(-1, 1).view(np.uint8).T)
+
+
+def packed_series(values: Array) -> bytes:
+    """As float32. Fractions lose their last byte, which leaves five digits; flags and codes stay whole."""
     with np.errstate(over="ignore"):
-        return _deflated(np.array(values, f"<f{size}").reshape(-1, 1).view(np.uint8).T)
+        exact = np.array(values, np.float32)
+    rounded = ((exact.view(np.uint32) + np.uint32(0x80)) & np.uint32(0xFFFFFF00)).view(np.float32)
+    return packed_floats(np.where(np.floor(exact) < exact, rounded, exact))
 
 
 def packed_codes(codes: Array) -> bytes:

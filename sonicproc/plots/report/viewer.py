@@ -17,6 +17,7 @@ from sonicproc.plots.report.packing import (
     affordable_shades,
     column_edges,
     packed_codes,
+    packed_floats,
     packed_image,
     packed_series,
 )
@@ -33,7 +34,9 @@ def viewer_data(log: Log, groups: Sequence[Group]) -> tuple[Data, list[bytes]]:
     tracks = [(group.title, with_colours(track, frames)) for group in groups for track in group.tracks]
     described = [{"group": inert(group), **describer.track(track)} for group, track in tracks]
     places = {"depth": log.depth, "tops": grid.tops, "bottoms": grid.bottoms}
-    data: Data = {name: describer.add(packed_series(values, 8)) for name, values in places.items()}
+    data: Data = {
+        name: describer.add(packed_floats(values.astype(np.float64))) for name, values in places.items()
+    }
     images = [(track, own) for (_, track), own in zip(tracks, described, strict=True) if track.image]
     budget = _BUDGET * max(frames / _BUDGET_FRAMES, 1) - sum(map(len, describer.blobs))
     shades = affordable_shades([track for track, _ in images], frames, budget)
