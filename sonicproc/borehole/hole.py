@@ -23,11 +23,13 @@ TOOL_FIELDS = ("tool_stiffness", "tool_density", "collar_diameter")
 """A stiffness or a diameter of 0 says that the hole behaves as an empty one."""
 TUBE_MUD = "tube_mud"
 """The slowness of the fluid that would give an empty hole this Stoneley wave. With a tool it is no mud."""
+CHECKED = "checked"
+"""The mud was held against the guided waves. The value is 1 where it could not explain them, and else 0."""
 _CLEARANCE = 1.15  # the least ratio of a hole to what is run in it
 
 
 class Estimate(NamedTuple):
-    """Of a field of `Typical` that nothing states, of one of TOOL_FIELDS, or of TUBE_MUD."""
+    """Of a field of `Typical` that nothing states, of one of TOOL_FIELDS, TUBE_MUD or CHECKED."""
 
     value: float
     sigma: float
@@ -109,14 +111,18 @@ class Hole:
         return _CLEARANCE * self.tool.diameter if self.tool else 0.0
 
     @property
+    def has_collar(self) -> bool:
+        return bool(self.tool and self.tool.is_collar)
+
+    @property
     def is_tool_known(self) -> bool:
         """Whether nothing about the tool is left to fit."""
-        return bool(self.tool and self.tool.is_collar) or any(name in self.estimates for name in TOOL_FIELDS)
+        return self.has_collar or any(name in self.estimates for name in TOOL_FIELDS)
 
     @property
     def hides_a_tool(self) -> bool:
         """Whether the guided waves show a tool whose size is not known."""
-        return TUBE_MUD in self.estimates and not self.tool and not self.is_tool_known
+        return not self.tool and CHECKED in self.estimates and self.estimates[CHECKED].value > 0
 
     def with_fitted_tool(self, tool: Tool | None, source: str) -> "Hole":
         """`tool` is its sonde with other constants or, if it has none, a collar. None leaves it empty."""
@@ -138,13 +144,20 @@ class Hole:
         others = {name: each for name, each in self.estimates.items() if name != "mud_slowness"}
         return replace(self, estimates=others | {TUBE_MUD: mud})
 
-    def with_tool_in_the_mud(self, slowness: float, usual: Mapping[str, Estimate]) -> "Hole":
-        """For a fit that gave a mud of this `slowness`, which no well holds. The `usual` one is taken."""
+    def unexplained(self, usual: Mapping[str, Estimate]) -> "Hole":
+        """For guided waves that no mud explains. The `usual` mud takes the place of one that was fitted."""
         source = "a usual value, since no mud alone explains the guided waves"
-        return self.estimated(
-            **{name: each._replace(source=source) for name, each in usual.items()},
-            **{TUBE_MUD: self.estimates.get(TUBE_MUD, Estimate(slowness, relations.MUD_SPREAD, "fitted"))},
-        )
+        usual = {name: each._replace(source=source) for name, each in usual.items()}
+        return self.without_tube_mud().estimated(**usual, **{CHECKED: Estimate(1, 0, source)})
+
+    def with_free_pipe(self, frames: Array) -> "Hole":
+        """With the innermost string loose from its cement in these (frames,), where its size is known."""
+        parts = [
+            Stretch(casing, each.frames & where)
+            for each in self.cased
+            for casing, where in ((each.casing, ~frames), ((each.casing[0].freed, *each.casing[1:]), frames))
+        ]
+        return replace(self, cased=tuple(each for each in parts if each.frames.any()))
 
 
 def _as_fitted(tool: Tool | None, estimates: Mapping[str, Estimate]) -> Tool | None:

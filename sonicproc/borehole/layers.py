@@ -175,6 +175,10 @@ class Casing:
         """Inner diameter."""
         return self.diameter - 2 * self.thickness
 
+    @property
+    def freed(self) -> "Casing":
+        return replace(self, gap=math.inf)
+
 
 @dataclass(frozen=True)
 class Alteration:

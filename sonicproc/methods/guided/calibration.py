@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sonicproc.borehole import limits
-from sonicproc.borehole.hole import Estimate, Hole, Typical
+from sonicproc.borehole.hole import CHECKED, Estimate, Hole, Typical
 from sonicproc.borehole.modes.curves import DENSITY_RATIO, DIAMETER, SHEAR, WellCurves
 from sonicproc.borehole.relations import MUD_SPREAD, USUAL_DIAMETER, fastest_mud
 from sonicproc.methods.guided.choice import model_fails
@@ -54,6 +54,10 @@ class Sample:
     shear: Array
     """The well's (frames,) trusted monopole shear, or NaN."""
     stoneley: Picks
+    rings: Array
+    """The well's (frames,) bools: where a pipe rings, so that no model holds."""
+    in_casing: Array
+    """The same, where there is a casing of any bond or size."""
 
     def measure(self, hole: Hole, free_diameter: bool = False) -> Best:
         prior = self.prior_given(hole)[self.block.rows]
@@ -61,40 +65,40 @@ class Sample:
             prior.sigma[:, DIAMETER] = _DIAMETER_SIGMA
         found = self.wave.measure(self.block, prior)[0]
         merits = np.nan_to_num(merit(found))
-        seen = np.flatnonzero(merits.any(axis=1))
+        seen = np.flatnonzero(merits.any(axis=1) & ~self.rings[self.block.rows])
         best = {name: values[seen, merits.argmax(axis=1)[seen]] for name, values in found.items()}
         rows = self.block.rows[seen]
-        measured = _measured(best, self.wave, prior[seen], hole, self.stoneley, rows)
+        measured = self.measured(best, prior[seen], hole, rows)
         return Best(measured, rows, best)
 
+    def measured(self, chosen: dict[str, Array], prior: Prior, hole: Hole, rows: Array) -> Measured:
+        """From one `chosen` candidate, and the `prior`, of each of these `rows` of the well."""
+        stoneley = self.stoneley
+        tube = np.column_stack([stoneley.reliable, stoneley.error / stoneley.slowness, stoneley.frequency])
+        tube[np.isnan(tube).any(axis=1) | (self.in_casing & ~hole.is_cased)] = np.nan
+        # An empty hole's table costs nothing, and serves where there is no Stoneley wave to compare.
+        curves = WellCurves.of(
+            "stoneley", hole if np.isfinite(tube).any() else replace(hole, tool=None, cased=())
+        )
+        models, walled = chosen["model"].astype(float), self.may_have_wall(hole)[rows]
+        return Measured(models, chosen["curve"], chosen["weight"], tube[rows], prior, curves[rows], walled)
 
-def _measured(
-    chosen: dict[str, Array], wave: GuidedWave, prior: Prior, hole: Hole, stoneley: Picks, rows: Array
-) -> Measured:
-    """From one `chosen` candidate, and the `prior`, of each of these `rows` of the well."""
-    tube = np.column_stack([stoneley.reliable, stoneley.error / stoneley.slowness, stoneley.frequency])
-    tube[np.isnan(tube).any(axis=1)] = np.nan
-    # An empty hole's table costs nothing, and serves where there is no Stoneley wave to compare.
-    model = hole if np.isfinite(tube).any() else replace(hole, tool=None, cased=())
-    walled = _may_have_wall(wave, hole)[rows]
-    curve, weight = chosen["curve"], chosen["weight"]
-    tube_curves = WellCurves.of("stoneley", model)[rows]
-    return Measured(chosen["model"].astype(float), curve, weight, tube[rows], prior, tube_curves, walled)
+    def may_have_wall(self, hole: Hole) -> Array:
+        """(frames,) bools. The tables of altered rock and shale are a wireline dipole's, in open hole."""
+        walled: Array = ~self.in_casing & (self.wave.mode == "flexural" and not hole.has_collar)
+        return walled
 
 
 def calibrate(hole: Hole, sample: Sample) -> Hole:
     """`hole`, with an estimate of all that nothing states. Those that it has are the start."""
-    if not hole.is_tool_known and (hole.tool or sample.wave.mode == "quadrupole"):
-        hole = hole.without_tube_mud()
-    missing = [name for name in Typical._fields if not hole.is_stated(name)]
-    if all(name in hole.estimates for name in missing) and missing != ["mud_slowness"]:
+    if CHECKED in hole.estimates:
         return _with_tool(hole, sample)
+    missing = [name for name in Typical._fields if not hole.is_stated(name)]
     usual = {name: Estimate(getattr(Typical(), name), MUD_SPREAD, "a usual value", False) for name in missing}
     hole = hole.estimated(**usual | dict(hole.estimates))
-    if "diameter" in missing:
+    if "diameter" in missing and not hole.is_known("diameter"):
         hole = _with_diameter(hole, sample)
-    hole = _with_tool(hole, sample)
-    return _with_mud(hole, sample, usual) if set(missing) & set(_MUD) else hole
+    return _with_mud(_with_tool(hole, sample), sample, {name: usual[name] for name in _MUD if name in usual})
 
 
 def _start(hole: Hole, sample: Sample) -> Hole:
@@ -154,10 +158,9 @@ def _with_mud(hole: Hole, sample: Sample, usual: dict[str, Estimate]) -> Hole:
         fitted = _mud_of(hole, measured, rows, sample.wave)
         source = f"fitted to the {'Stoneley' if fitted.by_stoneley else sample.wave.mode} wave"
         values = np.multiply(hole.typical[1:], np.exp(fitted.change[:2]))
-        if "mud_slowness" in usual and (values[0] < fastest_mud(values[1]) or fitted.refuted):
-            return hole.without_tube_mud().with_tool_in_the_mud(
-                values[0], {name: usual[name] for name in _MUD if name in usual}
-            )
+        impossible = "mud_slowness" in usual and values[0] < fastest_mud(values[1])
+        if impossible or (fitted.refuted and not hole.tool):
+            return hole.unexplained(usual)
         found = zip(
             _MUD, (limits.MUD_SLOWNESS, limits.MUD_DENSITY), values, fitted.sigma, _MUD_SIGMA, strict=True
         )
@@ -168,9 +171,9 @@ def _with_mud(hole: Hole, sample: Sample, usual: dict[str, Estimate]) -> Hole:
                 if name in usual and sigma < _TELLING * spread
             }
         )
-        if (np.abs(fitted.change[:2]) < _SETTLED).all():
+        if (np.abs(fitted.change[:2]) < _SETTLED)[[name in usual for name in _MUD]].all():
             break
-    return hole
+    return hole.estimated(**{CHECKED: Estimate(0, 0, "")})
 
 
 def _mud_of(hole: Hole, measured: Measured, rows: Array, wave: GuidedWave) -> MudFit:
@@ -181,7 +184,7 @@ def _mud_of(hole: Hole, measured: Measured, rows: Array, wave: GuidedWave) -> Mu
     usual = np.where(stated, 0, np.log(np.divide(Typical()[1:], hole.typical[1:])))
     linear = linearise(measured, wave.band.summary[0], measured.models)
     spread = np.where(stated, stated_mud_sigma(), _MUD_SIGMA)
-    has_sonde = hole.hides_a_tool or bool(hole.tool and not hole.tool.is_collar)
+    has_sonde = hole.hides_a_tool or bool(hole.tool and not hole.has_collar)
     return fit_mud(linear, _sigma(hole, measured.prior, rows[seen]), usual, spread, has_sonde)
 
 
@@ -192,19 +195,12 @@ def _sigma(hole: Hole, prior: Prior, rows: Array) -> Array:
     return sigma
 
 
-def wall_of(
-    chosen: dict[str, Array], wave: GuidedWave, prior: Prior, hole: Hole, stoneley: Picks
-) -> WallState:
+def wall_of(chosen: dict[str, Array], prior: Prior, hole: Hole, sample: Sample) -> WallState:
     """From the `chosen` candidate of every frame. The mud is checked again, even if it was stated."""
-    rows = np.arange(len(hole.diameter))
-    if not (_may_have_wall(wave, hole) & np.isfinite(chosen["model"][:, SHEAR])).any():
+    rows, frequencies = np.arange(len(hole.diameter)), sample.wave.band.summary[0]
+    if not (sample.may_have_wall(hole) & np.isfinite(chosen["model"][:, SHEAR])).any():
         return WallState.unknown(len(rows))
-    measured = _measured(chosen, wave, prior, hole, stoneley, rows)
-    mud = _mud_of(hole, measured, rows, wave)
-    return wall_state(measured, wave.band.summary[0], mud, _sigma(hole, prior, rows))
-
-
-def _may_have_wall(wave: GuidedWave, hole: Hole) -> Array:
-    """(frames,) bools. The tables of altered rock and shale are those of a wireline dipole in open hole."""
-    walled: Array = ~hole.is_cased & (wave.mode == "flexural" and not (hole.tool and hole.tool.is_collar))
-    return walled
+    measured = sample.measured(chosen, prior, hole, rows)
+    mud = _mud_of(hole, measured, rows, sample.wave)
+    state = wall_state(measured, frequencies, mud, _sigma(hole, prior, rows))
+    return replace(state, doubtful=hole.hides_a_tool or not hole.is_stated("diameter"))

@@ -39,8 +39,9 @@ class Shear:
     picks: Picks
     chosen: dict[str, Array]
     """The chosen candidate of each frame."""
-    fits: Fits
-    """Every candidate, and what became of it."""
+
+    def flagged(self, flag: Flag) -> "Shear":
+        return replace(self, picks=self.picks.flagged(np.isfinite(self.picks.slowness), flag))
 
     def pooled(self, prior: Prior, depth: Array, aperture: float) -> "Shear":
         """With uncertain picks steadied by their neighbours. The rest stay as they are."""
@@ -53,10 +54,10 @@ class Shear:
         return replace(self, picks=replace(picks, slowness=slowness, error=error * slowness).with_error(0))
 
 
-def choose_shear(
-    found: dict[str, Array], wave: GuidedWave, prior: Prior, path: Path, continuous: Array, stoneley: Picks
-) -> Shear:
-    """Track the candidates of `GuidedWave.measure` through the well, and rate all but its precision.
+def choose_candidate(
+    found: dict[str, Array], prior: Prior, path: Path, continuous: Array, stoneley: Picks
+) -> tuple[dict[str, Array], Fits]:
+    """Of the candidates of `GuidedWave.measure`: the chosen ones, with `rivalled`, and what became of each.
 
     In a `continuous` earth the wave's time depends on the beds back to the source. A first track, which
     leaves time out, tells what they are.
@@ -94,39 +95,11 @@ def choose_shear(
         return taken
 
     chosen = {name: take(values) for name, values in found.items()}
-    slowness = take(candidates)
-    variance = chosen["covariance"][:, SHEAR, SHEAR] * np.maximum(chosen["misfit"], 1)
-    # A fit that had not settled is out by at least its last step.
-    variance += chosen["step"] ** 2
-    correction = chosen["apparent"] / slowness - 1
-    scattered = continuous * _SCATTERED * np.maximum(correction - _MILD_CORRECTION, 0)
-    error = np.sqrt(variance + _MODEL_ERROR**2 + (_CORRECTION_ERROR * correction) ** 2 + scattered**2)
-    measured = {name: chosen[name] for name in ("time", "duration", "frequency", "coherence", "attenuation")}
-    measured["semblance"] = chosen["coherence"]
-    picks = Picks(
-        slowness, **measured, error=error * slowness, flags=np.where(present, 0, int(Flag.NOT_FOUND))
-    )
-    rival = (merits > _RIVAL[0] * take(merits)[:, None]) & (
-        np.abs(candidates / slowness[:, None] - 1) > _RIVAL[1]
-    )
-    doubtful = (chosen["misfit"] > _TRUSTED_MISFIT) | rival.any(axis=1) | (take(too_fast) > 0)
-    prominence = np.where(
-        present, chosen["prominence"], np.fmax.reduce(found["prominence"], axis=1, initial=0)
-    )
-    fastest, slowest = (
-        np.fmax(low[:, 0], wave.trials.shear[0]),
-        np.fmin(high[:, 0], wave.trials.shear[-1]),
-    )
-    for condition, flag in (
-        (chosen["coherence"] < _TRUSTED_COHERENCE, Flag.LOW_COHERENCE),
-        ((prominence < _TRUSTED_PROMINENCE) | (chosen["octaves"] < _TRUSTED_OCTAVES), Flag.LOW_SIGNAL),
-        (chosen["lateness"] > _TRUSTED_LATENESS, Flag.TIME_MISMATCH),
-        ((slowness < fastest * (1 + EDGE)) | (slowness > slowest * (1 - EDGE)), Flag.SEARCH_EDGE),
-        (chosen["clipped"] > _TRUSTED_CLIPPING, Flag.CLIPPED),
-        (doubtful, Flag.UNCERTAIN),
-        (present & model_fails(chosen), Flag.DOUBTFUL_WAVE),
-    ):
-        picks = picks.flagged(condition, flag)
+    apart = np.abs(candidates / take(candidates)[:, None] - 1) > _RIVAL[1]
+    rival = (merits > _RIVAL[0] * take(merits)[:, None]) & apart
+    strongest = np.fmax.reduce(found["prominence"], axis=1, initial=0)
+    chosen["rivalled"] = rival.any(axis=1) | (take(too_fast) > 0)
+    chosen["prominence"] = np.where(present, chosen["prominence"], strongest)
     verdicts = {
         Verdict.CHOSEN: np.arange(candidates.shape[1]) == slot[:, None],
         Verdict.OUTSIDE: (candidates < low) | (candidates > high),
@@ -138,7 +111,40 @@ def choose_shear(
         Verdict.NARROWER: found["octaves"] < chosen["octaves"][:, None],
         Verdict.RIVAL: rival,
     }
-    return Shear(picks, chosen, Fits.judged(candidates, verdicts))
+    return chosen, Fits.judged(candidates, verdicts)
+
+
+def rate(chosen: dict[str, Array], wave: GuidedWave, prior: Prior, continuous: Array) -> Shear:
+    """The `chosen` candidates as picks, with errors and with all QC bits but that for their precision."""
+    slowness = np.exp(chosen["model"][:, SHEAR])
+    present = np.isfinite(slowness)
+    variance = chosen["covariance"][:, SHEAR, SHEAR] * np.maximum(chosen["misfit"], 1)
+    # A fit that had not settled is out by at least its last step.
+    variance += chosen["step"] ** 2
+    correction = chosen["apparent"] / slowness - 1
+    scattered = continuous * _SCATTERED * np.maximum(correction - _MILD_CORRECTION, 0)
+    error = np.sqrt(variance + _MODEL_ERROR**2 + (_CORRECTION_ERROR * correction) ** 2 + scattered**2)
+    measured = {name: chosen[name] for name in ("time", "duration", "frequency", "coherence", "attenuation")}
+    measured["semblance"] = chosen["coherence"]
+    picks = Picks(
+        slowness, **measured, error=error * slowness, flags=np.where(present, 0, int(Flag.NOT_FOUND))
+    )
+    fastest = np.fmax(prior.limits[:, 0], wave.trials.shear[0])
+    slowest = np.fmin(prior.limits[:, 1], wave.trials.shear[-1])
+    for condition, flag in (
+        (chosen["coherence"] < _TRUSTED_COHERENCE, Flag.LOW_COHERENCE),
+        (
+            (chosen["prominence"] < _TRUSTED_PROMINENCE) | (chosen["octaves"] < _TRUSTED_OCTAVES),
+            Flag.LOW_SIGNAL,
+        ),
+        (chosen["lateness"] > _TRUSTED_LATENESS, Flag.TIME_MISMATCH),
+        ((slowness < fastest * (1 + EDGE)) | (slowness > slowest * (1 - EDGE)), Flag.SEARCH_EDGE),
+        (chosen["clipped"] > _TRUSTED_CLIPPING, Flag.CLIPPED),
+        ((chosen["misfit"] > _TRUSTED_MISFIT) | chosen["rivalled"], Flag.UNCERTAIN),
+        (present & model_fails(chosen), Flag.DOUBTFUL_WAVE),
+    ):
+        picks = picks.flagged(condition, flag)
+    return Shear(picks, chosen)
 
 
 def model_fails(chosen: dict[str, Array]) -> bool:

@@ -122,6 +122,8 @@ class Evidence(NamedTuple):
     """ln of the measured Stoneley slowness over the state's."""
     tube_variance: Array
     """(frames,) of that, from the pick and the model."""
+    misfit: Array
+    """(frames,) mean squared residual of the best state's curve over its variance, and 1 at least."""
 
 
 def weigh(linear: Linear, sigma: Array, muds: Array, kinds: Array) -> Evidence:
@@ -163,7 +165,7 @@ def weigh(linear: Linear, sigma: Array, muds: Array, kinds: Array) -> Evidence:
     steps = ((of_state + of_mud[0]) @ gain.transpose(0, 2, 1)) + np.eye(5)[[MUD, DENSITY_RATIO]].T @ muds[
         0, :2
     ]
-    return Evidence(chance, steps, covariance * scale[:, None, None], residual, variance)
+    return Evidence(chance, steps, covariance * scale[:, None, None], residual, variance, scale)
 
 
 def _tube_chance(residual: Array, variance: Array) -> Array:

@@ -24,7 +24,10 @@ _GRID = np.stack(np.meshgrid(np.linspace(-1, 1, 9), np.linspace(-1, 1, 5), [0]),
 _STAR = np.vstack([np.zeros(3), np.eye(3), -np.eye(3), [1, 1, 0], [1, 0, 1], [0, 1, 1]])
 _FLOOR = np.array([0.002, 0.015])  # what the tables and the picks are good to
 _TELLING_TUBE = 0.02  # the error of a Stoneley wave that says something of the mud
-_TOO_FAST = 0.03  # nothing in the rock makes it faster than any state allows, by this much, in most frames
+_TOO_FAST = (
+    0.025  # nothing in the rock makes it faster than any state allows, by this much, in a quarter of frames
+)
+_MISFITTING = 2.0  # the median frame's, which is 1 in an empty hole, even among beds and caves
 
 
 class MudFit(NamedTuple):
@@ -37,7 +40,7 @@ class MudFit(NamedTuple):
     kinds: Array = _KINDS
     by_stoneley: bool = False
     refuted: bool = False
-    """The Stoneley wave is too fast for the mud that the other wave needs, as it is with a soft tool."""
+    """No mud and no wall explain the waves. A soft tool speeds the Stoneley wave, and any bends the other."""
 
     def weigh(self, linear: Linear, sigma: Array, changes: Array | None = None) -> Evidence:
         """In this mud, or in some others. `sigma` is the prior's, but for the mud's part."""
@@ -82,7 +85,9 @@ def fit_mud(linear: Linear, sigma: Array, usual: Array, spread: Array, has_sonde
     return fit._replace(
         sigma=np.hypot(errors, _FLOOR),
         by_stoneley=len(excess) > 0,
-        refuted=len(excess) > 0 and bool(np.median(excess) < -_TOO_FAST),
+        refuted=bool(
+            np.median(evidence.misfit) > _MISFITTING or (excess < -_TOO_FAST).sum() > len(excess) / 4
+        ),
     )
 
 

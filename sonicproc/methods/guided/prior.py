@@ -93,6 +93,15 @@ def prior_of(mode: TabulatedMode, hole: Hole, p: Array, bounds: Array) -> Prior:
     return Prior(mean, sigma, mud_density, limits, np.zeros(len(p)), WellCurves.of(mode, hole))
 
 
+def behind_free_pipe(bounds: Array, rings: Array, hole: Hole) -> Array:
+    """(frames, 2) `bounds` on shear that shut out the pipe's own flexural wave where it `rings`.
+
+    That wave has mud on both sides, and so is slower than the mud. In slow rock it hides the rock's.
+    """
+    slowest = np.where(rings, np.fmin(bounds[:, 1], hole.filled("mud_slowness")), bounds[:, 1])
+    return np.column_stack([bounds[:, 0], slowest])
+
+
 def in_earth(prior: Prior, path: Path, continuous: Array) -> Prior:
     """`prior` for the (frames,) that lie in a `continuous` earth.
 

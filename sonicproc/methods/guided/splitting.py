@@ -144,7 +144,7 @@ def anisotropy_of(first: Shear, second: Shear, rotation: dict[str, Array], offse
     )
     angle_error = np.where(split, rotation["error"], np.nan)
     return Splitting(
-        Shear(fast, {"apparent": apparent}, first.fits),
+        Shear(fast, {"apparent": apparent}),
         slow,
         anisotropy,
         error,

@@ -27,11 +27,14 @@ from sonicproc.model import Array
 _ROCKS = 6  # frames, spread over the well's range of shear
 _SOLVED = 24  # frequencies, between which a curve is interpolated
 _TIED, _UNTIED = 0.015, 0.05  # how far shear may be from a trusted monopole pick, or from the first fit
+_MUD_SIGMAS = 1.7  # how far the mud may be from the one assumed
 _STEPS = np.linspace(-1, 1, 7)
 _ABOVE_NOISE = 0.6  # whitened power, of which a frequency that is all signal has 1
 _FLOOR = 0.003  # of 1 - S: phase errors of 3 degrees, as of receivers that are not quite alike
 _SPEEDS = np.geomspace(450, 3000, 10)  # m/s, of shear in the rod: from rubber to solid steel
-_DENSITIES = (2000.0, 3500.0, 6000.0)  # kg/m3: a housing full of oil, to one nearly solid
+_DENSITY, _DENSITY_STEP = 3800.0, 1.6  # kg/m3, and a ratio: from a housing full of oil to one nearly solid
+# Steps either way from the best so far, as a share of those above, and whether they are in density.
+_SEARCH = ((0.5, False), (1.0, True), (0.25, False), (0.5, True), (0.25, False), (0.12, False))
 _COLLARS = (
     0.62,
     0.69,
@@ -66,7 +69,7 @@ def misfit_of(
     bare = prior.curves.slowness(models, frequencies)
     slopes = sensitivities(prior.curves, models, frequencies, bare)
     by_shear = np.where(np.isnan(tied[rows]), _UNTIED, _TIED)[:, None] * slopes[:, SHEAR]
-    by_mud = prior.sigma[:, MUD, None] * slopes[:, MUD]
+    by_mud = _MUD_SIGMAS * prior.sigma[:, MUD, None] * slopes[:, MUD]
     moved = (_STEPS[:, None, None, None] * by_mud + _STEPS[:, None, None] * by_shear) * omega
     positions = band.geometry.positions.astype(np.float32)[:, None]
     steered = (phases * np.exp(1j * moved[..., None, :] * positions)).astype(np.complex64)
@@ -112,14 +115,18 @@ def fit_rod(misfit: Misfit, diameter: float) -> Tool | None:
 
     def rod(speed: float, density: float) -> Tool:
         stiffness = limits.TOOL_STIFFNESS.clip(2 * (1 + TOOL_POISSON) * density * speed**2)
-        return Tool(diameter, float(f"{stiffness:.2g}"), density)
+        return Tool(diameter, float(f"{stiffness:.2g}"), limits.TOOL_DENSITY.clip(round(density, -2)))
 
-    tried = {(speed, _DENSITIES[1]): misfit(rod(speed, _DENSITIES[1])) for speed in _SPEEDS}
-    step = np.sqrt(_SPEEDS[1] / _SPEEDS[0])
-    for by_speed, densities in ((step, ()), (1, _DENSITIES), (np.sqrt(step), ()), (step**0.25, ())):
+    tried = {(speed, _DENSITY): misfit(rod(speed, _DENSITY)) for speed in _SPEEDS}
+    by_speed, by_density = _SPEEDS[1] / _SPEEDS[0], _DENSITY_STEP
+    for share, with_density in _SEARCH:
         speed, density = min(tried, key=tried.__getitem__)
-        trials = {(speed * by_speed**way, each) for way in (-1, 1) for each in densities or [density]}
-        tried |= {trial: misfit(rod(*trial)) for trial in sorted(trials - set(tried))}
+        for way in (-share, share):
+            trial = (
+                speed * by_speed ** (way * (not with_density)),
+                density * by_density ** (way * with_density),
+            )
+            tried[trial] = misfit(rod(*trial))
     best = min(tried, key=tried.__getitem__)
     return rod(*best) if tried[best] < misfit(None) - _CLEARLY else None
 

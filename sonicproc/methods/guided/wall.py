@@ -24,7 +24,8 @@ _FAR = 0.01  # a step in any logarithm, after which the curves are looked up aga
 _SHAPE_ERROR = 0.2  # of the change that a state makes to shear: no rock has quite the usual profile
 _DROP_ERROR = 0.25  # of the drop, for the same reason
 _PULLED = {"p": 0.09, "s": 0.2}  # of the drop, by which a head wave reads slow; measured on simulated wells
-_TRUSTED_DROP = 0.05  # its error; more, and a wall that matters cannot be told from a sound one
+_DECIDED = 0.8  # the chance of altered rock, or of sound, at which the other is set aside
+_SLIGHT = 0.04  # an error of the drop that does not matter either way
 _TRUSTED_GAMMA, _MEANINGLESS_GAMMA = 0.05, 0.1  # its error; shales have 0.1 to 0.5
 _SIGNIFICANT = 2.0  # sigmas
 _ALTERED = 0.03  # a drop that slows the Stoneley wave as much as a gamma of -0.02 would
@@ -43,7 +44,9 @@ class WallState:
     """One value a frame, and NaN where there is no pick."""
 
     sound: Array
-    """The chance that the rock is sound and isotropic."""
+    altered: Array
+    """The chances that the rock is sound and isotropic, and that it is altered."""
+    misfit: Array
     change: Array
     shear_variance: Array
     """Were it not: the change to the logarithm of the shear slowness that was fitted, and its variance."""
@@ -54,10 +57,17 @@ class WallState:
     gamma: Array
     gamma_error: Array
     """From the Stoneley wave."""
+    doubtful: bool = False
+    """An unmodelled tool, or an unknown diameter, could pass for either."""
 
     @classmethod
     def unknown(cls, frames: int) -> "WallState":
-        return cls(*np.full((len(fields(cls)), frames), np.nan))
+        return cls(*np.full((len(_BY_FRAME), frames), np.nan))
+
+    def explaining(self, chosen: dict[str, Array]) -> dict[str, Array]:
+        """`chosen` candidates, without the misfit that the state of the wall accounts for."""
+        explained = np.nan_to_num((1 - self.sound) * np.maximum(chosen["misfit"] - self.misfit, 0))
+        return chosen | {"misfit": chosen["misfit"] - explained}
 
     def corrected(self, picks: Picks) -> Picks:
         """`picks` that were fitted as sound rock, with the other states mixed in by their chance."""
@@ -69,11 +79,16 @@ class WallState:
         return replace(picks, slowness=slowness, error=np.sqrt(variance) * slowness)
 
     def head_waves(self, waves: Mapping[str, Picks]) -> dict[str, Picks]:
-        """P and monopole shear, with the error that the slower waves in altered rock give them."""
-        drop = np.nan_to_num(np.hypot(self.drop, self.drop_error / 2))
+        """P and monopole shear, with the error that the slower waves in altered rock give them.
+
+        Monopole shear that is no slower than the dipole's has not been pulled.
+        """
+        drop, dipole = np.nan_to_num(np.hypot(self.drop, self.drop_error / 2)), waves["flexural"]
+        slower = np.fmax(waves["s"].slowness - dipole.slowness + dipole.error, 0)
+        pulled = {name: np.nan_to_num(share * drop * waves[name].slowness) for name, share in _PULLED.items()}
         return {
-            name: waves[name].with_error(np.nan_to_num(share * drop * waves[name].slowness))
-            for name, share in _PULLED.items()
+            "p": waves["p"].with_error(pulled["p"]),
+            "s": waves["s"].with_error(np.minimum(pulled["s"], slower)),
         }
 
     def profile(self, shear: Array) -> Array:
@@ -84,9 +99,8 @@ class WallState:
 
     def alteration(self, shear: Picks) -> Rated:
         """The drop, its error and its QC bits, which include those of the `shear` that it rests on."""
-        flags = shear.flags | np.where(
-            self.drop_error > np.fmax(_TRUSTED_DROP, self.drop / _SIGNIFICANT), Flag.UNCERTAIN, 0
-        )
+        undecided = (self.altered > 1 - _DECIDED) & (self.altered < _DECIDED) & (self.drop_error > _SLIGHT)
+        flags = shear.flags | np.where(undecided | self.doubtful, Flag.UNCERTAIN, 0)
         return _found(self.drop + 0 * shear.slowness, self.drop_error, flags)
 
     def anisotropy(self, shear: Picks, stoneley: Picks) -> Rated:
@@ -94,11 +108,14 @@ class WallState:
         vague = self.gamma_error > _MEANINGLESS_GAMMA
         slowed = (self.gamma < -_SIGNIFICANT * self.gamma_error) | (self.drop > _ALTERED)
         flags = (shear.flags | stoneley.flags) & ~int(Flag.GAIN_NOT_APPLIED)
-        flags |= np.where(self.gamma_error > _TRUSTED_GAMMA, Flag.UNCERTAIN, 0) | np.where(
+        flags |= np.where((self.gamma_error > _TRUSTED_GAMMA) | self.doubtful, Flag.UNCERTAIN, 0) | np.where(
             slowed, Flag.DOUBTFUL_WAVE, 0
         )
         gamma = np.where(vague, np.nan, self.gamma) + 0 * (shear.slowness + stoneley.slowness)
         return _found(gamma, self.gamma_error, flags)
+
+
+_BY_FRAME = [item.name for item in fields(WallState)][:-1]
 
 
 def horizontal_shear(vertical: Picks, gamma: Rated) -> Rated:
@@ -126,8 +143,8 @@ def wall_state(measured: Measured, frequencies: Array, mud: MudFit, sigma: Array
                 mud,
                 measured.models[some, SHEAR],
             )
-            for item in fields(state):
-                getattr(state, item.name)[some] = getattr(found, item.name)
+            for name in _BY_FRAME:
+                getattr(state, name)[some] = getattr(found, name)
             step = (mean - models[some]).clip(-0.15, 0.15)
             moved[some] = (np.abs(step).max(axis=1) > _FAR) & (found.sound < 0.9)
             models[some] += step
@@ -154,6 +171,8 @@ def _state(linear: Linear, sigma: Array, mud: MudFit, fitted: Array) -> tuple[Wa
     gamma_error = np.sqrt(evidence.tube_variance + excess_variance) / slope
     state = WallState(
         share[:, 0],
+        share @ (DROP > 0),
+        evidence.misfit,
         shear - fitted,
         shear_variance + evidence.covariance[:, SHEAR, SHEAR],
         drop,

@@ -10,14 +10,14 @@ from sonicproc.borehole import limits
 from sonicproc.borehole.hole import Hole, Typical
 from sonicproc.errors import UsageError
 from sonicproc.methods.guided.calibration import Sample, calibrate, wall_of
-from sonicproc.methods.guided.choice import Shear, choose_shear, model_fails
-from sonicproc.methods.guided.prior import Prior, in_earth, prior_of
+from sonicproc.methods.guided.choice import Shear, choose_candidate, model_fails, rate
+from sonicproc.methods.guided.prior import Prior, behind_free_pipe, in_earth, prior_of
 from sonicproc.methods.guided.splitting import Splitting, anisotropy_of, measure_split, mended
 from sonicproc.methods.guided.verdicts import Fits
 from sonicproc.methods.guided.wall import WallState
 from sonicproc.methods.guided.wave import GuidedWave, ShearMode
 from sonicproc.methods.picking.path import Path
-from sonicproc.methods.picking.picks import Picks, receiver_mask
+from sonicproc.methods.picking.picks import Flag, Picks, receiver_mask
 from sonicproc.model import Array, Block, Firing
 from sonicproc.steps.base import STANDARD_CONDITIONING, Axis, Context, Measurements, Transform
 from sonicproc.steps.conditioning.bandpass import BANDPASS
@@ -54,11 +54,15 @@ def guided_shear(
     firings: Firings,
     hole: Hole,
     waves: dict[str, Picks],
+    rings: Array,
     continuous: Array,
     bounds: Array,
     arrays: bool,
 ) -> GuidedShear:
-    """The P, shear and Stoneley `waves` may be absent. `bounds` are (frames, 2) limits, NaN for none."""
+    """The P, shear and Stoneley `waves` may be absent. `rings` says in which frames the casing does.
+
+    `bounds` are (frames, 2) limits, NaN for none.
+    """
     used, depth = _firings(mode, firings), context.well.depth
     crossed, source = len(used) > 1, used[0].source
     conditioning = _BY_TRACE if crossed else STANDARD_CONDITIONING
@@ -72,10 +76,12 @@ def guided_shear(
     _report_gaps(context, source, hole)
 
     def prior_given(hole: Hole) -> Prior:
-        return in_earth(prior_of(mode, hole, p, bounds), path, continuous)
+        return in_earth(prior_of(mode, hole, p, behind_free_pipe(bounds, rings, hole)), path, continuous)
 
-    hole = calibrate(hole, Sample(wave, sample, prior_given, waves["s"].reliable, stoneley))
-    prior, gains = prior_given(hole), receiver_gains(context, used[0])
+    in_casing = hole.is_cased | rings | (depth <= (-np.inf if hole.shoe is None else hole.shoe))
+    sampled = Sample(wave, sample, prior_given, waves["s"].reliable, stoneley, rings, in_casing)
+    hole = calibrate(hole, sampled)
+    prior, gains = prior_given(hole.with_free_pipe(rings)), receiver_gains(context, used[0])
     save = _array_saver(context, used[0], wave) if arrays else None
 
     def fit(blocks: Sequence[Block], prior: Prior) -> tuple[Block, Measurements, Array]:
@@ -96,19 +102,27 @@ def guided_shear(
         free, none = replace(free, limits=boxes), Picks.absent(len(rows))
         found = _of_wave(fit([context.read(each, rows, conditioning) for each in used], free)[1], parts[0])
         alone = replace(path, depth=depth[rows])
-        return choose_shear(found, wave, free, alone, none.trusted, none).picks.with_error(0)
+        chosen = choose_candidate(found, free, alone, none.trusted, none)[0]
+        return rate(chosen, wave, free, none.trusted).picks.with_error(0)
 
     found = context.map_blocks(measure, *used, conditioning=conditioning)
     faulty, parts = found.pop("faulty"), ("fast ", "slow ") if crossed else ("",)
-    shears = [choose_shear(_of_wave(found, part), wave, prior, path, continuous, stoneley) for part in parts]
-    if any(model_fails(shear.chosen) for shear in shears):
+    tracked = (choose_candidate(_of_wave(found, part), prior, path, continuous, stoneley) for part in parts)
+    chosen, fits = zip(*tracked, strict=True)
+    wall = wall_of(chosen[0], prior, hole, sampled)
+    shears = [rate(wall.explaining(each), wave, prior, continuous) for each in chosen]
+    if mode == "flexural" and hole.has_collar:
+        context.assume(
+            "the dipole is on a collar, whose own flexural wave is mixed with the rock's, so it is flagged"
+        )
+        shears = [each.flagged(Flag.DOUBTFUL_WAVE) for each in shears]
+    elif any(model_fails(shear.chosen) for shear in shears):
         context.warn(
             f"most {source} frames do not fit a {mode} wave, so no {source} shear is trusted. "
             "Check its geometry and kind of source (`sonicproc info`), the hole size and the mud."
         )
     if arrays:
-        _save_fits(context, source, shears[0].fits)
-    wall = wall_of(shears[0].chosen, wave, prior, hole, stoneley)
+        _save_fits(context, source, fits[0])
     if crossed:
         splitting = anisotropy_of(shears[0], shears[1], found, sample.geometry.centre).behind(wall)
         return GuidedShear(used[0], splitting.fast, faulty, splitting, wave, hole, wall, in_boxes)

@@ -52,7 +52,11 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
 
     # Estimate the hole, for which a first naming has to do.
     naming = name_waves(scans, hole, limits, depth, guide, p_time, steel)
-    hole, path = naming.hole, Path(depth, firings.all[0].geometry, well.source_below)
+    has_tool = bool(hole.tool or firings.quadrupole) and not hole.is_known("mud_slowness")
+    hole, path = (
+        naming.hole.without_tube_mud() if has_tool else naming.hole,
+        Path(depth, firings.all[0].geometry, well.source_below),
+    )
     if firings.monopole:
         continuous = path.continuity(naming.waves["p"])
         p_time = np.where(continuous, path.expected_time(naming.waves["p"]), np.nan)
@@ -61,7 +65,17 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
     fitted = {}
     for mode in ("quadrupole", "flexural"):
         if firings.holding(WAVES[mode].sources):
-            each = guided_shear(mode, context, firings, hole, naming.waves, continuous, limits[mode], arrays)
+            each = guided_shear(
+                mode,
+                context,
+                firings,
+                hole,
+                naming.waves,
+                steel.pipe.suspect,
+                continuous,
+                limits[mode],
+                arrays,
+            )
             guided[mode], hole = each, each.hole
             fitted[mode] = flag_missed_fault(each.shear.picks, each.faulty, *faults.values())
             faults[each.firing.name] = each.faulty

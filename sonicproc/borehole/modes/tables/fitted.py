@@ -28,16 +28,22 @@ from sonicproc.units import US_PER_FT
 
 SHEAR_ENDS = math.log(66 * US_PER_FT), math.log(700 * US_PER_FT)  # beyond them the curve keeps its shape
 VALUE, BY_COMPRESSIONAL, BY_MUD, BY_DENSITY, DOUBT = range(5)
-"""The terms of a table: slowness over shear's, its derivatives by three logarithms, and its doubt."""
-_LINEAR = 0.35  # of those logarithms: as far as a derivative is followed
+"""The terms of a table: slowness over shear's, its derivatives by `Axes.usual`, and its doubt."""
+_LINEAR = 0.5  # of each of those: as far as a derivative is followed
 _FINER = 3  # each cell in shear and frequency is cut in so many
+
+
+@kernel
+def softness(log_ratio: float) -> float:
+    """1 / (1 - (Vs / Vp)^2), from ln(Vs / Vp). A wall yields nearly in proportion to it."""
+    return 1 / (1 - min(math.exp(2 * log_ratio), 0.75))
 
 
 class Axes(NamedTuple):
     diameters: Array
     """Logarithms, rising."""
     usual: Array
-    """(shears, 3): the logarithms of P slowness over shear's, mud slowness and density ratio at each."""
+    """(shears, 3): the `softness`, and the logarithms of mud slowness and density ratio, at each."""
     warped: tuple[float, float]
     """The ends of the axis of frequency."""
     bore: float
@@ -93,7 +99,7 @@ def _look_up(
             i += 1
         along_i = cell(model[DIAMETER], diameters[i], diameters[i + 1], 2)[1]
         j, along_j = cell(model[SHEAR], SHEAR_ENDS[0], SHEAR_ENDS[1], table.shape[1])
-        given = (model[COMPRESSIONAL] - model[SHEAR], model[MUD], model[DENSITY_RATIO])
+        given = (softness(model[COMPRESSIONAL] - model[SHEAR]), model[MUD], model[DENSITY_RATIO])
         weights[VALUE], weights[DOUBT] = (0.0, 1.0) if doubt else (shear, 0.0)
         for term in range(3):
             apart = given[term] - usual[j, term] - along_j * (usual[j + 1, term] - usual[j, term])

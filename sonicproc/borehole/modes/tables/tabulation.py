@@ -18,7 +18,15 @@ from sonicproc.borehole.modes.fields import Mode
 from sonicproc.borehole.modes.mesh import COARSE
 from sonicproc.borehole.modes.solver import solve
 from sonicproc.borehole.modes.tables.axes import unwarped, without_gaps
-from sonicproc.borehole.modes.tables.fitted import DOUBT, SHEAR_ENDS, VALUE, Axes, FittedHole
+from sonicproc.borehole.modes.tables.fitted import (
+    BY_COMPRESSIONAL,
+    DOUBT,
+    SHEAR_ENDS,
+    VALUE,
+    Axes,
+    FittedHole,
+    softness,
+)
 from sonicproc.compiled import cache_folder
 from sonicproc.model import Array
 
@@ -56,6 +64,7 @@ def tabulated(mode: Mode, site: Site) -> FittedHole:
     compressional = relations.usual_compressional(shears)
     density, bore = relations.gardner_density(compressional), site.casing[0].bore if site.casing else 0.0
     usual = np.log([compressional / shears, np.full(_SHEARS, site.mud_slowness), site.mud_density / density])
+    usual[0] = [softness(each) for each in usual[0]]
     folder, name = cache_folder(), hashlib.sha256(repr((mode, site)).encode()).hexdigest()[:24]
     path = folder and folder / f"curves-{name}.npy"
     solved = _load(path, (len(site.diameters), _SHEARS, DOUBT + 1, _WARPED[mode][2]))
@@ -70,6 +79,7 @@ def tabulated(mode: Mode, site: Site) -> FittedHole:
 def _terms(mode: Mode, site: Site, diameter: float, rock: Material) -> Array:
     """(terms, frequencies) for one hole and rock."""
     mud, more = Material.fluid(site.mud_slowness, site.mud_density), math.exp(_NUDGE)
+    ratio = rock.compressional / rock.shear
     inside = site.casing[0].bore if site.casing else diameter
     frequencies = unwarped(np.linspace(*_WARPED[mode]), inside, site.mud_slowness, rock.shear)
     found = solve(mode, frequencies, layers_of(rock, mud, diameter, site.tool, site.casing), None, COARSE)
@@ -83,6 +93,7 @@ def _terms(mode: Mode, site: Site, diameter: float, rock: Material) -> Array:
     same = found.perturbed(found.layers)
     nudged = [found.perturbed(layers_of(r, m, diameter, tool, site.casing)) for r, m, tool in changes]
     terms = np.vstack([found.slowness.real, (np.array(nudged) - same).real / _NUDGE]) / rock.shear
+    terms[BY_COMPRESSIONAL] *= _NUDGE / (softness(np.log(more * ratio)) - softness(np.log(ratio)))
     absent = np.isnan(terms[VALUE])
     leak = np.nan_to_num(found.slowness.imag / found.slowness.real)
     doubt = np.hypot(_ROD_ERROR * np.nan_to_num(terms[DOUBT] / terms[VALUE]), _LEAK_ERROR * leak)
@@ -91,6 +102,9 @@ def _terms(mode: Mode, site: Site, diameter: float, rock: Material) -> Array:
         terms[VALUE] = np.nan_to_num(without_gaps(terms[VALUE]), nan=float(tube))
         doubt = np.hypot(doubt, _soft_rod(site, inside))
     else:
+        # Just under its cut-off the quadrupole wave leaks, and is faint beside the head wave.
+        absent |= (terms[VALUE] < 1) & (mode == "quadrupole")
+        terms[:, absent] = 0
         terms[VALUE, absent] = 1
         steps = np.diff(np.log(terms[VALUE]), append=np.log(terms[VALUE, -1]))
         broken = np.cumsum(np.maximum(-steps, 0)) + np.abs(np.diff(steps, prepend=0))
