@@ -24,9 +24,9 @@ _GRID = np.stack(np.meshgrid(np.linspace(-1, 1, 9), np.linspace(-1, 1, 5), [0]),
 _STAR = np.vstack([np.zeros(3), np.eye(3), -np.eye(3), [1, 1, 0], [1, 0, 1], [0, 1, 1]])
 _FLOOR = np.array([0.002, 0.015])  # what the tables and the picks are good to
 _TELLING_TUBE = 0.02  # the error of a Stoneley wave that says something of the mud
-_TOO_FAST = (
-    0.025  # nothing in the rock makes it faster than any state allows, by this much, in a quarter of frames
-)
+# Nothing in the rock makes the Stoneley wave this much faster than any state allows in a quarter of frames,
+# and little makes it this much slower in half of them.
+_OFF = 0.02
 _MISFITTING = 2.0  # the median frame's, which is 1 in an empty hole, even among beds and caves
 
 
@@ -82,12 +82,11 @@ def fit_mud(linear: Linear, sigma: Array, usual: Array, spread: Array, has_sonde
         fit = fit._replace(wander=_WANDERS[wander], caliper=_CALIPERS[caliper], kinds=beds / beds.sum())
     errors = (step * np.sqrt(np.linalg.inv(curvature).diagonal()))[:2]
     excess = (share * evidence.tube_residual[0]).sum(axis=1)[linear.tube_variance < _TELLING_TUBE**2]
+    off = (excess < -_OFF).sum() > len(excess) / 4 or (np.abs(excess) > _OFF).sum() > len(excess) / 2
     return fit._replace(
         sigma=np.hypot(errors, _FLOOR),
         by_stoneley=len(excess) > 0,
-        refuted=bool(
-            np.median(evidence.misfit) > _MISFITTING or (excess < -_TOO_FAST).sum() > len(excess) / 4
-        ),
+        refuted=bool(np.median(evidence.misfit) > _MISFITTING or off),
     )
 
 
