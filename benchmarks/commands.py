@@ -22,6 +22,7 @@ COMMANDS = {
     "first-arrival": "first-arrival {well}",
     "prony, 40 frequencies": "prony {well} --firing dipole --frequencies 1000:4900:100",
     "eprt, 40 frequencies": "eprt {well} --firing dipole --frequencies 1000:4900:100",
+    "attenuation": "attenuation {well}",
     "classify apply": "classify apply {well} --model {folder}/facies.model",
 }
 MEGABYTE = 2**20 if sys.platform == "darwin" else 2**10  # in the units of ru_maxrss

@@ -99,6 +99,13 @@ def test_dispersion():
     assert np.mean((flexural > 0.99) & (flexural < 1.3)) > 0.6  # never faster than shear
 
 
+def test_rock_q():
+    log = sonicproc.process(WELL, "rock_q", settings=SHORT)
+    uneven = ~even(log)
+    assert uneven.any() and np.isfinite(log["QP_INV"]).mean() > 0.8
+    assert np.mean(log["QP_QC"][uneven] != 0) > 0.9 and np.mean(log["QS_QC"][uneven] != 0) > 0.9
+
+
 def test_thin_beds():
     log = sonicproc.process(WELL, "thin_beds", settings=SHORT)
     assert agreement(log, "DTIFS", "DTCO_6IN") > 0.6

@@ -27,6 +27,7 @@ _PRESETS = {
     "stc": "Compressional, shear and Stoneley slowness by semblance.",
     "prony": "Phase slowness and attenuation by frequency (extended Prony).",
     "eprt": "Phase and group slowness and attenuation by frequency (EPRT).",
+    "attenuation": "The rock's Q, for P and for shear.",
     "ifs": "Thin-bed slowness from instantaneous frequency and phase.",
     "first-arrival": "First-arrival times and the slowness between receivers.",
     "stoneley": "Reflections, open fractures and permeability from the Stoneley wave.",

@@ -20,6 +20,7 @@ from sonicproc.plots.pages import save_pages
 from sonicproc.plots.repeats import compared_repeats, repeat_group
 from sonicproc.plots.results import StepResult, step_results
 from sonicproc.plots.sheet import draw_sheet
+from sonicproc.plots.steps.attenuation import attenuation_groups
 from sonicproc.plots.steps.classify import classify_groups
 from sonicproc.plots.steps.dispersion import dispersion_groups
 from sonicproc.plots.steps.finished import FINISHED, finished_groups
@@ -35,6 +36,7 @@ _LAYOUTS: dict[str, Callable[[StepResult], list[Group]]] = {
     "moduli": moduli_groups,
     "prony": dispersion_groups,
     "eprt": dispersion_groups,
+    "attenuation": attenuation_groups,
     "ifs": ifs_groups,
     "first_arrival": first_arrival_groups,
     "stoneley": stoneley_groups,

@@ -84,7 +84,7 @@ MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
         Flag.BOUND: Meaning(
             "bound",
             "the loss is too small to measure, so the value is the least that Q can be",
-            "Average over a longer interval, or use the curve of 1000/Q with its error.",
+            "Try a longer --average, or use the curve of 1000/Q with its error.",
         ),
         Flag.BOUNDARY: Meaning(
             "bed boundary",
@@ -196,6 +196,16 @@ _PARTICULAR: dict[tuple[str | tuple[str, ...], int], dict[str, str]] = {
         "reason": "the mode was not found, or not at these frequencies",
         "remedy": "Check the --frequencies, the --firing, the --mode and the --slowness range.",
     },
+    ("QP", Flag.NOT_FOUND): {"reason": "there is no P wave, or its loss is lost in its error"},
+    ("QS", Flag.NOT_FOUND): {
+        "reason": "there is no shear slowness or no guided wave, or its loss is lost in its error",
+        "remedy": "That is normal without a dipole or quadrupole firing.",
+    },
+    (("QP", "QS"), Flag.UNCERTAIN): {
+        "reason": "the error of 1/Q is large, or the slowness is uncertain",
+        "remedy": "Try a longer --average, and state the hole, the mud and --mud-q if they were assumed.",
+    },
+    (("QP", "QS"), Flag.CASING): {"reason": "casing and cement take from the wave, or steel rings in it"},
     ("DTIFS", Flag.NOT_FOUND): {"remedy": "Check the --wave, or place the window with --window-start."},
     ("DTIFS", Flag.UNCERTAIN): {
         "reason": "the error is large, or the window holds more than one wave",

@@ -20,6 +20,7 @@ STEPS = {
     "moduli": "moduli:STEP",
     "prony": "prony:STEP",
     "eprt": "eprt:STEP",
+    "attenuation": "attenuation:STEP",
     "ifs": "ifs:STEP",
     "first_arrival": "first_arrival:STEP",
     "stoneley": "stoneley:STEP",

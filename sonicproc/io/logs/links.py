@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-_BESIDE = r"COH|TT|ATT|RX|TX|SOURCE|CORR|FREQ|GOOD|SD|FOLD|DISP|MIX|WIDE|FDROP|SPLIT|P\d+|PROB|MAX"
+_BESIDE = r"INV|COH|TT|ATT|RX|TX|SOURCE|CORR|FREQ|GOOD|SD|FOLD|DISP|MIX|WIDE|FDROP|SPLIT|P\d+|PROB|MAX"
 # By the stem of a QC curve's name, the curves that it rates and that are not named after it. The last wins.
 _SETS = {
     "MOD": r"[GKE]MOD",
@@ -17,6 +17,12 @@ _SETS = {
 def named_after(names: Collection[str], mark: str) -> dict[str, str]:
     """For each of `names`, the other that is it with `mark` put in, as DTCO_ERR is with `_ERR`."""
     return {owner: name for name in names if mark in name and (owner := name.replace(mark, "", 1)) in names}
+
+
+def error_names(names: Collection[str]) -> dict[str, str]:
+    """The error curve of each of `names` that has one. That of a Q is in 1/Q, so it is its `_INV`'s."""
+    inverses = named_after(names, "_INV")
+    return {inverses.get(owner, owner): name for owner, name in named_after(names, "_ERR").items()}
 
 
 def quality_names(names: Collection[str]) -> dict[str, str]:

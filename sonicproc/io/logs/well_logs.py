@@ -10,7 +10,7 @@ from sonicproc import units
 from sonicproc.errors import suggest
 from sonicproc.io.formats.base import DEPTH_NAME
 from sonicproc.io.logs.files import read_logs, stated_units
-from sonicproc.io.logs.links import named_after, quality_names
+from sonicproc.io.logs.links import error_names, named_after, quality_names
 from sonicproc.io.logs.ordinary import LogTable, OrdinaryLog, spliced
 from sonicproc.io.logs.standard import with_standard_logs
 from sonicproc.io.options import LOG_UNIT, InputOptions
@@ -45,7 +45,7 @@ class WellLogs(Mapping[str, Curve]):
             if log is self._pieces[name][0]
         }
         self._quality = _companions(origins, quality_names(origins))
-        self._error = _companions(origins, named_after(origins, "_ERR"))
+        self._error = _companions(origins, error_names(origins))
         predicted = _companions(origins, named_after(origins, "_NOVELTY"))
         self._of_predictions = {self._quality.get(name) for name in predicted}
 

@@ -26,6 +26,7 @@ _TUBE_BAND = 4000.0  # Hz; below it the tube wave is alone in all but the widest
 _ONE_WAVE = 0.1  # of the weight of a frame's cleanest band; under it, another wave may bend the line
 _TUBE_Q = (15.0, 400.0)  # a loss that grows faster with frequency, or slower, is not that of a constant Q
 _NOT_LINEAR = 0.1  # of the tube wave's loss: how far dispersion moves its line at zero frequency
+_USUAL_MISMATCH = 0.05  # between receivers that cannot be calibrated
 _CHANCE = 3.0  # sigmas
 _SAME_RECEIVERS = 0.5  # of the patterns' rms: unrelated ones differ by 1.4
 
@@ -85,14 +86,15 @@ def survey_gains(sample: Block, has_tube_wave: bool) -> Survey:
 
 def pooled_gains(own: Survey, others: Sequence[Survey]) -> Gains:
     """The gains of one firing, helped by those `others` whose pattern shows them to share its receivers."""
+    positions = own.positions - own.positions.mean()
+    spread = max(float(positions @ positions), 1e-12)
     if not np.isfinite(own.variance):
-        return Gains(np.ones(len(own.positions)))
+        return Gains(np.ones(len(positions)), _USUAL_MISMATCH, _USUAL_MISMATCH / spread**0.5)
     surveys = [own, *(other for other in others if _same_receivers(own, other))]
     pattern, variance = _mean([each.pattern for each in surveys], [each.variance for each in surveys])
     mismatch = max(float(pattern @ pattern) / (len(pattern) - 2) - variance, 0.0)
     believed = mismatch / (mismatch + variance)
-    positions = own.positions - own.positions.mean()
-    likely = max(mismatch, variance) / float(positions @ positions)
+    likely = max(mismatch, variance) / spread
     tilts = [each for each in surveys if each.tilt**2 < _CHANCE**2 * (likely + each.tilt_variance)]
     tilt, tilt_variance = _mean(
         [np.zeros(1), *(np.array([each.tilt]) for each in tilts)],
@@ -100,6 +102,17 @@ def pooled_gains(own: Survey, others: Sequence[Survey]) -> Gains:
     )
     factors = np.exp(believed * (pattern - tilt * positions))
     return Gains(factors, float(np.sqrt(variance)), float(np.sqrt(tilt_variance)))
+
+
+def receiver_sets(firings: Sequence[Gains]) -> tuple[list[int], list[float]]:
+    """Which set of receivers each firing has, by its gains, and the error of each set's tilt."""
+    firsts: list[Gains] = []
+    sets = []
+    for gains in firings:
+        same = (at for at, first in enumerate(firsts) if _alike(np.log(first.factors), np.log(gains.factors)))
+        sets.append(next(same, len(firsts)))
+        firsts += [gains] * (sets[-1] == len(firsts))
+    return sets, [first.tilt_error for first in firsts]
 
 
 def _band_levels(sample: Block) -> tuple[Array, Array, Array, Array]:
@@ -160,11 +173,13 @@ def _tilt(frame: Array, frequency: Array, attenuation: Array, variance: Array) -
 
 
 def _same_receivers(own: Survey, other: Survey) -> bool:
-    if own.positions.shape != other.positions.shape or not np.isfinite(other.variance):
+    return _alike(own.pattern, other.pattern) and np.allclose(own.positions, other.positions, atol=1e-3)
+
+
+def _alike(one: Array, other: Array) -> bool:
+    if one.shape != other.shape:
         return False
-    size = np.square([own.pattern, other.pattern]).mean()
-    alike = np.square(own.pattern - other.pattern).mean() < _SAME_RECEIVERS**2 * size
-    return bool(alike and np.allclose(own.positions, other.positions, atol=1e-3))
+    return bool(np.square(one - other).mean() < _SAME_RECEIVERS**2 * np.square([one, other]).mean())
 
 
 def _mean(values: Sequence[Array], variances: Sequence[float]) -> tuple[Array, float]:
