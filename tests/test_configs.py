@@ -103,7 +103,8 @@ def test_rock_q():
     log = sonicproc.process(WELL, "rock_q", settings=SHORT)
     uneven = ~even(log)
     assert uneven.any() and np.isfinite(log["QP_INV"]).mean() > 0.8
-    assert np.mean(log["QP_QC"][uneven] != 0) > 0.9 and np.mean(log["QS_QC"][uneven] != 0) > 0.9
+    assert np.nanmax(log["QP_INV"][uneven]) > 100  # which the boundary fakes, in rock of 12 and 22
+    assert (log["QP_INV"][log["QP_QC"] == 0] < 35).all() and (log["QS_INV"][log["QS_QC"] == 0] < 45).all()
 
 
 def test_thin_beds():

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonicproc.borehole.relations import USUAL_MUD
 from sonicproc.methods.attenuation.lines import fit_lines
+from sonicproc.methods.attenuation.tilt import loss_at_zero
 from sonicproc.model import Array, Block
 
 _FEWEST_RECEIVERS = 4  # with three, one number is left of a line, and any wave's curvature passes for it
@@ -23,9 +23,6 @@ _CLEANEST = 0.1  # share of the bands that sets how much scatter counts as none
 _LEAST_SCATTER = 1e-3  # of ln A: the rounding of a weak wave in 16 bits
 _ROUNDS = 6
 _TUBE_BAND = 4000.0  # Hz; below it the tube wave is alone in all but the widest holes
-_ONE_WAVE = 0.1  # of the weight of a frame's cleanest band; under it, another wave may bend the line
-_TUBE_Q = (15.0, 400.0)  # a loss that grows faster with frequency, or slower, is not that of a constant Q
-_NOT_LINEAR = 0.1  # of the tube wave's loss: how far dispersion moves its line at zero frequency
 _USUAL_MISMATCH = 0.05  # between receivers that cannot be calibrated
 _CHANCE = 3.0  # sigmas
 _SAME_RECEIVERS = 0.5  # of the patterns' rms: unrelated ones differ by 1.4
@@ -80,7 +77,7 @@ def survey_gains(sample: Block, has_tube_wave: bool) -> Survey:
     trend = fit_lines(positions, pattern, seen)
     low = (frequency < _TUBE_BAND) & has_tube_wave
     attenuation = -(lines.slope + trend.slope)
-    tilt = _tilt(frame[low], frequency[low], attenuation[low], scatter[low] / lines.spread[low])
+    tilt = loss_at_zero(frame[low], frequency[low], attenuation[low], scatter[low] / lines.spread[low])
     return Survey(positions, trend.residuals, variance, *tilt)
 
 
@@ -142,34 +139,6 @@ def _variance(shares: Array, residuals: Array, group: Array) -> float:
     # Leaving one group out, which stays honest where a few groups carry all the weight.
     jackknife = float(np.square(pull / np.maximum(1 - share, 0.01)).sum(axis=0).mean())
     return max(jackknife, 1e-12)
-
-
-def _tilt(frame: Array, frequency: Array, attenuation: Array, variance: Array) -> tuple[float, float]:
-    """The tube wave's attenuation at zero frequency, and its variance, from bands of several frames."""
-    if not len(frame):
-        return 0.0, np.inf
-    weight = (frame == np.unique(frame)[:, None]) / variance
-    weight *= weight > _ONE_WAVE * weight.max(axis=1, keepdims=True)
-    lines = fit_lines(frequency, np.broadcast_to(attenuation, weight.shape), weight)
-    # The intercept's variance, raised as far as the bands miss their line.
-    count = (weight > 0).sum(axis=1)
-    misfit = np.maximum((weight * lines.residuals**2).sum(axis=1) / np.maximum(count - 2, 1), 1)
-    variance = misfit * (1 / weight.sum(axis=1) + lines.centre**2 / lines.spread)
-    # A permeable wall bends the line, so only the frames that lose least are used.
-    tight = (count > 2) & (lines.mean <= np.median(lines.mean))
-    if tight.sum() < 2:
-        return 0.0, np.inf
-    share = np.where(tight, 1 / (variance + np.median(variance[tight])), 0)
-    share /= share.sum()
-    growth = float(share @ lines.slope)
-    doubt = 2 * np.sqrt(share**2 @ np.maximum((lines.slope - growth) ** 2, misfit / lines.spread))
-    most, least = np.pi * USUAL_MUD / np.array(_TUBE_Q)
-    if not least < growth - doubt < growth + doubt < most:
-        return 0.0, np.inf
-    intercept = lines.mean - lines.slope * lines.centre
-    tilt = float(share @ intercept)
-    scatter = share**2 @ np.maximum((intercept - tilt) ** 2, variance)
-    return tilt, float(scatter + (_NOT_LINEAR * growth * share @ lines.centre) ** 2)
 
 
 def _same_receivers(own: Survey, other: Survey) -> bool:

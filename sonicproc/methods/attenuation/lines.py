@@ -18,6 +18,11 @@ class Lines(NamedTuple):
     residuals: Array
     """(..., points), 0 where there is no weight."""
 
+    @property
+    def intercept(self) -> Array:
+        intercept: Array = self.mean - self.slope * self.centre
+        return intercept
+
 
 def fit_lines(x: Array, y: Array, weight: Array) -> Lines:
     """Lines through finite (..., points) `y`. One with `weight` at fewer than two `x` is flat."""

@@ -23,6 +23,7 @@ _TOOL_SPREAD = 0.2  # of its 1/Q: an isolator is built to lose
 _TOOL_ERROR = 0.5  # of its loss, which is that of no one Q
 _FIXED = 1e-5  # the spread of a constant that is known
 _FRAME_OFFSET = 0.004  # Np/m that all frequencies of a frame may err by together
+_TUBE_OFFSET = 0.02  # Np/m that a tube wave may lose at zero frequency, all along the well
 _MOST_FRAMES = 2000  # for the fit of the well; more would only take longer
 _INDEPENDENT_FRAMES = 30  # however many there are, since the model's errors repeat along the well
 _ROUNDS = 5
@@ -40,8 +41,8 @@ class Wave:
     count: Array
     """(frames,) independent measurements."""
     is_tube: bool
-    receivers: int
-    """Which of the well's sets of receivers, each of which has one tilt."""
+    tilt: int
+    """Which of the tilts among the constants it has."""
 
 
 class Constants(NamedTuple):
@@ -65,6 +66,21 @@ class WellFit(NamedTuple):
     constants: Constants
     believed: tuple[bool, ...]
     """Of each wave. A tube wave is not, if it loses more than Q explains: to the tool, or to pores."""
+
+
+def set_up(
+    found: Sequence[tuple[Array, Array, bool]], receivers: Sequence[int], prior: Constants
+) -> tuple[list[Wave], Constants]:
+    """The waves, from their first three fields and their sets of `receivers`, and the `prior` that they need.
+
+    A tube wave gets a tilt of its own. Its loss strays from a constant Q for many reasons, and the gains have
+    taken from it what they can.
+    """
+    waves, (values, _), errors = [], prior, list(prior.errors)
+    for (gram, count, is_tube), own in zip(found, receivers, strict=True):
+        waves.append(Wave(gram, count, is_tube, len(errors) - FIRST_TILT if is_tube else own))
+        errors += [np.hypot(errors[FIRST_TILT + own], _TUBE_OFFSET)] * is_tube
+    return waves, Constants(np.pad(values, (0, len(errors) - len(values))), np.diag(errors) ** 2)
 
 
 def fit_well(waves: Sequence[Wave], prior: Constants, undisturbed: Array) -> WellFit:
@@ -147,7 +163,7 @@ def _loosened(wave: Wave, constants: Constants) -> Array:
     gram = _without(gram, MUD, _PARTITION_ERROR * max(constants.values[0], 1 / USUAL_Q))
     gram = _without(gram, TOOL, _TOOL_ERROR * np.hypot(constants.values[1], _FIXED))
     place = np.zeros((len(TERMS), len(constants.values) + 2))
-    place[TERMS, [ROCK, MUD, TOOL, TILT + wave.receivers, -1]] = 1
+    place[TERMS, [ROCK, MUD, TOOL, TILT + wave.tilt, -1]] = 1
     placed: Array = place.T @ gram @ place
     return placed
 

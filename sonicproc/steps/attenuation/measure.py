@@ -14,7 +14,7 @@ from sonicproc.methods.attenuation.disturbance import (
 )
 from sonicproc.methods.attenuation.gains import receiver_sets
 from sonicproc.methods.attenuation.rating import Quality, rated
-from sonicproc.methods.attenuation.shear import Constants, Wave, WellFit, fit_well, shear_loss
+from sonicproc.methods.attenuation.shear import Constants, WellFit, fit_well, set_up, shear_loss
 from sonicproc.methods.picking.path import Path
 from sonicproc.methods.picking.picks import Flag
 from sonicproc.model import Array, Firing
@@ -40,15 +40,12 @@ def measure_well(
     signs = signs_of(path, rock.hole, rock.p, rock.shear, rock.receiver_mode)
     disturbed = disturbances(path, signs, GUIDED_WAVE)
     sets, tilt_errors = receiver_sets([each.gains for each in measured])
-    waves = [
-        Wave(each.gram, each.count, MODES[each.firing.source] == "stoneley", receivers)
-        for each, receivers in zip(measured, sets, strict=True)
-    ]
-    fit = fit_well(
-        waves,
+    waves, prior = set_up(
+        [(each.gram, each.count, MODES[each.firing.source] == "stoneley") for each in measured],
+        sets,
         Constants.prior(parameters.mud_q, bool(rock.hole.tool or rock.hole.cased), tilt_errors),
-        undisturbed(disturbed, frames),
     )
+    fit = fit_well(waves, prior, undisturbed(disturbed, frames))
     _report(parameters, context, firings, sets, fit)
 
     length = path.geometry.aperture if parameters.average is None else parameters.average

@@ -46,6 +46,13 @@ def test_a_loss_that_is_the_same_at_all_frequencies_is_not_taken_for_a_tilt():
     assert gains.tilt_error > abs(trend(GAINS)) / 2
 
 
+def test_a_loss_that_grows_as_the_square_of_frequency_leaves_the_tilt_right():
+    gains = pooled_gains(
+        surveyed(tube_waves(GAINS, loss=lambda frequency, q: (frequency / 600) ** 2 / q)), []
+    )
+    assert abs(trend(gains.factors / GAINS)) < min(2 * gains.tilt_error, 0.01)
+
+
 def test_a_tilt_passes_only_to_a_firing_with_the_same_pattern():
     tube = surveyed(tube_waves(GAINS))
     same, other = (surveyed(tube_waves(gains), has_tube_wave=False) for gains in (GAINS, GAINS[::-1]))
