@@ -12,9 +12,6 @@ from sonicproc.methods.conditioning.spectrum import dominant_frequency, typical_
 from sonicproc.methods.semblance.arrivals import Search
 from sonicproc.model import Array, Block, Geometry, Source
 
-FAINTEST_ON_COLLAR = 3e-5
-"""Of the frame's peak: one count of 16 bits. In a thin annulus P can be 70 dB under the Stoneley wave."""
-
 _LOW_CUT, _HIGH_CUT = 0.4, 3.0  # of the head waves' frequency: over the Stoneley wave, and under aliasing
 _STONELEY_HIGH_CUT = 0.45  # of the same; the pseudo-Rayleigh wave lies above
 _OCTAVE = (0.7, 1.4)  # around a guided wave's frequency

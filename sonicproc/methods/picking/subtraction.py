@@ -159,15 +159,12 @@ def _scale(frames: Array, traces: Array, weight: Array) -> Array:
 def _fitted(frames: Array, traces: Array, weight: Array) -> Array:
     """The multiple of `traces` that is nearest to each frame; of any phase, if they are analytic."""
     if np.isrealobj(traces):
-        fitted: Array = _scale(frames, traces, weight) * traces
-        return fitted
+        return np.asarray(_scale(frames, traces, weight) * traces)
     parts = np.stack([traces.real, traces.imag], axis=1)
     weighted = parts * weight[..., None, :, :]
     inverse = np.linalg.pinv(np.einsum("fimt,fjmt->fij", weighted, parts))
-    fitted = np.einsum(
-        "fi,fimt->fmt", np.einsum("fij,fj->fi", inverse, np.einsum("fjmt,fmt->fj", weighted, frames)), parts
-    )
-    return fitted
+    scales = inverse @ np.einsum("fjmt,fmt->fj", weighted, frames)[..., None]
+    return np.asarray((scales[..., None] * parts).sum(axis=1))
 
 
 def _analytic(traces: Array) -> Array:

@@ -34,6 +34,8 @@ from sonicproc.model import Array, Geometry
 
 _LEAST_COHERENCE = 0.25  # on a scale where unrelated traces give 0
 _LEAST_RISE = 1.5
+# Of the frame's peak: one count of 16 bits. Through steel, P can be 70 dB under the Stoneley wave.
+_FAINTEST = 3e-5
 _MOST_PEAKS = 1024
 _LOOKS_BACK = 3
 _AS_COHERENT = 0.03
@@ -58,8 +60,6 @@ class Search(NamedTuple):
     by_onset: bool
     """Rank peaks by their rise (head waves), or else by their energy (guided waves)."""
     keep: int
-    faintest: float = 3e-4
-    """Of the frame's peak; anything weaker is leakage or rounding, however coherent."""
 
 
 class Arrivals(NamedTuple):
@@ -95,7 +95,6 @@ class _Plan(NamedTuple):
     window: int
     apart: int
     by_onset: bool
-    faintest: float
 
 
 def find_arrivals(
@@ -116,7 +115,6 @@ def find_arrivals(
         window,
         max(1, round(search.resolution / (search.slowness[1] - search.slowness[0]))),
         search.by_onset,
-        search.faintest,
     )
     found = np.full((frames, search.keep, len(Arrivals._fields)), np.nan)
     _find(
@@ -183,7 +181,7 @@ def _row_peaks(
     for at in range(count if len(panel) else 0):
         coherence[at] = panel[row, max(first + at, 0)]
     chance, zero, hits = np.float32(1 / live), np.float32(0), 0
-    floor = np.float32(live * live * window * (plan.faintest**2 if plan.by_onset else 1.0))
+    floor = np.float32(live * live * window * (_FAINTEST**2 if plan.by_onset else 1.0))
     least_rise, least = np.float32(_LEAST_RISE if plan.by_onset else 0.0), np.float32(_LEAST_COHERENCE)
     for n in range(index(count)):
         above_chance = (coherence[n] - chance) / (np.float32(1) - chance)
@@ -201,7 +199,7 @@ def _row_peaks(
                     continue
                 used -= 1
             peaks[used, _SAMPLE], peaks[used, _ROW], peaks[used, _STRENGTH] = first + at, row, here
-            peaks[used, _RISE] = total[at + window] / (total[at] + live * window * plan.faintest**2)
+            peaks[used, _RISE] = total[at + window] / (total[at] + live * window * _FAINTEST**2)
             peaks[used, _SUPPORT] = coherence[at]
             used += 1
     return used
@@ -212,7 +210,7 @@ def _measure_peaks(
     copies: Array, plan: _Plan, gain: Array, peaks: Array, scratch: Workspace, found: Array
 ) -> None:
     """Fill the slots of `found` with the strongest distinct peaks, refined."""
-    shifts, moveouts, bounds, positions, _, window, apart, by_onset, _ = plan
+    shifts, moveouts, bounds, positions, _, window, apart, by_onset = plan
     sooner, slot, earliest = np.zeros(MEASURES), 0, np.inf
     for attempt in range(2 * len(found)):
         # A faint first arrival must not be crowded out by the many peaks of the strong waves behind it.

@@ -1,14 +1,13 @@
 """One pass over each firing, which leaves a few unnamed arrivals a frame."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from sonicproc import units
 from sonicproc.errors import UsageError
 from sonicproc.methods.picking.scan import Scan
-from sonicproc.methods.picking.search import FAINTEST_ON_COLLAR, Family, Setup, plan_search
+from sonicproc.methods.picking.search import Family, Setup, plan_search
 from sonicproc.methods.picking.waves import WAVES
 from sonicproc.methods.semblance.arrivals import Arrivals
 from sonicproc.methods.semblance.variants import Variant, block_arrivals, projections
@@ -43,10 +42,7 @@ def setup_of(family: Family, parameters: StcParameters, context: Context, firing
         for wave in WAVES.values()
         if wave.family is family
     ]
-    setup = plan_search(family, band, sample, np.array(limits), window)
-    if family.head_waves and parameters.on_collar(context.well):
-        return replace(setup, search=setup.search._replace(faintest=FAINTEST_ON_COLLAR))
-    return setup
+    return plan_search(family, band, sample, np.array(limits), window)
 
 
 def scan_firings(
