@@ -1,6 +1,6 @@
 """The picks of a chain, made once and shared by its steps."""
 
-from sonicproc.methods.compensation.correction import Correction, correction, correction_of
+from sonicproc.methods.compensation.correction import Correction, cemented_pull, correction, correction_of
 from sonicproc.methods.picking.waves import WAVES
 from sonicproc.model import Array, Firing
 from sonicproc.steps.base import Context
@@ -41,17 +41,19 @@ def picked_for(
 def cave_correction(
     parameters: PickerParameters, context: Context, wave: str, firing: Firing, slowness: Array, length: float
 ) -> Correction:
-    """For a step's own `slowness` of that wave, measured over `length` (m) of the receivers."""
-    picked = picked_for(parameters, context, wave, firing)
-    if (
-        not parameters.compensate
-        or wave not in picked.compensated
-        or not (modes := picked.compensated["p"].modes)
-    ):
-        return Correction.none(len(slowness))
-    if wave == "p":
-        return correction_of(slowness, modes, picked.hole, length)
-    return correction(modes, picked.hole, length).for_shear(slowness, modes.slowness(length), picked.hole)
+    """For a step's own `slowness` of that wave, measured over `length` (m) of the receivers.
+
+    That of P includes the pull of cemented casing.
+    """
+    picked, caves = picked_for(parameters, context, wave, firing), Correction.none(len(slowness))
+    modes = picked.compensated["p"].modes if parameters.compensate and wave in picked.compensated else None
+    if wave != "p":
+        if not modes:
+            return caves
+        return correction(modes, picked.hole, length).for_shear(slowness, modes.slowness(length), picked.hole)
+    if modes:
+        caves = correction_of(slowness, modes, picked.hole, length)
+    return caves.plus(cemented_pull(slowness, picked.cemented, firing.geometry.centre))
 
 
 def _key(parameters: StcParameters, wave: str, firing: Firing) -> str:

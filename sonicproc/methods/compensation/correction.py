@@ -12,6 +12,7 @@ from sonicproc.methods.depth.running import neighbourhoods, running_mean
 from sonicproc.methods.picking.consistency import BELOW_MUD
 from sonicproc.methods.picking.picks import TRUSTED_ERROR, Flag, Picks
 from sonicproc.model import Array
+from sonicproc.units import US_PER_FT
 
 _LEFT_OVER = 0.13  # of the correction, in a cave many wavelengths long; calibrated on simulated earths
 _UNEXPLAINED = 0.6  # of a correction where there is no cave: one mode alone may be right
@@ -22,6 +23,8 @@ _DELAY_ERROR = 0.007  # of the slowness: the pull of the waves behind P's onset,
 _IN_CAVE = 0.07  # what those waves slow shear by, over the hole's relative enlargement; from the same
 _CAVE_FRAMES = 32  # 5 m at the usual step: longer than most caves
 _CLEAR_FIT = 0.85  # a correlation between receivers that leaves no doubt of a wave
+_PULL = 13e-6  # s: over the offset, it is what cemented pipe adds to the slowness of the fastest rock
+_PULLED = (52 * US_PER_FT, 64 * US_PER_FT)  # the slownesses between which that fades
 _BLURRED = Flag.NOT_FOUND | Flag.LOW_COHERENCE | Flag.LOW_SIGNAL | Flag.UNCERTAIN | Flag.TIME_MISMATCH
 """What a boundary or a cave across the array does to a straight-line pick, and not to the delays."""
 
@@ -37,6 +40,11 @@ class Correction(NamedTuple):
     @classmethod
     def none(cls, frames: int) -> "Correction":
         return cls(np.full(frames, np.nan), np.zeros(frames))
+
+    def plus(self, other: "Correction") -> "Correction":
+        """Both at once."""
+        change = np.where(other.change == 0, self.change, np.nan_to_num(self.change) + other.change)
+        return Correction(change, np.hypot(self.error, other.error))
 
     def for_shear(self, shear: Array, compressional: Array, hole: Hole) -> "Correction":
         """P's correction, scaled by the ratio of the two waves' `wall_delay`."""
@@ -65,6 +73,16 @@ def correction(modes: Modes, hole: Hole, length: float, receiver: Array | None =
     change = transmitter - own - receiver
     error = np.where(np.isfinite(change), np.nan_to_num(np.hypot(left, modes.noise(length))), unseen)
     return Correction(change, np.where(np.isfinite(modes.guide.slowness), error, 0))
+
+
+def cemented_pull(slowness: Array, cemented: Array, offset: float) -> Correction:
+    """For a P `slowness` measured `offset` (m) from the source, in the (frames,) that are `cemented`.
+
+    Behind rock that is faster than steel comes the bonded pipe's own leaky wave, which pulls P slow. The size
+    is calibrated on finite differences, for 5.5 to 13.375 in pipe, and is good to about a half.
+    """
+    pull = _PULL / offset * np.interp(np.nan_to_num(slowness, nan=np.inf), _PULLED, (1, 0)) * cemented
+    return Correction(-pull, pull / 2)
 
 
 def _horn(modes: Modes, hole: Hole, length: float, reach: float) -> Array:

@@ -26,6 +26,8 @@ from sonicproc.model import Array
 
 LEAST_FIT = 0.7
 """A correlation that two unrelated windows seldom reach, even at their best lag."""
+MASKING_STEEL = 0.5
+"""The energy of subtracted steel over a wave's, from which what is left of it spoils that wave's delays."""
 EVEN = 1.15
 """The `unevenness` up to which an array lies in one bed: caves and noise leave less."""
 _OUTLIER = 0.04  # periods from the other delays at a depth, at which a delay has half its weight

@@ -173,12 +173,16 @@ def flag_steel(waves: dict[str, Picks], steel: Steel, dipole: Array, buried: Arr
     return waves | flagged
 
 
-def is_buried(scan: Scan, slot: Array) -> Array:
-    """(frames,): whether the arrival in each `slot` is both far weaker than the steel and nearly as fast."""
+def is_buried(scan: Scan, picks: Picks) -> Array:
+    """(frames,): whether the `picks` are both far weaker than the steel and nearly as fast."""
     if not scan.removed:
-        return np.zeros(len(slot), bool)
-    cycles = cycles_from(scan.removed.subtraction.slowness, scan.arrivals, scan.setup.geometry.aperture)
-    buried: Array = (choose(cycles, slot) < _RESOLVED) & (choose(scan.removed.share, slot) > _OUTWEIGHED)
+        return np.zeros(len(picks.slowness), bool)
+    cycles = (
+        np.abs(picks.slowness - scan.removed.subtraction.slowness)
+        * picks.frequency
+        * scan.setup.geometry.aperture
+    )
+    buried: Array = (cycles < _RESOLVED) & (scan.steel_over(picks) > _OUTWEIGHED)
     return buried
 
 
@@ -186,10 +190,10 @@ def pipe_logs(steel: Steel, scan: Scan) -> tuple[Array, Array, Array]:
     """(frames,) indicator of ringing, and the pipe arrival's amplitude over the frame's peak and loss (Np/m).
 
     Where the pipe rings, the indicator runs from 0.55 to 1 with the share of the first arrival that its
-    stretch of frames has in common. It is 0.3 where that arrival may be the pipe's or the rock's.
+    stretch of frames has in common. It is 0.3 where that arrival may be the rock's, or is faint.
     """
     rings = steel.pipe.rings
     shared = np.nan_to_num(scan.removed.explained) if scan.removed else 0
-    indicator = np.where(rings, _RINGS + (1 - _RINGS) * shared, _MAY_RING * steel.pipe.suspect)
+    indicator = np.where(rings & ~steel.faint, _RINGS + (1 - _RINGS) * shared, _MAY_RING * steel.pipe.suspect)
     amplitude, attenuation = (np.where(rings, each, np.nan) for each in (steel.amplitude, steel.attenuation))
     return np.where(steel.on_collar | (scan.live < 2), np.nan, indicator), amplitude, attenuation

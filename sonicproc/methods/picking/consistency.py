@@ -32,6 +32,7 @@ _LEAKY_BELOW_MUD = 0.97  # at low frequency there is no direct wave in the mud t
 _CLEAR_SHEAR = 0.85  # of the mud's slowness; faster shear gives a strong head wave
 # Relative. A tool moves the Stoneley wave either way; caves and permeability only slow it.
 _TUBE_FASTER, _TUBE_SLOWER = 0.04, 0.07
+_SONDE_IN_PIPE = 0.93  # a sonde fills so much of a pipe that it can speed the wave by this factor more
 _SCHOLTE = 1.2  # in slow rock the Stoneley wave tends to this many times the shear slowness
 _SHEAR_TOLERANCE = 0.1  # between two measures of shear, or shear and its usual range
 _PATH_TOLERANCE = 0.25  # of the travel time
@@ -89,6 +90,10 @@ def _as_open_hole(shear: Array, setting: Setting) -> Array:
     return np.where(setting.cased, relations.cased_shear(shear, setting.rock_density), shear)
 
 
+def _in_pipe(setting: Setting) -> Array:
+    return np.where(setting.cased, np.float32(_SONDE_IN_PIPE), np.float32(1))
+
+
 def _shear_cost(fastest: Array, slowest: Array, stoneley: Named, setting: Setting) -> Array:
     """Of shear somewhere between two slownesses, against the Stoneley wave and the dipole."""
     low, high = (
@@ -100,7 +105,7 @@ def _shear_cost(fastest: Array, slowest: Array, stoneley: Named, setting: Settin
         for shear in (fastest, slowest)
     )
     high = np.fmax(high, _SCHOLTE * slowest)
-    tube = _beyond(stoneley.slowness, low, high, _TUBE_FASTER, _TUBE_SLOWER)
+    tube = _beyond(stoneley.slowness, low * _in_pipe(setting), high, _TUBE_FASTER, _TUBE_SLOWER)
     tube += _beyond(stoneley.slowness, 0 * low, _FAR_SLOWER * high, 1, _TUBE_SLOWER)
     dipole = _beyond(setting.dipole, fastest, slowest, _SHEAR_TOLERANCE, _SHEAR_TOLERANCE)
     cost: Array = _CONTRADICTION * (tube * _claim(stoneley) + dipole)
@@ -154,14 +159,12 @@ def cost(named: Mapping[str, Named], setting: Setting, strictness: float = 1) ->
     p, shear, stoneley, leaky = (named[name] for name in ("p", "s", "stoneley", "leaky_p"))
     limit, slowest_mud = BELOW_MUD * setting.mud_limit, np.maximum(setting.mud, setting.mud_limit)
     fastest_tube = BELOW_MUD * np.maximum(setting.mud, np.float32(relations.FAST_MUD))
+    fastest_tube = np.minimum(limit, fastest_tube) * _in_pipe(setting)
     soft = np.isfinite(setting.soft_p)
     impossible = (
         (p.slowness > np.where(soft, BELOW_MUD * slowest_mud, limit))
         | (shear.slowness > BELOW_MUD * slowest_mud)
-        | (
-            stoneley.slowness
-            < np.fmax(np.minimum(limit, fastest_tube), relations.LEAST_VPVS * setting.soft_p)
-        )
+        | (stoneley.slowness < np.fmax(fastest_tube, relations.LEAST_VPVS * setting.soft_p))
         | (leaky.slowness > _LEAKY_BELOW_MUD * slowest_mud)
         | (np.isfinite(leaky.slowness) & ~soft)
     )

@@ -48,6 +48,8 @@ class Naming:
     hole: Hole
     """With an estimate of the mud, if it had none that the waveforms bear out."""
     steel: Ringing
+    cased: Array
+    """(frames,) that are in casing, as is stated or as its ringing shows."""
     labellings: Labellings | None = None
     """They depend on the scans, the limits and the steel alone."""
 
@@ -69,7 +71,7 @@ def name_waves(
     """
     waves = dict.fromkeys(WAVES, Picks.absent(len(depth)))
     if not scans:
-        return Naming(waves, hole, steel.pipe)
+        return Naming(waves, hole, steel.pipe, steel.pipe.rings)
     # A free pipe has a flexural wave too.
     dipole = np.where(steel.pipe.suspect, flexural.reliable, rough_shear(flexural))
     candidates = {family: Candidates.of(scan) for family, scan in scans.items()}
@@ -79,6 +81,7 @@ def name_waves(
     labellings = (earlier and earlier.labellings) or _labelled(candidates, limits)
     named = labellings.named(candidates)
     setting = setting_of(hole, limits["p"], depth, dipole, p_time, named, head, steel)
+    cased = setting.cased[:, 0, 0]
     rows = np.unique(np.linspace(0, len(depth) - 1, _MUD_FRAMES).astype(int))
     sample = at_rows(named, rows), labellings.total[rows]
     if (
@@ -117,8 +120,8 @@ def name_waves(
     drowned = np.isnan(waves["p"].slowness) & np.isfinite(waves["s"].slowness)
     waves["p"] = waves["p"].flagged(drowned, Flag.LOW_SIGNAL | Flag.UNPHYSICAL_VPVS)
     if head:
-        waves = flag_steel(waves, steel, dipole, is_buried(scans[HEAD_WAVES.name], final.slots["p"][:, 0]))
-    return Naming(waves, hole, steel.pipe, labellings)
+        waves = flag_steel(waves, steel, dipole, is_buried(scans[HEAD_WAVES.name], waves["p"]))
+    return Naming(waves, hole, steel.pipe, cased, labellings)
 
 
 def rough_shear(flexural: Picks) -> Array:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sonicproc.borehole.relations import FASTEST_P
-from sonicproc.methods.picking.picks import receiver_mask
+from sonicproc.methods.picking.picks import Picks, receiver_mask
 from sonicproc.methods.picking.search import Setup
 from sonicproc.methods.picking.subtraction import Subtraction
 from sonicproc.methods.semblance.arrivals import Arrivals
@@ -41,6 +41,13 @@ class Scan:
     faulty: Array
     """BADRX, a frame."""
     removed: Removed | None = None
+
+    def steel_over(self, picks: Picks) -> Array:
+        """(frames,) `Removed.share` of the arrival that each pick was made of; 0 for none."""
+        if not self.removed:
+            return np.zeros(len(picks.time))
+        share: Array = (self.removed.share * (self.arrivals.time == picks.time[:, None])).max(axis=1)
+        return share
 
     def without_steel(self, block: Block) -> Block:
         """A conditioned block of this firing, less the arrival of any pipe or collar."""

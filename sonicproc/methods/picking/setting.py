@@ -7,17 +7,20 @@ import numpy as np
 
 from sonicproc.borehole import relations
 from sonicproc.borehole.hole import TUBE_MUD, Hole
+from sonicproc.methods.depth.running import running_median
 from sonicproc.methods.picking.candidates import Candidates
 from sonicproc.methods.picking.consistency import BELOW_MUD, Setting
 from sonicproc.methods.picking.scores import ABSENT_SCORE, CLEAR_SCORE, Named, first_arrival_score
 from sonicproc.methods.picking.steel import Steel
 from sonicproc.methods.picking.tracking import choose
 from sonicproc.model import Array
+from sonicproc.units import US_PER_FT
 
 # The slownesses at which P is a leaky mode, at a monopole's frequencies.
 _SOFT_P = (0.75 * relations.USUAL_MUD, 0.97 * relations.USUAL_MUD)
 _USUAL_COLLAR = 0.74  # of the hole: 6.75 in collars drill 8.5 in, and 8.25 in ones 12.25 in
 _THINNEST = 0.1  # share of the area; a caliper that leaves less is wrong
+_SLOW_ROCK, _SAME_TUBE = 100 * US_PER_FT, 0.06  # in open hole, such P slows the Stoneley wave twice as much
 _BED_FRAMES = 5  # in a row; fewer may be frames that lost their P
 _SELDOM = 0.15  # of the frames: no more than straddle a boundary with slower rock
 _TRAIN = 0.12  # relative: the modes behind a head wave are up to this much slower
@@ -67,7 +70,7 @@ def setting_of(
     if not hole.is_stated("mud_slowness"):
         # A user who allows a very slow P wave knows that the mud is slower still.
         limit = np.fmax(limit, p_limits[:, 1] / BELOW_MUD)
-    shoe = depth[steel.pipe.suspect].max(initial=-np.inf) if hole.shoe is None else hole.shoe
+    shoe = _shoe(depth, steel.pipe.suspect, named) if hole.shoe is None else hole.shoe
     density, unknown = hole.filled("rock_density"), np.full(len(depth), np.nan)
     first = (
         (
@@ -93,6 +96,23 @@ def setting_of(
     return Setting(
         *(np.asarray(each, bool if each.dtype == bool else np.float32)[:, None, None] for each in columns)
     )
+
+
+def _shoe(depth: Array, rings: Array, named: Mapping[str, Named]) -> float:
+    """The depth to which casing reaches at least, given the (frames,) in which it `rings`.
+
+    Cemented pipe goes on below them as far as slow rock leaves the Stoneley wave as it is there.
+    """
+    p, stoneley = (
+        np.where(wave.score > CLEAR_SCORE, wave.slowness, np.nan)[:, 0, 0]
+        for wave in (named["p"], named["stoneley"])
+    )
+    last = float(depth[rings].max(initial=-np.inf))
+    slow = np.flatnonzero((depth > last) & (p > _SLOW_ROCK) & np.isfinite(stoneley))
+    if not len(slow) or np.isnan(stoneley[rings]).all():
+        return last
+    alike = np.abs(running_median(stoneley[slow]) / np.nanmedian(stoneley[rings]) - 1) < _SAME_TUBE
+    return float(depth[slow[np.logical_and.accumulate(alike)]].max(initial=last))
 
 
 def _annulus(hole: Hole, on_collar: bool) -> Array | float:

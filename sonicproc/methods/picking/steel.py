@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from sonicproc.borehole.hole import Hole
-from sonicproc.borehole.relations import CEMENTED_STEEL, FAST_MUD, HIGH_VPVS, STEEL, USUAL_VPVS
+from sonicproc.borehole.relations import CEMENTED_STEEL, HIGH_VPVS, STEEL
 from sonicproc.borehole.strings import coated_slowness
 from sonicproc.methods.depth.running import running_mean, running_median
 from sonicproc.methods.picking.candidates import Candidates
+from sonicproc.methods.picking.first import First
 from sonicproc.methods.picking.scan import Scan
-from sonicproc.methods.picking.scores import ABSENT_SCORE, first_arrival_score
+from sonicproc.methods.picking.scores import MUD_PATH
 from sonicproc.methods.picking.subtraction import Steady
 from sonicproc.methods.picking.tracking import choose
 from sonicproc.model import Array
@@ -23,64 +24,14 @@ from sonicproc.units import US_PER_FT
 _NEAR = 3 * US_PER_FT  # the spread of steel's picks from pipe to pipe, and with noise
 _VERY_NEAR = 1.5 * US_PER_FT  # and within one pipe
 _DRIFT = 15 * US_PER_FT  # time along depth; a changing bond gives less, and a boundary with limestone more
-_HARD_VPVS = (0.85 * USUAL_VPVS, HIGH_VPVS)  # from quartzite to limestone
-_CLEAR = 0.7  # the quality of an arrival that is beyond doubt
 _MOSTLY = 0.7  # of the frames within an array's length
 _OF_RUN = 0.1  # with so much of a run shown to be steel, all of it is
 _FEWEST = 20  # frames, for steel to be suspected from its slowness alone
-_FAR_LOUDER = 10.0  # in energy: shear over P in hard rock. Behind free pipe shear is hardly the louder
 _LONGEST = 15.0  # metres that share a template: about a joint of pipe, and several beds
 _EXAMPLES = 32  # frames from which a template is made; its noise is then 15 dB under theirs
 _FEWEST_EXAMPLES = 3
 _SHORTEST = 5  # frames in a run that rings
 _UNLIKE = 1.25  # the range of shear slowness that rocks of one P slowness do not span
-
-
-class First(NamedTuple):
-    """Each frame's first arrival, and what follows it. (frames,) in SI, and NaN where there is none."""
-
-    slot: Array
-    slowness: Array
-    time: Array
-    behind: Array
-    """The slowness of the clearest later wave that is slower."""
-    other_rock: Array
-    """The other waves are not those of a rock with this P."""
-    no_shear: Array
-    """It is the `loudest`, and no wave has the slowness of such a rock's shear."""
-    loudest: Array
-    """No other head wave outweighs it, as shear does P."""
-    hard_rock: Array
-    """Such shear follows, and is far louder, and no slower head wave does."""
-
-    @classmethod
-    def of(cls, found: Candidates) -> "First":
-        score = first_arrival_score(found)[:, 0]
-        frames, slot, present = np.arange(len(score)), score.argmax(axis=1), score.max(axis=1) > ABSENT_SCORE
-        slownesses, times, energies, quality = (
-            each[:, 0] for each in (found.slowness, found.time, found.energy, found.quality)
-        )
-        slowness, time, energy = (
-            np.where(present, values[frames, slot], np.nan) for values in (slownesses, times, energies)
-        )
-        ratio, louder = slownesses / slowness[:, None], energies / energy[:, None]
-        later = (times > time[:, None]) & (slownesses < 0.9 * FAST_MUD) & (ratio > 1.15)
-        shear = later & (ratio > _HARD_VPVS[0]) & (ratio < _HARD_VPVS[1]) & (quality > ABSENT_SCORE)
-        clearest = (later * quality).argmax(axis=1)
-        behind = np.where((later * quality)[frames, clearest] > _CLEAR, slownesses[frames, clearest], np.nan)
-        tube_wave = ((slownesses > FAST_MUD) & (quality > _CLEAR)).any(axis=1)
-        loudest = ~(later & (louder > 1)).any(axis=1)
-        no_shear = loudest & ~shear.any(axis=1)
-        other_rock = (~shear.any(axis=1) & np.isfinite(behind)) | (tube_wave & no_shear)
-        slower_shear = (later & (ratio > _HARD_VPVS[1]) & (quality > _CLEAR)).any(axis=1)
-        hard_rock = (shear & (louder > _FAR_LOUDER)).any(axis=1) & ~slower_shear
-        return cls(
-            np.where(present, slot, -1),
-            slowness,
-            time,
-            behind,
-            *np.array([other_rock, no_shear, loudest, hard_rock]),
-        )
 
 
 class Ringing(NamedTuple):
@@ -116,6 +67,8 @@ class Steel(NamedTuple):
     on_collar: bool
     in_doubt: Array
     """The first arrival may be the collar's or the rock's."""
+    faint: Array
+    """The pipe rings so faintly that it is bonded."""
     stretches: tuple[Steady, ...]
     """Of what is to be subtracted."""
     amplitude: Array
@@ -124,7 +77,8 @@ class Steel(NamedTuple):
 
     @classmethod
     def none(cls, frames: int) -> "Steel":
-        return cls(Ringing.none(frames), False, np.zeros(frames, bool), (), *np.full((2, frames), np.nan))
+        nowhere, unknown = np.zeros(frames, bool), np.full(frames, np.nan)
+        return cls(Ringing.none(frames), False, nowhere, nowhere, (), unknown, unknown)
 
     @property
     def present(self) -> Array:
@@ -149,11 +103,12 @@ def find_steel(
     collar, in_doubt = (
         _collar(first, ~pipe.rings, found.window) if on_collar else (None, np.zeros_like(in_pipe))
     )
+    faint = running_mean(first.faint, depth, 2 * found.geometry.centre) > _MOSTLY
     energy, attenuation = (
         choose(each, first.slot) for each in (scan.arrivals.energy, scan.arrivals.attenuation)
     )
     return Steel(
-        pipe, on_collar, in_doubt, (*stretches, *filter(None, [collar])), np.sqrt(energy), attenuation
+        pipe, on_collar, in_doubt, faint, (*stretches, *filter(None, [collar])), np.sqrt(energy), attenuation
     )
 
 
@@ -166,6 +121,7 @@ def _ringing(
         slowest[frames] = np.fmax(CEMENTED_STEEL, coated_slowness(casing, hole.diameter[frames]) + _NEAR)
     # A window opens within a quarter of its length of the onset.
     keeps = _is_level(first.time, depth, offset / 2, _DRIFT * offset / 2 + found.window / 4)
+    keeps &= first.time < slowness * offset + MUD_PATH + found.window / 2
     level = _is_level(slowness, depth, offset / 2, _NEAR)
     steady = in_pipe & is_steely(running_median(slowness), slowest) & keeps & level
     seeds = [
@@ -186,7 +142,7 @@ def _ringing(
     if (np.abs(slowness - STEEL) < _VERY_NEAR).sum() >= max(_FEWEST, np.isfinite(slowness).sum() / 2):
         suspect |= near
     elif hole.shoe is not None:
-        suspect |= near & ~first.hard_rock
+        suspect |= near & ~first.hard_rock & ~first.faint
     rings = np.zeros_like(lone)
     for rows in _level_runs(first, lone, depth, found) if is_cased else ():
         rings[rows[0] : rows[-1] + 1] = len(rows) >= _SHORTEST

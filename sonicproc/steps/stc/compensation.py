@@ -1,19 +1,21 @@
 """The passes that compensate the head waves, and that sharpen them with sub-arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sonicproc.borehole.hole import Hole
 from sonicproc.methods.compensation.correction import (
+    Correction,
     by_delays,
+    cemented_pull,
     compensated_shear,
     corrected,
     correction,
     correction_of,
 )
 from sonicproc.methods.compensation.delays import measure_delays
-from sonicproc.methods.compensation.modes import Modes, guide_of, modes_of
+from sonicproc.methods.compensation.modes import MASKING_STEEL, Modes, guide_of, modes_of
 from sonicproc.methods.picking.path import Path
 from sonicproc.methods.picking.picks import Flag, Picks
 from sonicproc.methods.picking.scan import Scan
@@ -35,6 +37,13 @@ class Compensated:
     """The slowness across the whole array, along which another step's windows should move."""
     modes: Modes | None
 
+    def corrected(self, by: Correction) -> "Compensated":
+        """With a correction that holds for both modes."""
+        receiver, transmitter = (
+            each + np.nan_to_num(by.change) for each in (self.receiver, self.transmitter)
+        )
+        return replace(self, picks=corrected(self.picks, by), receiver=receiver, transmitter=transmitter)
+
     def overruled(self, picks: Picks) -> "Compensated":
         """For the same wave after its edits, which are not compensated."""
         edited = picks.flags & int(Flag.EDITED) != 0
@@ -50,6 +59,7 @@ def compensate(
     path: Path,
     continuous: Array,
     hole: Hole,
+    cemented: Array,
 ) -> dict[str, Compensated]:
     """P and monopole shear. Where the earth is not `continuous` they keep the receiver mode."""
     geometry, results = scan.firing.geometry, {}
@@ -76,6 +86,9 @@ def compensate(
         elif modes:
             picks = compensated_shear(picks, modes["s"], modes["p"], hole, length)
         results[name] = Compensated(picks, receiver, receiver + 2 * change, moveout, modes.get(name))
+        if name == "p" and cemented.any():
+            pull = cemented_pull(picks.slowness, cemented, geometry.centre)
+            results[name] = results[name].corrected(pull)
     if parameters.compensate:
         _state_coverage(context, results["p"], bool(continuous.any()))
     return results
@@ -105,6 +118,8 @@ def _modes(
         return {name: measure_delays(prepared, guide) for name, guide in guides.items()}
 
     delays = context.map_blocks(measure, scan.firing, margin=1)
+    for name in guides if scan.removed else ():
+        delays[name][scan.steel_over(waves[name]) > MASKING_STEEL] = np.nan
     return {name: modes_of(delays[name], guide, path, hole) for name, guide in guides.items()}
 
 

@@ -26,6 +26,8 @@ class Picked:
     """By the name of the wave."""
     compensated: dict[str, Compensated]
     steel: Steel
+    cemented: Array
+    """(frames,) in casing that does not ring."""
     head_waves: Scan | None
     conditioning: str
     """That of the waveforms which were picked, and from which the steel can be subtracted."""

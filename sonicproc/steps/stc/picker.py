@@ -90,6 +90,7 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
     waves, compensated = naming.waves | fitted, {}
     if firings.dipole:
         waves |= guided["flexural"].wall.head_waves(waves)
+    cemented = naming.cased & ~steel.pipe.rings
     share_hole(context, hole)
 
     # Check the well as a whole, and compensate.
@@ -100,7 +101,9 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
         waves["s"] = path.flag_timing(waves["s"], continuous, sooner=waves["p"].time, along=guide)
         waves["p"] = path.flag_timing(waves["p"], continuous)
         waves["flexural"] = waves["flexural"].flagged(naming.steel.suspect, Flag.CASING)
-        compensated = compensate(parameters, context, scans[HEAD_WAVES.name], waves, path, continuous, hole)
+        compensated = compensate(
+            parameters, context, scans[HEAD_WAVES.name], waves, path, continuous, hole, cemented
+        )
         waves |= {name: each.picks for name, each in compensated.items()}
         waves = {name: picks.flagged(np.isfinite(picks.slowness), doubt) for name, picks in waves.items()}
 
@@ -117,6 +120,17 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
 
     # Edit.
     picked = Picked(
-        waves, shear, source, faulty, hole, searches, guided, compensated, steel, head, context.conditioning
+        waves,
+        shear,
+        source,
+        faulty,
+        hole,
+        searches,
+        guided,
+        compensated,
+        steel,
+        cemented,
+        head,
+        context.conditioning,
     )
     return edited(parameters, context, picked)
