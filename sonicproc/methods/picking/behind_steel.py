@@ -119,6 +119,7 @@ def leftovers(scan: Scan, in_pipe: Array) -> tuple[Array, Array]:
     steel = scan.removed.subtraction.slowness * (1 + _DISPERSION / 2)
     near = cycles_from(steel, arrivals, scan.setup.geometry.aperture) < _AS_STEEL
     faint = (share > _OUTWEIGHED) | ((share > _UNDER_STEEL) & (arrivals.coherence < _CLEAR))
+    near |= np.abs(arrivals.slowness / steel[:, None] - 1) < 2 * _DISPERSION
     # A pipe rings on in slower modes, which come far too late for a P wave of their slowness.
     late = arrivals.time > arrivals.slowness * scan.setup.geometry.centre + MUD_PATH + scan.setup.window
     near |= in_pipe[:, None] & late & is_steely(arrivals.slowness, slack=_DISPERSION * STEEL)
