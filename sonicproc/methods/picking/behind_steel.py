@@ -29,6 +29,7 @@ _CLEAR = 0.85  # coherence; the leftovers of simulated collars in hard rock have
 _GHOST = 0.62  # coherence. A wave that is nearly removed leaves two on either side, of at most 0.57
 _TAIL = (1, 0.25, 0.25)
 _LEAKY = 0.007  # of the slowness: P reads that much slower in an annulus, on simulated wells
+_PIPE_GUIDED = 0.96 * FAST_MUD  # simulated pipes guide waves of 0.89 to 0.91 of a usual mud's slowness
 _RINGS, _MAY_RING = 0.55, 0.3
 _AGREEMENT = 0.05  # between two measures of shear
 
@@ -143,7 +144,9 @@ def with_leftover_error(arrivals: Arrivals, steel: Array, share: Array, aperture
     return arrivals._replace(error=np.hypot(arrivals.error, error))
 
 
-def flag_steel(waves: dict[str, Picks], steel: Steel, dipole: Array, buried: Array) -> dict[str, Picks]:
+def flag_steel(
+    waves: dict[str, Picks], steel: Steel, cased: Array, dipole: Array, buried: Array
+) -> dict[str, Picks]:
     """Flag P and shear where a pipe may ring, unless its arrival is gone and the other waves bear them out.
 
     P is often lost behind a pipe, and one head wave alone may be either. So each needs the other at a usual
@@ -152,14 +155,15 @@ def flag_steel(waves: dict[str, Picks], steel: Steel, dipole: Array, buried: Arr
     p, shear = waves["p"], waves["s"]
     fastest, slowest = shear_range(p.slowness)
     paired = (shear.slowness > fastest) & (shear.slowness < slowest)
-    by_other = {
-        "p": paired & shear.trusted,
-        # A loose pipe guides waves of its own that are a little faster than the mud.
-        "s": paired & (p.flags & ~int(Flag.UNCERTAIN | Flag.CLIPPED) == 0) & (shear.slowness < FAST_MUD),
-    }
     by_dipole = {
         "p": (dipole > fastest) & (dipole < slowest),
         "s": np.abs(shear.slowness / dipole - 1) < _AGREEMENT,
+    }
+    # Bonded or not, a pipe guides waves of its own that are a little faster than the mud.
+    shear = shear.flagged(cased & (shear.slowness > _PIPE_GUIDED) & ~by_dipole["s"], Flag.DOUBTFUL_WAVE)
+    by_other = {
+        "p": paired & shear.trusted,
+        "s": paired & (p.flags & ~int(Flag.UNCERTAIN | Flag.CLIPPED) == 0),
     }
     # Noise and leftovers are then likelier than the rock.
     p = Picks.absent(len(dipole)).where(steel.pipe.rings & buried & ~(paired | by_dipole["p"]), p)

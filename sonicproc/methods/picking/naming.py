@@ -120,7 +120,9 @@ def name_waves(
     drowned = np.isnan(waves["p"].slowness) & np.isfinite(waves["s"].slowness)
     waves["p"] = waves["p"].flagged(drowned, Flag.LOW_SIGNAL | Flag.UNPHYSICAL_VPVS)
     if head:
-        waves = flag_steel(waves, steel, dipole, is_buried(scans[HEAD_WAVES.name], waves["p"]))
+        waves = flag_steel(
+            waves, steel, setting.cased[:, 0, 0], dipole, is_buried(scans[HEAD_WAVES.name], waves["p"])
+        )
     return Naming(waves, hole, steel.pipe, cased, labellings)
 
 
