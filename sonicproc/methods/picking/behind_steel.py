@@ -163,7 +163,7 @@ def flag_steel(
     shear = shear.flagged(cased & (shear.slowness > _PIPE_GUIDED) & ~by_dipole["s"], Flag.DOUBTFUL_WAVE)
     by_other = {
         "p": paired & shear.trusted,
-        "s": paired & (p.flags & ~int(Flag.UNCERTAIN | Flag.CLIPPED) == 0),
+        "s": paired & (p.flags & ~int(Flag.UNCERTAIN | Flag.CLIPPED) == 0) & ~is_steely(p.slowness),
     }
     # Noise and leftovers are then likelier than the rock.
     p = Picks.absent(len(dipole)).where(steel.pipe.rings & buried & ~(paired | by_dipole["p"]), p)

@@ -24,18 +24,18 @@ def share(values: Array) -> Array:
     return clipped
 
 
-def evidence(arrivals: Arrivals, live: Array, window: float) -> Array:
+def evidence(arrivals: Arrivals, live: Array, window: float, faint: Array | bool = False) -> Array:
     """(frames, slots) from 0 to 1: how sure it is that each arrival is not noise.
 
     With M `live` receivers, coherence c and rise r, the log-likelihood ratio against noise is
     -(M - 1) log(1 - c) + M log((1 + r)^2 / 4r), so few receivers lean on the rise and many on coherence.
-    With few, each neighbouring frame that has the same arrival, within a third of the `window` (s), adds to
-    it.
+    With few, or in (frames,) whose waves are `faint`, each neighbouring frame that has the same arrival,
+    within a third of the `window` (s), adds to it.
     """
     receivers, rise = live[:, None], np.maximum(arrivals.rise, 1)
     significance = -(receivers - 1) * np.log(1.001 - arrivals.coherence)
     significance += receivers * np.log((1 + rise) ** 2 / (4 * rise))
-    if (few := receivers <= FEW_RECEIVERS).any():
+    if (few := ((live <= FEW_RECEIVERS) | faint)[:, None]).any():
         same = np.abs(arrivals.slowness[1:, :, None] / arrivals.slowness[:-1, None] - 1) < _SAME_SLOWNESS
         same &= np.abs(arrivals.time[1:, :, None] - arrivals.time[:-1, None]) < window / 3
         significance[1:] += _AGREEMENT * few[1:] * same.any(axis=2)
@@ -67,7 +67,10 @@ class Candidates:
     def of(cls, scan: Scan) -> "Candidates":
         arrivals, chance = scan.arrivals, 1 / np.maximum(scan.live[:, None], 2)
         coherence = ((arrivals.coherence + arrivals.support) / 2 - chance) / (1 - chance)
-        quality = share(evidence(arrivals, scan.live, scan.setup.window) * coherence).astype(np.float32)
+        behind_steel = scan.removed.subtraction.index >= 0 if scan.removed else False
+        quality = share(evidence(arrivals, scan.live, scan.setup.window, behind_steel) * coherence).astype(
+            np.float32
+        )
         shared: dict[str, Any] = {
             name: values[:, None] for name, values in arrivals._asdict().items() if name in _MEASURED
         }
