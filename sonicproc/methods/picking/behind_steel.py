@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sonicproc.borehole.relations import FAST_MUD, STEEL, shear_range
+from sonicproc.borehole.relations import CEMENTED_STEEL, FAST_MUD, STEEL, shear_range
 from sonicproc.methods.picking.candidates import evidence
 from sonicproc.methods.picking.picks import Flag, Picks
 from sonicproc.methods.picking.scan import Removed, Scan, clipped_share, window_sums
@@ -167,9 +167,10 @@ def flag_steel(
     }
     # Noise and leftovers are then likelier than the rock.
     p = Picks.absent(len(dipole)).where(steel.pipe.rings & buried & ~(paired | by_dipole["p"]), p)
+    loud = steel.pipe.suspect & ~(steel.faint & (p.slowness > CEMENTED_STEEL) & ~steel.pipe.rings)
     flagged = {
         name: picks.flagged(
-            (steel.pipe.suspect & ~(steel.pipe.rings & (by_other[name] | by_dipole[name])))
+            (loud & ~(steel.pipe.rings & (by_other[name] | by_dipole[name])))
             | (steel.in_doubt & ~(by_dipole[name] & (name == "s"))),
             Flag.CASING,
         )

@@ -81,7 +81,7 @@ def name_waves(
     labellings = (earlier and earlier.labellings) or _labelled(candidates, limits)
     named = labellings.named(candidates)
     setting = setting_of(hole, limits["p"], depth, dipole, p_time, named, head, steel)
-    cased = setting.cased[:, 0, 0]
+    cased = setting.cased[:, 0, 0] & (hole.shoe is not None or steel.pipe.proven)
     rows = np.unique(np.linspace(0, len(depth) - 1, _MUD_FRAMES).astype(int))
     sample = at_rows(named, rows), labellings.total[rows]
     if (

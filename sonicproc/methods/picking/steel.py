@@ -142,7 +142,7 @@ def _ringing(
     if (np.abs(slowness - STEEL) < _VERY_NEAR).sum() >= max(_FEWEST, np.isfinite(slowness).sum() / 2):
         suspect |= near
     elif hole.shoe is not None:
-        suspect |= near & ~first.hard_rock & ~first.faint
+        suspect |= near & ~first.hard_rock
     rings = np.zeros_like(lone)
     for rows in _level_runs(first, lone, depth, found) if is_cased else ():
         rings[rows[0] : rows[-1] + 1] = len(rows) >= _SHORTEST

@@ -90,7 +90,7 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
     waves, compensated = naming.waves | fitted, {}
     if firings.dipole:
         waves |= guided["flexural"].wall.head_waves(waves)
-    cemented = naming.cased & ~steel.pipe.rings
+    cemented = naming.cased & ~steel.pipe.suspect
     share_hole(context, hole)
 
     # Check the well as a whole, and compensate.
