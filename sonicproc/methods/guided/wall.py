@@ -27,6 +27,7 @@ _PULLED = {"p": 0.09, "s": 0.2}  # of the drop, by which a head wave reads slow;
 _DECIDED = 0.8  # the chance of altered rock, or of sound, at which the other is set aside
 _SLIGHT = 0.04  # an error of the drop that does not matter either way
 _TRUSTED_GAMMA, _MEANINGLESS_GAMMA = 0.05, 0.1  # its error; shales have 0.1 to 0.5
+_CLEAR_GAMMA = 0.2  # above this, those errors are allowed in proportion
 _SIGNIFICANT = 2.0  # sigmas
 _ALTERED = 0.03  # a drop that slows the Stoneley wave as much as a gamma of -0.02 would
 
@@ -105,10 +106,11 @@ class WallState:
 
     def anisotropy(self, shear: Picks, stoneley: Picks) -> Rated:
         """Gamma, its error and its QC bits. A wall that is altered or permeable passes for a negative one."""
-        vague = self.gamma_error > _MEANINGLESS_GAMMA
+        blur = self.gamma_error / np.fmax(self.gamma / _CLEAR_GAMMA, 1)
+        vague = blur > _MEANINGLESS_GAMMA
         slowed = (self.gamma < -_SIGNIFICANT * self.gamma_error) | (self.drop > _ALTERED)
         flags = (shear.flags | stoneley.flags) & ~int(Flag.GAIN_NOT_APPLIED)
-        flags |= np.where((self.gamma_error > _TRUSTED_GAMMA) | self.doubtful, Flag.UNCERTAIN, 0) | np.where(
+        flags |= np.where((blur > _TRUSTED_GAMMA) | self.doubtful, Flag.UNCERTAIN, 0) | np.where(
             slowed, Flag.DOUBTFUL_WAVE, 0
         )
         gamma = np.where(vague, np.nan, self.gamma) + 0 * (shear.slowness + stoneley.slowness)
