@@ -1,26 +1,22 @@
-"""Training time, the cylinder-bell-funnel problem, and how models carry from one simulated well to others.
+"""Training time, and the cylinder-bell-funnel problem.
 
-python benchmarks/classify.py [speed] [shapes] [wells]
+python benchmarks/classify.py [speed] [shapes]
 """
 
 import argparse
 import time
-from typing import Any, cast
 
 import numpy as np
 
-from sonicproc.borehole.simulation import simulate
-from sonicproc.engine.context import WellContext
-from sonicproc.io.recording import Recording
+from sonicproc.methods.classify.conditioning import Conditioning
 from sonicproc.methods.classify.learning import Method, Settings, TrainingSet
+from sonicproc.methods.classify.moveout import FEATURES
 from sonicproc.methods.classify.validation import error_of
-from sonicproc.steps.classify.dataset import Dataset, LabelledWell, gather
+from sonicproc.steps.classify.dataset import Dataset
+from sonicproc.steps.classify.fitted import train
 from sonicproc.steps.classify.labels import Category, Target
-from sonicproc.steps.classify.layout import Layout, View, Viewer
+from sonicproc.steps.classify.layout import Layout, View
 from sonicproc.steps.classify.options import TrainingOptions
-from sonicproc.steps.classify.training import train
-
-TARGETS = ("FACIES", "VQTZ", "VGAS")
 
 
 def speed() -> None:
@@ -38,6 +34,7 @@ def speed() -> None:
         firing="monopole",
         sample_interval=1e-5,
         dominant=9500,
+        conditioning=Conditioning.usual(),
         band=(1e3, 3e4),
         views=(view,),
     )
@@ -49,7 +46,9 @@ def speed() -> None:
     print(f"CPU seconds to train on {frames:,} traces of {samples} samples, validation included")
     for target, response, kinds in problems:
         rows, live = np.arange(frames), np.ones((frames, 1), bool)
-        data = Dataset(target, layout, ("made",), 0 * rows, rows, 0.1524 * rows, (traces,), live, response)
+        whole, arrivals, table = (np.full((frames, width), np.nan) for width in (0, 3, len(FEATURES)))
+        places = 0 * rows, rows, 0.1524 * rows
+        data = Dataset(target, layout, ("made",), *places, live, whole, arrivals, table, (traces,), response)
         for features in kinds:
             start = time.process_time()
             model = train(data, TrainingOptions(target=target.name, features=features))
@@ -88,65 +87,8 @@ def shapes() -> None:
         print(f"  {method!s:<30}{sines:7.1%}{packets:7.1%}")
 
 
-def sand_and_shale(seed: int, count: int, hole: str, mud: str) -> WellContext:
-    """Beds of two frames. Speeds fall with porosity and clay; gas slows and damps the P wave."""
-    random, beds = np.random.default_rng(seed), []
-    for _ in range(count):
-        clay = random.uniform(0.02, 0.8)
-        porosity = random.uniform(0.08, 0.24 - 0.12 * clay)
-        gas = porosity * random.uniform(0.5, 0.8) * (clay < 0.35 and random.random() < 0.4)
-        wet = 2650 - 1650 * porosity
-        vp = (5590 - 6930 * porosity - 2180 * clay) * (1 - 0.5 * porosity * (gas > 0))
-        vs = (3520 - 4910 * porosity - 1890 * clay) * (wet / (wet - 800 * gas)) ** 0.5
-        rock: dict[str, Any] = {
-            "dtco": f"{1 / vp}s/m",
-            "dtsm": f"{1 / vs}s/m",
-            "density": f"{wet - 800 * gas}kg/m3",
-        }
-        losses = {"q_compressional": 20 if gas else 90 - 50 * clay, "q_shear": 70 - 40 * clay}
-        labels = dict(zip(TARGETS, (1 + (clay > 0.35), (1 - clay) * (1 - porosity), gas), strict=True))
-        beds.append({"thickness": "1ft", **rock, **losses, "labels": labels})
-    firing = {"source": "monopole", "samples": 400}
-    well = simulate(
-        seed=seed, beds=beds, firings=[firing], hole_diameter=hole, mud_slowness=mud, noise={"snr": 30}
-    )
-    return WellContext(cast(Recording, well))
-
-
-def wells() -> None:
-    first = sand_and_shale(0, 200, "8.5in", "203us/ft")
-    others = {
-        "same hole and mud": sand_and_shale(1, 80, "8.5in", "203us/ft"),
-        "9.25 in, 209 us/ft": sand_and_shale(2, 80, "9.25in", "209us/ft"),
-    }
-    print("Trained on 400 frames in an 8.5 in hole with 203 us/ft mud: error (frames flagged as unfamiliar)")
-    for name in TARGETS:
-        paper = {"features": "ldb-ash" if name == "FACIES" else "lrb-tree"}
-        for title, changes in {
-            "default": {},
-            "no taper": {"taper": False},
-            "taper": {"taper": True},
-            "paper": paper,
-        }.items():
-            options = TrainingOptions(target=f"TRUE_{name}", **changes)
-            model, cells = train(gather([LabelledWell(first)], options), options), []
-            for place, context in others.items():
-                firing, truth = context.well.firings[0], context.well.logs[options.target].values
-                seen = Viewer(model.layout, firing, context)(context.read(firing, np.arange(len(truth)), ()))
-                found = model.target.values(model.outputs(seen.traces, seen.live))
-                error = (
-                    np.mean(found != truth)
-                    if model.target.classes
-                    else error_of(found[:, None], truth[:, None])
-                )
-                cells.append(
-                    f"{place} {error:.3f} ({np.mean(model.novelty(seen.traces, seen.live) > 1):4.0%})"
-                )
-            print(f"  {name:<8}{title:<10}{'   '.join(cells)}   {model.training.method}", flush=True)
-
-
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed, shapes, wells)}
+    parts = {part.__name__: part for part in (speed, shapes)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="|".join(parts))
     chosen = parser.parse_args().parts or list(parts)

@@ -38,7 +38,7 @@ USUAL_COLLAR_BORE = 1 / 3
 DOLOMITE = 43.5 * US_PER_FT
 """P in the fastest common rock."""
 FASTEST_SEDIMENT = 40 * US_PER_FT
-"""P in DOLOMITE, less a margin. The results of stored `classify` models depend on it."""
+"""P in DOLOMITE, less a margin."""
 FASTEST_P = 35 * US_PER_FT
 """Faster than any rock or casing: olivine is 36 us/ft. What comes sooner is crosstalk or noise."""
 FASTEST_SHEAR = 72 * US_PER_FT

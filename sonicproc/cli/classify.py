@@ -15,14 +15,16 @@ from sonicproc.cli.process import step_command
 from sonicproc.errors import PARTLY_DONE, UsageError
 from sonicproc.io.options import InputOptions
 from sonicproc.steps.classify.options import EvaluationOptions, TrainingOptions
+from sonicproc.steps.hole import HoleParameters
 
 if TYPE_CHECKING:
     from sonicproc.engine.context import WellContext
     from sonicproc.steps.classify.dataset import Dataset
 
-_TARGET = ("target", "task", "average_labels")
+_TARGET = ("target", "task", "average_labels", "balance_classes")
+_HOLE = tuple(HoleParameters.model_fields)
 _PREPARATION = ("firing", "receivers", "taper", "taper_slowness", "band")
-_METHOD = [name for name in TrainingOptions.model_fields if name not in (*_TARGET, *_PREPARATION)]
+_METHOD = [name for name in TrainingOptions.model_fields if name not in (*_TARGET, *_PREPARATION, *_HOLE)]
 
 
 def _learning_flags(*own: click.Parameter) -> list[click.Parameter]:
@@ -34,6 +36,7 @@ def _learning_flags(*own: click.Parameter) -> list[click.Parameter]:
         *own,
         *flags_for(TrainingOptions, "Method", _METHOD),
         *flags_for(TrainingOptions, "Preparation", _PREPARATION),
+        *flags_for(TrainingOptions, "Hole, for the slownesses and Q of --with-curves", _HOLE),
         *chain_flags.input_flags(),
         *(flag for flag in chain_flags.running_flags() if flag.name in ("jobs", "quiet")),
     ]
@@ -61,6 +64,15 @@ def _check_outputs(inputs: Sequence[Path], plot: Path | None, model: Path | None
     refuse_collisions([(path, "classify") for path in (model, plot) if path], inputs)
 
 
+def _reading(
+    reading: InputOptions, number: int, wells: int, labels: Sequence[Path], options: TrainingOptions
+) -> InputOptions:
+    """How to open one of several wells. Logs are joined by depth, so another's would pass for its own."""
+    logs = reading.logs[number : number + 1] if len(reading.logs) == wells else reading.logs
+    beside_labels = [str(labels[number])] if labels and options.with_curves else []
+    return reading.model_copy(update={"logs": tuple(dict.fromkeys([*beside_labels, *logs]))})
+
+
 @contextmanager
 def _labelled(
     flags: Mapping[str, Any], options: TrainingOptions
@@ -78,15 +90,18 @@ def _labelled(
             f"there are {len(files)} FILEs and {len(labels)} --labels. Give it once for each well, in order."
         )
     _check_outputs([*files, *labels, *reading.side_files()], flags["plot"], flags.get("output"))
+    readings = [_reading(reading, number, len(files), labels, options) for number in range(len(files))]
     jobs, progress = flags["jobs"] or available_cores(), start_run(flags["quiet"])
     with ExitStack() as stack:
-        recordings = [stack.enter_context(open_recording(file, reading)) for file in files]
+        recordings = [
+            stack.enter_context(open_recording(*pair)) for pair in zip(files, readings, strict=True)
+        ]
         contexts = [WellContext(recording, jobs, progress=progress) for recording in recordings]
         wells = [LabelledWell(*pair) for pair in zip(contexts, labels or [None] * len(files), strict=True)]
         yield gather(wells, options), contexts, jobs
     for context in contexts:
         if context.well.damaged or not flags["quiet"]:
-            for warning in (*context.well.warnings, *context.notes.warnings):
+            for warning in dict.fromkeys((*context.well.warnings, *context.notes.warnings)):
                 say(f"{context.well.path}: warning: {warning}")
     if any(context.well.damaged for context in contexts):
         raise click.exceptions.Exit(PARTLY_DONE)
@@ -113,21 +128,22 @@ def command() -> None:
             metavar="MODEL",
             help="The model file.",
         ),
-        _plot_flag("the chosen wavelets"),
+        _plot_flag("the basis over the mean waveforms"),
     ),
 )
 def train(**flags: Any) -> None:
     """Fit a model to wells that have labels.
 
-    What the options leave open is chosen by validation on blocks of depth.
+    What the options leave open is chosen by validation on blocks of depth, or on whole wells if there
+    are several. With as many --logs as FILEs, each goes with its own well.
     """
     from sonicproc.cli.terminal import say
-    from sonicproc.steps.classify import reports, training
+    from sonicproc.steps.classify import fitted, reports
     from sonicproc.steps.classify.model_file import save_model
 
     options = from_flags(TrainingOptions, flags)
     with _labelled(flags, options) as (data, _, jobs):
-        model = training.train(data, options, jobs)
+        model = fitted.train(data, options, jobs)
         save_model(model, flags["output"])
         if not flags["quiet"]:
             say("\n".join(reports.model_lines(model)))
@@ -144,8 +160,9 @@ def train(**flags: Any) -> None:
 def evaluate(**flags: Any) -> None:
     """Cross-validate what 'train' would do with the same options.
 
-    Prints the errors beside those from raw samples and from Vp/Vs, the confusion matrix, the error against
-    the number of coordinates, and the chosen wavelets.
+    Prints the errors of a constant guess, the curves alone, the waveforms alone and both. Then come those
+    from raw samples and from Vp/Vs, the confusion matrix, the error against the number of coordinates, and
+    the chosen wavelets.
     """
     from sonicproc.steps.classify import evaluation, reports
 
@@ -178,7 +195,7 @@ def evaluate(**flags: Any) -> None:
             help="How many wavelets to list.",
         ),
         _json_flag(),
-        _plot_flag("the chosen wavelets"),
+        _plot_flag("the basis over the mean waveforms"),
     ],
 )
 def show(file: Path, wavelets: int, as_json: bool, plot: Path | None) -> None:
@@ -192,8 +209,10 @@ def show(file: Path, wavelets: int, as_json: bool, plot: Path | None) -> None:
     if as_json:
         click.echo(json.dumps(reports.model_data(model, listed)))
     else:
-        parts = reports.model_lines(model), reports.trial_lines(model), reports.wavelet_lines(listed)
-        click.echo("\n\n".join("\n".join(lines) for lines in parts))
+        parts = [lines(model) for lines in (reports.model_lines, reports.column_lines, reports.trial_lines)]
+        click.echo(
+            "\n\n".join("\n".join(lines) for lines in (*parts, reports.wavelet_lines(listed)) if lines)
+        )
     if plot:
         from sonicproc.plots.classify import save_model_plot
 

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from sonicproc import units
 from sonicproc.model import Array
+from sonicproc.plots.basis import draw_basis
 from sonicproc.plots.canvas import BLUE, GREY, INK, RED, SERIES, SMALL, drawing, printable, save_figure
 from sonicproc.plots.charts import draw_confusion, draw_cross_plot, draw_wavelets
 from sonicproc.plots.depth import DepthGrid
@@ -17,10 +18,11 @@ from sonicproc.plots.header import Header, header_height
 from sonicproc.plots.layers import draw_track
 from sonicproc.plots.steps.classify import class_track
 from sonicproc.plots.tracks import Line, Scale, Track
-from sonicproc.steps.classify.evaluation import Evaluation
-from sonicproc.steps.classify.model import Model
+from sonicproc.steps.classify.evaluation import GUESS, Evaluation
+from sonicproc.steps.classify.model import TRACES, Model
 
 _MOST_WAVELETS = 200  # more would only overlap
+_MOST_COLUMNS = 14  # whose bars fit
 _MOST_WELLS = 8  # that fit side by side
 _LOG_ROWS = 600  # about the pixels that a log has there
 _CHARTS_WIDTH, _HEIGHT, _LABELS = 10.5, 9.0, 0.36  # inches
@@ -38,19 +40,25 @@ def save_evaluation_plot(evaluation: Evaluation, path: Path) -> None:
 
 def model_figure(model: Model) -> Figure:
     training, wavelets = model.training, model.wavelets(_MOST_WAVELETS)
-    figure = Figure((12, 4.5), layout="constrained")
+    figure = Figure((13, _HEIGHT), layout="constrained")
     wells = printable(", ".join(training.wells), 60)
     _title(
         figure,
         f"{printable(model.target.name, 40)}: {training.method}, from {training.frames:,} frames of {wells}",
     )
-    widths = [1.6, 1] if wavelets else [1]
-    *left, right = figure.subplots(1, len(widths), squeeze=False, width_ratios=widths)[0]
+    left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=[1.4, 1])[0]
+    draw_basis(left, model)
+    shares = {printable(name, 30): share for name, share in model.column_shares().items()}
+    panels = iter(right.subplots(1 + bool(wavelets) + bool(shares), 1, squeeze=False)[:, 0])
     if wavelets:
-        draw_wavelets(left[0], [astuple(wavelet) for wavelet in wavelets])
+        draw_wavelets(next(panels), [astuple(wavelet) for wavelet in wavelets])
+    if shares:
+        _bars(next(panels), dict(list(shares.items())[:_MOST_COLUMNS]), "", "Weight, %", "Curves and moveout")
     errors = {str(trial.method): trial.error for trial in training.trials}
-    errors |= {str(training.method): training.error, "a constant guess": training.guess_error}
-    _errors(right, errors, str(training.method), bool(model.target.classes))
+    errors |= {name: error for name, error in training.members.items() if name != TRACES}
+    own = "this model" if model.tables else str(training.method)
+    errors |= {own: training.error, GUESS: training.guess_error}
+    _errors(next(panels), errors, own, bool(model.target.classes))
     return figure
 
 
@@ -68,7 +76,9 @@ def evaluation_figure(found: Evaluation) -> Figure:
     )
     for well, track, (above, body) in zip(wells, tracks, grid.T, strict=True):
         depth = found.depth[found.well == well] / units.size_of(found.depth_unit, "length")
-        draw_track(body, track, DepthGrid(depth, _LOG_ROWS))
+        rows = DepthGrid(depth, _LOG_ROWS)
+        draw_track(body, track, rows)
+        body.set_ylim(rows.bottom, rows.top)
         Header(above, track.width, header).draw(track, None, body)
         body.set_ylabel(f"Depth, {found.depth_unit}")
     (agreement, chosen), (errors, sweeps) = charts.subplots(2, 2)
@@ -81,7 +91,8 @@ def evaluation_figure(found: Evaluation) -> Figure:
     else:
         chosen.remove()
     own = f"this model ({found.score.method})"
-    scores = {score.method: score.test_error for score in found.comparisons} | {own: found.score.test_error}
+    scores = {score.method: score.test_error for score in found.comparisons}
+    scores |= {each.inputs: each.error for each in found.sources[:-1]} | {own: found.score.test_error}
     _errors(errors, scores, own, bool(found.classes))
     _sweeps(sweeps, found)
     return figure
@@ -105,13 +116,17 @@ def _log_track(found: Evaluation, rows: Array, well: str) -> Track:
 
 
 def _errors(axes: Axes, errors: Mapping[str, float], chosen: str, classes: bool) -> None:
-    names = sorted(errors, key=errors.__getitem__)
-    colours = [BLUE if name == chosen else GREY for name in names]
-    bars = axes.barh(names, [100 * errors[name] for name in names], 0.6, color=colours)
+    ranked = dict(sorted(errors.items(), key=lambda item: item[1]))
+    _bars(axes, ranked, chosen, _measure(classes), "Error in held-out frames")
+
+
+def _bars(axes: Axes, shares: Mapping[str, float], chosen: str, measure: str, title: str) -> None:
+    colours = [BLUE if name == chosen else GREY for name in shares]
+    bars = axes.barh(list(shares), [100 * share for share in shares.values()], 0.6, color=colours)
     axes.bar_label(bars, fmt="%.1f", padding=2, size=SMALL)
     axes.margins(x=0.12)
     axes.invert_yaxis()
-    axes.set(xlabel=_measure(classes), title="Error in held-out frames")
+    axes.set(xlabel=measure, title=title)
 
 
 def _sweeps(axes: Axes, found: Evaluation) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from sonicproc.methods.classify.quality import Quality
+from sonicproc.methods.classify.quality import SHARED, Quality
 from sonicproc.methods.picking.picks import Flag
 from sonicproc.methods.stoneley.quality import Doubt
 from sonicproc.model import FlagSet
@@ -119,9 +119,9 @@ MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
             "Train it on more labels, and check it with 'sonicproc classify evaluate'.",
         ),
         Quality.FEW_VIEWS: Meaning(
-            "few views",
-            "most of the receivers that the model reads are bad",
-            "Train a model on the receivers that work.",
+            "missing input",
+            "most of the receivers that the model reads are bad, or one of its curves is absent",
+            "Give the curves with --logs, or train a model on what this well has.",
         ),
         Quality.CLIPPED: _CLIPPED,
     },
@@ -222,7 +222,10 @@ _PARTICULAR: dict[tuple[str | tuple[str, ...], int], dict[str, str]] = {
 def explain(bit: int, flag_set: FlagSet, curve: str) -> Meaning:
     """What `bit` means for `curve`. One that is not in the table, as a vendor's may be, gets its number."""
     unknown = Meaning(f"bit {bit}", "sonicproc does not set this bit", "See where the QC curve came from.")
-    usual = _NULL if bit == Flag.NOT_FOUND else MEANINGS[flag_set].get(bit, unknown)
+    twin = {int(theirs): int(ours) for ours, theirs in SHARED.items() if flag_set == "prediction"}.get(
+        bit, bit
+    )
+    usual = _NULL if bit == Flag.NOT_FOUND else MEANINGS[flag_set].get(twin, unknown)
     for (start, flag), changes in _PARTICULAR.items():
         if flag_set == "pick" and flag == bit and curve.startswith(start):
             return replace(usual, **changes)

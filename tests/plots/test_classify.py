@@ -1,3 +1,4 @@
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -5,10 +6,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from sonicproc.plots.canvas import drawing
 from sonicproc.plots.classify import evaluation_figure, model_figure
-from sonicproc.steps.classify.evaluation import Score, Sweep
+from sonicproc.steps.classify.evaluation import Score, Source, Sweep
 from sonicproc.steps.classify.model import Wavelet
+from sonicproc.steps.classify.model_file import load_model
 from tests.plots.figures import at_depths, figure_of, line, made_log, track, words
 
+STORED = Path(__file__).parents[1] / "stored"
 WAVELETS = (Wavelet(3, 1e-3, 1.5e-3, 4e3, 8e3, 0.3), Wavelet(3, 2e-3, 3e-3, 1e3, 2e3, 0.1))
 LABEL, PREDICTED = np.array([1.0, 1, 1, 2, 2, 2]), np.array([1.0, 2, 2, 2, 2, 2])
 
@@ -23,6 +26,10 @@ def boxes(figure):
 
 def evaluation(**changes):
     scores = {"score": Score("forest", 0, 0.25, 6), "comparisons": (Score("lda", 0, 0.5, 6),)}
+    scores["sources"] = (
+        Source("a constant guess", 0.75, None, ()),
+        Source("waveforms alone", 0.25, None, ()),
+    )
     frames = {
         "well": np.array([0, 0, 0, 1, 1, 1]),
         "depth": np.array([1.0, 2, 3, 1, 2, 3]),
@@ -41,9 +48,10 @@ def test_an_evaluation_of_classes():
     assert counts == {(0, 0): "1", (1, 0): "2", (0, 1): "0", (1, 1): "3"}
     first, second = [axes for axes in figure.axes if axes.get_ylabel() == "Depth, m"]
     assert_array_equal(at_depths(first, [1, 2, 3])[0], [[0, 0], [0, 1], [0, 1]])
+    assert first.yaxis_inverted()
     assert_array_equal(at_depths(second, [1, 2, 3])[0], 1)
     assert_allclose(boxes(figure), [[2, 1, 3, 2], [1, 4, 1.5, 8]])
-    assert [bar.get_width() for bar in titled(figure, "held-out").patches] == [25, 50]
+    assert [bar.get_width() for bar in titled(figure, "held-out").patches] == [25, 50, 75]
 
 
 def test_an_evaluation_of_a_quantity():
@@ -52,15 +60,28 @@ def test_an_evaluation_of_a_quantity():
     assert_allclose(line(titled(figure, "size of the model"), "forest"), [[5, 10], [40, 30]])
 
 
-def test_a_model():
-    training = SimpleNamespace(wells=("A",), frames=6, method="forest", error=0.1, guess_error=0.4, trials=())
-    target = SimpleNamespace(name="VSH", classes=())
+def test_a_model_is_drawn_over_its_mean_traces_with_the_arrivals_marked():
+    model = load_model(STORED / "version2_classes.model")
     with drawing():
-        figure = model_figure(
-            SimpleNamespace(training=training, target=target, wavelets=lambda count: WAVELETS)
-        )
-    assert_allclose(boxes(figure), [[2, 1, 3, 2], [1, 4, 1.5, 8]])
-    assert [bar.get_width() for bar in titled(figure, "held-out").patches] == [10, 40]
+        figure = model_figure(model)
+    means, basis = titled(figure, "Mean training"), titled(figure, "basis functions")
+    assert [label.get_text() for label in means.get_yticklabels()] == ["10", "30"]
+    marks = [(text.get_text(), text.xy[0]) for text in means.texts]
+    assert [name for name, _ in marks] == ["P", "shear", "Stoneley"] * 2
+    # Class 10 has volumes near 0.8, and class 30 near 0.2. The pulses peak 150 us after 9 ft of travel.
+    slowness = np.array([[100 - 35 * volume, 170 - 60 * volume, 215] for volume in (0.8, 0.2)])
+    assert_allclose([at for _, at in marks], 0.15 + 9e-3 * slowness.ravel(), atol=0.12)
+    heaviest, (time, height) = model.wavelets(1)[0], basis.lines[0].get_data()
+    assert heaviest.start < 1e-3 * np.average(time, weights=height**2) < heaviest.end
+    assert len(line(titled(figure, "discriminant"), "for 30")[0]) == len(time)
+    assert 100 * model.training.guess_error in [bar.get_width() for bar in titled(figure, "held-out").patches]
+
+
+def test_a_model_of_version_1_has_its_basis_drawn_alone():
+    with drawing():
+        figure = model_figure(load_model(STORED / "lda.model"))
+    assert titled(figure, "basis functions").lines and len(boxes(figure))
+    assert not any("Mean" in axes.get_title() for axes in figure.axes)
 
 
 def test_a_prediction_beside_its_labels(tmp_path):

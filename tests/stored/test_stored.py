@@ -14,7 +14,11 @@ HERE = Path(__file__).parent
 WELL = HERE / "well.h5"
 VOLUME = np.array([0.1, 0.2, 0.3, 0.7, 0.8, 0.9])
 P_PER_METRE, S_PER_METRE = (100 - 35 * VOLUME) / 0.3048, (170 - 60 * VOLUME) / 0.3048
-PREDICTIONS = json.loads((HERE / "predictions.json").read_text())
+PREDICTIONS = {
+    f"{name} on {well}": curves
+    for file, well in (("", "well.h5"), ("_version2", "well.h5"), ("_rough", "rough.h5"))
+    for name, curves in json.loads((HERE / f"predictions{file}.json").read_text()).items()
+}
 
 
 @pytest.mark.parametrize("name", ["well.h5", "well.dlis"])
@@ -54,6 +58,7 @@ def test_a_model_for_synth(cli, tmp_path):
 
 @pytest.mark.parametrize("name", PREDICTIONS)
 def test_a_trained_model(name):
-    log = sonicproc.process(WELL, [{"classify": {"model": HERE / name}}], jobs=1)
+    model, well = name.split(" on ")
+    log = sonicproc.process(HERE / well, [{"classify": {"model": HERE / model}}], jobs=1)
     for curve, values in PREDICTIONS[name].items():
         assert_allclose(log[curve], values, atol=2e-3, err_msg=curve)

@@ -3,11 +3,13 @@
 Times are in samples and frequencies in cycles a sample.
 """
 
+from functools import lru_cache
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from sonicproc.compiled import index, kernel
 from sonicproc.methods.classify.dictionaries import Dictionary
 from sonicproc.methods.classify.stored import MOST_SAMPLES, Indices, Stored, require
 from sonicproc.model import Array
@@ -46,18 +48,13 @@ class EnergyCells(Stored):
         return sum(self._windows(step) * self._bands(step) for step in self.steps)
 
     def __call__(self, traces: Array) -> Array:
-        from scipy.fft import fft
-
-        parts = []
+        traces = np.ascontiguousarray(traces, np.float64)
+        energy, first = np.empty((len(traces), self.width)), 0
         for step in self.steps:
-            padded = np.pad(traces, ((0, 0), (step // 2, 2 * step)))
-            windows = np.lib.stride_tricks.sliding_window_view(padded, 2 * step, axis=1)[:, ::step]
-            turn = np.pi * (np.arange(2 * step) + 0.5) / (2 * step)
-            # The factor exp(-i turn) moves the frequencies half a bin up, to those of the local cosines.
-            spectra = fft(windows[:, : self._windows(step)] * (np.sin(turn) * np.exp(-1j * turn)))
-            energy = np.square(abs(spectra[..., : self._bands(step)])) / step
-            parts.append(np.log(energy + self.floor).reshape(len(traces), -1))
-        return np.hstack(parts)
+            _cell_energies(traces, _local_waves(step, self._bands(step)), first, energy)
+            first += self._windows(step) * self._bands(step)
+        energy += self.floor
+        return np.log(energy, out=energy)
 
     def boxes(self, columns: Array) -> Array:
         """A row (first time, last time, lowest frequency, highest frequency) for each of `columns`."""
@@ -75,11 +72,53 @@ class EnergyCells(Stored):
         chosen: Array = np.array(boxes)[columns]
         return chosen
 
+    def bells(self, columns: Array) -> Array:
+        """(columns, samples): the window under which each cell sums its energy."""
+        first, _, low, high = self.boxes(columns).T[..., None]
+        step = np.rint(0.5 / (high - low))
+        turn = (np.arange(self.samples) - first + step // 2 + 0.5) / (2 * step)
+        bells: Array = np.sin(np.pi * np.clip(turn, 0, 1)) / np.sqrt(step)
+        return bells
+
+    def waveforms(self, columns: Array) -> Array:
+        """(columns, samples): the local cosine of each cell. Its local sine is a quarter of a cycle later."""
+        first, _, low, high = self.boxes(columns).T[..., None]
+        waves: Array = self.bells(columns) * np.cos(np.pi * (low + high) * (np.arange(self.samples) - first))
+        return waves
+
     def _windows(self, step: int) -> int:
         return -(-self.samples // step)
 
     def _bands(self, step: int) -> int:
         return max(round(2 * step * self.highest), 1)
+
+
+@lru_cache(maxsize=64)
+def _local_waves(step: int, bands: int) -> Array:
+    """(bands, 2, 2 step): the local cosine and sine of each band, at (k + 1/2) / (2 step) cycles a sample."""
+    turn = np.pi * (np.arange(2 * step) + 0.5) / (2 * step)
+    phase = (2 * np.arange(bands)[:, None] + 1) * turn
+    waves: Array = np.stack([np.cos(phase), np.sin(phase)], axis=1) * np.sin(turn) / np.sqrt(step)
+    return waves
+
+
+@kernel
+def _cell_energies(traces: Array, waves: Array, first: int, energy: Array) -> None:
+    """Fill the columns of `energy` from `first` on with c^2 + s^2, window by window and band by band."""
+    samples, step = traces.shape[1], waves.shape[2] // 2
+    for frame in range(len(traces)):
+        column = first
+        for start in range(-(step // 2), samples - step // 2, step):
+            skipped = max(-start, 0)
+            window = traces[frame, start + skipped : start + 2 * step]
+            for band in range(len(waves)):
+                cosine, sine = waves[band, 0, skipped:], waves[band, 1, skipped:]
+                c = s = 0.0
+                for n in range(index(len(window))):
+                    c += window[n] * cosine[n]
+                    s += window[n] * sine[n]
+                energy[frame, column] = c * c + s * s
+                column += 1
 
 
 class Coefficients(Stored):
@@ -101,13 +140,18 @@ class Coefficients(Stored):
     def __call__(self, traces: Array) -> Array:
         return self.dictionary.expand(traces).reshape(len(traces), -1)
 
-    def boxes(self, columns: Array) -> Array:
-        """As for energy cells: the spans that hold the middle four fifths of each wavelet's energy."""
+    def waveforms(self, columns: Array) -> Array:
+        """(columns, samples): the basis function of each coefficient."""
         levels, places = np.divmod(columns, self.dictionary.size)
         wavelets = np.zeros((len(columns), self.samples))
         for level in np.unique(levels):
             impulses = places[levels == level, None] == np.arange(self.dictionary.size)
             wavelets[levels == level] = self.dictionary.synthesise(impulses.astype(float), int(level))
+        return wavelets
+
+    def boxes(self, columns: Array) -> Array:
+        """As for energy cells: the spans that hold the middle four fifths of each wavelet's energy."""
+        wavelets = self.waveforms(columns)
         spectra = abs(np.fft.rfft(wavelets, 4 * self.samples))[:, :-1]
         return np.hstack([_middle(wavelets**2), _middle(spectra**2) / (4 * self.samples)])
 
@@ -131,6 +175,10 @@ class Samples(Stored):
 
     def __call__(self, traces: Array) -> Array:
         return np.asarray(traces, np.float64)
+
+    def waveforms(self, columns: Array) -> Array:
+        """(columns, samples) unit impulses."""
+        return np.asarray(columns[:, None] == np.arange(self.samples), float)
 
     def boxes(self, columns: Array) -> Array:
         """As for energy cells: each is one sample long and holds every frequency."""

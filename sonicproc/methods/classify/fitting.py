@@ -80,8 +80,10 @@ def fit_tree(features: Array, response: Array, seed: int) -> Fit:
     return _grow([tree], features, response)
 
 
-def fit_forest(features: Array, response: Array, seed: int, trees: int) -> Fit:
-    """Extremely randomised trees (Geurts and others, 2006)."""
+def fit_forest(
+    features: Array, response: Array, seed: int, trees: int, tried: float = _FOREST_FEATURES
+) -> Fit:
+    """Extremely randomised trees (Geurts and others, 2006), which try a share of the features at a split."""
     from sklearn.tree import ExtraTreeRegressor
 
     state = np.random.RandomState(seed)  # shared, so each tree draws on from where the last stopped
@@ -90,7 +92,7 @@ def fit_forest(features: Array, response: Array, seed: int, trees: int) -> Fit:
             max_depth=DEEPEST_TREE,
             min_samples_leaf=_FOREST_LEAF,
             max_leaf_nodes=_FOREST_LEAVES,
-            max_features=_FOREST_FEATURES,
+            max_features=tried,
             random_state=state,
         )
         for _ in range(trees)

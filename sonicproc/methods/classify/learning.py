@@ -53,7 +53,11 @@ class Learner(Stored):
         )
 
     def __call__(self, traces: Array) -> Array:
-        features = self.extractor(traces)
+        return self.from_transform(self.extractor.transform(traces))
+
+    def from_transform(self, values: Array) -> Array:
+        """(frames, outputs) from all the coordinates of the extractor's transform."""
+        features = values.take(self.extractor.columns, axis=1)
         mean: Array = np.mean([predictor(features) for predictor in self.predictors], axis=0)
         return mean
 

@@ -16,7 +16,7 @@ _EXAMPLES = 256  # a view; bounds the size of a model file
 _BLOCKS = 10  # of depth, left out in turn, since neighbouring frames are nearly the same
 _USUAL_NOVELTY = 0.99  # share of held-out training frames that are not flagged: 1% of false alarms
 _LEAST_LIMIT = 1.5  # times the usual distance, for a well of one rock; tuned on simulated wells
-_LEAST_DISTANCE = 0.1  # rms, in nepers of energy; noise-free traces can be exactly alike
+_LEAST_DISTANCE = 0.1  # rms, in nepers of energy or standard scores; noise-free frames can be exactly alike
 
 
 class NoveltyDetector(Stored):
@@ -33,10 +33,15 @@ class NoveltyDetector(Stored):
         require(count <= MOST_EXAMPLES and width == self.cells.width, "the examples do not fit their cells")
         return self
 
-    def __call__(self, traces: Array) -> Array:
-        """Each of (frames, samples) traces' distance to the nearest example, over the usual one."""
-        nearest: Array = np.sqrt(squared_distances(self.cells(traces), self.examples).min(axis=1))
-        return nearest / self.usual
+    def __call__(self, energies: Array) -> Array:
+        """Each frame's distance to the nearest example, over the usual one, from what `cells` gave."""
+        return distances_to(self.examples, energies) / self.usual
+
+
+def distances_to(examples: Array, values: Array) -> Array:
+    """From each row of (frames, features) `values` to the nearest of `examples`."""
+    nearest: Array = np.sqrt(squared_distances(values, examples).min(axis=1))
+    return nearest
 
 
 def fit_detectors(
@@ -49,18 +54,24 @@ def fit_detectors(
     """
     detectors, scores = [], np.zeros(live.shape)
     for view, (held, used) in enumerate(zip(traces, live.T, strict=True)):
-        detector, scores[used, view] = _fit_view(held[used], dominant)
-        detectors.append(detector)
-    limit = np.quantile(scores.sum(axis=1) / live.sum(axis=1), _USUAL_NOVELTY)
-    return tuple(detectors), max(float(limit), _LEAST_LIMIT)
+        cells = EnergyCells.around(held.shape[1], dominant)
+        examples, usual, scores[used, view] = fit_examples(cells(held[used]))
+        detectors.append(NoveltyDetector(cells=cells, examples=examples, usual=usual))
+    return tuple(detectors), usual_limit(scores.sum(axis=1) / live.sum(axis=1))
 
 
-def _fit_view(traces: Array, dominant: float) -> tuple[NoveltyDetector, Array]:
-    """Also returns what each trace would score had its depths been left out."""
-    cells = EnergyCells.around(traces.shape[1], dominant)
-    values, kept = cells(traces), spread_over(len(traces), _EXAMPLES)
-    block = np.arange(len(traces)) * _BLOCKS // len(traces)
+def fit_examples(values: Array) -> tuple[Array, float, Array]:
+    """Examples from (frames, features), the usual distance to them, and each frame's distance over that.
+
+    A frame's distance is to the examples at other depths.
+    """
+    kept, block = spread_over(len(values), _EXAMPLES), np.arange(len(values)) * _BLOCKS // len(values)
     distances = np.where(block[:, None] == block[kept], np.inf, squared_distances(values, values[kept]))
     nearest = np.sqrt(distances.min(axis=1))
-    usual = max(float(np.median(nearest)), _LEAST_DISTANCE * np.sqrt(cells.width))
-    return NoveltyDetector(cells=cells, examples=values[kept], usual=usual), nearest / usual
+    usual = max(float(np.median(nearest)), _LEAST_DISTANCE * np.sqrt(values.shape[1]))
+    return values[kept], usual, nearest / usual
+
+
+def usual_limit(scores: Array) -> float:
+    """What few of the training frames' (frames,) `scores` exceed."""
+    return max(float(np.quantile(scores, _USUAL_NOVELTY)), _LEAST_LIMIT)

@@ -1,14 +1,14 @@
-"""Fitted predictors as plain arrays, applied with NumPy alone.
+"""Fitted predictors as plain arrays, applied without scikit-learn.
 
 Each maps (frames, features) to (frames, outputs): a quantity, or a score for each class.
 """
 
-from collections.abc import Callable, Sequence
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from sonicproc.compiled import kernel
 from sonicproc.methods.classify.stored import Examples, Indices, Matrix, Stored, Vector, require
 from sonicproc.model import Array
 
@@ -20,8 +20,8 @@ MOST_EXAMPLES = 2000
 def squared_distances(first: Array, second: Array) -> Array:
     """(m, n) |x - y|^2 between the rows of (m, features) `first` and (n, features) `second`."""
     first, second = np.asarray(first, np.float64), np.asarray(second, np.float64)
-    lengths = np.square(first).sum(axis=1)[:, None] + np.square(second).sum(axis=1)
-    distances: Array = np.maximum(lengths - 2 * first @ second.T, 0)
+    lengths = np.einsum("ij,ij->i", first, first)[:, None] + np.einsum("ij,ij->i", second, second)
+    distances: Array = np.maximum(lengths - 2 * (first @ second.T), 0)
     return distances
 
 
@@ -101,34 +101,30 @@ class Trees(Stored):
         )
 
     def __call__(self, features: Array) -> Array:
-        features = features.astype(np.float32)
-        at = np.tile(self.roots, len(features))
-        walking = np.flatnonzero(at >= 0)
-        while len(walking):
-            nodes = at[walking]
-            goes_left = features[walking // len(self.roots), self.feature[nodes]] <= self.threshold[nodes]
-            at[walking] = np.where(goes_left, self.left[nodes], self.right[nodes])
-            walking = walking[at[walking] >= 0]
-        values: Array = self.leaves[-1 - at].reshape(len(features), len(self.roots), -1).mean(axis=1)
-        return values
+        total = np.zeros((len(features), self.leaves.shape[1]))
+        nodes = self.roots, self.feature, self.threshold, self.left, self.right
+        _sum_leaves(np.ascontiguousarray(features, np.float32), *nodes, self.leaves, total)
+        return total / len(self.roots)
+
+
+@kernel
+def _sum_leaves(
+    features: Array,
+    roots: Array,
+    feature: Array,
+    threshold: Array,
+    left: Array,
+    right: Array,
+    leaves: Array,
+    total: Array,
+) -> None:
+    for root in roots:
+        for frame in range(len(features)):
+            at = root
+            while at >= 0:
+                at = left[at] if features[frame, feature[at]] <= threshold[at] else right[at]
+            for output in range(total.shape[1]):
+                total[frame, output] += leaves[-1 - at, output]
 
 
 Predictor = Annotated[Linear | Kernel | Trees, Field(discriminator="kind")]
-
-
-def ensemble_mean(
-    members: Sequence[Callable[[Array], Array] | None], traces: Sequence[Array], weights: Array
-) -> Array:
-    """sum w f(x) / sum w over views, each with a member f, (frames, samples) x, and a column of `weights`.
-
-    The result is (frames, outputs), with NaN where no view has weight, or (frames, 1) if none has anywhere.
-    """
-    total, weight = np.zeros((len(weights), 1)), np.zeros((len(weights), 1))
-    for member, view, share in zip(members, traces, weights.T, strict=True):
-        used = share > 0
-        if member is not None and used.any():
-            outputs = member(view[used]).reshape(used.sum(), -1)
-            by_frame = np.zeros((len(weights), outputs.shape[1]))
-            by_frame[used] = outputs
-            total, weight = total + by_frame * share[:, None], weight + share[:, None]
-    return np.asarray(total / np.where(weight > 0, weight, np.nan))

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sonicproc.borehole.relations import FASTEST_SEDIMENT
 from sonicproc.model import Array, Geometry
 
 SAMPLES_PER_PERIOD = 12  # twice what the top of the pass band needs; finer sampling adds only cost
@@ -18,7 +17,7 @@ _LOBES = 8  # of the interpolating sinc on each side, for a flat response to nea
 _KAISER = 7.0  # leaves ripple near -70 dB
 _ON_GRID = 1e-4  # samples; a smaller shift is rounding in the stated times
 _PIECES = 12  # of a record, so that a pulse fills about one
-_ABOVE_NOISE = 4.0  # times the noise power; the strongest piece of noise alone has about twice
+ABOVE_NOISE = 4.0  # times the noise power; the strongest piece of noise alone has about twice
 _MEDIAN_OF_SQUARES = 0.455  # of Gaussian noise of unit power
 _SHORTEST_LEAD_IN = 8  # samples from which a noise level can be told
 
@@ -37,7 +36,7 @@ def resampler(first: float, step: float, count: int, samples: int) -> Callable[[
         weights /= weights.sum(axis=1, keepdims=True)
     weights = weights * ((taps >= 0) & (taps < samples))
     taps = np.clip(taps, 0, samples - 1)
-    return lambda traces: np.einsum("fnk,nk->fn", traces[:, taps], weights)
+    return lambda traces: np.einsum("fnk,nk->fn", traces.take(taps, axis=1), weights)
 
 
 def fade_out(samples: int, ramp: int) -> Array:
@@ -54,10 +53,19 @@ def unit_power(traces: Array) -> Array:
     return scaled
 
 
-def has_signal(waveforms: Array, live: Array, lead_in: int) -> Array:
-    """The frames in which most live traces somewhere rise above their first `lead_in` samples.
+def noise_power(waveforms: Array, lead_in: int) -> Array:
+    """Of each of (frames, receivers, samples), from the `lead_in` samples before any arrival; 0 if too few.
 
-    Those come before any arrival. Their power is a median, so the firing's brief crosstalk does not count.
+    It is a median, so the firing's brief crosstalk does not count.
+    """
+    if lead_in < _SHORTEST_LEAD_IN:
+        return np.zeros(waveforms.shape[:2])
+    power: Array = np.median(np.square(waveforms[..., :lead_in], dtype=np.float64), axis=2)
+    return power / _MEDIAN_OF_SQUARES
+
+
+def has_signal(waveforms: Array, live: Array, lead_in: int, ratio: float = ABOVE_NOISE) -> Array:
+    """The frames in which most live traces somewhere reach `ratio` times their `noise_power`.
 
     `waveforms` are (frames, receivers, samples), and `live` is (frames, receivers).
     """
@@ -66,17 +74,17 @@ def has_signal(waveforms: Array, live: Array, lead_in: int) -> Array:
     above_noise = live
     if lead_in >= _SHORTEST_LEAD_IN and piece >= 1:
         power = np.square(waveforms, dtype=np.float64)
-        noise = np.median(power[..., :lead_in], axis=2) / _MEDIAN_OF_SQUARES
+        noise = noise_power(waveforms, lead_in)
         pieces = power[..., lead_in : lead_in + _PIECES * piece].reshape(frames, receivers, _PIECES, piece)
         levels = np.sort(pieces.mean(axis=3))
         # So few samples can happen to be low. Steady noise shows in the weaker pieces too.
-        above_noise = live & (levels[..., -1] > _ABOVE_NOISE * np.maximum(noise, levels[..., _PIECES // 4]))
+        above_noise = live & (levels[..., -1] > ratio * np.maximum(noise, levels[..., _PIECES // 4]))
     return np.asarray(2 * above_noise.sum(axis=1) > live.sum(axis=1))
 
 
-def earliest_sample(geometry: Geometry, offset: float) -> int:
-    """The sample before which nothing can have come through the rock to `offset` (m)."""
-    return max(int((FASTEST_SEDIMENT * offset - geometry.start_time) / geometry.sample_interval + 1e-6), 0)
+def earliest_sample(geometry: Geometry, offset: float, fastest: float) -> int:
+    """The sample before which nothing slower than `fastest` (s/m) can have come to `offset` (m)."""
+    return max(int((fastest * offset - geometry.start_time) / geometry.sample_interval + 1e-6), 0)
 
 
 def last_sample(traces: Array, period: float) -> int:

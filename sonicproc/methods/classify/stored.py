@@ -50,11 +50,12 @@ class Packed:
             array = array.reshape(shape)
         require(array.ndim == self.dimensions and array.size, "wrong number of dimensions")
         require(np.isfinite(array).all(), "a value is not finite")
-        return array
+        # Half precision is for the file alone: it is slow to compute with. The copy can go to a kernel.
+        return array.astype(float if self.dtype == "<f2" else self.dtype)
 
     def pack(self, array: Array) -> dict[str, Any]:
         """The array as JSON values."""
-        data = base64.b64encode(array.tobytes()).decode()
+        data = base64.b64encode(array.astype(self.dtype).tobytes()).decode()
         return {"dtype": self.dtype, "shape": list(array.shape), "data": data}
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:

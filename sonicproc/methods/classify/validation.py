@@ -41,10 +41,21 @@ def random_folds(frames: int, count: int, seed: int) -> list[Fold]:
     return [Fold(np.setdiff1d(np.arange(frames), test), np.sort(test)) for test in tests]
 
 
-def error_of(outputs: Array, response: Array) -> float:
-    """The share of frames in the wrong class, or the relative l2 error (the paper's equation 10)."""
+def well_folds(well: Array, count: int) -> list[Fold]:
+    """Up to `count` folds of whole wells, from each frame's (frames,) `well` number."""
+    wells = np.unique(well)
+    tested = (np.isin(well, some) for some in np.array_split(wells, min(count, len(wells))))
+    return [Fold(np.flatnonzero(~rows), np.flatnonzero(rows)) for rows in tested]
+
+
+def error_of(outputs: Array, response: Array, balanced: bool = False) -> float:
+    """The share of frames in the wrong class, or the relative l2 error (the paper's equation 10).
+
+    If `balanced`, it is the mean over the classes of the share of their frames that is wrong.
+    """
     if response.shape[1] > 1:
-        return float(np.mean(outputs.argmax(axis=1) != response.argmax(axis=1)))
+        wrong, counts = outputs.argmax(axis=1) != response.argmax(axis=1), response.sum(axis=0)
+        return float(np.mean((wrong @ response)[counts > 0] / counts[counts > 0] if balanced else wrong))
     return float(np.linalg.norm(outputs - response) / (np.linalg.norm(response) or 1))
 
 

@@ -5,19 +5,24 @@ from pathlib import Path
 from pydantic import Field
 
 from sonicproc.model import Curve, Well
+from sonicproc.parameters import Length
 from sonicproc.steps.base import Context, Plan, Step, StepParameters
+from sonicproc.steps.classify.options import SMOOTH
+from sonicproc.steps.hole import HoleParameters
 
 
-class ClassifyParameters(StepParameters):
+class ClassifyParameters(HoleParameters, StepParameters):
     """Predict a class or a quantity from the waveforms, with a model from 'classify train'.
 
     Writes the target's curve with its probability (_PROB) or spread (_ERR), how unlike the training
     waveforms each frame is (_NOVELTY), and quality bits (_QC). The model brings its own conditioning.
+    The hole and the mud matter only to a model that takes slownesses or Q as curves.
     """
 
     model: Path = Field(description="The model file.")
     firing: str | None = Field(None, description="Firing or kind of source [as in training].")
     labels: Path | None = Field(None, description="Log of known values, to write beside the prediction.")
+    smooth: Length | None = Field(None, description=SMOOTH)
 
 
 def _plan(parameters: ClassifyParameters, well: Well) -> Plan:

@@ -1,47 +1,38 @@
-"""Cross-validation of a way to train, against the paper's baselines."""
+"""Cross-validation of a way to train: what the waveforms and the curves each give, and both together."""
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
-from sonicproc.errors import SonicError
-from sonicproc.methods.classify import fitting
-from sonicproc.methods.classify.learning import Features, Method, PredictorName
-from sonicproc.methods.classify.validation import Fold, blocked_folds, error_of, random_folds
-from sonicproc.methods.picking.picks import WaveName
+from sonicproc.errors import UsageError
+from sonicproc.methods.classify.validation import Fold, error_of
 from sonicproc.model import Array
 from sonicproc.steps.base import Context
+from sonicproc.steps.classify import baselines
+from sonicproc.steps.classify.baselines import Score, Sweep
+from sonicproc.steps.classify.calibration import Prediction
 from sonicproc.steps.classify.dataset import Dataset
-from sonicproc.steps.classify.labels import FEWEST_LABELS
-from sonicproc.steps.classify.model import Wavelet
+from sonicproc.steps.classify.fitted import fit
+from sonicproc.steps.classify.model import CURVES, MOVEOUT, TRACES, Wavelet
 from sonicproc.steps.classify.options import EvaluationOptions, Task, TrainingOptions
-from sonicproc.steps.classify.training import TRIAL_TREES, Trainer, candidates, predict, train
+from sonicproc.steps.classify.training import FEWEST_FRAMES, Trainer
 
-_PAPER_COORDINATES = tuple(range(5, 101, 5))  # the paper's sweep of m
-_FEW_COORDINATES = (5, 10, 20, 40, 100)  # for predictors that are slow to fit
-_PAPER_BEST = 20  # the m at which the paper's classifiers are scored
+GUESS, CURVES_ALONE, WAVEFORMS_ALONE, BOTH = "a constant guess", "curves alone", "waveforms alone", "both"
+_MEMBERS = {CURVES_ALONE: (CURVES,), WAVEFORMS_ALONE: (TRACES, MOVEOUT), BOTH: None}
 _WAVELETS = 20  # the weightiest: a table that can be read at a glance
 
 
 @dataclass(frozen=True)
-class Score:
-    """Errors are the share of frames in the wrong class, or the relative l2 error."""
+class Source:
+    """The errors in held-out frames of a model that learnt from these inputs."""
 
-    method: str
-    training_error: float
-    test_error: float
-    frames: int
-
-
-@dataclass(frozen=True)
-class Sweep:
-    """The test error against the number of coordinates kept, the paper's m."""
-
-    method: str
-    coordinates: tuple[int, ...]
-    errors: tuple[float, ...]
+    inputs: str
+    error: float
+    class_error: float | None
+    """The mean over the classes of the share of their frames that is wrong."""
+    by_well: tuple[float | None, ...]
 
 
 @dataclass(frozen=True)
@@ -58,6 +49,8 @@ class Evaluation:
     folds: int
     score: Score
     """Of the whole procedure. Its method is the one that `train` chooses from all the frames."""
+    sources: tuple[Source, ...]
+    """The constant guess first, and the whole procedure last."""
     chosen: dict[str, int]
     """In how many folds each method was chosen."""
     confusion: Array | None
@@ -86,29 +79,21 @@ def evaluate(
     options: EvaluationOptions,
     jobs: int = 1,
 ) -> Evaluation:
-    """Method, basis and predictor are all chosen inside each fold. `contexts` are the data's wells."""
-    target, trainer, methods = data.target, Trainer(training, jobs), candidates(data.target, training)
-    model, folds = train(data, training, jobs), _folds(data, training, options)
-    outputs, fold_of = np.empty(data.response.shape), np.empty(len(data), int)
-    chosen, fitted = Counter[str](), []
-    for number, fold in enumerate(folds):
-        known = data.frames(fold.train)
-        method = methods[trainer.try_out(known, methods).best if len(methods) > 1 else 0]
-        learners = trainer.learn(known, [method])[0]
-        outputs[fold.test], fold_of[fold.test] = predict(learners, known, data.frames(fold.test)), number
-        fitted.append(error_of(predict(learners, known, known), known.response))
-        chosen[str(method)] += 1
-    single = data.best_recorded(1)
-    comparisons, sweeps = _compare(single, model.training.method, trainer, options)
-    ratio = np.concatenate(
-        [_vp_over_vs(context)[data.row[data.well == n]] for n, context in enumerate(contexts)]
+    """Method, basis, predictor and weights are chosen inside each fold. `contexts` are the data's wells."""
+    if options.split == "wells" and not np.ptp(data.well):
+        raise UsageError(
+            "--split wells needs labelled frames in two wells or more. Add a well, or leave it out."
+        )
+    target, trainer, folds = data.target, Trainer(training, jobs), baselines.folds_of(data, training, options)
+    model, found = fit(data, trainer).model(), held_out(data, folds, trainer, options.smooth)
+    outputs = [*found.decided.values()][-1]
+    comparisons, sweeps = baselines.on_one_view(
+        data.best_recorded(1), model.training.method, trainer, options
     )
-    if np.isfinite(ratio).sum() < FEWEST_LABELS:
-        contexts[0].warn("there is no Vp/Vs baseline, since too few frames have both slownesses")
-    else:
-        known_ratio = np.flatnonzero(np.isfinite(ratio))
-        comparisons += _ratio_scores(data.frames(known_ratio), ratio[known_ratio, None], training, options)
-    picked = outputs.argmax(axis=1)[:, None] == np.arange(target.outputs)
+    comparisons += baselines.on_vp_over_vs(data, contexts, training, options)
+    fold_of = np.empty(len(data), int)
+    for number, fold in enumerate(folds):
+        fold_of[fold.test] = number
     return Evaluation(
         target=target.name,
         unit=target.unit,
@@ -118,10 +103,11 @@ def evaluate(
         split=options.split,
         folds=len(folds),
         score=Score(
-            str(model.training.method), float(np.mean(fitted)), error_of(outputs, data.response), len(data)
+            str(model.training.method), found.training_error, error_of(outputs, data.response), len(data)
         ),
-        chosen=dict(chosen.most_common()),
-        confusion=(data.response.T @ picked).astype(int) if target.classes else None,
+        sources=tuple(_source(name, decided, data) for name, decided in found.decided.items()),
+        chosen=dict(found.chosen.most_common()),
+        confusion=(data.response.T @ outputs).astype(int) if target.classes else None,
         comparisons=tuple(comparisons),
         sweeps=tuple(sweeps),
         wavelets=model.wavelets(_WAVELETS),
@@ -135,92 +121,48 @@ def evaluate(
     )
 
 
-def _folds(data: Dataset, training: TrainingOptions, options: EvaluationOptions) -> list[Fold]:
-    if options.split == "random":
-        return random_folds(len(data), options.folds, training.seed)
-    return blocked_folds(data.position, options.folds, data.reach)
-
-
-def _compare(
-    data: Dataset, own: Method, trainer: Trainer, options: EvaluationOptions
-) -> tuple[list[Score], list[Sweep]]:
-    classes = bool(data.target.classes)
-    predictors: tuple[PredictorName, ...] = ("lda", "tree") if classes else ("tree", "stepwise")
-    bases: tuple[Features, ...] = ("ldb-energy", "ldb-ash") if classes else ("lrb-tree", "lrb-stepwise")
-    papers = [
-        Method(features=basis, predictor=name) for basis in bases if options.paper for name in predictors
-    ]
-    scored = [Method(features="samples", predictor=name) for name in predictors]
-    scored += [_keeping(method, _PAPER_BEST if classes else None) for method in papers]
-    swept = {
-        method: _PAPER_COORDINATES if method.predictor in ("lda", "tree", "stepwise") else _FEW_COORDINATES
-        for method in (_keeping(own, None), *(papers if classes else ()))
-    }
-    methods = list(
-        dict.fromkeys([*scored, *(_keeping(method, m) for method in swept for m in swept[method])])
-    )
-    outputs = {method: np.empty(data.response.shape) for method in methods}
-    fitted: dict[Method, list[float]] = {method: [] for method in scored}
-    for fold in _folds(data, trainer.options, options):
-        known, unknown = data.frames(fold.train), data.frames(fold.test)
-        for method, learners in zip(methods, trainer.learn(known, methods, TRIAL_TREES), strict=True):
-            outputs[method][fold.test] = predict(learners, known, unknown)
-            if method in fitted:
-                fitted[method].append(error_of(predict(learners, known, known), known.response))
-    errors = {method: error_of(held_out, data.response) for method, held_out in outputs.items()}
-    return (
-        [Score(str(method), float(np.mean(fitted[method])), errors[method], len(data)) for method in scored],
-        [
-            Sweep(str(method), ms, tuple(errors[_keeping(method, m)] for m in ms))
-            for method, ms in swept.items()
-        ],
+def _source(inputs: str, decided: Array, data: Dataset) -> Source:
+    wells = (data.well == number for number in range(len(data.wells)))
+    return Source(
+        inputs,
+        error_of(decided, data.response),
+        error_of(decided, data.response, balanced=True) if data.target.classes else None,
+        tuple(error_of(decided[rows], data.response[rows]) if rows.any() else None for rows in wells),
     )
 
 
-def _keeping(method: Method, coordinates: int | None) -> Method:
-    return Method(features=method.features, predictor=method.predictor, coordinates=coordinates)
+@dataclass(frozen=True)
+class HeldOut:
+    decided: dict[str, Array]
+    """(frames, outputs) for each choice of inputs, in the order of `Evaluation.sources`."""
+    training_error: float
+    chosen: Counter[str]
 
 
-def _ratio_scores(
-    data: Dataset, ratio: Array, training: TrainingOptions, options: EvaluationOptions
-) -> list[Score]:
-    def fit(name: str, rows: Array) -> fitting.Fit:
-        if name == "tree":
-            return fitting.fit_tree(ratio[rows], data.response[rows], training.seed)
-        if name == "lda":
-            return fitting.fit_lda(ratio[rows], data.response[rows])
-        return fitting.fit_linear(ratio[rows], data.response[rows], select=False)
-
-    scores = []
-    for name in ("lda", "tree") if data.target.classes else ("tree", "linear"):
-        outputs, fitted = np.empty(data.response.shape), []
-        for fold in _folds(data, training, options):
-            predicted = np.clip(
-                fit(name, fold.train).predictor(ratio), data.target.lowest, data.target.highest
-            )
-            outputs[fold.test] = predicted[fold.test]
-            fitted.append(error_of(predicted[fold.train], data.response[fold.train]))
-        scores.append(
-            Score(f"{name} on Vp/Vs", float(np.mean(fitted)), error_of(outputs, data.response), len(data))
+def held_out(data: Dataset, folds: Sequence[Fold], trainer: Trainer, smooth: float | None) -> HeldOut:
+    """Each frame's prediction by a model that has not seen its fold. Without one, the constant guess."""
+    names = list(_MEMBERS) if data.curves else [WAVEFORMS_ALONE]
+    guess = np.zeros(data.response.shape)
+    parts: dict[str, list[Prediction]] = {name: [] for name in names}
+    errors, chosen = [], Counter[str]()
+    for fold in folds:
+        fitted = fit(data.frames(fold.train), trainer, FEWEST_FRAMES)
+        whole, known, unknown = fitted.model(), fitted.data, data.frames(fold.test)
+        said = whole.consult(
+            [unknown.traces[view] for view in fitted.views], unknown.live[:, fitted.views], unknown.table
         )
-    return scores
-
-
-def _vp_over_vs(context: Context) -> Array:
-    """The well's VPVS curve if it has one, or else what semblance finds. NaN where there is no shear."""
-    from sonicproc.steps.picks import picked_for
-    from sonicproc.steps.stc.parameters import PickerParameters
-
-    def slowness(wave: WaveName) -> Array:
-        try:
-            return picked_for(PickerParameters(), context, wave).waves[wave].slowness
-        except SonicError:  # no such firing, or too few receivers
-            return np.full(len(context.well.depth), np.nan)
-
-    if given := context.curve("VPVS"):
-        return given.values
-    shear = slowness("s")
-    if np.isnan(shear).any():
-        shear = np.where(np.isnan(shear), slowness("flexural"), shear)
-    ratio: Array = shear / slowness("p")
-    return ratio
+        for name in names:
+            parts[name].append(fitted.model(_MEMBERS[name]).predict(*said))
+        own = whole.predict(*whole.consult(known.traces, known.live, known.table))
+        errors.append(error_of(own.decided(known.position, None), known.response))
+        mean = known.response.mean(axis=0)
+        guess[fold.test] = np.eye(len(mean))[mean.argmax()] if data.target.classes else mean
+        chosen[str(whole.training.method)] += 1
+    order, decided = np.argsort(np.concatenate([fold.test for fold in folds])), {GUESS: guess}
+    for name in names:
+        joined = Prediction(
+            *(np.concatenate(field)[order] for field in zip(*map(astuple, parts[name]), strict=True))
+        )
+        answers = joined.decided(data.position, smooth)
+        decided[name] = np.where(np.isnan(answers), guess, answers)
+    return HeldOut(decided, float(np.mean(errors)), chosen)

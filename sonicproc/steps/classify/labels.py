@@ -131,7 +131,7 @@ def read_labels(context: Context, name: str, path: Path | None) -> Labels:
     """The log `name` at the well's frames, from the file at `path` or else from the well's own curves."""
     well = context.well
     if path is None:
-        labels = _from_curve(_named(name, well.logs, "the well has", " Or give a file with --labels."))
+        labels = as_labels(_named(name, well.logs, "the well has", " Or give a file with --labels."))
         if not labels.present.any():
             raise InputError(f"the curve {labels.name} is empty here. Give a file with --labels.")
         return labels
@@ -164,7 +164,7 @@ def _named(name: str, logs: Mapping[str, T], holder: str, remedy: str = "") -> T
     raise UsageError(f"{holder} no curve '{name}'. {suggest(name, logs)}{remedy}")
 
 
-def _from_curve(curve: Curve) -> Labels:
+def as_labels(curve: Curve) -> Labels:
     """A text curve comes as codes with a key, which differs from well to well. Its names do not."""
     key = re.findall(r"(?:^|, )(\d+) (.+?)(?=, \d+ |$)", curve.description) if curve.decimals == 0 else []
     codes = np.nan_to_num(curve.values)

@@ -1,32 +1,21 @@
-"""Which parts of which traces a model looks at, and how another well's frames are brought to that form."""
+"""Which parts of which traces a model looks at, and whether another well has them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, Literal, Self, cast
+from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from sonicproc.errors import UsageError
-from sonicproc.methods.classify.preparation import (
-    NEEDED_BAND,
-    OFFSET_TOLERANCE,
-    earliest_sample,
-    fade_out,
-    has_signal,
-    resampler,
-    unit_power,
-)
+from sonicproc.methods.classify.conditioning import Conditioning
+from sonicproc.methods.classify.moveout import Moveout
+from sonicproc.methods.classify.preparation import NEEDED_BAND, OFFSET_TOLERANCE
 from sonicproc.methods.classify.stored import MOST_SAMPLES, Stored, require
-from sonicproc.methods.conditioning.blocks import band_filter
-from sonicproc.model import Array, Block, Firing, Geometry, Source, Well
-from sonicproc.steps.base import Conditioner, Context, Transform
-from sonicproc.steps.registry import find_step
+from sonicproc.model import Array, Firing, Geometry, Source, Well
 from sonicproc.units import MICROSECOND
 
 MOST_VIEWS = 64  # bounds what a model file can cost
 SHORTEST_VIEW = 8  # samples: the shortest node of a dictionary
-_SAME = 1e-3  # relative; the rounding of a stated offset or interval
+SAME = 1e-3  # relative; the rounding of a stated offset or interval
 
 
 class View(Stored):
@@ -47,21 +36,29 @@ class Layout(Stored):
     firing: str = Field(max_length=200)
     sample_interval: float = Field(gt=1e-8, lt=1)
     dominant: float = Field(gt=1)
-    conditioning: tuple[Literal["despike", "dc", "bandpass", "mend"], ...] = Field(
-        ("despike", "dc", "bandpass", "mend"), max_length=4
-    )
+    conditioning: Conditioning
     band: tuple[float, float]
     views: tuple[View, ...] = Field(min_length=1, max_length=MOST_VIEWS)
+    moveout: Moveout | None = None
+    whole: View | None = None
+    """An untapered trace beside one of the views, over which the basis is drawn."""
 
     @model_validator(mode="after")
     def _is_a_band(self) -> Self:
         require(0 < self.band[0] < self.band[1], "the band is empty")
         require(self.dominant * self.sample_interval <= 0.5, "the frequency is too high for the sampling")
+        require(not self.moveout or self.moveout.frequency <= self.band[1], "the head waves are out of band")
         return self
 
     @property
     def weights(self) -> Array:
         return np.array([view.weight for view in self.views])
+
+    @property
+    def view_beside_whole(self) -> int | None:
+        return next(
+            (n for n, view in enumerate(self.views) if self.whole and view.offset == self.whole.offset), None
+        )
 
     def firing_of(self, well: Well, choice: str | None) -> Firing:
         """The firing that the user chose, or else the one most like the model's."""
@@ -107,7 +104,7 @@ class Layout(Stored):
 
     def _check_sampling(self, geometry: Geometry) -> None:
         highest = min(NEEDED_BAND * self.dominant, self.band[1], 0.5 / self.sample_interval)
-        if geometry.nyquist * (1 + _SAME) < max(highest, self.band[0]):
+        if geometry.nyquist * (1 + SAME) < max(highest, self.band[0]):
             raise UsageError(
                 f"a sample interval of {geometry.sample_interval / MICROSECOND:g}us is too long for a model "
                 f"that reads up to {highest:.0f} Hz. Train with a lower --band, or on a well sampled alike."
@@ -119,63 +116,3 @@ class Layout(Stored):
 
 def _span(values: Array | list[float]) -> str:
     return " to ".join(dict.fromkeys(f"{value:.2f}" for value in (min(values), max(values))))
-
-
-@dataclass(frozen=True)
-class Viewed:
-    """Frames as a model sees them."""
-
-    traces: list[Array]
-    """For each view, (frames, samples) of unit power."""
-    live: Array
-    """Bool, (frames, views)."""
-    clipped: Array
-    """Bool, (frames,)."""
-
-
-class Viewer:
-    """Turns one well's raw blocks into a layout's views. Nothing in it depends on that well's data."""
-
-    def __init__(self, layout: Layout, firing: Firing, context: Context) -> None:
-        geometry, sample = firing.geometry, context.sample(firing, ())
-        self._layout = layout
-        self._lead_in = earliest_sample(geometry, geometry.offsets[0])
-        self._transforms = [
-            band_filter(*layout.band, geometry) if name == "bandpass" else _standard(name, firing, sample)
-            for name in layout.conditioning
-        ]
-        self._cutters: dict[int, tuple[int, Callable[[Array], Array]]] = {}
-        for number, receiver in layout.receivers_of(firing).items():
-            view = layout.views[number]
-            stretch = geometry.offsets[receiver] / view.offset
-            if abs(stretch - 1) > _SAME:
-                context.assume("arrival times grow in proportion to offset, where the model's offsets differ")
-            first = (view.start * stretch - geometry.start_time) / geometry.sample_interval
-            step = layout.sample_interval * stretch / geometry.sample_interval
-            self._cutters[number] = receiver, resampler(first, step, view.samples, firing.samples)
-        if len(self._cutters) < len(layout.views):
-            context.warn(
-                f"only {len(self._cutters)} of the model's {len(layout.views)} views fit this well's "
-                "offsets and record length, so errors will be larger than in training"
-            )
-
-    def __call__(self, block: Block) -> Viewed:
-        for transform in self._transforms:
-            block = transform(block)
-        signal = has_signal(block.waveforms, block.live, self._lead_in)
-        traces = [np.zeros((len(signal), view.samples), np.float32) for view in self._layout.views]
-        live, clipped = np.zeros((len(signal), len(traces)), bool), np.zeros(len(signal), bool)
-        for number, (receiver, cut) in self._cutters.items():
-            view = self._layout.views[number]
-            traces[number][:] = unit_power(
-                cut(block.waveforms[:, receiver]) * fade_out(view.samples, view.ramp)
-            )
-            live[:, number] = signal & block.live[:, receiver] & traces[number].any(axis=1)
-            if block.clipped is not None:
-                clipped |= live[:, number] & block.clipped[:, receiver].any(axis=1)
-        return Viewed(traces, live, clipped)
-
-
-def _standard(name: str, firing: Firing, sample: Block) -> Transform:
-    conditioner = cast(Conditioner[Any], find_step(name))
-    return conditioner.prepare(conditioner.parameters(), firing, sample).transform

@@ -2,19 +2,45 @@
 
 import hashlib
 import json
+from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 from pydantic import ValidationError
 
 from sonicproc.errors import InputError
 from sonicproc.io.atomic import replacing
 from sonicproc.steps.classify.model import Model
+from sonicproc.units import US_PER_FT
 from sonicproc.version import VERSION
 
 FORMAT = "sonicproc classify model"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _MOST_BYTES = 256 * 2**20  # far beyond a trained model, so that a wrong file is not read whole
 _OPENING_BYTES = 4096  # enough to hold the name of the format
+_CONDITIONING_OF_VERSION_1 = {
+    "spike": 14.0,
+    "filter_order": 4,
+    "highest_corner": 0.9,
+    "filter_lead_in": 35 * US_PER_FT,
+    "receivers": {
+        "dead": 0.1,
+        "noisy": 3.0,
+        "harmless": 0.01,
+        "steady": 0.3,
+        "off_gain": 2.5,
+        "same_shape": 0.85,
+        "same_sign": 1.15,
+        "plane_wave_fit": 0.35,
+        "fit_by_chance": 1.5,
+        "tie": 0.97,
+        "one_rock_fit": 0.9,
+        "one_rock_step": 1.7,
+    },
+    "earliest": 40 * US_PER_FT,
+    "above_noise": 4.0,
+}
 
 
 def checksum(content: object) -> str:
@@ -36,7 +62,11 @@ def save_model(model: Model, path: Path) -> None:
 
 def load_model(path: str | Path) -> Model:
     """Raises InputError, naming the file, for anything but a valid model of a version that we know."""
-    data = _read(Path(path))
+    return _parsed(str(path), _read(Path(path)))
+
+
+@lru_cache(maxsize=1)  # a run asks for its model in planning, and again in each zone
+def _parsed(path: str, data: bytes) -> Model:
     try:
         document = json.loads(data)
         version = document["format_version"]
@@ -49,13 +79,26 @@ def load_model(path: str | Path) -> Model:
             )
         if checksum(document["model"]) != document["sha256"]:
             raise _damaged(path, "its checksum is wrong")
-        return Model.model_validate(document["model"])
+        return Model.model_validate(_from_version_1(document["model"]) if version == 1 else document["model"])
     except ValidationError as error:
         first = error.errors()[0]
         where = ".".join(map(str, first["loc"])) or "model"
         raise _damaged(path, f"{where}: {first['msg'].removeprefix('Value error, ')}") from None
     except (ValueError, KeyError, TypeError, RecursionError, OverflowError):
         raise _damaged(path, "it is cut short or garbled") from None
+
+
+def _from_version_1(model: Any) -> dict[str, Any]:
+    """It learnt from the traces alone, and named its conditioning without the numbers."""
+    calibration, training = {**model["calibration"]}, model["training"]
+    return {
+        **model,
+        "layout": {**model["layout"], "conditioning": _CONDITIONING_OF_VERSION_1},
+        "novelty_limit": calibration.pop("novelty_limit"),
+        "weights": np.ones(1),
+        "calibration": {**calibration, "useful": training["error"] < 0.9 * training["guess_error"]},
+        "shared_bits": False,
+    }
 
 
 def _read(path: Path) -> bytes:

@@ -1,7 +1,11 @@
 """Chooses a new model's layout from the geometry and spectrum of its first training well."""
 
+import numpy as np
+
 from sonicproc.errors import InputError, UsageError
+from sonicproc.methods.classify.conditioning import Conditioning
 from sonicproc.methods.classify.fitting import spread_over
+from sonicproc.methods.classify.moveout import FEWEST_RECEIVERS, Moveout
 from sonicproc.methods.classify.preparation import (
     RAMP_PERIODS,
     SAMPLES_PER_PERIOD,
@@ -12,7 +16,7 @@ from sonicproc.methods.classify.preparation import (
 from sonicproc.methods.classify.stored import MOST_SAMPLES
 from sonicproc.methods.conditioning.blocks import band_filter
 from sonicproc.methods.conditioning.spectrum import dominant_frequency, usual_band
-from sonicproc.model import Firing
+from sonicproc.model import Block, Firing
 from sonicproc.steps.base import Context
 from sonicproc.steps.classify.layout import MOST_VIEWS, SHORTEST_VIEW, Layout, View
 from sonicproc.steps.classify.options import TrainingOptions
@@ -36,13 +40,14 @@ def choose_layout(context: Context, options: TrainingOptions) -> Layout:
     band = options.band or usual_band(dominant, geometry.nyquist)
     sample = band_filter(*band, geometry)(sample)
     every = max(int(1 / (dominant * geometry.sample_interval * SAMPLES_PER_PERIOD)), 1)
-    interval, views = every * geometry.sample_interval, []
+    interval, conditioning, views, wholes = every * geometry.sample_interval, Conditioning.usual(), [], []
     for receiver, tapered in _receivers_and_tapers(firing, options):
         offset = geometry.offsets[receiver]
-        first = earliest_sample(geometry, offset)
+        first = earliest_sample(geometry, offset, conditioning.earliest)
         start = geometry.start_time + first * geometry.sample_interval
         traces = sample.waveforms[sample.live[:, receiver], receiver]
         samples, ramp = (last_sample(traces, 1 / (dominant * geometry.sample_interval)) - first) // every, 0
+        wholes.append((samples, receiver))
         early = min(
             int((options.taper_slowness * offset - start) / interval), (firing.samples - first) // every
         )
@@ -58,14 +63,39 @@ def choose_layout(context: Context, options: TrainingOptions) -> Layout:
         views.append(
             View(offset=offset, start=start, samples=min(samples, MOST_SAMPLES), ramp=ramp, weight=weight)
         )
+    live = conditioning.prepare(band, geometry, firing.samples)(context.sample(firing, ())).live.sum(axis=0)
+    shown = int(np.argmax([live[receiver] for _, receiver in wholes]))
+    length = min(max(wholes[shown][0], views[shown].samples), MOST_SAMPLES)
     return Layout(
         source=firing.source,
         firing=firing.name[:200],
         sample_interval=interval,
         dominant=dominant,
+        conditioning=conditioning,
         band=band,
         views=tuple(views),
+        moveout=_moveout(firing, sample, band, options),
+        whole=View(offset=views[shown].offset, start=views[shown].start, samples=length, ramp=0),
     )
+
+
+def _moveout(
+    firing: Firing, sample: Block, band: tuple[float, float], options: TrainingOptions
+) -> Moveout | None:
+    """Even a model that does not learn from it needs it in training, to mark the arrivals in its figure."""
+    slowest = options.taper_slowness
+    if (
+        firing.source == "monopole"
+        and firing.receivers >= FEWEST_RECEIVERS
+        and (found := Moveout.suiting(sample, slowest, band[1]))
+    ):
+        return found
+    if options.moveout:
+        raise UsageError(
+            f"--moveout needs a monopole firing with {FEWEST_RECEIVERS} receivers or more, and a "
+            "--taper-slowness between those of the rock and the mud. Leave it out."
+        )
+    return None
 
 
 def _receivers_and_tapers(firing: Firing, options: TrainingOptions) -> list[tuple[int, bool]]:

@@ -4,18 +4,31 @@ from typing import Literal
 
 from pydantic import Field, NonNegativeInt, PositiveInt
 
-from sonicproc.parameters import Frequency, Parameters, Range, Several, Slowness
+from sonicproc.parameters import Frequency, Length, Parameters, Range, Several, Slowness
+from sonicproc.steps.hole import HoleParameters
 from sonicproc.units import US_PER_FT
 
+SMOOTH = "Smooth within beds of about this thickness, as in 1m, and keep their boundaries [no smoothing]."
 Task = Literal["classification", "regression"]
 
 
-class TrainingOptions(Parameters):
+class TrainingOptions(HoleParameters):
     """What to learn, and how. What is left open is chosen by validation on blocks of depth."""
 
     target: str = Field(min_length=1, description="The curve or column to learn.")
     task: Task | None = Field(
         None, description="Kind of target [classification for names and whole numbers]."
+    )
+    with_curves: Several[str] = Field(
+        (),
+        description="Curves to learn from as well, as in GR,RHOB,DTCO,VPVS. Slownesses and Q that the well's "
+        "logs lack are measured.",
+    )
+    balance_classes: bool = Field(False, description="Count an error alike in every class, however rare.")
+    moveout: bool | None = Field(
+        None,
+        description="Learn from the slowness and amplitude of P and shear too, which hold in another hole "
+        "and mud [unless --features or --receivers is given].",
     )
     features: Literal["energy", "ldb-energy", "ldb-ash", "lrb-tree", "lrb-stepwise", "samples"] | None = (
         Field(
@@ -56,12 +69,18 @@ class TrainingOptions(Parameters):
     average_labels: bool = Field(False, description="Average labels from the source to the receivers.")
     seed: NonNegativeInt = Field(0, lt=2**32, description="Seed of the trees and of random folds.")
 
+    @property
+    def uses_moveout(self) -> bool:
+        return not (self.features or self.receivers) if self.moveout is None else self.moveout
+
 
 class EvaluationOptions(Parameters):
     """How a method is tested."""
 
     folds: int = Field(10, ge=2, le=100, description="Number of folds.")
-    split: Literal["blocked", "random"] = Field(
-        "blocked", description="Folds of neighbouring depths, or random ones as in the paper, which flatter."
+    split: Literal["blocked", "wells", "random"] = Field(
+        "blocked",
+        description="Folds of neighbouring depths or whole wells, or the paper's random ones, which flatter.",
     )
+    smooth: Length | None = Field(None, description=SMOOTH)
     paper: bool = Field(False, description="Also score each of the paper's combinations.")

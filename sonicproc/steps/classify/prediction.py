@@ -5,15 +5,18 @@ from dataclasses import astuple
 
 import numpy as np
 
-from sonicproc.methods.classify.quality import UNFAMILIAR_WELL, quality_bits
-from sonicproc.methods.classify.validation import error_of, probabilities
+from sonicproc.methods.classify import quality
+from sonicproc.methods.classify.conditioning import STEPS
+from sonicproc.methods.classify.validation import error_of
 from sonicproc.model import Array, Block, Curve, Well
 from sonicproc.steps.base import Axis, Context, Measurements, Plan
 from sonicproc.steps.classify import ClassifyParameters
+from sonicproc.steps.classify.calibration import Prediction
+from sonicproc.steps.classify.curves import curve_table, find_curves
 from sonicproc.steps.classify.labels import Target, read_labels
-from sonicproc.steps.classify.layout import Viewed, Viewer
-from sonicproc.steps.classify.model import Model
+from sonicproc.steps.classify.model import JOINT, Model
 from sonicproc.steps.classify.model_file import load_model
+from sonicproc.steps.classify.viewer import Viewed, Viewer
 from sonicproc.units import MICROSECOND
 
 _DIGITS = 4  # significant ones over the target's range: more than any prediction has
@@ -35,24 +38,27 @@ def run(parameters: ClassifyParameters, context: Context) -> list[Curve]:
     labels = (
         target.encode(read_labels(context, target.name, parameters.labels)) if parameters.labels else None
     )
-    viewer = Viewer(model.layout, firing, context)
-    save = _array_saver(model, context)
+    names = [curve.name for curve in model.curves]
+    logs = curve_table(context, model.curves, find_curves(context, names, parameters))
+    viewer, save = Viewer(model.layout, firing, context), _array_saver(model, context)
 
     def measure(block: Block) -> Measurements:
         seen = viewer(block)
         with np.errstate(all="ignore"):  # an overflow ends as NULL
-            outputs, novelty = model.outputs(seen.traces, seen.live), model.novelty(seen.traces, seen.live)
-        save(block.rows, seen, outputs)
-        return {
-            "outputs": outputs,
-            "novelty": novelty,
-            "views": seen.live.mean(axis=1),
-            "clipped": seen.clipped,
-        }
+            outputs, novelty = model.consult(
+                seen.traces, seen.live, np.hstack([seen.moveout, logs[block.rows]])
+            )
+            found = model.predict(outputs, novelty)
+        save(block.rows, seen, found.outputs)
+        incomplete = quality.is_incomplete(seen.live, np.isnan(logs[block.rows]), model.usually_absent)
+        return {**vars(found), "incomplete": incomplete, "clipped": seen.clipped}
 
-    found = context.map_blocks(measure, firing, conditioning=())
-    curves = _curves(model, found)
-    _describe(model, context, found["novelty"])
+    measured = context.map_blocks(measure, firing, conditioning=())
+    incomplete, clipped = measured.pop("incomplete"), measured.pop("clipped")
+    found = Prediction(**measured)
+    decided = found.decided(context.well.depth, parameters.smooth)
+    curves = _curves(model, found, decided, incomplete, clipped)
+    _describe(model, context, found)
     if labels is not None:
         _record_error(target, curves[0].values, labels, context)
         about = f"{target.name} as labelled"
@@ -60,30 +66,30 @@ def run(parameters: ClassifyParameters, context: Context) -> list[Curve]:
     return curves
 
 
-def _curves(model: Model, found: Measurements) -> list[Curve]:
-    target, name, novelty = model.target, model.target.mnemonic, found["novelty"]
-    has_signal = np.isfinite(found["outputs"]).all(axis=1) & np.isfinite(novelty)
-    outputs = np.where(has_signal[:, None], found["outputs"], 0)
-    confidence = model.calibration.confidence(target, outputs)
-    values, confidence, novelty = (
-        np.where(has_signal, curve, np.nan) for curve in (target.values(outputs), confidence, novelty)
-    )
+def _curves(
+    model: Model, found: Prediction, decided: Array, incomplete: Array, clipped: Array
+) -> list[Curve]:
+    target, name, novelty = model.target, model.target.mnemonic, found.novelty
+    values = np.where(np.isnan(novelty), np.nan, target.values(decided))
+    confidence = (found.outputs * decided).sum(axis=1) if target.classes else found.spread
     probability = confidence if target.classes else np.ones(len(values))
-    flags = quality_bits(novelty, probability, found["views"], found["clipped"], model.training.useful)
+    flags = quality.quality_bits(novelty, probability, incomplete, clipped, found.useful)
+    flags = quality.with_shared_bits(flags) if model.shared_bits else flags
+    about = f"{target.name} predicted from the waveforms" + " and curves" * bool(model.curves)
     if target.classes:
         key = ", ".join(
             f"{kind.code:.15g} {kind.name}" for kind in target.classes if kind.name != f"{kind.code:.15g}"
         )
         decimals = _DIGITS if (target.codes % 1).any() else 0
-        predicted = Curve(name, values, "", key or f"{target.name} predicted from the waveforms", decimals)
+        predicted = Curve(name, values, "", key or about, decimals)
         beside = Curve(f"{name}_PROB", confidence, "", "Probability of the predicted class", 3)
     else:
         decimals = int(np.clip(_DIGITS - 1 - np.floor(np.log10(target.highest - target.lowest)), 1, 20))
-        predicted = Curve(name, values, target.unit, f"{target.name} predicted from the waveforms", decimals)
+        predicted = Curve(name, values, target.unit, about, decimals)
         beside = Curve(
             f"{name}_ERR", confidence, target.unit, "Rms error of such values in validation", decimals
         )
-    quality = Curve(
+    bits = Curve(
         f"{name}_QC",
         flags.astype(float),
         "",
@@ -92,36 +98,49 @@ def _curves(model: Model, found: Measurements) -> list[Curve]:
         flag_set="prediction",
     )
     return [
-        predicted.rated_by(quality.name, None if target.classes else beside.name),
-        beside.rated_by(quality.name),
+        predicted.rated_by(bits.name, None if target.classes else beside.name),
+        beside.rated_by(bits.name),
         Curve(
             f"{name}_NOVELTY", novelty, "", "Distance from the training waveforms, above 1 is unlike any", 2
         ),
-        quality,
+        bits,
     ]
 
 
-def _describe(model: Model, context: Context, novelty: Array) -> None:
-    layout, training = model.layout, model.training
+def _describe(model: Model, context: Context, found: Prediction) -> None:
+    layout, training, novelty = model.layout, model.training, found.novelty
     band = f"bandpass {layout.band[0]:.0f}Hz to {layout.band[1]:.0f}Hz"
     context.record("method", str(training.method), "The model's predictor and features")
     context.record("trained_on", ", ".join(training.wells), f"Wells that gave its {training.frames} frames")
     context.record(
-        "validation_error", f"{training.error:.4f}", f"{_measure(model.target)} in held-out depths"
+        "validation_error",
+        f"{training.error:.4f}",
+        f"{_measure(model.target, model.class_weights is not None)} in held-out {training.held_out}",
     )
-    context.record(
-        "model_conditioning", ",".join(layout.conditioning).replace("bandpass", band), "Applied by the model"
-    )
-    if not training.useful:
+    context.record("model_conditioning", ",".join(STEPS).replace("bandpass", band), "Applied by the model")
+    if model.tables:
+        weights = (f"{name} {weight:.0%}" for name, weight in zip(model.members, model.weights, strict=True))
+        context.record("members", ", ".join(weights), "What the model learnt from, and the weight of each")
+    if model.curves:
+        context.record("with_curves", ",".join(curve.name for curve in model.curves), "Curves that it takes")
+    others = " and ".join(name for name in model.members[1:] if name != JOINT)
+    if found.without_traces.sum() > quality.OTHER_HOLE * np.isfinite(novelty).sum():
+        context.assume(
+            f"in {found.without_traces.sum():,} frames the traces are unlike those in training, as in "
+            f"another hole or mud, so {model.target.name} rests on the {others}"
+        )
+    if not model.calibration.useful:
         context.warn(f"the model of {model.target.name} was no better than a constant guess in validation")
-    if (novelty > 1).sum() > UNFAMILIAR_WELL * np.isfinite(novelty).sum():
+    if (novelty > 1).sum() > quality.UNFAMILIAR_WELL * np.isfinite(novelty).sum():
         context.warn(
             f"{(novelty > 1).sum():,} frames are unlike any in the training of {model.target.name}. "
             "The rock, hole, mud or tool differs; add labels from a well like this one"
         )
 
 
-def _measure(target: Target) -> str:
+def _measure(target: Target, balanced: bool = False) -> str:
+    if balanced:
+        return "Mean share of a class wrong"
     return "Share of frames wrong" if target.classes else "Relative l2 error"
 
 
@@ -159,6 +178,6 @@ def _array_saver(model: Model, context: Context) -> Callable[[Array, Viewed, Arr
         if save_wavelets:
             save_wavelets(rows, np.broadcast_to(table, (len(rows), *table.shape)))
         if save_shares:
-            save_shares(rows, probabilities(outputs, model.calibration.exponent))
+            save_shares(rows, outputs)
 
     return save

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from sonicproc.methods.classify.conditioning import STEPS
 from sonicproc.steps.classify.model import Model, Wavelet
 from sonicproc.units import MICROSECOND, US_PER_FT
 
@@ -29,7 +30,9 @@ def _error(error: float, classes: object) -> str:
     return f"{error:.1%}" if classes else f"{error:.4f}"
 
 
-def _measure(classes: object) -> str:
+def _measure(classes: object, balanced: bool = False) -> str:
+    if balanced:
+        return "mean share of a class wrong"
     return "frames wrong" if classes else "relative l2 error"
 
 
@@ -58,28 +61,55 @@ def model_lines(model: Model) -> list[str]:
     values = (
         f"classes {', '.join(named)}" if named else f"{target.lowest:g} to {target.highest:g} {target.unit}"
     )
+    measure = _measure(named, model.class_weights is not None)
     lines = [
         f"{target.name}: {values}".rstrip(),
         f"  trained on {training.frames:,} frames of {', '.join(training.wells)}",
         f"  {layout.source}, {len(offsets)} receiver{'s' * (len(offsets) > 1)} from {min(offsets):.2f} m, "
         f"{layout.band[0]:.0f} to {layout.band[1]:.0f} Hz; {tapered} of {len(layout.views)} views tapered",
         f"  method: {training.method}",
-        f"  {_measure(named)} in held-out depths: {_error(training.error, named)} "
+        f"  {measure} in held-out {training.held_out}: {_error(training.error, named)} "
         f"(a constant guess: {_error(training.guess_error, named)})",
     ]
-    if not training.useful:
+    if model.tables:
+        alone = (
+            f"{name} {weight:.0%} ({_error(training.members.get(name, np.nan), named)})"
+            for name, weight in zip(model.members, model.weights, strict=True)
+        )
+        lines.append(f"  weights, and errors alone: {', '.join(alone)}")
+    if not model.calibration.useful:
         lines.append("  warning: this is hardly better than the guess. Check the labels and their depths.")
     return lines
 
 
 def trial_lines(model: Model) -> list[str]:
     rows = [(trial.method, _error(trial.error, model.target.classes)) for trial in model.training.trials]
-    return ["Methods tried, with their errors in held-out depths:", *_table(rows)] if rows else []
+    heading = f"Methods tried on the traces, with their errors in held-out {model.training.held_out}:"
+    return [heading, *_table(rows)] if rows else []
+
+
+def column_lines(model: Model) -> list[str]:
+    rows = [(name, f"{share:.1%}") for name, share in model.column_shares().items()]
+    return ["Weight of the curves and of the features of the moveout:", *_table(rows)] if rows else []
+
+
+def _source_lines(found: "Evaluation") -> list[str]:
+    classes, several = found.classes, len(found.wells) > 1
+    heading = ["learnt from", "all frames", *["mean of classes"] * bool(classes), *found.wells * several]
+    rows = [
+        [one.inputs]
+        + [
+            "" if error is None else _error(error, classes)
+            for error in (one.error, *[one.class_error] * bool(classes), *one.by_well * several)
+        ]
+        for one in found.sources
+    ]
+    return _table([heading, *rows])
 
 
 def evaluation_lines(found: "Evaluation") -> list[str]:
     classes, score = found.classes, found.score
-    split = "depth-blocked" if found.split == "blocked" else found.split
+    split = {"blocked": "depth-blocked", "wells": "whole-well"}.get(found.split, found.split)
     chosen = "; ".join(f"{method} in {count}" for method, count in found.chosen.items())
     scores = [
         (one.method, _error(one.training_error, classes), _error(one.test_error, classes), f"{one.frames:,}")
@@ -90,6 +120,8 @@ def evaluation_lines(found: "Evaluation") -> list[str]:
         f"{found.target} in {', '.join(found.wells)}: {_measure(classes)} "
         f"{_error(score.test_error, classes)} in {found.folds} {split} folds",
         f"  chosen inside the folds: {chosen}",
+        "",
+        *_source_lines(found),
         "",
         *table[:2],
         "For comparison, on one receiver or on Vp/Vs:",
@@ -109,10 +141,14 @@ def evaluation_lines(found: "Evaluation") -> list[str]:
 
 
 def model_data(model: Model, wavelets: Sequence[Wavelet]) -> dict[str, Any]:
-    described = model.model_dump(mode="json", include={"target", "training", "layout"})
+    described = model.model_dump(mode="json", include={"target", "training", "layout", "curves"})
+    # Programs read the names of the steps here. Their numbers are in the model file.
+    described["layout"]["conditioning"] = list(STEPS)
     return {
         "format_version": JSON_VERSION,
         **described,
+        "members": dict(zip(model.members, model.weights.tolist(), strict=True)),
+        "columns": model.column_shares(),
         "wavelets": [asdict(wavelet) for wavelet in wavelets],
     }
 

@@ -1,4 +1,4 @@
-"""Chooses a method by validation on blocks of depth, and fits a model with it."""
+"""Chooses how to learn from the traces, by validation on blocks of depth or on whole wells."""
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -7,7 +7,7 @@ from typing import get_args
 
 import numpy as np
 
-from sonicproc.errors import InputError, UsageError, suggest
+from sonicproc.errors import UsageError, suggest
 from sonicproc.methods.classify import validation
 from sonicproc.methods.classify.dictionaries import orthogonal_wavelets
 from sonicproc.methods.classify.fitting import spread_over
@@ -19,18 +19,16 @@ from sonicproc.methods.classify.learning import (
     Settings,
     TrainingSet,
 )
-from sonicproc.methods.classify.novelty import fit_detectors
-from sonicproc.methods.classify.predictors import ensemble_mean
+from sonicproc.methods.classify.mixing import weighted_mean
 from sonicproc.model import Array
 from sonicproc.steps.classify.dataset import Dataset
-from sonicproc.steps.classify.labels import FEWEST_LABELS, Target
-from sonicproc.steps.classify.model import Calibration, Model, Training, Trial
+from sonicproc.steps.classify.labels import Target
 from sonicproc.steps.classify.options import TrainingOptions
 
 _TREES = 128  # in all views together; the time and the file's size grow with them
 TRIAL_TREES = 24  # enough to rank methods
 _TRIAL_FOLDS, _TRIAL_VIEWS, _TRIAL_FRAMES = 5, 2, 1500  # these bound the time that choosing a method takes
-_FEWEST_FRAMES = 4  # from which a view can learn anything
+FEWEST_FRAMES = 4  # from which a view can learn anything
 _TRIAL_COORDINATES = (20, 5, 10, 40, 80)  # doublings over the paper's range of m, the default first
 _FOR_CLASSES, _FOR_QUANTITIES = ("ldb-energy", "ldb-ash", "lda"), ("lrb-tree", "lrb-stepwise", "stepwise")
 
@@ -89,7 +87,7 @@ class Trainer:
 
         def learn_view(view: int) -> list[Learner | None]:
             live = data.live[:, view]
-            if live.sum() < _FEWEST_FRAMES:
+            if live.sum() < FEWEST_FRAMES:
                 return [None] * len(methods)
             settings = Settings(
                 dominant=layout.dominant * layout.sample_interval,
@@ -107,10 +105,16 @@ class Trainer:
         return [list(learners) for learners in zip(*by_view, strict=True)]
 
     def try_out(self, data: Dataset, methods: Sequence[Method]) -> "Trials":
-        """Each method's predictions for held-out blocks of depth, from a part of the data to save time."""
+        """Each method's predictions for held-out frames, from a part of the data to save time."""
         data = data.best_recorded(_TRIAL_VIEWS)
         data = data.frames(spread_over(len(data), _TRIAL_FRAMES))
-        folds = validation.blocked_folds(data.position, _TRIAL_FOLDS, data.reach)
+        # A model is for other wells. But to hold out a well that has most of the labels leaves too few.
+        by_well = bool(2 * np.bincount(data.well).max() < len(data))
+        folds = (
+            validation.well_folds(data.well, _TRIAL_FOLDS)
+            if by_well
+            else validation.blocked_folds(data.position, _TRIAL_FOLDS, data.reach)
+        )
         outputs = np.empty((len(methods), *data.response.shape))
         for fold in folds:
             known, unknown = data.frames(fold.train), data.frames(fold.test)
@@ -120,60 +124,26 @@ class Trainer:
         best = validation.clearly_best(
             np.array([[loss[fold.test].mean() for fold in folds] for loss in losses])
         )
-        return Trials(outputs, data.response, best)
+        return Trials(data, folds, by_well, outputs, best)
 
 
 @dataclass(frozen=True)
 class Trials:
+    data: Dataset
+    folds: list[validation.Fold]
+    by_well: bool
     outputs: Array
     """(methods, frames, outputs)."""
-    response: Array
     best: int
 
 
 def predict(learners: Sequence[Learner | None], known: Dataset, unknown: Dataset) -> Array:
     """What learners that were fitted to `known` make of `unknown`. Where none applies, the mean response."""
-    outputs = ensemble_mean(learners, unknown.traces, unknown.live * unknown.layout.weights)
+    absent = np.full(unknown.response.shape, np.nan)
+    by_view = [
+        learner(view) if learner else absent for learner, view in zip(learners, unknown.traces, strict=True)
+    ]
+    outputs = weighted_mean(np.array(by_view), (unknown.live * unknown.layout.weights).T)
     outputs = np.where(np.isnan(outputs), known.response.mean(axis=0), outputs)
     held: Array = np.clip(outputs, known.response.min(), known.response.max())
     return held
-
-
-def train(data: Dataset, options: TrainingOptions, jobs: int = 1) -> Model:
-    usable = np.flatnonzero(data.live.sum(axis=0) >= FEWEST_LABELS)
-    if not len(usable):
-        raise InputError(f"no receiver is live in {FEWEST_LABELS} labelled frames. Label more depths.")
-    data = data.views(usable.tolist())
-    target, trainer, methods = data.target, Trainer(options, jobs), candidates(data.target, options)
-    trials = trainer.try_out(data, methods)
-    method, held_out = methods[trials.best], trials.outputs[trials.best]
-    familiar, novelty_limit = fit_detectors(
-        data.traces, data.live, data.layout.dominant * data.layout.sample_interval
-    )
-    errors = [validation.error_of(outputs, trials.response) for outputs in trials.outputs]
-    guess = np.broadcast_to(trials.response.mean(axis=0), trials.response.shape)
-    stated = options.model_dump(mode="json", exclude_defaults=True)
-    return Model(
-        target=target,
-        training=Training(
-            wells=data.wells,
-            frames=len(data),
-            method=method,
-            error=errors[trials.best],
-            guess_error=validation.error_of(guess, trials.response),
-            trials=tuple(
-                Trial(method=tried, error=error) for tried, error in zip(methods, errors, strict=True)
-            ),
-            options={key: ",".join(map(str, np.atleast_1d(value))) for key, value in stated.items()},
-        ),
-        layout=data.layout,
-        calibration=Calibration(
-            exponent=validation.fit_exponent(held_out, trials.response) if target.classes else 1.0,
-            spread=validation.fit_spread(
-                held_out.ravel(), trials.response.ravel(), target.lowest, target.highest
-            ),
-            novelty_limit=novelty_limit,
-        ),
-        learners=tuple(filter(None, trainer.learn(data, [method])[0])),
-        familiar=familiar,
-    )

@@ -9,6 +9,7 @@ from sonicproc import api
 from sonicproc.engine import context
 from sonicproc.errors import UsageError
 from sonicproc.methods.classify.quality import Quality
+from sonicproc.methods.picking.picks import Flag
 from sonicproc.model import Geometry
 from tests.steps.classify.wells import TOOL, frames_of, volumes, well_of
 from tests.support import write_well
@@ -61,7 +62,7 @@ def test_frames_without_signal_are_null_and_strange_ones_are_flagged(apply):
     frames[3, 0] = 0
     log = apply(frames)
     assert all(np.isnan(log[name][:2]).all() for name in ("VOLUME", "VOLUME_ERR", "VOLUME_NOVELTY"))
-    assert list(log["VOLUME_QC"][:4]) == [Quality.NO_SIGNAL, Quality.NO_SIGNAL, Quality.UNFAMILIAR, 0]
+    assert list(log["VOLUME_QC"][:4]) == [*[Quality.NO_SIGNAL + Flag.NOT_FOUND] * 2, Quality.UNFAMILIAR, 0]
     assert log["VOLUME"][3] == pytest.approx(VOLUME[3], abs=0.06)
 
 

@@ -109,7 +109,7 @@ def test_a_model_of_noise_says_so_and_is_not_trusted(train, cli, taught, tmp_pat
         in train("--labels", table(tmp_path / "l.csv", "DEPT,X", rows), "--target", "X", *QUICK)[2]
     )
     _, log, said = cli("classify", "apply", taught / "a.h5", "--model", tmp_path / "model")
-    assert (lasio.read(log)["X_QC"] > 0).all() and "constant guess" in said
+    assert (lasio.read(log)["X_QC"].astype(int) & 516 == 516).all() and "constant guess" in said
 
 
 @pytest.mark.parametrize(
@@ -126,6 +126,10 @@ def test_a_model_of_noise_says_so_and_is_not_trusted(train, cli, taught, tmp_pat
         ([(d, n % 2) for n, d in enumerate(DEPTH)], ("--features", "lrb-tree"), 2, "not for classification"),
         ([(d, d) for d in DEPTH], ("--predictor", "lda"), 2, "not for regression"),
         ([(d, d) for d in DEPTH], ("--target", "ROK"), 2, "Did you mean 'ROCK'"),
+        ([(d, d) for d in DEPTH], ("--moveout",), 2, "4 receivers or more"),
+        ([(d, d) for d in DEPTH], ("--balance-classes",), 2, "is a quantity"),
+        ([(d, d) for d in DEPTH], ("--with-curves", "rock"), 2, "is the target"),
+        ([(d, d) for d in DEPTH], ("--with-curves", "VOLUM"), 2, "Did you mean 'VOLUME'"),
         ([(d, d) for d in DEPTH], ("--receivers", "3"), 2, "no receiver 3"),
         ([(d, d) for d in DEPTH], ("--labels", "more.csv"), 2, "once for each well"),
         (

@@ -7,9 +7,10 @@ from sonicproc.units import US_PER_FT
 from tests.support import plane_wave, write_well
 
 TOOL = Geometry(10e-6, (2.7432, 2.8956))
+ARRAY = Geometry(10e-6, tuple(2.7432 + 0.1524 * np.arange(5)))
 
 
-def frames_of(volume, geometry=TOOL, samples=256, seed=0, frequency=8000):
+def frames_of(volume, geometry=TOOL, samples=256, seed=0, frequency=8000, delay=150e-6):
     arrivals = [
         [(0.3, 100 - 35 * share, frequency), (1, 170 - 60 * share, frequency), (2, 215, frequency / 2)]
         for share in volume
@@ -17,7 +18,7 @@ def frames_of(volume, geometry=TOOL, samples=256, seed=0, frequency=8000):
     frames = np.array(
         [
             sum(
-                size * plane_wave(slow * US_PER_FT, peak, geometry, samples, 150e-6)
+                size * plane_wave(slow * US_PER_FT, peak, geometry, samples, delay)
                 for size, slow, peak in frame
             )
             for frame in arrivals
