@@ -14,7 +14,8 @@ _WIDEST = 1.0  # of its inner radius, for the first element outside an interface
 _REACH = 60.0  # radians of the longest shear wave; a mode that reaches further is within 0.01% of shear
 # Along r = a + x exp(i angle) outgoing waves decay, so leaky modes are found like trapped ones. Under 45
 # degrees, the radiation into which the unbounded rock is cut stays faster than the body waves.
-_PATH = np.exp(1j * math.radians(35))
+# A Stoneley wave that has only just outrun shear needs a steeper path, and is told by its energy in the mud.
+_ANGLE, _STEEP = math.radians(35), math.radians(58)
 
 
 class Grading(NamedTuple):
@@ -45,7 +46,12 @@ class Mesh:
 
     @classmethod
     def of(
-        cls, layers: tuple[Layer, ...], alteration: Alteration | None, wavenumbers: Array, grading: Grading
+        cls,
+        layers: tuple[Layer, ...],
+        alteration: Alteration | None,
+        wavenumbers: Array,
+        grading: Grading,
+        steep: bool,
     ) -> "Mesh":
         """For waves whose axial `wavenumbers` (rad/m) lie between these two."""
         edges: list[complex] = [0]
@@ -59,7 +65,8 @@ class Mesh:
         first, depth = min(first, _WIDEST * wall), alteration.depth if alteration else 0.0
         behind = [*grading.distances(first, depth / 1.5), depth] if alteration else []
         beyond = grading.distances(first + depth, grading.growth * _REACH * max(1 / wavenumbers[0], wall))
-        edges += [wall + each for each in behind] + [wall + depth + _PATH * each for each in beyond]
+        path = np.exp(1j * (_STEEP if steep else _ANGLE))
+        edges += [wall + each for each in behind] + [wall + depth + path * each for each in beyond]
         return cls(np.array(edges), np.array(owners + [len(layers) - 1] * (len(behind) + len(beyond))))
 
 

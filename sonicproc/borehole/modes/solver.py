@@ -16,6 +16,7 @@ from sonicproc.borehole.modes.eigen import modes_near, refined, wavenumber_of
 from sonicproc.borehole.modes.elements import System, assemble
 from sonicproc.borehole.modes.fields import MODES, Kind, Mode, chosen
 from sonicproc.borehole.modes.mesh import FINE, Grading, Mesh
+from sonicproc.borehole.relations import tube_slowness
 from sonicproc.model import Array
 
 __all__ = ["Dispersion", "Mode", "Solution", "dispersion", "group_slowness", "phase_slowness", "solve"]
@@ -98,7 +99,7 @@ def solve(
     trials = _trials(kind, layers, frequencies, alteration.drop if alteration else 0.0)
     slowest = max(shear, *(layer.material.compressional for layer in layers))
     wavenumbers = 2 * np.pi * np.array([shear * frequencies.min(), slowest * frequencies.max()])
-    mesh = Mesh.of(layers, alteration, wavenumbers, grading)
+    mesh = Mesh.of(layers, alteration, wavenumbers, grading, steep=not kind.bound and _tube(layers) < shear)
     system = assemble(kind.order, layers, alteration, mesh)
     rough, rough_fields = modes_near(system, omega, trials / shear)
     k, fields = np.full(len(omega), np.nan, complex), rough_fields[:, 0].copy()
@@ -130,16 +131,21 @@ def _settled(system: System, omega: Array, k: Array, fields: Array) -> tuple[Arr
     return k, fields
 
 
+def _tube(layers: tuple[Layer, ...]) -> float:
+    """The tube wave's slowness, were the tool rigid and the hole open."""
+    rock, mud = layers[-1].material, next(layer for layer in layers if layer.part == "mud")
+    tool = max((layer.radius for layer in layers if layer.part == "tool"), default=0.0)
+    loading = mud.material.density / rock.density / (1 - (tool / mud.radius) ** 2)
+    return float(tube_slowness(rock.shear, mud.material.compressional, loading))
+
+
 def _trials(kind: Kind, layers: tuple[Layer, ...], frequencies: Array, drop: float) -> Array:
     """(trials, frequencies) slownesses over the mode's range, closest together where modes crowd.
 
     Each is a little off the real axis, so that none can fall on a mode.
     """
     rock, mud = layers[-1].material, next(layer for layer in layers if layer.part == "mud")
-    tool = max((layer.radius for layer in layers if layer.part == "tool"), default=0.0)
-    loading = mud.material.density / rock.density / (1 - (tool / mud.radius) ** 2)
-    fluid = mud.material.compressional
-    tube, at_wall = math.sqrt(fluid**2 + loading * rock.shear**2), rock.shear / (1 - drop)
+    fluid, tube, at_wall = mud.material.compressional, _tube(layers), rock.shear / (1 - drop)
     if kind.bound:
         body = float(getattr(rock, kind.bound))
         slowest = fluid if kind.bound == "compressional" else 1.1 * max(tube, at_wall)

@@ -27,7 +27,7 @@ _PULLED = {"p": 0.09, "s": 0.2}  # of the drop, by which a head wave reads slow;
 _DECIDED = 0.8  # the chance of altered rock, or of sound, at which the other is set aside
 _SLIGHT = 0.04  # an error of the drop that does not matter either way
 _TRUSTED_GAMMA, _MEANINGLESS_GAMMA = 0.05, 0.1  # its error; shales have 0.1 to 0.5
-_CLEAR_GAMMA = 0.2  # above this, those errors are allowed in proportion
+_CLEAR_GAMMA = 0.15  # above this, those errors are allowed in proportion: three sigma are then trusted
 _SIGNIFICANT = 2.0  # sigmas
 _ALTERED = 0.03  # a drop that slows the Stoneley wave as much as a gamma of -0.02 would
 
