@@ -9,6 +9,7 @@ of ln(D_m / M_m) along the array is i omega s (d ln s + i d(1/Q) / 2): its phase
 and what is left is the loss.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,7 @@ _BEHIND_MUD = 1.05  # times the mud's slowness: in slow rock the next wave is th
 _USUAL_MISFIT = 0.03  # of ln A; a frequency that misses its line by more holds another wave, or a notch
 _MODEL_ERROR, _WITHOUT_SHEAR = 0.006, 0.015  # Np/m in the spreading, where shear is known and where it is not
 _WITH_TOOL = 0.025  # Np/m more, since a tool is not rigid and has a wave of its own near P
+_TOOL_YIELDS = 0.05  # and it moves the hole's resonances as this much of the mud's slowness would
 _STATED = 0.01  # the error of a caliper, or of a mud's slowness
 
 
@@ -96,7 +98,7 @@ def compressional_loss(
     pull = np.zeros((len(no_shear), len(constants.values)))
     pull[:, 0], pull[:, FIRST_TILT + receivers] = -found.by_mud_loss, found.by_tilt
     value = found.loss - pull @ constants.values - found.by_mud_loss / USUAL_Q
-    doubt = np.hypot(_doubt(hole, "mud_slowness"), _doubt(hole, "diameter"))
+    doubt = math.hypot(_doubt(hole, "mud_slowness"), _doubt(hole, "diameter"), _TOOL_YIELDS * has_tool(hole))
     variance = ((pull @ constants.covariance) * pull).sum(axis=1) + (found.by_mud * doubt) ** 2
     spreading = np.hypot(np.where(no_shear, _WITHOUT_SHEAR, _MODEL_ERROR), _WITH_TOOL * has_tool(hole))
     variance += (found.by_tilt * spreading) ** 2

@@ -46,17 +46,21 @@ def rated(
 
     Frames within `length` (m) are averaged, if they agree in their flags, `slowness` and loss.
     """
-    spurious = np.zeros(len(depth))
+    spurious, disturbed = np.zeros(len(depth)), np.zeros(len(depth), int)
     for flag, attenuation in disturbances.items():
         added = np.abs(attenuation * loss.by_tilt)
-        flags, spurious = flags | np.where(added > _DISTURBED, int(flag), 0), np.hypot(spurious, added)
+        disturbed, spurious = (
+            disturbed | np.where(added > _DISTURBED, int(flag), 0),
+            np.hypot(spurious, added),
+        )
+    flags = flags | disturbed
     value, noise = _averaged(loss.value, loss.noise, flags, slowness, depth, length)
     error = np.sqrt(noise**2 + loss.bias**2 + spurious**2 + _LEAST_ERROR**2)
     absolute, relative = _TRUSTED_ERROR
-    uncertain = (error > np.maximum(absolute, relative * value)) | (value < -(_SIGMAS + 1) * error)
-    clear = value > _SIGMAS * error
+    unsure = (error > np.maximum(absolute, relative * value)) | (value < -(_SIGMAS + 1) * error)
+    clear, uncertain = value > _SIGMAS * error, unsure & (disturbed == 0)
     # A large error would give a low bound, which says nothing and looks like a low Q.
-    bound = np.isfinite(value) & ~clear & ~uncertain
+    bound = np.isfinite(value) & ~clear & ~unsure
     q = 1 / np.select([clear, bound], [value, np.maximum(value, 0) + _SIGMAS * error], np.nan)
     for condition, flag in ((bound, Flag.BOUND), (uncertain, Flag.UNCERTAIN), (np.isnan(q), Flag.NOT_FOUND)):
         flags = flags | np.where(condition, int(flag), 0)

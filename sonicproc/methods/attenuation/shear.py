@@ -19,6 +19,7 @@ from sonicproc.model import Array
 FIRST_TILT = 2
 """Its place among the constants."""
 _PARTITION_ERROR = 0.04  # of each coefficient, from errors in shear, mud and hole
+_WITH_TOOL = 0.1  # the same around a tool, which is known only as the rod that fits best
 _TOOL_SPREAD = 0.2  # of its 1/Q: an isolator is built to lose
 _TOOL_ERROR = 0.5  # of its loss, which is that of no one Q
 _FIXED = 1e-5  # the spread of a constant that is known
@@ -61,6 +62,15 @@ class Constants(NamedTuple):
         errors: Array = np.sqrt(self.covariance.diagonal())
         return errors
 
+    def without_gain(self) -> "Constants":
+        """The likeliest values with which neither mud nor tool gives energy back, and the same errors."""
+        values, covariance = self
+        for at in np.argsort(values[:FIRST_TILT] / self.errors[:FIRST_TILT]):
+            if values[at] < 0:
+                pull = covariance[at] / covariance[at, at]
+                values, covariance = values - pull * values[at], covariance - np.outer(pull, covariance[at])
+        return Constants(np.append(np.maximum(values[:FIRST_TILT], 0), values[FIRST_TILT:]), self.covariance)
+
 
 class WellFit(NamedTuple):
     constants: Constants
@@ -99,10 +109,12 @@ def fit_well(waves: Sequence[Wave], prior: Constants, undisturbed: Array) -> Wel
 
     believed = tuple(not wave.is_tube or is_believed(wave) for wave in waves)
     constants, _ = _fit([wave for wave, keep in zip(waves, believed, strict=True) if keep], prior)
-    return WellFit(constants, believed)
+    return WellFit(constants.without_gain(), believed)
 
 
-def shear_loss(waves: Sequence[Wave], constants: Constants, frames: int) -> tuple[Loss, Array]:
+def shear_loss(
+    waves: Sequence[Wave], constants: Constants, frames: int, has_tool: bool
+) -> tuple[Loss, Array]:
     """Each frame's 1/Q, and the (frames,) bools where it rests mainly on tube waves."""
     bending, tube = (
         _at_frames([wave for wave in waves if wave.is_tube == kind], constants, frames)
@@ -114,7 +126,8 @@ def shear_loss(waves: Sequence[Wave], constants: Constants, frames: int) -> tupl
     total = np.where(weights.sum(axis=0) > LOSS_SPREAD**-2, weights.sum(axis=0), np.nan)
     loss = (weights * np.nan_to_num([bending.loss, tube.loss])).sum(axis=0) / total
     pull = (weights[..., None] * np.array([bending.pull, tube.pull])).sum(axis=0) / total[:, None]
-    bias = np.sqrt(((pull @ constants.covariance) * pull).sum(axis=1) + (_PARTITION_ERROR * loss) ** 2)
+    relative = _WITH_TOOL if has_tool else _PARTITION_ERROR
+    bias = np.sqrt(((pull @ constants.covariance) * pull).sum(axis=1) + (relative * loss) ** 2)
     return Loss(loss, total**-0.5, bias, pull[:, FIRST_TILT:].sum(axis=1)), weights[0] < LOSS_SPREAD**-2
 
 

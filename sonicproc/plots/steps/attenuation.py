@@ -25,7 +25,7 @@ def attenuation_groups(result: StepResult) -> list[Group]:
         f"{result.label}: the rock's Q",
         line_track("Quality factor", 2.0, qs, _Q),
         *(line_track(f"{line.name[1]} loss", 1.6, [line], scale) for line in losses),
-        flag_track(qs),
+        flag_track(losses or qs),
         *(_by_frequency(result, source) for source in SOURCES),
     )
     gains = {firing.name: result.recorded(f"gains_{firing.name}") for firing in result.log.well.firings}

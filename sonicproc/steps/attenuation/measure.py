@@ -14,6 +14,7 @@ from sonicproc.methods.attenuation.disturbance import (
 )
 from sonicproc.methods.attenuation.gains import receiver_sets
 from sonicproc.methods.attenuation.rating import Quality, rated
+from sonicproc.methods.attenuation.setting import has_tool
 from sonicproc.methods.attenuation.shear import Constants, WellFit, fit_well, set_up, shear_loss
 from sonicproc.methods.picking.path import Path
 from sonicproc.methods.picking.picks import Flag
@@ -51,7 +52,9 @@ def measure_well(
     length = path.geometry.aperture if parameters.average is None else parameters.average
     steel = rock.picked.steel
     cased = rock.hole.is_cased | steel.pipe.suspect
-    loss, tube_only = shear_loss(list(compress(waves, fit.believed)), fit.constants, frames)
+    loss, tube_only = shear_loss(
+        list(compress(waves, fit.believed)), fit.constants, frames, has_tool(rock.hole)
+    )
     flags = rock.shear.flags | _flags(list(compress(measured, fit.believed)), cased, loss.value)
     flags |= np.where(tube_only & np.isfinite(loss.value), int(Flag.TUBE_WAVE_ONLY), 0)
     results = {"QS": rated(loss, flags, disturbed, rock.shear.slowness, well.depth, length)}

@@ -25,7 +25,7 @@ def wave(is_tube, more=0.0, noise=0.01):
 def fitted(waves, mud_q=None):
     fit = fit_well(waves, Constants.prior(mud_q, False, [0.03]), EVERY)
     believed = [each for each, keep in zip(waves, fit.believed, strict=True) if keep]
-    return fit, *shear_loss(believed, fit.constants, FRAMES)
+    return fit, *shear_loss(believed, fit.constants, FRAMES, False)
 
 
 def test_mud_and_tilt_are_found_and_the_errors_hold():
@@ -37,6 +37,11 @@ def test_mud_and_tilt_are_found_and_the_errors_hold():
 
 def test_a_stated_mud_is_kept():
     assert fitted([wave(False)], mud_q=50)[0].constants.values[0] == pytest.approx(1 / 50, abs=1e-4)
+
+
+def test_the_mud_gives_no_energy_back():
+    found = Constants(np.array([-0.01, 0.02, 0.03]), np.array([[1, 0, -1], [0, 1, 0], [-1, 0, 2]]) * 1e-4)
+    assert found.without_gain().values == pytest.approx([0, 0.02, 0.02])
 
 
 def test_a_tube_wave_that_loses_too_much_everywhere_is_left_out():
