@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from sonicproc.methods.dispersion.analysis import Band, Dispersion, Frames
     from sonicproc.methods.dispersion.eprt import EprtOptions
     from sonicproc.methods.dispersion.group_map import GroupMap
+    from sonicproc.methods.dispersion.setting import Setting
     from sonicproc.methods.dispersion.tracks import Tracks
     from sonicproc.steps.dispersion.well import Saver
 
@@ -53,13 +54,15 @@ class EprtParameters(DispersionParameters):
     )
 
 
-def frame_dispersion(block: Block, source: Source, parameters: EprtParameters | None = None) -> "Dispersion":
+def frame_dispersion(
+    block: Block, source: Source, parameters: EprtParameters | None = None, setting: "Setting | None" = None
+) -> "Dispersion":
     """The labelled modes of a conditioned block. `.points(frame)` gives one frame's, ready to plot."""
     from sonicproc.steps.dispersion.analysis import analyse
 
     parameters = parameters or EprtParameters()
     _check(parameters, block_firing(parameters, block, source))
-    return analyse(partial(_tracks, parameters), block, source, parameters)
+    return analyse(partial(_tracks, parameters), block, source, parameters, None, setting)
 
 
 def frame_map(found: "Dispersion", band: "Band", parameters: EprtParameters) -> tuple["GroupMap", Array]:

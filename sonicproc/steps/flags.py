@@ -206,6 +206,10 @@ _PARTICULAR: dict[tuple[str | tuple[str, ...], int], dict[str, str]] = {
         "remedy": "Try a longer --average, and state the hole, the mud and --mud-q if they were assumed.",
     },
     (("QP", "QS"), Flag.CASING): {"reason": "casing and cement take from the wave, or steel rings in it"},
+    (("DISP", "ATTN"), Flag.DOUBTFUL_WAVE): {
+        "reason": "the rock is not known, so the mode may be the tool's or the pipe's own",
+        "remedy": "Look at a frame with 'sonicproc plot --depth', or give DTCO and DTSM with --logs.",
+    },
     ("DTIFS", Flag.NOT_FOUND): {"remedy": "Check the --wave, or place the window with --window-start."},
     ("DTIFS", Flag.UNCERTAIN): {
         "reason": "the error is large, or the window holds more than one wave",

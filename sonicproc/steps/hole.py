@@ -69,11 +69,11 @@ class HoleParameters(CasingParameters):
             raise ValueError("a collar's bore needs its outer diameter; give --collar-diameter too")
         if bool(self.tool_stiffness) != bool(self.tool_density):
             raise ValueError("a rod needs both --tool-stiffness and --tool-density; give both, or neither")
-        _stated_tool(self)
+        stated_tool(self)
         return self
 
 
-def _stated_tool(parameters: Parameters) -> Tool | None:
+def stated_tool(parameters: Parameters) -> Tool | None:
     if collar := getattr(parameters, "collar_diameter", None):
         return Tool.collar(collar, getattr(parameters, "collar_bore", None) or USUAL_COLLAR_BORE * collar)
     diameter = getattr(parameters, "tool_diameter", None)
@@ -92,7 +92,7 @@ def well_hole(parameters: Parameters, context: Context) -> Hole:
     density = side_logs.physical_curve(context, side_logs.DENSITY_NAMES, limits.ROCK_DENSITY)
     hole = Hole(known("diameter"), known("mud_slowness"), known("mud_density"), density)
     hole = with_casing(
-        replace(hole, tool=_stated_tool(parameters) or header_tool(context)), parameters, context
+        replace(hole, tool=stated_tool(parameters) or header_tool(context)), parameters, context
     )
     _check_tool(hole)
     estimates: dict[str, Estimate] = context.shared("hole", lambda: _from_header(context))

@@ -16,6 +16,7 @@ from sonicproc.steps.dispersion.parameters import DispersionParameters, block_fi
 
 if TYPE_CHECKING:
     from sonicproc.methods.dispersion.analysis import Band, Dispersion, Frames
+    from sonicproc.methods.dispersion.setting import Setting
 
 OUTPUTS = (*COMMON, Output("phase", "rad", "spectral phase at the first receiver"))
 
@@ -45,13 +46,15 @@ class PronyParameters(DispersionParameters):
     )
 
 
-def frame_dispersion(block: Block, source: Source, parameters: PronyParameters | None = None) -> "Dispersion":
+def frame_dispersion(
+    block: Block, source: Source, parameters: PronyParameters | None = None, setting: "Setting | None" = None
+) -> "Dispersion":
     """The labelled modes of a conditioned block. `.points(frame)` gives one frame's, ready to plot."""
     from sonicproc.steps.dispersion.analysis import analyse
 
     parameters = parameters or PronyParameters()
     _check(parameters, block_firing(parameters, block, source))
-    return analyse(partial(_tracks, parameters), block, source, parameters)
+    return analyse(partial(_tracks, parameters), block, source, parameters, None, setting)
 
 
 def _tracks(parameters: PronyParameters, frames: "Frames", band: "Band") -> tuple[Array, Tracks]:

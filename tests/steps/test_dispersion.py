@@ -8,6 +8,7 @@ import pytest
 from pydantic import ValidationError
 
 from sonicproc import process
+from sonicproc.borehole.layers import Tool
 from sonicproc.borehole.medium import Medium
 from sonicproc.borehole.modes.solver import dispersion
 from sonicproc.borehole.synthetic.wavenumber import waveforms
@@ -191,6 +192,29 @@ def test_stoneley_and_pseudo_rayleigh_together_match_the_mode_solver():
         np.testing.assert_allclose(measured, dispersion(mode, at, rock, 8000).phase_slowness, rtol=0.01)
 
 
+@both
+def test_a_quadrupole_on_a_collar_is_named_and_the_collars_own_wave_is_not(step):
+    collar, nodes = Tool.collar(0.172, 0.054), np.arange(1500.0, 7001, 500)
+    rock = Medium(110 * US_PER_FT, 240 * US_PER_FT, 2500, 205 * US_PER_FT, 1150, 0.216, tool=collar)
+    curve = np.polyfit(nodes, np.fmax(dispersion("quadrupole", nodes, rock).phase_slowness, rock.shear), 3)
+
+    class Quadrupole(Wave):
+        def phase(self, f):
+            return np.polyval(curve, np.clip(f, 0, 9000))
+
+    wave, at = Quadrupole(), np.arange(2500.0, 5001, 500)
+    frames = noisy(wave.traces() + Wave(60, 110, 6000, q=500, size=0.3).traces(), 70)
+    given = {"collar_diameter": "0.172m", "collar_bore": "0.054m", "hole_diameter": "0.216m"}
+    found = analysed(step, frames, source="quadrupole", at=at, **given)
+    assert set(found.points()) == {"quadrupole", "other"}
+    np.testing.assert_allclose(values(found, "slowness", at), wave.phase(at), rtol=0.005)
+
+
+def test_frames_without_a_well_cannot_be_cased():
+    with pytest.raises(UsageError, match="needs a well"):
+        analysed(prony, noisy(WAVE.traces(), 70), casing_diameter="7in")
+
+
 @pytest.mark.parametrize("reference", [1, 4, 7])
 def test_eprt_on_an_uneven_array_with_any_reference(reference):
     found = analysed(eprt, noisy(WAVE.traces(UNEVEN), 70), UNEVEN, reference=reference)
@@ -309,6 +333,7 @@ def test_frequencies_without_the_wave_get_a_warning(well):
         ([{"prony": {"window": "20ms:30ms"}}], "misses the record"),
         ([{"eprt": {"reference": 9}}], "no receiver 9"),
         ([{"eprt": {"firing": "dipole", "mode": "stoneley"}}], "does not excite"),
+        ([{"prony": {"mode": "quadrupole"}}], "no quadrupole firing"),
         (["prony", "eprt"], "suffix"),
     ],
 )

@@ -9,7 +9,9 @@ import numpy as np
 from sonicproc.borehole.relations import USUAL_MUD
 from sonicproc.methods.conditioning.spectrum import dominant_frequency
 from sonicproc.methods.dispersion.energy import Window, energy_band, find_window
-from sonicproc.methods.dispersion.labels import Setting, label_modes, mode_names
+from sonicproc.methods.dispersion.labels import in_doubt, label_modes
+from sonicproc.methods.dispersion.names import MAIN_MODES, MODES
+from sonicproc.methods.dispersion.setting import Setting
 from sonicproc.methods.dispersion.tracks import (
     LEAST_RECEIVERS,
     Tracks,
@@ -75,6 +77,8 @@ class Dispersion:
     modes: tuple[str, ...]
     tracks: Tracks
     frames: Frames
+    doubtful: Array
+    """(frames,) bools: the first of the modes may be a tool's or a pipe's own."""
 
     @property
     def has_signal(self) -> Array:
@@ -118,14 +122,13 @@ def find_modes(
 
     analysed = Frames(waveforms, live, block.geometry, source, window)
     frames, tracks = method(analysed, band)
-    dipole, mud = source == "dipole", np.nan_to_num(setting.mud, nan=USUAL_MUD)
+    flexes, mud = MAIN_MODES[source] != "stoneley", np.nan_to_num(setting.mud, nan=USUAL_MUD)
     tracks = beyond_chance(tracks, places[frames])
-    tracks = unwrap_aliases(tracks, spacing[frames], limits, mud[frames], dipole, block.geometry.centre)
+    tracks = unwrap_aliases(tracks, spacing[frames], limits, mud[frames], flexes, block.geometry.centre)
     tracks = within_record(tracks, block.geometry, waveforms.shape[2], margin=0.5 / band.dominant)
     tracks = within_band(tracks, frames, dynamic_range, most_error)
-    return Dispersion(
-        mode_names(dipole), label_modes(tracks, frames, dipole, setting, block.geometry), analysed
-    )
+    named = label_modes(tracks, frames, source, setting, block.geometry)
+    return Dispersion(MODES[source], named, analysed, in_doubt(named, source, setting))
 
 
 def _round_step(rough: float) -> float:

@@ -140,7 +140,7 @@ def trend(tracks: Tracks, use: Array) -> tuple[Array, Array, Array, Array]:
 
 
 def unwrap_aliases(
-    tracks: Tracks, spacing: Array, limits: tuple[float, float], mud: Array, dipole: bool, offset: float
+    tracks: Tracks, spacing: Array, limits: tuple[float, float], mud: Array, flexes: bool, offset: float
 ) -> Tracks:
     """Add to each track the multiple of 2 pi / spacing that makes it a possible mode, or else drop it.
 
@@ -148,7 +148,7 @@ def unwrap_aliases(
     `limits` (s/m) that the group slowness allows, over the whole track and over its lowest third, and that
     the arrival time at `offset` (m) allows. It may be slower than the mud only if it hardly disperses.
     A track is dropped if its slope is too uncertain to choose. `spacing` (m, 0 for no aliasing) and `mud`
-    (s/m) have one value a track.
+    (s/m) have one value a track. A source that `flexes` the hole is a dipole or a quadrupole.
     """
     present = tracks.present
     lowest = present & (present.cumsum(axis=1) <= np.maximum(present.sum(axis=1, keepdims=True) / 3, 3))
@@ -162,7 +162,7 @@ def unwrap_aliases(
     doubtful = phase + turns * period / middle > MOST_PHASE_OVER_GROUP * group - _CLEAR_SIGMAS * error
     middle, phase = trends[0][:2]
     turns[doubtful & (phase + (turns - 1) * period / middle > limits[0])] = np.nan
-    most = MOST_SLOW_FLEXURAL_DISPERSION if dipole else MOST_STONELEY_DISPERSION
+    most = MOST_SLOW_FLEXURAL_DISPERSION if flexes else MOST_STONELEY_DISPERSION
     for middle, phase, group, error in trends:
         slowness = phase + turns * period / middle
         too_dispersive = (slowness > mud) & (group - _SIGMAS * error > most * slowness)

@@ -14,7 +14,7 @@ from sonicproc.plots.canvas import COHERENCE_MAP, GREY, INK, KILO, MILLI, ORANGE
 from sonicproc.plots.frame.families import raw_panel
 from sonicproc.plots.frame.fit import Fit
 from sonicproc.plots.frame.gather import Pick, View
-from sonicproc.plots.frame.modes import Modes
+from sonicproc.plots.frame.modes import UNNAMED, Modes
 from sonicproc.plots.results import compressed
 from sonicproc.plots.steps.stc import COLOURS
 from sonicproc.plots.tracks import PAST_LAST_ARRIVAL
@@ -24,8 +24,12 @@ _SHOWN_DB = 35  # the spectrum is drawn a little past the last frequency that is
 _AROUND_PICKS = (0.55, 1.7)  # times the least and greatest pick: room for a guided wave's dispersion
 _ROOM_FOR_LABEL = 0.9  # of the slowness axis
 _TRACE_HEIGHT = 0.62  # of the distance between traces
-_MARKS = {"Prony": {"marker": "o", "mfc": "none", "color": SKY}, "EPRT": {"marker": "+", "color": ORANGE}}
-_MODE_NAMES = {"stoneley": "Stoneley", "pseudo_rayleigh": "pseudo-Rayleigh"}
+_MARKS = {
+    "Prony": {"marker": "o", "mfc": "none", "color": SKY},
+    "EPRT": {"marker": "+", "color": ORANGE},
+    UNNAMED: {"marker": "x", "color": GREY},
+}
+_MODE_NAMES = {"stoneley": "Stoneley", "pseudo_rayleigh": "pseudo-Rayleigh", "leaky_p": "leaky P"}
 
 
 @dataclass(frozen=True)

@@ -7,16 +7,23 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from sonicproc.borehole.relations import FASTEST_P
 from sonicproc.errors import UsageError
+from sonicproc.methods.dispersion.names import MAIN_MODES, MODES
 from sonicproc.methods.dispersion.tracks import LEAST_RECEIVERS
 from sonicproc.model import Block, Firing, Source, Well
 from sonicproc.parameters import Frequency, Quantity, Range, Several, Slowness
 from sonicproc.steps.base import STANDARD_CONDITIONING, StepParameters
-from sonicproc.steps.hole import Diameter, MudSlowness
+from sonicproc.steps.hole import HoleParameters
 from sonicproc.units import US_PER_FT
 
 MOST_FREQUENCIES = 1000  # each is five or six curves; more is a slip in a range
 ModeName = Literal[
-    "stoneley", "flexural", "pseudo_rayleigh_1", "pseudo_rayleigh_2", "pseudo_rayleigh_3", "leaky_p"
+    "stoneley",
+    "flexural",
+    "quadrupole",
+    "pseudo_rayleigh_1",
+    "pseudo_rayleigh_2",
+    "pseudo_rayleigh_3",
+    "leaky_p",
 ]
 
 
@@ -53,18 +60,18 @@ def _whole_hertz(frequencies: tuple[float, ...]) -> tuple[float, ...]:
 Frequencies = Annotated[Several[Frequency], BeforeValidator(_expand_ranges), AfterValidator(_whole_hertz)]
 
 
-class DispersionParameters(StepParameters):
+class DispersionParameters(HoleParameters, StepParameters):
     """What both dispersion steps take."""
 
     firing: str | None = Field(
-        None, description="Firing or kind of source [dipole, else Stoneley, else monopole]."
+        None, description="Firing or kind of source [dipole, else quadrupole, Stoneley or monopole]."
     )
     frequencies: Frequencies = Field(
         (),
         description="Where to write curves, as in 2000,3000 or 500:8000:100 [a few across the band].",
     )
     mode: ModeName | None = Field(
-        None, description="The mode that the curves follow [flexural for a dipole, else stoneley]."
+        None, description="The mode that the curves follow [flexural, quadrupole or stoneley, by the source]."
     )
     slowness: Range[Slowness] = Field(
         (FASTEST_P, 900 * US_PER_FT),
@@ -80,15 +87,9 @@ class DispersionParameters(StepParameters):
     max_error: float = Field(
         3, gt=0, description="Largest one-sigma error of phase slowness to report, in percent."
     )
-    mud_slowness: MudSlowness | None = Field(
-        None, description="Slowness of the mud, used to name modes [the DTMUD curve]."
-    )
-    hole_diameter: Diameter | None = Field(
-        None, description="Diameter of the hole, used to name modes [the CALI curve, else the bit size]."
-    )
 
     def mode_for(self, firing: Firing) -> str:
-        return self.mode or ("flexural" if firing.source == "dipole" else "stoneley")
+        return self.mode or MAIN_MODES[firing.source]
 
 
 def conditioning(source: Source) -> tuple[str, ...]:
@@ -99,15 +100,10 @@ def conditioning(source: Source) -> tuple[str, ...]:
 def choose_firing(parameters: DispersionParameters, well: Well) -> Firing:
     """Raises UsageError if the firing cannot give what is asked of it."""
     mode = parameters.mode or "leaky_p"
-    firing = well.firing(
-        parameters.firing,
-        ("dipole", "stoneley", "monopole")
-        if mode in ("flexural", "leaky_p")
-        else ("stoneley", "monopole")
-        if mode == "stoneley"
-        else ("monopole", "stoneley"),
-    )
-    return _suitable(parameters, firing)
+    sources = [source for source, modes in MODES.items() if mode in modes]
+    # A Stoneley firing lies below the cut-offs of the pseudo-Rayleigh waves.
+    preferred = sources[::-1] if mode.startswith("pseudo_rayleigh") else sources
+    return _suitable(parameters, well.firing(parameters.firing, tuple(preferred)))
 
 
 def block_firing(parameters: DispersionParameters, block: Block, source: Source) -> Firing:
@@ -119,7 +115,7 @@ def block_firing(parameters: DispersionParameters, block: Block, source: Source)
 
 def _suitable(parameters: DispersionParameters, firing: Firing) -> Firing:
     mode = parameters.mode_for(firing)
-    if mode != "leaky_p" and (mode == "flexural") != (firing.source == "dipole"):
+    if mode not in MODES[firing.source]:
         raise UsageError(
             f"firing '{firing.name}' has a {firing.source} source, which does not excite the {mode} mode. "
             "Choose another --firing or --mode, or state the kind of source with --source."

@@ -5,10 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from sonicproc.borehole import limits
-from sonicproc.borehole.relations import USUAL_MUD
 from sonicproc.methods.dispersion.analysis import Band, Dispersion, Method, default_frequencies
-from sonicproc.methods.dispersion.labels import Setting, mode_names
+from sonicproc.methods.dispersion.names import MODES
 from sonicproc.methods.dispersion.tracks import projection, projection_axis
 from sonicproc.methods.picking.picks import Flag
 from sonicproc.model import Array, Block, Curve, Firing
@@ -16,9 +14,8 @@ from sonicproc.steps.base import Axis, Context, Measurements
 from sonicproc.steps.dispersion.analysis import analyse
 from sonicproc.steps.dispersion.output import AMPLITUDE_QC, QC, Output, frequency_curves
 from sonicproc.steps.dispersion.parameters import DispersionParameters, choose_firing, conditioning
+from sonicproc.steps.dispersion.setting import well_setting
 from sonicproc.steps.gains import receiver_gains
-from sonicproc.steps.hole import shown, well_hole
-from sonicproc.steps.side_logs import physical_curve
 from sonicproc.units import US_PER_FT
 
 Saver = Callable[[Array, Dispersion], None]
@@ -33,7 +30,7 @@ def run_well(
     own_arrays: Callable[[Context, Firing, Band], Saver] | None = None,
 ) -> list[Curve]:
     firing = choose_firing(parameters, context.well)
-    mode, setting = parameters.mode_for(firing), _setting(parameters, firing, context)
+    mode, setting = parameters.mode_for(firing), well_setting(parameters, firing, context)
     sample, wanted = context.sample(firing, conditioning(firing.source)), parameters.frequencies
     if not wanted:
         survey = analyse(method, sample, firing.source, parameters, None, setting.at(sample.rows))
@@ -46,7 +43,7 @@ def run_well(
     context.record("mode", mode, "Mode that the curves follow")
     context.record("band", f"{band.low:.0f}Hz to {band.high:.0f}Hz", "Where the firing has energy")
     written = [output for output in outputs if output.curve]
-    columns, place = np.searchsorted(band.grid, wanted), mode_names(firing.source == "dipole").index(mode)
+    columns, place = np.searchsorted(band.grid, wanted), MODES[firing.source].index(mode)
     makers = (partial(_array_saver, outputs, parameters), own_arrays) if context.wants_arrays else ()
     savers = [make(context, firing, band) for make in makers if make]
 
@@ -57,7 +54,7 @@ def run_well(
         for save in savers:
             save(block.rows, found)
         values = {output.field: getattr(found.tracks, output.field)[:, place, columns] for output in written}
-        return values | {QC: _flags(block, found.has_signal, found.tracks.present[:, place])}
+        return values | {QC: _flags(block, found, place)}
 
     measured = context.map_blocks(measure, firing, conditioning=conditioning(firing.source))
     if np.isnan(measured["slowness"]).all():
@@ -77,27 +74,10 @@ def run_well(
     return curves
 
 
-def _setting(parameters: DispersionParameters, firing: Firing, context: Context) -> Setting:
-    hole = well_hole(parameters, context)
-    mud, diameter = (
-        hole.filled(name) if hole.is_known(name) else getattr(hole, name)
-        for name in ("mud_slowness", "diameter")
-    )
-    if firing.source != "dipole" and np.isnan(mud).all():
-        usual = shown("mud_slowness", USUAL_MUD)
-        context.assume(f"the mud's slowness is not known, so modes are named as if it were near {usual}")
-    compressional = physical_curve(context, ("DTCO",), limits.COMPRESSIONAL_SLOWNESS)
-    # DTSM is what a flexural curve is there to check, so it has no say in which curve that is.
-    shear = physical_curve(context, () if firing.source == "dipole" else ("DTSM",), limits.SHEAR_SLOWNESS)
-    if firing.source == "dipole" and np.isnan(diameter).all() and np.isnan(compressional).all():
-        context.assume(
-            "there is no hole diameter and no DTCO, so the slowest dipole mode is taken to be flexural"
-        )
-    return Setting(mud, diameter, compressional, shear)
-
-
-def _flags(block: Block, has_signal: Array, present: Array) -> Array:
-    flags = np.where(has_signal, 0, Flag.LOW_SIGNAL) | np.where(present.any(axis=1), 0, Flag.NOT_FOUND)
+def _flags(block: Block, found: Dispersion, place: int) -> Array:
+    flags = np.where(found.has_signal, 0, Flag.LOW_SIGNAL)
+    flags |= np.where(found.tracks.present[:, place].any(axis=1), 0, Flag.NOT_FOUND)
+    flags |= np.where(found.doubtful & (place == 0), Flag.DOUBTFUL_WAVE, 0)
     if block.clipped is not None:
         flags |= np.where((block.clipped.any(axis=2) & block.live).any(axis=1), Flag.CLIPPED, 0)
     return np.asarray(flags)
@@ -115,7 +95,7 @@ def _array_saver(
                 f"{mode}_{output.field}", output.unit, f"{mode} {output.description}".rstrip(","), frequency
             ),
         )
-        for place, mode in enumerate(mode_names(firing.source == "dipole"))
+        for place, mode in enumerate(MODES[firing.source])
         for output in outputs
     ]
     axis = projection_axis(*parameters.slowness)
