@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonicproc.borehole.relations import CEMENTED_STEEL, LEAST_VPVS, USUAL_MUD
+from sonicproc.borehole.relations import CEMENTED_STEEL, FASTEST_MUD, LEAST_VPVS, USUAL_MUD
 from sonicproc.methods.dispersion.modelled import FITS
 from sonicproc.methods.dispersion.tracks import MOST_STONELEY_DISPERSION
 
@@ -39,7 +39,9 @@ class Track(NamedTuple):
         """The typical radial wavenumber in the mud, times the radius. A wall that yields only lowers it."""
         points = zip(self.frequencies, self.slowness, strict=True)
         return (
-            math.pi * diameter * median(at * max(mud**2 - slowness**2, 0) ** 0.5 for at, slowness in points)
+            math.pi
+            * diameter
+            * median(at * math.sqrt(max(mud**2 - slowness**2, 0)) for at, slowness in points)
         )
 
     def near(self, frequency: float) -> float:
