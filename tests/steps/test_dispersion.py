@@ -11,6 +11,7 @@ from sonicproc import process
 from sonicproc.borehole.layers import Tool
 from sonicproc.borehole.medium import Medium
 from sonicproc.borehole.modes.solver import dispersion
+from sonicproc.borehole.modes.tables.empty import empty_hole
 from sonicproc.borehole.synthetic.wavenumber import waveforms
 from sonicproc.errors import UsageError
 from sonicproc.methods.picking.picks import Flag
@@ -20,7 +21,7 @@ from sonicproc.steps.dispersion.analysis import Band, analyse
 from sonicproc.units import DB_PER_NEPER, US_PER_FT
 from tests.methods.dispersion import literal
 from tests.methods.dispersion.waves import TOOL, Chirp, Wave, noisy
-from tests.support import write_well
+from tests.support import ARRAY, plane_wave, write_well
 
 WAVE = Wave()
 BAND = np.arange(1500.0, 4501, 500)
@@ -311,6 +312,20 @@ def test_the_saved_map_peaks_at_the_group_slowness(well, tmp_path):
     assert slowness[panels[0, arrival].argmax()] * US_PER_FT == pytest.approx(WAVE.group(2500), rel=0.04)
     np.testing.assert_array_equal(section[0], panels[0, arrival])
     assert np.isnan(panels[1:3]).all() and np.isnan(panels[0, -1]).all()
+
+
+def test_with_a_sonde_stated_the_picker_tells_its_wave_from_the_stoneley_wave_of_slow_rock(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr("sonicproc.borehole.modes.curves.curve_model", lambda mode, *_: empty_hole(mode))
+    heads = 0.3 * plane_wave(70 * US_PER_FT, 10e3) + plane_wave(120 * US_PER_FT, 9e3)
+    frames = [noisy(heads + plane_wave(slowness * US_PER_FT, 2e3), 55, 4) for slowness in (215, 310)]
+    path = write_well(tmp_path / "well.h5", {"monopole": (np.concatenate(frames), ARRAY)})
+    given = {"frequencies": [2000], "mud_slowness": "200us/ft"}
+    bare, sonde = (process(path, [{"prony": given | more}]) for more in ({}, {"tool_diameter": "3.6in"}))
+    np.testing.assert_allclose(bare["DTPH_2000"], np.repeat([215, 310], 4), rtol=0.01)
+    np.testing.assert_allclose(sonde["DTPH_2000"], np.repeat([215, np.nan], 4), rtol=0.01)
+    assert sonde["DISP_QC"].tolist() == [0] * 4 + [Flag.NOT_FOUND] * 4
 
 
 def test_frequencies_without_the_wave_get_a_warning(well):
