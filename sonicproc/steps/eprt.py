@@ -95,7 +95,7 @@ def _tracks(parameters: EprtParameters, frames: "Frames", band: "Band") -> tuple
     from sonicproc.methods.dispersion.eprt import eprt_tracks
 
     options = _options(parameters, frames.source, band)
-    return eprt_tracks(frames.waveforms, frames.live, frames.geometry, band.grid, options)
+    return eprt_tracks(frames.waveforms, frames.live, frames.geometry, band.grid, options, frames.window.end)
 
 
 def _map_axes(

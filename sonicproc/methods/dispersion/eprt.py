@@ -8,13 +8,14 @@ from sonicproc.methods.dispersion.bias import Correction, Estimates, Moments, co
 from sonicproc.methods.dispersion.morlet import SAMPLES_PER_SPREAD, Scalogram, morlet_transform
 from sonicproc.methods.dispersion.radon import Gather
 from sonicproc.methods.dispersion.ridges import Ridges, follow_ridges
-from sonicproc.methods.dispersion.tracks import Tracks
+from sonicproc.methods.dispersion.tracks import Tracks, joined
 from sonicproc.model import Array, Geometry
 
 # A Stoneley wave hardly disperses, so a broad wavelet averages noise at no cost. Other modes bend sharply.
 BROAD_WAVELET, NARROW_WAVELET = 5.0, 10.0
 BEYOND_RANGE = 15  # dB that a march goes past the dynamic range: a scale's centroid lags its centre
 _FRAMES_AT_ONCE = 32  # the transform is some ten times the size of the waveforms
+_PAST_END = 1.4  # times the signal's end at the array's middle: its tail has then left the far receiver
 _MOST_SHIFT = 2.5  # bandwidths from a wavelet's centre to the centroid; farther, it sees only leakage
 
 
@@ -41,16 +42,42 @@ class EprtOptions:
 
 
 def eprt_tracks(
-    waveforms: Array, live: Array, geometry: Geometry, frequencies: Array, options: EprtOptions
+    waveforms: Array,
+    live: Array,
+    geometry: Geometry,
+    frequencies: Array,
+    options: EprtOptions,
+    ends: Array | None = None,
 ) -> tuple[Array, Tracks]:
     """The frame of each track in (frames, receivers, samples), and the tracks at `frequencies` (Hz).
 
     Each frame has no `live` receiver or at least three, and other traces are zero. Amplitudes are the
-    root mean square over the array. Aliases are still to be chosen.
+    root mean square over the array. Aliases are still to be chosen. `ends` are the (frames,) times (s) after
+    which there is only noise.
     """
     scaled, size = unit_frames(waveforms)
+    samples = waveforms.shape[2]
+    # Fast rock leaves most of a dipole's record empty. One shorter length lets frames still go together.
+    needed = (
+        samples
+        if ends is None
+        else _PAST_END * (np.nan_to_num(ends) - geometry.start_time) / geometry.sample_interval
+    )
+    lengths = np.broadcast_to(np.where(needed < samples // 2, samples // 2, samples), len(waveforms))
+    parts = []
+    for length in np.unique(lengths):
+        rows = np.flatnonzero(lengths == length)
+        own, tracks = _whole_tracks(scaled[rows, :, :length], live[rows], geometry, frequencies, options)
+        parts.append((rows[own], tracks))
+    frames, tracks = joined(parts)
+    return frames, replace(tracks, amplitude=tracks.amplitude * size[frames, None])
+
+
+def _whole_tracks(
+    scaled: Array, live: Array, geometry: Geometry, frequencies: Array, options: EprtOptions
+) -> tuple[Array, Tracks]:
     gather, parts = options.gather(geometry), []
-    for start in range(0, len(waveforms), _FRAMES_AT_ONCE):
+    for start in range(0, len(scaled), _FRAMES_AT_ONCE):
         part = slice(start, start + _FRAMES_AT_ONCE)
         scalogram = morlet_transform(scaled[part], geometry.sample_interval, options.centres, options.omega0)
         found = follow_ridges(
@@ -60,10 +87,8 @@ def eprt_tracks(
     ridges = Ridges(
         *(np.concatenate([getattr(each, item.name) for each in parts]) for item in fields(Ridges))
     )
-    ridge, at, values = _along_scales(ridges, scalogram, live, geometry, options)
-    ridge, tracks = _resampled(ridge, at, values, frequencies)
-    frames = ridge // options.modes
-    return frames, replace(tracks, amplitude=tracks.amplitude * size[frames, None])
+    ridge, tracks = _resampled(*_along_scales(ridges, scalogram, live, geometry, options), frequencies)
+    return ridge // options.modes, tracks
 
 
 def unit_frames(waveforms: Array) -> tuple[Array, Array]:

@@ -70,11 +70,11 @@ def morlet_transform(waveforms: Array, interval: float, centres: Array, omega0: 
     fine = spectra(waveforms, 0, 1, filters.frequencies * interval)
     spectrum = np.concatenate([fft.rfft(waveforms, filters.length), fine], axis=2).reshape(traces, -1)
     series = np.empty(traces * len(filters.bins), np.complex64)
-    _to_baseband(spectrum, filters.bins, filters.gains, filters.firsts, filters.counts, series)
-    end = 0
-    for count, scales in zip(*np.unique(filters.counts, return_counts=True), strict=True):
-        start, end = end, end + traces * count * scales
-        slab = series[start:end].reshape(-1, count)
+    for count in np.unique(filters.counts).tolist():
+        firsts = filters.firsts[filters.counts == count]
+        own = slice(firsts.min(), firsts.max() + count)
+        slab = series[traces * own.start : traces * own.stop].reshape(-1, count)
+        _to_baseband(spectrum, filters.bins[own], filters.gains[own], slab)
         if not np.may_share_memory(done := fft.ifft(slab, overwrite_x=True), slab):
             slab[:] = done
     starts = traces * filters.firsts + receivers * np.outer(np.arange(frames), filters.counts)
@@ -109,13 +109,11 @@ def _filters(samples: int, interval: float, centres: tuple[float, ...], omega0: 
 
 
 @kernel
-def _to_baseband(
-    spectrum: Array, bins: Array, gains: Array, firsts: Array, counts: Array, series: Array
-) -> None:
-    for scale in range(len(firsts)):
-        first, count = index(firsts[scale]), index(counts[scale])
-        for trace in range(index(len(spectrum))):
-            start = first * index(len(spectrum)) + trace * count
+def _to_baseband(spectrum: Array, bins: Array, gains: Array, slab: Array) -> None:
+    """Fill (scales * traces, count) from the (traces, bins) `spectrum`, for scales of `count` samples."""
+    traces, count = index(len(spectrum)), index(slab.shape[1])
+    for scale in range(index(len(slab)) // traces):
+        for trace in range(traces):
             for n in range(count):
-                value, gain = spectrum[trace, index(bins[first + n])], gains[first + n]
-                series[start + n] = complex(gain * value.real, gain * value.imag)
+                at = scale * count + n
+                slab[scale * traces + trace, n] = spectrum[trace, index(bins[at])] * gains[at]

@@ -96,14 +96,27 @@ def _reconcile(forward: Array, backward: Array, confirmed: Array) -> None:
 
 def _eigenvalues(matrices: Array) -> Array:
     """Kept off zero and infinity, where the powers of a spurious pole would swamp the others."""
-    if matrices.shape[1] == 1:
+    # Closed forms spare the call to LAPACK, which costs more than all the rest of a fit.
+    if (order := matrices.shape[1]) == 1:
         values = matrices[:, 0]
-    elif matrices.shape[1] == 2:
-        (a, b), (c, d) = matrices.transpose(1, 2, 0)
-        values = ((a + d) / 2)[:, None] + np.sqrt(((a - d) / 2) ** 2 + b * c)[:, None] * [1, -1]
-    else:
+    elif order > 3:
         values = np.linalg.eigvals(matrices)
+    else:
+        mean = np.einsum("nii->n", matrices)[:, None] / order
+        values = mean + _traceless_eigenvalues(matrices - mean[..., None] * np.eye(order))
     size = np.abs(values)
     out = (size < _SMALLEST_POLE) | (size > _LARGEST_POLE)
     values[out] = np.clip(size[out], _SMALLEST_POLE, _LARGEST_POLE) * np.exp(1j * np.angle(values[out]))
     return np.ascontiguousarray(values)
+
+
+def _traceless_eigenvalues(matrices: Array) -> Array:
+    """The roots of z^2 = h, or by Cardano those of z^3 = h z + tr(A^3) / 3, where h = tr(A^2) / 2."""
+    half = np.einsum("nij,nji->n", matrices, matrices)[:, None] / 2
+    if matrices.shape[1] == 2:
+        return np.asarray(np.sqrt(half) * [1, -1])
+    middle = np.einsum("nij,njk,nki->n", matrices, matrices, matrices)[:, None] / 6
+    root = np.sqrt(middle**2 - half**3 / 27)
+    larger = middle + np.where((middle * root.conj()).real < 0, -root, root)
+    parts = (larger + 1e-300) ** (1 / 3) * np.exp(2j * np.pi / 3 * np.arange(3))
+    return np.asarray(parts + half / (3 * parts))
