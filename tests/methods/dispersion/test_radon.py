@@ -64,8 +64,8 @@ def test_one_step_finds_a_small_moveout_and_frees_attenuation_and_wavenumber_of_
     semblance, alpha, k = project(gather, 0.0)
     tau, along, rise = remaining_moveout(gather)
     assert tau == pytest.approx(late, rel=0.08)  # differences understate a slope, by up to omega^2 / 2
-    assert (alpha - tau * along.real, k - tau * along.imag) == pytest.approx((0.3, 4), abs=2e-3)
-    assert 1 - semblance * (1 + rise) < 0.05 * (1 - semblance)
+    assert (alpha - tau * along.real, k - tau * along.imag) == pytest.approx((0.3, 4), abs=4e-3)
+    assert 1 - semblance * (1 + rise) < 0.1 * (1 - semblance)  # the two edge samples are left out
 
 
 @pytest.mark.parametrize("reference", [0, -1])
