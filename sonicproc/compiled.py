@@ -5,6 +5,7 @@ import logging
 import os
 import shutil
 import stat
+import sys
 import tempfile
 import threading
 import zlib
@@ -32,6 +33,8 @@ _CONFIG_LOCK = threading.Lock()
 _PACKAGE = Path(__file__).parent
 _BESIDE_THE_CODE = _PACKAGE / "__pycache__"
 _KERNEL_FOLDERS = ("methods", "borehole", "io/formats")
+_LONGEST_PATH = 259 if sys.platform == "win32" else 1023
+_LONGEST_INSIDE = 130  # characters that numba adds to the folder's path, for a file that it is writing
 
 index: Any = np.uint64
 """An unsigned index spares numba the check for negatives, which would stop a loop from vectorising."""
@@ -101,29 +104,68 @@ def _processor_stamp() -> str:
 
 
 def _source_stamp() -> str:
-    """Changes with any file of kernels, since numba does not notice when one in another file changes."""
-    files = sorted(path for part in _KERNEL_FOLDERS for path in (_PACKAGE / part).rglob("*.py"))
-    stamps = " ".join(
-        f"{status.st_size}:{status.st_mtime_ns}" for status in map(os.stat, [Path(__file__), *files])
-    )
-    return f"{zlib.crc32(stamps.encode()):08x}"
+    """Changes with any file of kernels, since numba does not notice when one in another file changes.
+
+    It is of their content, because the image of a container does not keep their times exactly.
+    """
+    stamp = zlib.crc32(Path(__file__).read_bytes())
+    for path in sorted(path for part in _KERNEL_FOLDERS for path in (_PACKAGE / part).rglob("*.py")):
+        stamp = zlib.crc32(path.read_bytes(), stamp)
+    return f"{stamp:08x}"
 
 
 @cache
 def cache_folder() -> Path | None:
     """The first place that can hold compiled code safely, or None if there is none."""
     name = f"kernels-{VERSION}-{_source_stamp()}-{_processor_stamp()}"
+    read_only = []
     for parent, trusted in _candidates():
         folder = parent / name
-        with suppress(OSError):
+        if len(str(folder)) + _LONGEST_INSIDE > _LONGEST_PATH:
+            continue
+        try:
             if trusted:
                 folder.mkdir(parents=True, exist_ok=True)
             elif not _make_private(folder):
                 continue
-            with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
-                probe.write(b"is there room?")
-            return folder
+            _probe(folder)
+        except OSError:
+            read_only += [folder] * trusted
+            continue
+        for filled in read_only:
+            with suppress(OSError):
+                _copy_missing(filled, folder)
+        return folder
     return None
+
+
+def _unique(folder: Path) -> Path:
+    """Not from tempfile, which on Windows takes a refusal for a name in use, and tries billions of others."""
+    return folder / f".{os.urandom(4).hex()}"
+
+
+def _probe(folder: Path) -> None:
+    probe = _unique(folder)
+    try:
+        probe.write_bytes(b"is there room?")
+    finally:
+        probe.unlink(missing_ok=True)
+
+
+def _copy_missing(filled: Path, folder: Path) -> None:
+    """Take what was compiled ahead into an install that is now read-only, where numba would not look.
+
+    Each package's folder comes whole or not at all, since an index is only right beside its own code.
+    """
+    for part in filled.iterdir():
+        if part.is_dir() and not (folder / part.name).exists():
+            (copy := _unique(folder)).mkdir()
+            try:
+                for path in part.iterdir():
+                    shutil.copyfile(path, copy / path.name)
+                copy.rename(folder / part.name)
+            finally:
+                shutil.rmtree(copy, ignore_errors=True)
 
 
 def _candidates() -> Iterator[tuple[Path, bool]]:
@@ -133,10 +175,11 @@ def _candidates() -> Iterator[tuple[Path, bool]]:
     # Whoever can write here can change the program itself.
     yield _BESIDE_THE_CODE, True
     with suppress(RuntimeError):
-        caches = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        own = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
+        caches = Path(own or Path.home() / ".cache")
         if caches.is_absolute() and caches.parent.is_dir():
-            yield caches.resolve() / "sonicproc", os.name != "posix"
-    if os.name == "posix":
+            yield caches.resolve() / "sonicproc", not hasattr(os, "geteuid")
+    if hasattr(os, "geteuid"):
         with suppress(OSError):
             yield Path(tempfile.gettempdir()).resolve() / f"sonicproc-{os.geteuid()}", False
 

@@ -151,3 +151,26 @@ def test_every_kernel_is_in_a_folder_whose_changes_renew_the_cache():
     holders = [path.relative_to(package) for path in package.rglob("*.py") if "@kernel" in path.read_text()]
     assert holders
     assert all(path.as_posix().startswith(compiled._KERNEL_FOLDERS) for path in holders)
+
+
+def test_a_place_where_paths_would_be_too_long_is_passed_over(shared_tmp, monkeypatch):
+    private = find_folder()
+    monkeypatch.setattr(compiled, "_LONGEST_PATH", len(str(private)) + compiled._LONGEST_INSIDE)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(shared_tmp / ("deep" * 5)))
+    assert find_folder() == private
+
+
+def test_code_in_a_read_only_install_is_copied_and_not_compiled_again(fresh, tmp_path, monkeypatch):
+    install, home = tmp_path / "install", tmp_path / "home"
+    monkeypatch.setattr(compiled, "cache_folder", find_folder)
+    monkeypatch.setattr(compiled, "_candidates", lambda: [(install, True), (home, True)])
+    fresh()(2)
+
+    def refuse_the_install(folder):
+        if install in folder.parents:
+            raise PermissionError
+
+    monkeypatch.setattr(compiled, "_probe", refuse_the_install)
+    quadrupled = fresh()
+    assert quadrupled(2) == 8 and quadrupled.stats.cache_hits
+    assert home in Path(quadrupled.stats.cache_path).parents

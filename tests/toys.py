@@ -6,12 +6,11 @@ in the environment make the run stop at a chosen point, so that a test can act w
 
 import faulthandler
 import os
-import resource
 import signal
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -71,7 +70,10 @@ def _run_level(parameters, context):
         if context.well.name == "BUG":
             raise ZeroDivisionError("a fault in the step")
         if context.well.name == "CRASH":
-            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+            with suppress(ImportError):
+                import resource
+
+                resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
             faulthandler.disable()
             os.kill(os.getpid(), signal.SIGSEGV)
         level = block.waveforms.max(axis=(1, 2)).astype(float) * parameters.gain + added

@@ -108,7 +108,8 @@ def run(arguments: Sequence[str] | None = None) -> int:
     logger.addHandler(notices)
     logger.setLevel(logging.INFO)
     try:
-        sonicproc.main(arguments, prog_name="sonicproc")
+        # On Windows click would expand every word, even a pattern of curves. We expand the names of files.
+        sonicproc.main(arguments, prog_name="sonicproc", windows_expand_args=False)
     except SystemExit as ended:
         return int(ended.code or 0)
     except SonicError as error:

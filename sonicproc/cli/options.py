@@ -9,7 +9,7 @@ import click
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
-from sonicproc.cli.paths import EMPTY, PATH
+from sonicproc.cli.paths import EMPTY, PATH, expanded
 from sonicproc.engine.fields import default_texts, flag_name, is_model, is_several, placeholder, require_flags
 from sonicproc.errors import UsageError
 from sonicproc.parameters import Parameters, types_in
@@ -45,7 +45,14 @@ _defaults = cache(default_texts)
 
 
 class GroupedCommand(click.Command):
-    """A command whose help has a section for each group of flags."""
+    """A command whose help has a section for each group of flags, and whose files may hold wildcards."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        rest = super().parse_args(ctx, args)
+        for name in (each.name for each in self.params if each.type is PATH and each.nargs < 0):
+            if name and ctx.params.get(name):
+                ctx.params[name] = tuple(match for word in ctx.params[name] for match in expanded(word))
+        return rest
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         groups: dict[str, list[tuple[str, str]]] = {}

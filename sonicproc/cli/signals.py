@@ -17,7 +17,7 @@ class Stopped(BaseException):
 
 
 def stop_on_signals() -> None:
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
         number = getattr(signal, name, None)
         if number and signal.getsignal(number) is not signal.SIG_IGN:  # as nohup leaves it
             signal.signal(number, _unwind)
@@ -26,8 +26,9 @@ def stop_on_signals() -> None:
 def die_of(number: int) -> NoReturn:
     if atomic := sys.modules.get("sonicproc.io.atomic"):
         atomic.discard_unfinished()
-    signal.signal(number, signal.SIG_DFL)
-    signal.raise_signal(number)
+    if sys.platform != "win32":  # where a signal gives status 3, which we use for "partly done"
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
     os._exit(128 + number)  # process 1 of a container survives its own signal
 
 

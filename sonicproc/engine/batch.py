@@ -8,9 +8,10 @@ import time
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import asdict
 
-from sonicproc.engine.isolation import Worker, unexpected
+from sonicproc.engine.isolation import Worker
 from sonicproc.engine.job import Finished, Job, run_job
 from sonicproc.engine.ledger import Ledger, stamps
+from sonicproc.engine.serving import Work, unexpected
 from sonicproc.engine.summary import BatchEntry, Status, WellSummary
 from sonicproc.engine.workers import Progress, no_progress
 from sonicproc.errors import PARTLY_DONE, SonicError
@@ -24,7 +25,7 @@ def run_batch(
 ) -> Generator[BatchEntry, None, None]:
     """Each well's entry as it ends. Wells that another run is busy with are left to the last, and awaited."""
     busy = []
-    with Worker(batch, lambda job: run_and_free(job, jobs, progress)) as worker:
+    with Worker(batch, Work(run_and_free, jobs, progress)) as worker:
         for job in batch:
             if entry := attempt(job, worker.run, force, wait=False):
                 yield entry

@@ -1,9 +1,11 @@
-"""The example chains that are installed with the package."""
+"""The example chains. They are installed inside the package, and stand beside it in a clone."""
 
 from pathlib import Path
 
-_FOLDER = Path(__file__).parent.parent / "configs"
+_PACKAGE = Path(__file__).parent.parent
 
 
 def examples() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(_FOLDER.glob("*.yaml"))}
+    installed = _PACKAGE / "configs"
+    folder = installed if installed.is_dir() else _PACKAGE.parent / "configs"
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}

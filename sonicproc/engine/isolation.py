@@ -1,46 +1,35 @@
 """Runs a batch's wells in a second process, so that a native crash or a kill costs one well and not the run.
 
-The process is forked once and serves well after well, which keeps compiled code loaded. It is sent a well's
-number, and answers with a line of JSON.
+The process serves well after well, which keeps compiled code loaded. It is forked where the system can do
+that, and is otherwise a new interpreter.
 """
 
-import gc
 import json
 import os
-import queue
 import select
 import signal
+import subprocess
 import sys
 import tempfile
-import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any, NoReturn, Self, TextIO
+from typing import Self, TextIO
 
 from pydantic import TypeAdapter
 
+from sonicproc.engine import serving
 from sonicproc.engine.job import Finished, Job
+from sonicproc.engine.serving import LESS_MEMORY, Work
 from sonicproc.engine.summary import WellSummary
 from sonicproc.errors import SonicError, UsageError
 from sonicproc.io.atomic import remove_leftovers
 
-Work = Callable[[Job], Finished]
-_LESS_MEMORY = "Use fewer --jobs, or a range of depth."
-
-
-def unexpected(job: Job, error: BaseException) -> SonicError:
-    if isinstance(error, MemoryError):
-        return SonicError(f"{job.input}: out of memory. {_LESS_MEMORY}")
-    cause = f"{type(error).__name__}: {error}"
-    return SonicError(f"{job.input}: unexpected failure ({cause}). Run this well alone to see more.")
-
 
 def _death(job: Job, exit_code: int) -> SonicError:
-    if exit_code == -signal.SIGKILL:
+    if hasattr(signal, "SIGKILL") and exit_code == -signal.SIGKILL:
         return SonicError(
-            f"{job.input}: its process was killed, most likely for want of memory. {_LESS_MEMORY}"
+            f"{job.input}: its process was killed, most likely for want of memory. {LESS_MEMORY}"
         )
     cause = signal.strsignal(-exit_code) if exit_code < 0 else f"status {exit_code}"
     return SonicError(
@@ -49,56 +38,37 @@ def _death(job: Job, exit_code: int) -> SonicError:
     )
 
 
-def _answer(job: Job, work: Work) -> dict[str, Any]:
-    try:
-        finished = work(job)
-    except Exception as error:
-        known = error if isinstance(error, SonicError) else unexpected(job, error)
-        return {"error": str(known), "is_usage": isinstance(known, UsageError)}
-    return {"summary": asdict(finished.summary), "files": list(map(str, finished.files))}
+def _scratch(stack: ExitStack) -> str | None:
+    """A folder for the process's temporary files, which are ours to remove, since it may not live to."""
+    with suppress(OSError):
+        return stack.enter_context(tempfile.TemporaryDirectory(prefix="sonicproc-"))
+    return None
 
 
-def _serve(batch: Sequence[Job], work: Work, orders: TextIO, answers: TextIO) -> NoReturn:
-    """The life of the forked process, which must never return into its parent's code."""
-    waiting: queue.SimpleQueue[int] = queue.SimpleQueue()
+class _Forked:
+    """Inherits the batch, and is sent a well's number."""
 
-    def listen() -> None:
-        for line in orders:
-            waiting.put(int(line))
-        os._exit(1)  # the parent is dead, and its locks are gone with it
-
-    try:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)  # a terminal sends it to the parent too, which acts
-        for number in (signal.SIGTERM, signal.SIGHUP):
-            if signal.getsignal(number) is not signal.SIG_IGN:
-                signal.signal(number, signal.SIG_DFL)
-        gc.freeze()  # collecting what was inherited would copy every page of it
-        threading.Thread(target=listen, daemon=True).start()
-        while True:
-            print(json.dumps(_answer(batch[waiting.get()], work)), file=answers, flush=True)
-    finally:
-        os._exit(1)
-
-
-class _Process:
     def __init__(self, batch: Sequence[Job], work: Work) -> None:
+        self._numbers = {id(job): number for number, job in enumerate(batch)}
         for stream in filter(None, (sys.stdout, sys.stderr)):
             stream.flush()
         with ExitStack() as stack:
             their_orders, self.orders = _pipe(stack)
             self.answers, their_answers = _pipe(stack)
-            # Its temporary files are ours to remove, since it may not live to.
-            scratch = None
-            with suppress(OSError):
-                scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="sonicproc-"))
+            scratch = _scratch(stack)
             self._id = os.fork()
             if not self._id:
                 tempfile.tempdir = scratch
                 self.orders.close()
-                _serve(batch, work, their_orders, their_answers)
+                serving.serve(
+                    lambda line: serving.answer(batch[int(line)], work), their_orders, their_answers
+                )
             their_orders.close()
             their_answers.close()
             self._held = stack.pop_all()
+
+    def order(self, job: Job) -> str:
+        return str(self._numbers[id(job)])
 
     @property
     def is_dead(self) -> bool:
@@ -116,6 +86,44 @@ class _Process:
         return os.waitstatus_to_exitcode(status)
 
 
+class _Spawned:
+    """Starts afresh, as on Windows, and is sent the whole of each job."""
+
+    def __init__(self, work: Work) -> None:
+        self._work = work
+        with ExitStack() as stack:
+            their_orders, self.orders = _pipe(stack)
+            self.answers, their_answers = _pipe(stack)
+            environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+            if scratch := _scratch(stack):
+                environment["TMPDIR"] = scratch
+            warnings = [f"-W{option}" for option in sys.warnoptions or ["ignore"]]
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", *warnings, "-m", serving.__name__],
+                stdin=their_orders,
+                stdout=their_answers,
+                env=environment,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # Ctrl-C is for us
+            )
+            their_orders.close()
+            their_answers.close()
+            self._held = stack.pop_all()
+
+    def order(self, job: Job) -> str:
+        return serving.whole_order(job, self._work)
+
+    @property
+    def is_dead(self) -> bool:
+        return self._process.poll() is not None
+
+    def end(self) -> int:
+        self._process.kill()
+        exit_code = self._process.wait()
+        with suppress(OSError):
+            self._held.close()
+        return exit_code
+
+
 def _pipe(stack: ExitStack) -> tuple[TextIO, TextIO]:
     reading, writing = os.pipe()
     return stack.enter_context(os.fdopen(reading)), stack.enter_context(os.fdopen(writing, "w"))
@@ -126,8 +134,7 @@ class Worker:
 
     def __init__(self, batch: Sequence[Job], work: Work) -> None:
         self._batch, self._work = batch, work
-        self._numbers = {id(job): number for number, job in enumerate(batch)}
-        self._process: _Process | None = None
+        self._process: _Forked | _Spawned | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -143,11 +150,12 @@ class Worker:
         """Raises SonicError for a well that fails in any way. The caller holds the well's lock."""
         if self._process and self._process.is_dead:
             self._end()
-        self._process = self._process or _Process(self._batch, self._work)
+        if not self._process:
+            self._process = _Forked(self._batch, self._work) if hasattr(os, "fork") else _Spawned(self._work)
         line = ""
         try:
-            with suppress(BrokenPipeError):
-                print(self._numbers[id(job)], file=self._process.orders, flush=True)
+            with suppress(OSError):  # it has died; Windows does not call that a broken pipe
+                print(self._process.order(job), file=self._process.orders, flush=True)
             line = self._process.answers.readline()
         finally:
             if not line.endswith("\n"):  # it died, or we are being stopped

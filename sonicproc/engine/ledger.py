@@ -12,6 +12,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from filelock import lock_descriptor, unlock_descriptor
 from pydantic import BaseModel
 
 from sonicproc.engine.job import Finished, Job
@@ -48,7 +49,7 @@ def stamp(path: Path, earlier: Stamp | None = None) -> Stamp | None:
     with suppress(OSError):
         if path.is_file():
             status = path.stat()
-            # The change time moves on every write, even one that puts the modification time back.
+            # Except on Windows, the change time moves even on a write that puts the modification time back.
             marks = (status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
             if earlier and earlier.marks == marks:
                 return earlier
@@ -75,21 +76,17 @@ class Ledger:
     @contextmanager
     def lock(self, wait: bool) -> Iterator[bool]:
         """Yields whether the well is ours. The system lifts the lock even if its holder is killed."""
-        import fcntl
-
         try:
             self._lock_path.parent.mkdir(exist_ok=True)
-            holder = self._lock_path.open("ab")
+            holder = self._lock_path.open("a+b")
         except OSError as error:
             raise cannot_write(self._lock_path, error) from None
         with holder:
             ours = True
             try:
-                fcntl.flock(holder, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
-                for path in (*self._job.outputs.files, self._record_path):
-                    remove_leftovers(path)
-            except BlockingIOError:
-                ours = False
+                if ours := lock_descriptor(holder.fileno(), blocking=wait):
+                    for path in (*self._job.outputs.files, self._record_path):
+                        remove_leftovers(path)
             except OSError as error:
                 if error.errno not in _NO_LOCKS:
                     raise cannot_write(self._lock_path, error) from None
@@ -101,7 +98,7 @@ class Ledger:
             finally:
                 # Closing would not lift it while a process that was forked meanwhile has the file open.
                 with suppress(OSError):
-                    fcntl.flock(holder, fcntl.LOCK_UN)
+                    unlock_descriptor(holder.fileno())
 
     def current(self, refresh: bool = False) -> WellSummary | None:
         """The summary of the result, if running the job again would give the same one.

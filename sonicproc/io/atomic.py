@@ -3,6 +3,7 @@
 import glob
 import os
 import shutil
+import stat
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -30,7 +31,28 @@ def check_writable(path: Path) -> None:
             if not target.parent.is_dir():
                 missing = target.parent if path.is_symlink() else path.parent
                 raise OutputError(f"{path}: there is no folder {missing}. Create it first.")
-            tempfile.TemporaryFile(dir=target.parent).close()
+            # Not tempfile, which on Windows takes a refusal for a name in use, and tries billions of others.
+            with _temporary(target, 0o600):
+                pass
+            if target.exists():
+                _check_replaceable(path, target)
+
+
+def _check_replaceable(path: Path, target: Path) -> None:
+    folder = target.parent.stat()
+    if folder.st_mode & stat.S_ISVTX and os.geteuid() not in (0, folder.st_uid, target.stat().st_uid):
+        raise OutputError(f"{path}: belongs to another user, and cannot be replaced. Give another name.")
+    # This changes nothing, but Windows refuses it, as it would the replacement, while the file is open.
+    _rename(target, target, path)
+
+
+def _rename(source: Path, target: Path, path: Path) -> None:
+    try:
+        source.replace(target)
+    except PermissionError:
+        raise OutputError(
+            f"{path}: cannot be replaced. Close it in any program that has it open, or give another name."
+        ) from None
 
 
 @contextmanager
@@ -53,7 +75,7 @@ def replacing(path: Path) -> Iterator[Path]:
                 os.fsync(finished.fileno())
             with suppress(OSError):
                 shutil.copymode(target, temporary)
-            temporary.replace(target)
+            _rename(temporary, target, path)
 
 
 @contextmanager

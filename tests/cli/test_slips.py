@@ -1,7 +1,6 @@
 """Slips that a new user or a script makes. Each gets one line with the remedy, and leaves nothing behind."""
 
 import os
-import resource
 from pathlib import Path
 
 import pytest
@@ -72,6 +71,7 @@ def test_a_name_that_the_locale_cannot_spell_is_escaped():
 @pytest.mark.parametrize(("name", "full"), [("a.h5", "a.h5"), ("a.dlis", "folder")])
 def test_a_full_disk_does_not_crash_the_hdf5_library(name, full):
     """DLIS is written by way of an HDF5 file in the temporary folder."""
+    resource = pytest.importorskip("resource")
     done = sonicproc(
         *("convert", "well.h5", "-o", name),
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000)),

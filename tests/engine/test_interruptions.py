@@ -1,19 +1,17 @@
 """Runs in processes of their own that are killed, overlap, fill the disk or lose their pipe."""
 
-import fcntl
 import json
 import os
-import resource
 import signal
 import struct
 import subprocess
-import termios
 from pathlib import Path
 
 import pytest
 
 from tests.toys import PATIENCE, paused, started, toy_well
 
+fcntl, resource, termios = map(pytest.importorskip, ("fcntl", "resource", "termios"))
 pytestmark = pytest.mark.usefixtures("toy_steps")
 RUN = ("run", "chain.yaml", "a.h5", "b.h5", "c.h5", "--out-dir", "out", "--format", "csv")
 ARRAYS = ("--arrays", "out/{stem}.h5")
