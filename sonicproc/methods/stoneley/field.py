@@ -29,12 +29,12 @@ class Frames(NamedTuple):
 
 
 class Linearised(NamedTuple):
-    """A least-squares problem with unit errors, as (frequencies, cells, ...) complex arrays."""
+    """A step x of the unknowns changes the chi-square by x N x - 2 g x, if the far echo moves with it."""
 
-    columns: Array
-    """The last axis has the unknowns, and then the residual."""
+    normal: Array
+    gradient: Array
     echo: Array
-    """(frequencies, unknowns + 1): what the far echo takes up of each column, and is left out of it."""
+    """(frequencies, unknowns + 1): times (-x, 1), the step of the far echo."""
 
 
 class Field:
@@ -67,13 +67,13 @@ class Field:
         unit = ((before - steps / 2) * (self._length * middle**2).T[:, None]).astype(np.complex64)
         far = -2j * self._area[-1] * self._wavenumber[-1] * (u[-1] / (1 + self._echo)) ** 2
         echo = (before[..., -1] * far[:, None]).astype(np.complex64)
-        parts = [unit * each.T[:, None].astype(np.complex64) for each in (-self._area * slope**2, *storages)]
-        parts[0] -= root * np.log(self._ratios).T[:, None].astype(np.complex64)
-        columns = np.concatenate([*parts, residual[..., None]], axis=2, dtype=np.complex64)
+        area = unit * (-self._area * slope**2).T[:, None].astype(np.complex64)
+        area -= root * np.log(self._ratios).T[:, None].astype(np.complex64)
+        columns = np.concatenate([area, residual[..., None], unit], axis=2, dtype=np.complex64)
         size = np.square(np.abs(echo)).sum(axis=1, keepdims=True) + _FAR_ECHO**-2
         taken = (echo.conj()[:, None] @ columns)[:, 0] / size
         columns -= echo[..., None] * (taken / (1 + 1 / (_FAR_ECHO * np.sqrt(size))))[:, None]
-        return Linearised(columns, taken)
+        return _normal_equations(columns, taken, np.array(storages, np.complex64).transpose(2, 0, 1))
 
     def _fitted(self) -> tuple[Array, Array]:
         """The field at the receivers, scaled to each frame, and what it leaves."""
@@ -100,11 +100,40 @@ class Field:
         scale = 2 * trust[:, None, None] / (redundancy * noise)
         weight = np.moveaxis(scale * np.square(np.abs(self._model)), 2, 0).astype(np.float32)
         passed = np.clip(self._frames.places[..., None] - np.arange(cells), 0, 1).astype(np.float32)
-        lever = passed - weight[:, :, None] @ passed / weight.sum(axis=2)[..., None, None]
-        rows = (lever * np.sqrt(weight)[..., None]).reshape(len(weight), -1, cells)
-        normal = (rows.transpose(0, 2, 1) @ rows).astype(float)
+        passed -= passed.mean(axis=1, keepdims=True)
+        # Each frame's own factor takes up the weighted mean of its receivers.
+        mean = (weight[:, :, None] @ passed)[:, :, 0] / np.sqrt(weight.sum(axis=2, keepdims=True))
+        passed = passed.reshape(-1, cells)
+        normal = (passed.T * weight.reshape(len(weight), 1, -1)) @ passed - mean.transpose(0, 2, 1) @ mean
+        normal = normal.astype(float)
         lower = np.linalg.cholesky(normal + 1e-5 * normal.max(axis=(1, 2), keepdims=True) * np.eye(cells))
-        pull = np.moveaxis(scale * self._model.conj() * self._residual, 2, 0).reshape(len(weight), -1, 1)
-        gradient = lever.reshape(rows.shape).transpose(0, 2, 1) @ pull.astype(np.complex64).view(np.float32)
+        pull = scale * self._model.conj() * self._residual
+        pull -= np.moveaxis(weight, 0, 2) * (pull.sum(axis=1) / weight.sum(axis=2).T)[:, None]
+        gradient = (
+            (passed.T @ pull.reshape(len(passed), -1).view(float)).reshape(cells, -1, 2).transpose(1, 0, 2)
+        )
         residual = np.linalg.solve(lower, gradient) @ [1, 1j]
         return lower.transpose(0, 2, 1).astype(np.float32), residual
+
+
+def _normal_equations(columns: Array, taken: Array, storages: Array) -> Linearised:
+    """From (frequencies, cells, unknowns) `columns`: those of the area, the residual, and a unit of storage.
+
+    Every kind of the (frequencies, kinds, cells) `storages` scales the same columns, so their products are
+    formed once. That is most of the work.
+    """
+    frequencies, kinds, cells = storages.shape
+    first = columns[..., : cells + 1].reshape(-1, cells + 1)
+    rows = np.concatenate([first.real, first.imag])
+    unit = columns[..., cells + 1 :].conj().transpose(0, 2, 1) @ columns
+    scaled = (unit[:, :, None, cells + 1 :] * storages[:, None]).reshape(frequencies, cells, -1)
+    right = np.concatenate([unit[..., : cells + 1], scaled], axis=2).transpose(1, 0, 2)
+    lower = (storages.conj().transpose(2, 1, 0) @ right).real.transpose(1, 0, 2).reshape(kinds * cells, -1)
+    products = np.vstack([np.hstack([rows.T @ rows, lower[:, : cells + 1].T]), lower], dtype=float)
+    gradient, products = np.delete(products[cells], cells), np.delete(products, cells, axis=0)
+    echo = (taken[:, None, cells + 1 :] * storages).reshape(frequencies, -1)
+    return Linearised(
+        np.delete(products, cells, axis=1),
+        gradient,
+        np.hstack([taken[:, :cells], echo, taken[:, cells, None]]),
+    )

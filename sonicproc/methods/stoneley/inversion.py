@@ -66,12 +66,8 @@ def fit_window(frames: Frames, cells: Tube, band: Band) -> Fitted:
         field = Field(sum(parts, np.zeros(1)), area, length, echo, frames)
         if settled or round_ == _MOST_ROUNDS:
             break
-        columns, taken = field.linearised(
-            [sealed * np.exp(storing), 1j * sealed, crack, bed], band.redundancy
-        )
-        rows = np.concatenate([columns.real, columns.imag]).reshape(-1, columns.shape[2])
-        products = (rows.T @ rows).astype(float)
-        normal, gradient = products[:-1, :-1], products[-1, :-1]
+        storages = [sealed * np.exp(storing), 1j * sealed, crack, bed]
+        normal, gradient, taken = field.linearised(storages, band.redundancy)
         solution, finds = _solved(normal, gradient + normal @ unknowns, precision)
         step = solution - unknowns
         step /= max(np.abs(step[: 3 * count]).max(), 1)

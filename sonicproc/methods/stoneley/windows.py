@@ -6,7 +6,6 @@ Windows lie at fixed depths, so that results do not depend on which frames are r
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from sonicproc.methods.stoneley.field import Frames
 from sonicproc.methods.stoneley.inversion import Fitted, fit_window
@@ -15,9 +14,9 @@ from sonicproc.methods.stoneley.spectra import Band
 from sonicproc.methods.stoneley.tube import Tube, slab_response
 from sonicproc.model import Array
 
-CELLS_A_WAVELENGTH = 7
+CELLS_A_WAVELENGTH = 6
 """At the top of the band."""
-CORE, HALO = 44, 14
+CORE, HALO = 36, 12
 """Cells whose results a window gives, and cells on each side that it only uses: more than a wavelength."""
 _SLAB = 7  # cells across which transmission is taken: it holds the two cells of a fracture, and a small cave
 _ECHO_SLAB = 2 * HALO - 1  # cells whose echoes can overlap one from their middle
@@ -91,7 +90,7 @@ class Windows:
             for storage in np.cumsum([fitted.rock, fitted.flow, fitted.fractures], axis=0)
         )
         # The tubes at the ends of a slab are without the loss in it.
-        slabs, ends = _slabs(whole, _SLAB).copy(), _slabs(rock, _SLAB)
+        slabs, ends = _slabs(whole, _SLAB), _slabs(rock, _SLAB)
         slabs[[0, -1]] = ends[[0, -1]]
         passed = np.abs(slab_response(slabs, _slabs(area, _SLAB), self.cell)[1])
         transmission = (passed * np.exp(self.cell * ends.imag.sum(axis=0))) @ band.power
@@ -145,5 +144,5 @@ class Windows:
 
 def _slabs(values: Array, count: int) -> Array:
     """(count, cells, ...): the odd `count` of cells around each of (cells, frequencies) `values`."""
-    padded = np.pad(values, [(count // 2, count // 2), (0, 0)], "edge")
-    return np.moveaxis(sliding_window_view(padded, count, axis=0), 2, 0)
+    around = np.arange(len(values)) + np.arange(-(count // 2), count // 2 + 1)[:, None]
+    return values.take(around, axis=0, mode="clip")
