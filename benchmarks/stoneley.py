@@ -186,7 +186,7 @@ def speed(seeds, cache):
         short, rows = Path(folder) / "short.h5", []
         cracks = [(depth, 3e-3) for depth in range(1003, 1150, 7)]
         waveguide.waveguide_well(short, beds, cracks, 1000 + STEP * np.arange(1000), samples=512)
-        for copies in (1, 10, 40):
+        for copies in (5, 20):
             path = Path(folder) / f"{copies}.h5"
             _repeat(short, path, copies)
             words = ["stoneley", path, *waveguide.FLAGS, "--jobs", "1", "-q", "-o", path.with_suffix(".las")]

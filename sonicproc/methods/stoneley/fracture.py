@@ -6,6 +6,8 @@ from scipy import special
 from sonicproc.methods.stoneley.tube import Tube
 from sonicproc.model import Array
 
+# A wall yields by p / (M |k|) to a pressure of wavenumber k. The Green's function of a plane layer is then
+# (i + 1 / sqrt 3) / 3k at its source, where one that yielded point by point would have i / 2k.
 _MOUTH = 9 / 8 * (1 + 1j / 3**0.5)
 USUAL_APERTURE = 3e-3
 """Where a search starts, in m."""
@@ -25,10 +27,12 @@ def crack_wavenumber(omega: Array, aperture: Array, mud: Array, density: Array, 
 
 
 def fracture_shunt(crack: Array, free: Array, radius: Array) -> Array:
-    """What each metre of aperture adds to the integral of A k^2 along the hole: -2 pi a k H1(ka) / H0(ka).
+    """What each metre of aperture adds to the integral of A k^2 along the hole: 2 pi k a (i m - H1 / H0).
 
-    k is the `crack` wavenumber and a the hole's `radius`. A fracture of aperture h then reflects
-    -Y / (1 + Y) and transmits 1 / (1 + Y), where Y = -i h shunt / (2 A k_hole) (Hornby and others 1989).
+    k is the `crack` wavenumber, a the hole's `radius`, and the Hankel functions are of k a. A fracture of
+    aperture h reflects -Y / (1 + Y) and transmits 1 / (1 + Y), where Y = -i h shunt / (2 A k_hole) (Hornby
+    and others 1989, from memory). m is what elastic walls add at the mouth, in the share of k^2 that they add
+    to that of the `free` mud. It is exact for a plane wave, and within a quarter of finite differences.
     """
     size = crack * radius
     mouth = 1j * (_MOUTH - 1) * (1 - (free / crack) ** 2)

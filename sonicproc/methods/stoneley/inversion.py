@@ -23,8 +23,8 @@ from sonicproc.methods.stoneley.spectra import Band
 from sonicproc.methods.stoneley.tube import Tube
 from sonicproc.model import Array
 
-_MOST_ROUNDS = 6  # of Gauss-Newton
-_SETTLED = 0.05  # of the misfit; once a step promises less, it is the last
+_MOST_ROUNDS = 5  # of Gauss-Newton
+_SETTLED = 0.1  # of the misfit; once a step promises less, it is the last
 # One sigma of what the logs get wrong, as a share of A k^2 or of A.
 _LEVEL = 0.1  # throughout a window: once for the mud, and once for the tool
 _DRIFT = 0.15 + 0.03j  # of the wall's part, over some cells: anisotropy, and the rock's Q
