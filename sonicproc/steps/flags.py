@@ -161,7 +161,7 @@ MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
         Doubt.NOT_FOUND: _NULL,
         Doubt.UNCERTAIN: Meaning(
             "uncertain",
-            "the error is large, or a wide fracture could hide there",
+            "the error is large, or a fracture is marginal or could hide there",
             "Give a caliper and the --tool-diameter, and name --tight-beds of the same kind of rock.",
         ),
         Doubt.GAIN_NOT_APPLIED: _UNGAINED,
@@ -172,8 +172,13 @@ MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
         ),
         Doubt.SOFT_ROCK: Meaning(
             "soft rock",
-            "shear is about as slow as the Stoneley wave, which loses to the rock without any flow",
+            "the rock is so soft that it takes from the Stoneley wave without any flow",
             "Use the values in stiffer beds.",
+        ),
+        Doubt.SHORT_RECORD: Meaning(
+            "short record",
+            "the record ends too soon after the Stoneley wave to hold its echoes",
+            "Use a Stoneley firing, or a pass with a longer record.",
         ),
     },
 }

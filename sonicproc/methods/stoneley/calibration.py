@@ -70,7 +70,7 @@ def _fit(design: Array, values: Array, sigma: Array, tight: Array, of_wall: floa
     for _ in range(3):
         weighted = design[tight].T * weight / np.maximum(np.abs(values - line) / (2 * sigma), 1)[tight]
         covariance = np.linalg.inv(weighted @ design[tight] + np.diag([0, of_wall**-2]))
-        line = design @ covariance @ weighted @ values[tight]
+        line = design @ (covariance @ (weighted @ values[tight]))
     return line, np.sqrt((design @ covariance * design).sum(axis=1))
 
 

@@ -55,6 +55,7 @@ def fractures(well: Measured, limit: Array) -> Rated:
     doubts = {
         Doubt.UNCERTAIN: np.where(open_, loss < _MARGINAL * found["limit"], limit > _BLIND),
         Doubt.POOR_FIT: _is_unexplained(well) | silent,
+        Doubt.SOFT_ROCK: open_ & (well.over_array(well.has(Doubt.SOFT_ROCK)) > 0),
         Doubt.NO_CALIPER: open_ & (well.over_array(~well.sealed.gauged) > 0),
     }
     doubts |= _absences(well, np.isnan(values) & ~well.has(Doubt.CASING))

@@ -24,16 +24,15 @@ from sonicproc.methods.stoneley.tube import Tube
 from sonicproc.model import Array
 
 _MOST_ROUNDS = 5  # of Gauss-Newton
-_SETTLED = 0.1  # of the misfit; once a step promises less, it is the last
+_SETTLED = 0.2  # of the misfit; once a step promises less, it is the last
 # One sigma of what the logs get wrong, as a share of A k^2 or of A.
 _LEVEL = 0.1  # throughout a window: once for the mud, and once for the tool
 _DRIFT = 0.15 + 0.03j  # of the wall's part, over some cells: anisotropy, and the rock's Q
 _DRIFT_CELLS = 6
 _TEXTURE = 0.01  # of one cell in a smooth hole
-_SPAN = 5  # cells over which a change is felt
-_OF_CHANGE = 0.5  # of the change from cell to cell: logs are smoothed, and are not quite on depth
-_CAVE_LOSS = 0.05  # of that change too: a cave or a boundary sends a little of the wave into the rock
-_UNGAUGED = 0.3  # of the area, where there is no caliper
+_OF_CHANGE, _SPAN = 0.5, 5  # of the steepest change within so many cells: logs are smoothed, and off depth
+_SCATTERED = 0.1  # of that, as loss: a cave or a boundary sends a little of the wave into the rock
+_UNGAUGED, _CAVE_CELLS = 0.3, 3  # of the area where there is no caliper, over so many cells
 _SAND, _SAND_MOBILITY = Pores(np.array(0.2), WATER_MODULUS), 2e-10  # 200 mD/cP: it gives B its shape
 
 
@@ -100,23 +99,16 @@ def _prior(cells: Tube) -> Array:
     """The covariance of a, c and g."""
     squared = cells.slowness.real.mean(axis=1) ** 2
     apart = np.abs(np.subtract.outer(*[np.arange(len(squared))] * 2))
-    caves, beds = (_OF_CHANGE * _change(np.log(log)) for log in (cells.area, squared))
     tool, wall = cells.area.min() / cells.area, cells.wall / squared
-    level, drift = (
-        _LEVEL**2 * (1 + np.outer(tool, tool)),
-        np.outer(wall, wall) * np.exp(-apart / _DRIFT_CELLS),
-    )
+    changes = np.abs(np.gradient(np.log([cells.area, squared]), axis=1))
+    caves, beds = _OF_CHANGE * ndimage.maximum_filter1d(changes, _SPAN)
     ungauged = _UNGAUGED * ~cells.gauged
-    caliper = np.diag(caves**2 + _TEXTURE**2) + np.outer(ungauged, ungauged) * np.exp(-apart / 3)
+    level = _LEVEL**2 * (1 + np.outer(tool, tool))
+    drift = np.outer(wall, wall) * np.exp(-apart / _DRIFT_CELLS)
+    caliper = np.diag(caves**2 + _TEXTURE**2) + np.outer(ungauged, ungauged) * np.exp(-apart / _CAVE_CELLS)
     # A sudden change of section adds inertia of its own, which the area of the cells lacks.
-    area = caliper + np.diag((caves**2 + _TEXTURE**2 + (ungauged / 3) ** 2) / 2)
+    area = caliper + np.diag(caves**2 + _TEXTURE**2 + (ungauged / _CAVE_CELLS) ** 2) / 2
     storage = caliper + level + _DRIFT.real**2 * drift + np.diag(beds**2 + _TEXTURE**2)
-    scattered = _CAVE_LOSS**2 * ((caves**2 + beds**2) / _OF_CHANGE**2 + ungauged**2) + _TEXTURE**2
-    prior = linalg.block_diag(
-        np.block([[area, caliper], [caliper, storage]]), level + _DRIFT.imag**2 * drift + np.diag(scattered)
-    )
-    return np.asarray(prior)
-
-
-def _change(values: Array) -> Array:
-    return np.asarray(ndimage.maximum_filter1d(np.abs(np.gradient(values)), _SPAN))
+    scattered = _SCATTERED**2 * (caves**2 + beds**2 + ungauged**2 / 4)
+    loss = level + _DRIFT.imag**2 * drift + np.diag(scattered + _TEXTURE**2)
+    return np.asarray(linalg.block_diag(np.block([[area, caliper], [caliper, storage]]), loss))

@@ -30,8 +30,12 @@ class Measured:
         return np.asarray(self.doubts & int(doubts) > 0)
 
     def flags(self, inherited: Doubt) -> Array:
-        """Those of `doubts` that are `inherited`, and clipping."""
-        return np.asarray(self.doubts & int(inherited) | int(Doubt.CLIPPED) * self.found["clipped"])
+        """Those of `doubts` that are `inherited`, and the faults of the record, which spoil every log."""
+        record = (
+            Doubt.CLIPPED.value * self.found["clipped"]
+            | Doubt.SHORT_RECORD.value * self.survey.band.cut_short
+        )
+        return np.asarray(self.doubts & int(inherited) | record)
 
     def over_array(self, values: Array) -> Array:
         """The mean of the finite `values` along the receivers."""

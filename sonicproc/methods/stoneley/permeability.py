@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonicproc.methods.depth.running import running_mean
+from sonicproc.methods.depth.running import running_mean, running_median
 from sonicproc.methods.stoneley.calibration import FEWEST_TIGHT, TIGHT_POROSITY, calibrated
 from sonicproc.methods.stoneley.flow import Pores
 from sonicproc.methods.stoneley.measured import Measured
@@ -71,7 +71,7 @@ def _excess(well: Measured, slowness: Array) -> tuple[Array, Array]:
     found, survey = well.found, well.survey
     own = well.over_array(found["own_misfit"]) < _ECHOES * well.over_array(found["misfit"])
     own |= np.isnan(found["excess"])
-    excess = np.where(own, found["own_excess"], found["excess"])
+    excess = np.where(own, _steadied(found["own_excess"], well), found["excess"])
     excess += (survey.tube.slowness[survey.order] - well.sealed.slowness) @ survey.band.weights
     # Several frames see each depth of a window, which about halves the noise.
     noise = found["own_error"] * np.where(own, 1, np.sqrt(found["misfit"] / found["own_misfit"]) / 2)
@@ -80,3 +80,10 @@ def _excess(well: Measured, slowness: Array) -> tuple[Array, Array]:
     reflecting = running_mean(np.nan_to_num(found["echo_model"]), well.depth, 2 * survey.separator.wavelength)
     noise = np.hypot(noise, _OF_ECHO * reflecting * slowness)
     return np.where(well.has(Doubt.CASING), np.nan * 1j, excess), np.hypot(noise, bedding) + 1j * noise
+
+
+def _steadied(values: Array, well: Measured) -> Array:
+    """The median of three frames whose arrays overlap, which lessens noise and keeps a bed's edges."""
+    gaps = np.diff(well.depth, prepend=-np.inf, append=np.inf) < np.ptp(well.survey.windows.positions) / 2
+    median = running_median(values.real, 1) + 1j * running_median(values.imag, 1)
+    return np.where(gaps[1:] & gaps[:-1] & np.isfinite(values), median, values)

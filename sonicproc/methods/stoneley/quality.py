@@ -26,6 +26,7 @@ class Doubt(IntFlag):
     GAIN_NOT_APPLIED = 1024
     SPARSE_FRAMES = 2048
     SOFT_ROCK = 8192
+    SHORT_RECORD = 16384
 
 
 class Rated(NamedTuple):

@@ -11,6 +11,7 @@ from sonicproc.methods.stoneley.tube import Tube
 from sonicproc.model import Array
 
 _FULLEST = 0.4  # of the hole's area; a slim hole has a slim tool
+_YIELDING = 0.55  # of the squared slowness; a bed with more of it scatters as a fracture does
 _SOFT = 0.85  # of the Stoneley slowness; from here on, boundaries scatter as much as 100 mD absorbs
 
 
@@ -42,8 +43,9 @@ def sealed_tube(position: Array, rock: Rock, hole: Hole, gauged: Array, frequenc
 
 
 def is_soft(rock: Rock, tube: Tube) -> Array:
-    """Where shear is about as slow as the Stoneley wave, which then reaches far into the rock or radiates."""
-    return np.asarray(rock.shear > _SOFT * tube.slowness.real.mean(axis=1))
+    """Where the wave is as much the rock's as the mud's, as in coal and slow shale, or may radiate."""
+    slowness = tube.slowness.real.mean(axis=1)
+    return np.asarray((rock.shear > _SOFT * slowness) | (tube.wall > _YIELDING * slowness**2))
 
 
 def tool_error(hole: Hole) -> Array:

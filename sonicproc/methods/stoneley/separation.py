@@ -6,11 +6,11 @@ behind the source goes as exp(+2 i w t(x)) with the source's place. Each of the 
 depth after its own phase is taken out, so the frames need not be evenly spaced.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy import fft, sparse
 
 from sonicproc.methods.stoneley.spectra import Band, arrival_times
 from sonicproc.methods.stoneley.tube import Tube
@@ -57,6 +57,11 @@ class Separator:
         unit = flat[sample.live] / np.linalg.norm(flat[sample.live], axis=1, keepdims=True)
         return cls(tube, band, wavelength, frequencies, unit.mean(axis=0))
 
+    def narrowed(self) -> "Separator":
+        """Without the frequencies above the band, which only `traces` needs."""
+        kept = slice(np.flatnonzero(self._in_band)[-1] + 1)
+        return replace(self, frequencies=self.frequencies[kept], pulse=self.pulse[kept])
+
     def reach(self, centre: float) -> float:
         """How far (m) from a frame those lie on which its results depend, at this offset of the array."""
         return centre + (2 * _SMOOTHING + _ARM[1]) * self.wavelength
@@ -76,7 +81,7 @@ class Separator:
         share = live / np.maximum(near @ block.live, 1e-9)[..., None]
 
         def steady(values: Array) -> Array:
-            return np.asarray((near @ values.reshape(len(values), -1)).reshape(values.shape) * share)
+            return np.asarray(_times(near, values) * share)
 
         direct = steady(flat)
         turns = self._turns(position[:, None] + geometry.positions, position[:, None] - geometry.centre)
@@ -113,7 +118,7 @@ class Separator:
             enough = arm @ block.live.ravel().astype(float) > _LEAST_ARM * whole
             arm.data = np.exp(-np.repeat(np.maximum(decay, 0), np.diff(arm.indptr)) * np.abs(away))
             heard = ((echo + waves.rest) * turn.conj())[..., band] * direct.conj()
-            stack = (arm @ heard.reshape(-1, len(omega))) * np.exp(-2j * side * clock[:, None] * omega)
+            stack = _times(arm, heard.reshape(-1, len(omega))) * np.exp(-2j * side * clock[:, None] * omega)
             weight = arm.power(2) @ power.ravel()
             weights.append(weight * enough)
             sizes.append(np.abs(stack.sum(axis=1)) / np.maximum(weight, 1e-30))
@@ -151,7 +156,7 @@ class Separator:
 
 
 def _spectra(block: Block, frequencies: Array) -> Array:
-    return np.fft.rfft(block.waveforms)[..., : len(frequencies)].conj()
+    return fft.rfft(block.waveforms)[..., : len(frequencies)].conj()
 
 
 def _delay(frequencies: Array, time: Array) -> Array:
@@ -159,6 +164,12 @@ def _delay(frequencies: Array, time: Array) -> Array:
     turn = np.repeat(np.exp(2j * np.pi * frequencies[1] * time)[..., None], len(frequencies), axis=-1)
     turn[..., 0] = 1
     return np.cumprod(turn, axis=-1)
+
+
+def _times(matrix: sparse.csr_array, values: Array) -> Array:
+    """A real matrix times complex `values`, along their first axis, without making it complex."""
+    parts = np.ascontiguousarray(values).reshape(len(values), -1).view(float)
+    return np.asarray((matrix @ parts).view(complex).reshape(-1, *values.shape[1:]))
 
 
 def _pairs(targets: Array, places: Array, low: float, high: float) -> tuple[sparse.csr_array, Array]:

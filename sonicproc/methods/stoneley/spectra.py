@@ -19,6 +19,7 @@ _TAILS = 0.03  # of the power below the ceiling, left out at each end of the ban
 _OCTAVES = (1.0, 2.5)  # the narrowest and the widest band
 _DAMPING = (0.06, 0.12)  # the least and the most, over the centre's angular frequency
 _DAMPED = 3.5  # nepers from the direct wave to the end of the record, which cuts echoes short
+_LEAST_DAMPED = 2.0  # nepers, short of which the end of the record passes for reflectors
 _LEAD = 1.0  # periods of the centre frequency, before the pulse's peak, from which it is whole
 _SCALES = np.geomspace(0.7, 1.5, 77)  # of the predicted slowness; the mud alone may be a fifth off
 _LEAST_COHERENCE = 0.5  # on a scale where noise gives 0. A wide cave leaves 0.7
@@ -35,6 +36,8 @@ class Band:
     """When the pulse peaks at no offset."""
     damping: float = 0.0
     """In 1/s."""
+    cut_short: bool = False
+    """The record ends while echoes are still strong, whatever the damping."""
 
     @property
     def omega(self) -> Array:
@@ -107,7 +110,8 @@ def timed(band: Band, sample: Block, arrival: Array) -> Band:
     peaks = geometry.times(samples)[envelope[..., :samples].argmax(axis=2)]
     left = geometry.times(samples)[-1] - np.median(peaks[sample.live]) + geometry.sample_interval
     damping = np.clip(_DAMPED / left, *2 * np.pi * band.centre * np.array(_DAMPING))
-    return replace(band, peak_time=float(np.median((peaks - arrival)[sample.live])), damping=float(damping))
+    peak_time, cut_short = np.median((peaks - arrival)[sample.live]), damping * left < _LEAST_DAMPED
+    return replace(band, peak_time=float(peak_time), damping=float(damping), cut_short=bool(cut_short))
 
 
 def damped_spectra(block: Block, band: Band, arrival: Array) -> Array:

@@ -93,11 +93,12 @@ class Survey:
         }
         block = replace(block, live=block.live & np.isfinite(alone.misfit)[:, None])
         found |= self.windows.measure(rows, spectra, block.live)
-        waves = self.separator.separate(block, position)
-        found["reflection"], found["reflection_error"] = self.separator.reflection(waves, block, position)
+        separator = self.separator if save else self.separator.narrowed()
+        waves = separator.separate(block, position)
+        found["reflection"], found["reflection_error"] = separator.reflection(waves, block, position)
         if save:
             save(
                 block.rows[order],
-                tuple(part[order] for part in self.separator.traces(waves, block.waveforms.shape[2], 0)),
+                tuple(part[order] for part in separator.traces(waves, block.waveforms.shape[2], 0)),
             )
         return {name: values[order] for name, values in found.items()}
