@@ -191,6 +191,14 @@ def test_stations_give_mobility_but_no_echoes(tmp_path):
         assert np.isnan(log[name]).all() and has(log, name, Doubt.SPARSE_FRAMES).all()
 
 
+def test_a_short_record_and_soft_rock_are_flagged(tmp_path):
+    beds = [Bed(0), Bed(1004, 130, 300, 2200)]
+    waveguide_well(tmp_path / "w.h5", beds, depth=DEPTH[:40], samples=108)
+    log = processed(tmp_path / "w.h5")
+    assert has(log, "FRACTURE_APERTURE", Doubt.SHORT_RECORD).all()
+    assert np.array_equal(has(log, "MOBILITY", Doubt.SOFT_ROCK), log.depth > 1004.1)
+
+
 def test_casing_has_neither_fractures_nor_flow(well):
     log = processed(well, {"input.bottom": "1018m"}, casing_depth="1010m")
     for name in ("FRACTURE_APERTURE", "MOBILITY"):

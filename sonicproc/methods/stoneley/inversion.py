@@ -24,7 +24,7 @@ from sonicproc.methods.stoneley.tube import Tube
 from sonicproc.model import Array
 
 _MOST_ROUNDS = 5  # of Gauss-Newton
-_SETTLED = 0.2  # of the misfit; once a step promises less, it is the last
+_SETTLED = 0.2  # of the chi-square; a step that gains less is the last, since the next would gain a tenth
 # One sigma of what the logs get wrong, as a share of A k^2 or of A.
 _LEVEL = 0.1  # throughout a window: once for the mud, and once for the tool
 _DRIFT = 0.15 + 0.03j  # of the wall's part, over some cells: anisotropy, and the rock's Q

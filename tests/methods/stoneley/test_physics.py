@@ -1,11 +1,14 @@
 """The waveguide, a fracture and a permeable wall, against closed forms and finite differences."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 from scipy import special
 
 from sonicproc.borehole.simulation import simulate
 from sonicproc.borehole.synthetic.earth.shot import checked_grid, shot
+from sonicproc.methods.stoneley.calibration import calibrated
 from sonicproc.methods.stoneley.flow import Pores, flow_term
 from sonicproc.methods.stoneley.fracture import aperture_of, crack_wavenumber, shunt_in
 from sonicproc.methods.stoneley.pursuit import DETECTION, pursue
@@ -124,3 +127,18 @@ def test_the_pursuit_tells_fractures_from_beds_and_noise_from_both():
     finds = pursue(design.T @ design, design.T @ (design @ truth + random.standard_normal(cells)))
     assert len(finds.strength) == 3 and (finds.strength > DETECTION * finds.error).all()
     np.testing.assert_allclose(finds.shapes @ finds.strength, truth, atol=2)
+
+
+def test_the_least_lossy_frames_calibrate_a_long_well_in_little_memory():
+    random, frames = np.random.default_rng(3), 6000
+    wall = MUD**2 * random.uniform(0.1, 0.4, frames)
+    slowness, flow = np.sqrt(MUD**2 + wall), (random.random(frames) < 0.6) * (1 + 1j) * 0.02 * MUD
+    sealed = ((0.06 + 0.02j) * MUD**2 + (0.05 + 0.018j) * wall) / (2 * slowness)
+    noise = np.full(frames, (1 + 1j) * 0.001 * MUD)
+    excess = flow + sealed + 0.001 * MUD * random.standard_normal((frames, 2)) @ [1, 1j]
+    tracemalloc.start()
+    found = calibrated(excess, noise, slowness, wall, np.ones(frames, bool), named=False)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert not flow[found.tight].any() and peak < 1000 * frames
+    assert np.abs(found.excess - flow).mean() < 0.002 * MUD
