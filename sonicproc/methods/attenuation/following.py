@@ -24,7 +24,7 @@ from sonicproc.units import US_PER_FT
 
 # Of a firing's dominant frequency. A monopole has its tube wave alone well under its head waves.
 _BANDS = {"monopole": (0.14, 0.5), "stoneley": (0.3, 1.6), "dipole": (0.4, 1.7), "quadrupole": (0.5, 1.5)}
-_POINTS = 16
+_POINTS, _TUBE_POINTS = 16, 10
 _SAME_WAVE = 0.06  # of the wavenumber: what errors in shear, mud and hole put between a mode and its model
 _SLOWEST_GROUP = 900 * US_PER_FT  # the Airy phase of soft sediment
 _RANGE = 1e-3  # in power, below a frame's strongest frequency
@@ -43,8 +43,8 @@ class Follower(NamedTuple):
     ) -> "Follower":
         """For a firing of that `dominant` frequency (Hz)."""
         low, high = (share * dominant for share in _BANDS[source])
-        frequencies = np.linspace(min(low, nyquist / 4), min(high, 0.9 * nyquist), _POINTS)
-        return cls(method, frequencies, source in ("monopole", "stoneley"))
+        is_tube, ends = source in ("monopole", "stoneley"), (min(low, nyquist / 4), min(high, 0.9 * nyquist))
+        return cls(method, np.linspace(*ends, _TUBE_POINTS if is_tube else _POINTS), is_tube)
 
     def attenuation(self, block: Block, wavenumber: Array) -> tuple[Array, Array]:
         """Np/m and its one sigma, near the (frames, frequencies) `wavenumber`; NaN where no wave is."""

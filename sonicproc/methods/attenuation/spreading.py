@@ -4,9 +4,9 @@ A ring source on a rigid tool of radius r gives, on the tool,
 
     p(z) = integral (K_0(f r) + A I_0(f r)) / (f r (K_1(f r) - A I_1(f r))) exp(i k z) dk,
 
-with f the mud's radial wavenumber, A(k) what the wall returns, and time as exp(-i omega t). A thin tool is no
-tool. Nothing outruns P, so the path may be lifted to just under its branch point, where a few dozen points
-around that point are enough. They take in the leaky modes that follow P, and leave out shear.
+with f the mud's radial wavenumber, A(k) what the wall returns, and time as exp(-i omega t). Without a tool
+the fraction is A - ln f. Nothing outruns P, so the path may be lifted to just under its branch point, around
+which a few dozen points are enough. They take in the leaky modes that follow P, and leave out shear.
 """
 
 import cmath
@@ -22,13 +22,13 @@ from sonicproc.model import Array
 
 NUDGE = 0.01
 """Of the mud's slowness, for derivatives."""
-_REPEAT = 2.5  # far offsets between the copies of the source that a sum in place of the integral makes
+_REPEAT = 2.2  # far offsets between the copies of the source that a sum in place of the integral makes
 _IMAGE = 7.0  # nepers by which the next copy is damped
 _EDGE = 7.0  # width of the taper's edges times the near offset; it leaks exp(-_EDGE^2 / 4) of the near field
 _BELOW, _ABOVE = 3.5, 6.0  # edges that the taper reaches at most on each side of P
 _SHORT_OF_SHEAR = 1.7  # edges
-_TAIL = 3.0  # edges, to where the taper is nothing
-_THINNEST, _THICKEST = 1e-3, 0.95  # of the hole, for the tool
+_TAIL = 2.8  # edges, to where the taper is nothing
+_THICKEST = 0.95  # of the hole, for the tool
 
 _wall_response = kernel(wall_response)
 
@@ -43,7 +43,7 @@ def head_wave(models: Array, loss: float, omega: Array, offsets: Array, tool_dia
     rock = np.exp(models)
     slowness = rock[:, None, [COMPRESSIONAL, SHEAR, MUD]] * (1 + 0.5j * loss)
     field = np.zeros((2, *omega.shape, len(offsets)), complex)
-    filled = np.clip(tool_diameter / rock[:, DIAMETER], _THINNEST, _THICKEST)
+    filled = np.minimum(tool_diameter / rock[:, DIAMETER], _THICKEST)
     bodies = np.ascontiguousarray(omega[..., None] * slowness)
     _integrate(bodies, rock[:, DENSITY_RATIO].copy(), rock[:, DIAMETER] / 2, filled, offsets, field)
     return field
@@ -97,7 +97,9 @@ def _yielding(axial: complex, compressional: complex, shear: complex) -> complex
 def _on_tool(f: complex, yielding: complex, r: float) -> complex:
     """The integrand, with lengths in hole radii."""
     i0, i1, k0, k1 = bessel(f)
-    returned = (f * k1 - yielding * k0) / (f * i1 + yielding * i0) * cmath.exp(2 * f * (r - 1))
+    returned: complex = (f * k1 - yielding * k0) / (f * i1 + yielding * i0) * cmath.exp(2 * f * (r - 1))
+    if not r:
+        return returned - cmath.log(f)
     i0, i1, k0, k1 = bessel(f * r)
     value: complex = (k0 + returned * i0) / (f * r * (k1 - returned * i1))
     return value
