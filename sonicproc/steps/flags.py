@@ -207,8 +207,8 @@ _PARTICULAR: dict[tuple[str | tuple[str, ...], int], dict[str, str]] = {
         "remedy": "That is normal without a dipole or quadrupole firing.",
     },
     (("QP", "QS"), Flag.UNCERTAIN): {
-        "reason": "the error of 1/Q is large, or the slowness is uncertain",
-        "remedy": "Try a longer --average, and state the hole, the mud and --mud-q if they were assumed.",
+        "reason": "the error of 1/Q is large, the slowness is uncertain, or the tool's size is not known",
+        "remedy": "Try a longer --average, and state --tool-diameter, the hole and the mud.",
     },
     (("QP", "QS"), Flag.CASING): {"reason": "casing and cement take from the wave, or steel rings in it"},
     (("DISP", "ATTN"), Flag.DOUBTFUL_WAVE): {

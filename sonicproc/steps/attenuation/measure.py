@@ -4,11 +4,13 @@ from itertools import compress
 
 import numpy as np
 
+from sonicproc.borehole.hole import Hole
 from sonicproc.methods.attenuation.compressional import compressional_loss
 from sonicproc.methods.attenuation.disturbance import (
     GUIDED_WAVE,
     HEAD_WAVE,
     disturbances,
+    has_caliper,
     signs_of,
     undisturbed,
 )
@@ -16,12 +18,13 @@ from sonicproc.methods.attenuation.gains import receiver_sets
 from sonicproc.methods.attenuation.rating import Quality, rated
 from sonicproc.methods.attenuation.setting import has_tool
 from sonicproc.methods.attenuation.shear import Constants, WellFit, fit_well, set_up, shear_loss
+from sonicproc.methods.dispersion.names import MAIN_MODES
 from sonicproc.methods.picking.path import Path
 from sonicproc.methods.picking.picks import Flag
 from sonicproc.model import Array, Firing
 from sonicproc.steps.attenuation.parameters import AttenuationParameters
 from sonicproc.steps.attenuation.rock import rock_of
-from sonicproc.steps.attenuation.waves import MODES, Measured, measure_firing
+from sonicproc.steps.attenuation.waves import Measured, measure_firing
 from sonicproc.steps.base import Context
 from sonicproc.units import DB_PER_NEPER
 
@@ -39,10 +42,12 @@ def measure_well(
 
     path = Path(well.depth, firings[0].geometry, well.source_below)
     signs = signs_of(path, rock.hole, rock.p, rock.shear, rock.receiver_mode)
+    if signs and not has_caliper(rock.hole):
+        context.assume("there is no caliper, so Q is flagged in a cave only as far as that moves the picks")
     disturbed = disturbances(path, signs, GUIDED_WAVE)
     sets, tilt_errors = receiver_sets([each.gains for each in measured])
     waves, prior = set_up(
-        [(each.gram, each.count, MODES[each.firing.source] == "stoneley") for each in measured],
+        [(each.gram, each.count, MAIN_MODES[each.firing.source] == "stoneley") for each in measured],
         sets,
         Constants.prior(parameters.mud_q, bool(rock.hole.tool or rock.hole.cased), tilt_errors),
     )
@@ -55,22 +60,23 @@ def measure_well(
     loss, tube_only = shear_loss(
         list(compress(waves, fit.believed)), fit.constants, frames, has_tool(rock.hole)
     )
-    flags = rock.shear.flags | _flags(list(compress(measured, fit.believed)), cased, loss.value)
+    flags = rock.shear.flags | _flags(list(compress(measured, fit.believed)), rock.hole, cased, loss.value)
     flags |= np.where(tube_only & np.isfinite(loss.value), int(Flag.TUBE_WAVE_ONLY), 0)
     results = {"QS": rated(loss, flags, disturbed, rock.shear.slowness, well.depth, length)}
     if head_wave := measured[0].head_wave:
         loss = compressional_loss(head_wave, fit.constants, sets[0], rock.hole, np.isnan(rock.shear.slowness))
-        flags = rock.p.flags | _flags(measured[:1], cased | steel.present, loss.value)
+        flags = rock.p.flags | _flags(measured[:1], rock.hole, cased | steel.present, loss.value)
         disturbed = disturbances(path, signs, HEAD_WAVE)
         results["QP"] = rated(loss, flags, disturbed, rock.p.slowness, well.depth, length)
     return results
 
 
-def _flags(used: list[Measured], steel: Array, loss: Array) -> Array:
-    """What the firings, and `steel` that no model has, add to the flags of the picks."""
+def _flags(used: list[Measured], hole: Hole, steel: Array, loss: Array) -> Array:
+    """What the firings, and `steel` or a tool that the models lack, add to the flags of the picks."""
     none = np.zeros(len(loss), bool)
     conditions = {
         Flag.CASING: steel,
+        Flag.UNCERTAIN: none | hole.hides_a_tool,
         Flag.CLIPPED: np.any([none, *(each.clipped for each in used)], axis=0) & np.isnan(loss),
         Flag.GAIN_NOT_APPLIED: none | any(each.firing.unapplied_gain for each in used),
     }

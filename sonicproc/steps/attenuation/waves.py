@@ -6,16 +6,17 @@ from typing import Literal
 
 import numpy as np
 
-from sonicproc.borehole.modes.curves import TabulatedMode, WellCurves
+from sonicproc.borehole.modes.curves import WellCurves
 from sonicproc.errors import UsageError
 from sonicproc.methods.attenuation.compressional import HeadWaveLoss, head_wave_loss
 from sonicproc.methods.attenuation.following import Follower
 from sonicproc.methods.attenuation.gains import Gains
 from sonicproc.methods.attenuation.guided import MEASURED, ROCK, TILT, Equations, equations
+from sonicproc.methods.dispersion.names import MAIN_MODES
 from sonicproc.methods.dispersion.tracks import LATTICE_TOLERANCE
 from sonicproc.methods.guided.alford import rotate
 from sonicproc.methods.picking.search import typical_frequency
-from sonicproc.model import Array, Block, Firing, Source, Well
+from sonicproc.model import Array, Block, Firing, Well
 from sonicproc.steps.attenuation.parameters import AttenuationParameters
 from sonicproc.steps.attenuation.rock import Rock
 from sonicproc.steps.base import Axis, Context, Measurements
@@ -24,12 +25,6 @@ from sonicproc.steps.gains import receiver_gains
 from sonicproc.steps.stc.firings import choose_firings
 from sonicproc.units import DB_PER_NEPER
 
-MODES: dict[Source, TabulatedMode] = {
-    "monopole": "stoneley",
-    "stoneley": "stoneley",
-    "dipole": "flexural",
-    "quadrupole": "quadrupole",
-}
 _BY_TRACE = ("despike", "dc")  # in isotropic rock the cross components are noise, which nothing can mend
 
 
@@ -62,7 +57,7 @@ def check_method(parameters: AttenuationParameters, firing: Firing) -> Literal["
         raise UsageError(
             f"prony needs even spacing, and that of firing '{firing.name}' is uneven. Use --method eprt."
         )
-    return parameters.method or ("prony" if even and MODES[firing.source] == "stoneley" else "eprt")
+    return parameters.method or ("prony" if even and MAIN_MODES[firing.source] == "stoneley" else "eprt")
 
 
 def measure_firing(
@@ -73,7 +68,7 @@ def measure_firing(
     splitting = dipole.splitting if dipole else None
     read = firings_read(firing, context.well) if splitting else (firing,)
     conditioning = _BY_TRACE if len(read) > 1 else usual_conditioning(firing.source)
-    gains, mode = receiver_gains(context, firing), MODES[firing.source]
+    gains, mode = receiver_gains(context, firing), MAIN_MODES[firing.source]
     search = rock.picked.searches.get("monopole") if firing.source == "monopole" else None
     frequency = (
         search[1].band.frequency if search else typical_frequency(context.sample(firing, conditioning))
@@ -123,7 +118,7 @@ def _fast_wave(block: Block, components: tuple[Block, ...], angle: Array, faulty
 def _saver(context: Context, firing: Firing, frequencies: Array) -> Callable[[Array, Equations], None]:
     if not context.wants_arrays:
         return lambda rows, found: None
-    wave, axis = f"the {MODES[firing.source]} wave", Axis("frequency", frequencies, "Hz")
+    wave, axis = f"the {MAIN_MODES[firing.source]} wave", Axis("frequency", frequencies, "Hz")
     save_loss = context.array(
         f"{firing.source}_attenuation", "dB/m", f"What {wave} loses to shear and mud", axis
     )
