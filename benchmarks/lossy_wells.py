@@ -25,7 +25,7 @@ IDEAL = {
     "uneven offsets": {"firings": tool(offsets="8ft,8.5ft,9.25ft,10ft,10ft,12ft")},
     "no caliper or density": {"curves": [], "hole_diameter": "9.5in", "mud_slowness": "215us/ft"},
     "monopole alone": {"firings": tool()[:1]},
-    "slim sonde, 3 in": {"hole_diameter": "3in", "firings": [{"source": "monopole", **SLIM}]},
+    "3 in hole, 20 kHz, 2 ft": {"hole_diameter": "3in", "firings": [{"source": "monopole", **SLIM}]},
     "26 dB, with faults": {
         "noise": {"snr": 26, "road": 0.1, "offset": 0.1, "gain_mismatch": 0.08},
         "faults": dict.fromkeys(("dead", "reversed", "noisy", "clipped", "spikes"), 0.06),
