@@ -23,6 +23,7 @@ from sonicproc.model import Array, Block
 FEWEST_RECEIVERS = 4  # among three, noise is often coherent
 _SLOWEST = 1e-2  # s/m: beyond any mud, and it bounds what a model file can cost
 FEATURES = ("P slowness", "shear slowness", "Vp/Vs", "P decay", "shear over P amplitude")
+_SHEAR_LEAD = 0.5  # later, the pseudo-Rayleigh wave slows shear by an amount that follows the hole
 _PROPERTIES = 4  # of an arrival: slowness, the time of its window, decay and level
 
 
@@ -47,7 +48,7 @@ class Moveout(Stored):
     """Slownesses, in steps of about 1.5%."""
     low_cut: float = Field(0.4, gt=0, le=0.9)
     """Times that frequency. It keeps the Stoneley wave off the head waves."""
-    window: float = Field(1.5, ge=0.5, le=4)
+    window: float = Field(2.0, ge=0.5, le=4)
     """Periods."""
     latest: float = Field(6e-4, gt=0, le=1e-2)
     """Seconds that the source's delay and the mud of a large hole can add to slowness times offset."""
@@ -58,6 +59,8 @@ class Moveout(Stored):
     toe: float = Field(0.4, ge=0, le=2)
     """Windows from the first that holds any of P to the first that measures it. On the pulse's toe, decay
     passes for delay."""
+    shear_lead: float = Field(0.0, ge=0, le=2)
+    """Periods by which shear is sought sooner in its pulse than P was found in its own."""
     least_vpvs: float = Field(1.35, gt=1, le=3)
 
     @model_validator(mode="after")
@@ -76,7 +79,9 @@ class Moveout(Stored):
         frequency = dominant_frequency(sample.waveforms * early, geometry.sample_interval)
         if not frequency or not FASTEST_SEDIMENT < slowest < _SLOWEST:
             return None
-        return cls(frequency=min(frequency, highest), offset=geometry.centre, slowest=slowest)
+        return cls(
+            frequency=min(frequency, highest), offset=geometry.centre, slowest=slowest, shear_lead=_SHEAR_LEAD
+        )
 
     def __call__(self, block: Block, noise: Array, at: float) -> HeadWaves:
         """From a block cut at `low_cut`, and each frame's `noise` power. Times are at the offset `at`."""
@@ -105,6 +110,7 @@ class Moveout(Stored):
                 window,
                 self.latest / interval,
                 self.toe * window,
+                self.shear_lead * period,
             ),
             self.least_vpvs,
             least,
@@ -129,6 +135,7 @@ class _Search(NamedTuple):
     window: int
     latest: float
     toe: float
+    shear_lead: float
 
 
 @kernel
@@ -166,13 +173,14 @@ def _head_waves(
         if np.isnan(p[0]):
             continue
         p[2], p[3] = _decay(traces, positions, p[0], p[1], search.window)
-        # The mud delays both waves nearly alike. Later windows would hold the pseudo-Rayleigh wave.
+        # The mud delays both waves nearly alike.
         for row in range(len(slowness)):
-            due = p[1] + (slowness[row] - p[0]) * search.centre
+            due = p[1] + (slowness[row] - p[0]) * search.centre - search.shear_lead
             spans[row, 0] = due - search.period / 2
             spans[row, 1] = due + search.period / 2 if slowness[row] > least_vpvs * p[0] else 0
         s[0], s[1] = _peak(panel, slowness, spans, least[frame])
         if not np.isnan(s[0]):
+            s[1] += search.shear_lead  # amplitudes are compared at the same place in both pulses
             s[2], s[3] = _decay(traces, positions, s[0], s[1], search.window)
 
 

@@ -19,7 +19,7 @@ from tests.support import ARRAY, plane_wave
 
 def head_waves(frame, offset=ARRAY.centre):
     noise = np.random.default_rng(0).normal(0, 1e-3, frame.shape)
-    moveout = Moveout(frequency=8000, offset=offset, slowest=190 * US_PER_FT)
+    moveout = Moveout(frequency=8000, offset=offset, slowest=190 * US_PER_FT, shear_lead=0.5)
     return moveout(Block.of([frame + noise], ARRAY), np.array([1e-6]), ARRAY.offsets[0])
 
 
