@@ -24,7 +24,8 @@ from sonicproc.methods.stoneley.tube import Tube
 from sonicproc.model import Array
 
 _MOST_ROUNDS = 5  # of Gauss-Newton
-_SETTLED = 0.2  # of the chi-square; a step that gains less is the last, since the next would gain a tenth
+_SETTLED = 0.2  # of the chi-square; a step that gains less is the last, as the next gains far less
+_STRONGEST_ECHO = 0.9  # no hole returns all that it is sent
 # One sigma of what the logs get wrong, as a share of A k^2 or of A.
 _LEVEL = 0.1  # throughout a window: once for the mud, and once for the tool
 _DRIFT = 0.15 + 0.03j  # of the wall's part, over some cells: anisotropy, and the rock's Q
@@ -71,8 +72,8 @@ def fit_window(frames: Frames, cells: Tube, band: Band) -> Fitted:
         step = solution - unknowns
         step /= max(np.abs(step[: 3 * count]).max(), 1)
         unknowns, echo = unknowns + step, echo + taken @ np.append(-step, 1)
-        echo /= np.maximum(np.abs(echo) / 0.9, 1)
-        settled = step @ normal @ step < _SETTLED * 2 * frames.spectra.size / band.redundancy
+        echo /= np.maximum(np.abs(echo) / _STRONGEST_ECHO, 1)
+        settled = bool(step @ normal @ step < _SETTLED * 2 * frames.spectra.size / band.redundancy)
         if (open_ := np.flatnonzero(finds.shapes[:count].any(axis=1))).size:
             there, loss = cells.at(open_), (finds.shapes[open_] > 0) @ finds.strength
             crack[open_] = _fracture_shape(there, band, aperture_of(loss, there, band.centre)) / length

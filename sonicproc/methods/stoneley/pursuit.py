@@ -57,7 +57,9 @@ def pursue(normal: Array, gradient: Array) -> Finds:
         """Each shape's fit and size, less what the `chosen` ones explain."""
         rows = np.reshape([overlap(shape) for shape in chosen], (len(chosen), len(fit)))
         shares = np.linalg.inv(rows[:, chosen]) @ rows
-        return fit - fit[chosen] @ shares, np.maximum(size - (shares * rows).sum(axis=0), 1e-6 * size + 1e-30)
+        return fit - fit[chosen] @ shares, np.maximum(
+            size - (shares * rows).sum(axis=0), 1e-6 * np.abs(size) + 1e-30
+        )
 
     def with_best(chosen: list[int]) -> list[int]:
         left, room = beside(chosen)

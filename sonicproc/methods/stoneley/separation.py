@@ -19,8 +19,7 @@ from sonicproc.model import Array, Block
 # In wavelengths at the centre of the band.
 _SMOOTHING = 1.0  # half of a Hann window, which then has no response at 2 k above half that frequency
 _ARM = (0.35, 1.5)  # from the reflector: nearer, the echo is part of the direct pulse
-_COARSEST = 0.2  # step between frames; at a quarter the two arms alias into each other
-_LEAST_ARM = 0.5  # of the frames that a whole arm has
+_COARSEST = 0.25  # mean step between the frames of an arm, at which the two alias into each other
 
 
 class Waves(NamedTuple):
@@ -95,30 +94,22 @@ class Separator:
         at a distance d. They see the reflector from opposite sides, and their difference adds to the error.
         """
         geometry, band, omega = block.geometry, self._in_band, 2 * np.pi * self.frequencies[self._in_band]
-        places = (
-            position[:, None] + geometry.positions,
-            position[:, None] - geometry.centre + 0 * geometry.positions,
-        )
-        direct, clock = waves.direct[..., band], self.tube.travel_time(position[:1] * 0, position)
-        power, noise = (
-            np.square(np.abs(direct)).sum(axis=2),
-            np.square(np.abs(direct * waves.rest[..., band])).sum(axis=2),
-        )
-        decay = (
-            4
-            * np.pi
-            * self.band.centre
-            * np.interp(position, self.tube.position, self.tube.slowness.imag.mean(axis=1))
-        )
+        sources = np.repeat(position[:, None] - geometry.centre, len(geometry.offsets), axis=1)
+        places, direct = (position[:, None] + geometry.positions, sources), waves.direct[..., band]
+        clock = self.tube.travel_time(np.zeros(1), position)
+        power = np.square(np.abs(direct)).sum(axis=2)
+        noise = np.square(np.abs(direct * waves.rest[..., band])).sum(axis=2)
+        loss = self.tube.slowness[np.searchsorted(self.tube.position, position)].imag.mean(axis=1)
+        decay = 4 * np.pi * self.band.centre * np.maximum(loss, 0)  # Np/m, there and back
         sizes, weights, variances = [], [], []
         for echo, place, turn, side in zip(waves[1:3], places, self._turns(*places), (1, -1), strict=True):
             ends = np.sort(-side * self.wavelength * np.array(_ARM))
             arm, away = _pairs(position, place.ravel(), *ends)
-            whole = np.ptp(ends) / (_COARSEST * self.wavelength) * len(geometry.offsets)
-            enough = arm @ block.live.ravel().astype(float) > _LEAST_ARM * whole
-            arm.data = np.exp(-np.repeat(np.maximum(decay, 0), np.diff(arm.indptr)) * np.abs(away))
-            heard = ((echo + waves.rest) * turn.conj())[..., band] * direct.conj()
-            stack = _times(arm, heard.reshape(-1, len(omega))) * np.exp(-2j * side * clock[:, None] * omega)
+            fewest = np.ptp(ends) / (_COARSEST * self.wavelength) * len(geometry.offsets)
+            enough = arm @ block.live.ravel().astype(float) > fewest
+            arm.data = np.exp(-np.repeat(decay, np.diff(arm.indptr)) * np.abs(away))
+            matched = ((echo + waves.rest) * turn.conj())[..., band] * direct.conj()
+            stack = _times(arm, matched.reshape(-1, len(omega))) * np.exp(-2j * side * clock[:, None] * omega)
             weight = arm.power(2) @ power.ravel()
             weights.append(weight * enough)
             sizes.append(np.abs(stack.sum(axis=1)) / np.maximum(weight, 1e-30))
@@ -136,10 +127,8 @@ class Separator:
         taper = np.exp(-((self.frequencies / (1.6 * self.band.frequencies[-1])) ** 6))
         restoring = waves.restoring[:, receiver] * taper
         direct, *arms = (np.fft.irfft((part[:, receiver] * restoring).conj(), samples) for part in waves[:3])
-        peak, period = (
-            np.abs(direct).max(axis=1, keepdims=True),
-            samples * self.frequencies[1] / self.band.centre,
-        )
+        peak = np.abs(direct).max(axis=1, keepdims=True)
+        period = samples * self.frequencies[1] / self.band.centre
         after = np.clip(1 + 2 * (np.arange(samples) - np.abs(direct).argmax(axis=1)[:, None]) / period, 0, 1)
         return tuple(
             part / np.where(peak > 0, peak, np.nan) for part in (direct, *(after * arm for arm in arms))
@@ -156,7 +145,7 @@ class Separator:
 
 
 def _spectra(block: Block, frequencies: Array) -> Array:
-    return fft.rfft(block.waveforms)[..., : len(frequencies)].conj()
+    return np.asarray(fft.rfft(block.waveforms)[..., : len(frequencies)].conj())
 
 
 def _delay(frequencies: Array, time: Array) -> Array:

@@ -37,22 +37,19 @@ class Survey:
     @classmethod
     def of(cls, sealed: Tube, band: Band, sample: Block, order: slice) -> "Survey | None":
         """`sealed` has a row a frame of the well, in its order. None if no frame of `sample` has the wave."""
-        geometry, position, logged = (
-            sample.geometry,
-            sealed.position[sample.rows],
-            sealed.slowness[sample.rows],
-        )
+        geometry = sample.geometry
+        position, logged = sealed.position[sample.rows], sealed.slowness[sample.rows]
         arrival = arrival_times(sealed.at(order), position, geometry)
         band = timed(band, sample, arrival)
         spectra = damped_spectra(sample, band, arrival)
         start = logged * slowness_scale(spectra, band, logged, geometry.positions)
         excess = one_way(spectra, sample.live, band, start, geometry.positions).slowness ** 2 - logged**2
-        if not (heard := np.isfinite(excess[:, 0])).any():
+        if not (usable := np.isfinite(excess[:, 0])).any():
             return None
-        usual = np.median(excess[heard].real, axis=0) + 1j * np.median(excess[heard].imag, axis=0)
+        usual = np.median(excess[usable].real, axis=0) + 1j * np.median(excess[usable].imag, axis=0)
         line = np.polyval(np.polyfit(band.frequencies, usual, 1, w=np.sqrt(band.weights)), band.frequencies)
         tube = replace(sealed, slowness=np.sqrt(sealed.slowness**2 + line)).at(order)
-        sample = replace(sample, live=sample.live & heard[:, None])
+        sample = replace(sample, live=sample.live & usable[:, None])
         band = timed(band, sample, arrival_times(tube, position, geometry))
         speed = 1 / float(np.median(tube.slowness[order][sample.rows].real))
         windows = Windows(tube, band, speed / band.frequencies[-1] / CELLS_A_WAVELENGTH, geometry.positions)

@@ -123,10 +123,10 @@ def _flow(
 
 def _chevron_saver(context: Context, firing: Firing) -> Save:
     time = Axis("time", firing.geometry.times(firing.samples) / units.MICROSECOND, "us")
-    echoes = ("downgoing", "upgoing") if context.well.source_below else ("upgoing", "downgoing")
+    arms = ("downgoing", "upgoing") if context.well.source_below else ("upgoing", "downgoing")
     savers = [
         context.array(name, "", f"The {name} wave at the nearest receiver, over the direct wave's peak", time)
-        for name in ("direct", *echoes)
+        for name in ("direct", *arms)
     ]
 
     def save(rows: Array, waves: tuple[Array, ...]) -> None:
