@@ -180,6 +180,11 @@ MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
             "the record ends too soon after the Stoneley wave to hold its echoes",
             "Use a Stoneley firing, or a pass with a longer record.",
         ),
+        Doubt.NO_TIGHT_BED: Meaning(
+            "no tight bed",
+            "there is no bed in which to calibrate the sealed wall",
+            "Name --tight-beds of stiff rock within the well, or process more of it.",
+        ),
     },
 }
 # Where a bit has a cause or a cure of its own, by the start of the curve's name. The first match holds.

@@ -136,6 +136,7 @@ def test_stated_tight_beds_set_the_zero(well):
     assert at(log, "MOBILITY", 1024.5) == 0 and 200 < at(log, "MOBILITY", 1030.2) < 700
     log = processed(well, {"input.top": "1030m"}, tight_beds=[["900m", "950m"]])
     assert np.isnan(log["MOBILITY"]).all() and "--tight-beds holds under 5 frames" in log.warnings[0]
+    assert has(log, "MOBILITY", Doubt.NO_TIGHT_BED).all()
 
 
 def test_another_tool_with_its_source_above_and_uneven_frames(tmp_path):

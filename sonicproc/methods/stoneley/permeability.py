@@ -54,6 +54,7 @@ def flow(well: Measured, pores: Pores, fractures: Rated, stated: Array | None) -
     doubts = {
         Doubt.UNCERTAIN: is_uncertain(values, error, _MOBILITY_ERROR),
         Doubt.POOR_FIT: (misfit > _INCONSISTENT) & (values > 0),
+        Doubt.NO_TIGHT_BED: ~well.has(Doubt.CASING) & (offered is None),
         Doubt.ROUGH_HOLE: rough,
         Doubt.FRACTURED: fractured,
         Doubt.NO_CALIPER: (values > 0) & ~well.sealed.gauged,

@@ -27,6 +27,7 @@ class Doubt(IntFlag):
     SPARSE_FRAMES = 2048
     SOFT_ROCK = 8192
     SHORT_RECORD = 16384
+    NO_TIGHT_BED = 32768
 
 
 class Rated(NamedTuple):
