@@ -1,6 +1,6 @@
 """Accuracy and speed of `stoneley`: the tables of docs/methods/stoneley.md.
 
-Usage: python benchmarks/stoneley.py [--seeds 0,1] [--cache FOLDER] [fractures] [flow] [speed]
+Usage: python benchmarks/stoneley.py [--seeds 0,1] [--cache FOLDER] [speed] [fractures] [flow]
 
 Each finite-difference well takes about two minutes of one core, and is kept in the cache.
 """
@@ -217,7 +217,7 @@ def _repeat(short, path, copies):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (fractures, flow, speed)}
+    parts = {part.__name__: part for part in (speed, fractures, flow)}  # speed while this process is small
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--seeds", default="0,1")
