@@ -13,7 +13,8 @@ from sonicproc.model import Array, Curve
 
 PAST_LAST_ARRIVAL = 1.6  # where a time axis ends, in arrival times: it leaves room for the wave itself
 _MARGIN = 0.03  # of a scale's span, so that no curve runs along the frame
-_DOUBTED_OUTLIERS = 5.0  # percent at each end, of a curve that has no trusted value to set its scale
+_FEW_TRUSTED = 0.1  # of a curve's values: too few to say what its range is
+_DOUBTED_OUTLIERS = 5.0  # percent at each end, which even then do not set it
 # The industry's scale of slowness: its fast end, its slow end, and the step by which it is widened.
 _USUAL_SLOWNESS = {"us/ft": (40.0, 240.0, 100.0), "us/m": (100.0, 800.0, 350.0)}
 _MOST_DECADES = 6
@@ -90,13 +91,13 @@ class Line:
 
     @property
     def telling(self) -> Array:
-        """The values that set a scale: the trusted ones or, without any, the bulk of the others."""
+        """The values that set a scale: the trusted ones and, if those are few, the bulk of the others."""
         finite = np.isfinite(self.values)
         trusted = self.values[finite if self.flagged is None else finite & ~self.flagged]
-        if trusted.size or not finite.any():
+        if trusted.size >= _FEW_TRUSTED * finite.sum():
             return np.asarray(trusted)
         ends = [_DOUBTED_OUTLIERS, 100 - _DOUBTED_OUTLIERS]
-        return np.asarray(np.percentile(self.values[finite], ends, method="nearest"))
+        return np.append(trusted, np.percentile(self.values[finite], ends, method="nearest"))
 
     def part(self, rows: slice) -> "Line":
         flagged, error = (None if each is None else each[rows] for each in (self.flagged, self.error))

@@ -49,7 +49,7 @@ function arrange(view) {
     const span = shown.slice(at).findIndex((other) => other.group !== track.group);
     const title = track.group !== shown[at - 1]?.group ? track.group : "";
     const width = `${100 * (span < 0 ? shown.length - at : span)}%`;
-    track.cells[0].replaceChildren(element("div", { style: { width, overflow: "hidden" } }, title));
+    track.cells[0].replaceChildren(element("div", { style: { width } }, title));
   });
   // Columns are as wide as their key, which does not shrink.
   const inches = shown.map((track) => track.width * (track.columns ? 1.25 : 1));
