@@ -148,7 +148,7 @@ def _casing(result: StepResult) -> Group:
     amplitude, loss = result.line("PIPE_AMPLITUDE", RED), result.line("PIPE_ATTENUATION", BLUE)
     return Group.of(
         f"{result.label}: casing",
-        line_track("Pipe ringing", 1.2, [ringing], Scale(-0.03, 1.03, "over 0.5 is unbonded")),
+        line_track("Pipe ringing", 1.2, [ringing], Scale(-0.03, 1.03, "1 is free pipe")),
         line_track("Pipe amplitude", 1.3, [amplitude], result.unit("PIPE_AMPLITUDE"), least_span=20),
         line_track("Pipe attenuation", 1.45, [loss], result.unit("PIPE_ATTENUATION"), 10, _STRAYS),
         _variable_density(result),
