@@ -11,6 +11,7 @@ import sonicproc
 from sonicproc.engine.examples import examples
 from sonicproc.units import US_PER_FT
 from tests.simulated import tube_slowness
+from tests.through_steel import cased_well, drilled_well
 from tests.toys import ROOT
 
 WELL = ROOT / "sample_data" / "well.h5"
@@ -69,6 +70,17 @@ def test_fast_rock():
     fast = true(log, "DTCO") < 100
     assert agreement(log, "DTCO", "DTCO", fast) > 0.9
     assert agreement(log, "DTSM", "DTSM", fast & even(log)) > 0.9
+
+
+def test_cased_hole(tmp_path):
+    path, truth = cased_well(tmp_path)
+    log = sonicproc.process(path, "cased_hole")
+    assert (log["PIPE_RINGING"] > 0.5).all() and np.mean(abs(log["DTCO"] / truth - 1) < 0.03) > 0.9
+
+
+def test_while_drilling(tmp_path):
+    path, truth = drilled_well(tmp_path)
+    assert np.mean(abs(sonicproc.process(path, "while_drilling")["DTCO"] / truth - 1) < 0.03) > 0.9
 
 
 def test_slow_rock():

@@ -65,6 +65,10 @@ class CasingParameters(Parameters):
         None, description="Strings by depth: a list of diameter, thickness or weight, top, shoe and bit."
     )
 
+    @property
+    def states_casing(self) -> bool:
+        return bool(self.casing or self.casing_diameter)
+
     @model_validator(mode="after")
     def _has_one_value_a_string(self) -> Self:
         lists = {f"--{name.replace('_', '-')}": given for name in _LISTS if (given := getattr(self, name))}
@@ -95,7 +99,7 @@ def with_casing(hole: Hole, parameters: Parameters, context: Context) -> Hole:
             strings = _flagged(options, shoes, context)
         shoe = max(shoes or [string.shoe for string in strings], default=None)
         hole = replace(hole, shoe=shoe, cased=stretches(strings, depth))
-        if not hole.cased and (options.casing or options.casing_diameter):
+        if not hole.cased and options.states_casing:
             context.warn("no frame lies in the stated casing. Check its depths, or give --casing-depth.")
         stated = getattr(parameters, "hole_diameter", None)
         return replace(hole, diameter=_drilled(hole, strings, stated, context)) if hole.cased else hole

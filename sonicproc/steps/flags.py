@@ -63,8 +63,8 @@ MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
         Flag.CLIPPED: _CLIPPED,
         Flag.CASING: Meaning(
             "casing",
-            "the casing rings, and may hide the rock's waves",
-            "If the hole is open there, give the shoe with --casing-depth.",
+            "the casing or the collar rings, and may hide the rock's waves",
+            "A dipole firing can confirm them. If the hole is open there, give the shoe with --casing-depth.",
         ),
         Flag.NOT_FOUND: _NULL,
         Flag.UNCERTAIN: Meaning(

@@ -25,6 +25,7 @@ from sonicproc.plots.frame.modes import Modes, Rock, frame_modes, rock_at
 from sonicproc.plots.results import StepResult, step_results
 from sonicproc.steps.hole import recorded_estimates, well_hole
 from sonicproc.steps.stc.parameters import StcParameters
+from sonicproc.steps.stc.steel import on_collar
 
 NEIGHBOURS = 200
 """The frames on each side of the one that is shown, on which the picker runs."""
@@ -115,7 +116,7 @@ class Frames:
             hole = well_hole(parameters, context).estimated(**recorded_estimates(log, stc.label))
             rock, mud = rock_at(log, suffix, hole, row), float(mud_limit(hole)[row])
             pipe = self._result.curve("PIPE_AMPLITUDE")
-            steel = parameters.on_collar(log.well) or bool(pipe and np.isfinite(pipe.values[row]))
+            steel = on_collar(hole, log.well) or bool(pipe and np.isfinite(pipe.values[row]))
             for family in frame_families(
                 parameters, context, row, _picks_by_wave(log, row, suffix), mud, only
             ):

@@ -34,7 +34,7 @@ def curve_names(parameters: StcParameters, firings: Firings, well: Well) -> tupl
     if firings.components:
         slownesses += ["DTSF", "DTSS"]
         others += [*_SPLITTING, *["FAST_AZIMUTH"] * bool(_bearing_name(parameters, well))]
-    if firings.monopole and (parameters.casing or parameters.casing_diameter):
+    if firings.monopole and parameters.states_casing:
         others += PIPE_CURVES
     return (*(name + suffix for name in slownesses for suffix in PICK_SUFFIXES), *others, "BADRX")
 
@@ -72,12 +72,7 @@ def stc_curves(parameters: StcParameters, context: Context, firings: Firings, pi
         ratio = shear.slowness / waves["p"].slowness
         curves.append(Curve("VPVS", ratio, "", "Vp over Vs, from DTSM and DTCO"))
         curves.append(Curve("PR", poisson_ratio(ratio), "", "Dynamic Poisson's ratio"))
-    in_pipe = (
-        parameters.casing
-        or parameters.casing_diameter
-        or picked.hole.cased
-        or picked.steel.pipe.suspect.any()
-    )
+    in_pipe = parameters.states_casing or picked.hole.cased or picked.steel.pipe.suspect.any()
     if picked.head_waves and in_pipe:
         curves += pipe_curves(picked.steel, picked.head_waves)
     return [*curves, bad_receiver_curve(picked.faulty)]

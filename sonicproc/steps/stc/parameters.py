@@ -30,11 +30,6 @@ class PickerParameters(HoleParameters):
         description="Take caves out of P and monopole shear, by the mean of receiver and transmitter modes.",
     )
 
-    def on_collar(self, well: Well) -> bool:
-        """Whether a collar is stated or, with no word of the tool, a quadrupole firing suggests one."""
-        has_quadrupole = any(firing.source == "quadrupole" for firing in well.firings)
-        return bool(self.collar_diameter or (has_quadrupole and not self.tool_diameter))
-
 
 class StcParameters(PickerParameters, StepParameters):
     """Compressional, shear and Stoneley slowness by semblance, from every firing."""

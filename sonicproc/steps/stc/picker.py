@@ -25,7 +25,7 @@ from sonicproc.steps.stc.firings import Firings
 from sonicproc.steps.stc.parameters import StcParameters
 from sonicproc.steps.stc.picked import Picked
 from sonicproc.steps.stc.scan import scan_firings
-from sonicproc.steps.stc.steel import without_steel
+from sonicproc.steps.stc.steel import on_collar, without_steel
 
 
 def pick_well(parameters: StcParameters, context: Context, firings: Firings, arrays: bool) -> Picked:
@@ -43,8 +43,8 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
     # Subtract the steel, and look for soft sediment behind it.
     hole, steel, raw = well_hole(parameters, context), Steel.none(len(depth)), scans.get(HEAD_WAVES.name)
     if raw:
-        found, on_collar = Candidates.of(raw), parameters.on_collar(well)
-        find = partial(find_steel, raw, found.within(limits["p"]), depth, hole, on_collar)
+        found = Candidates.of(raw)
+        find = partial(find_steel, raw, found.within(limits["p"]), depth, hole, on_collar(hole, well))
         steel = find(guide.slowness)
         scans[HEAD_WAVES.name] = left = without_steel(parameters, context, raw, steel)
         if (soft := np.isfinite(soft_p(found if left is raw else Candidates.of(left)))).any():

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from sonicproc.borehole.hole import Hole
 from sonicproc.methods.picking.behind_steel import pipe_logs, rescanned, scan_behind
 from sonicproc.methods.picking.scan import Scan
 from sonicproc.methods.picking.steel import Steel
 from sonicproc.methods.picking.subtraction import Subtraction, Template
-from sonicproc.model import Curve
+from sonicproc.model import Curve, Well
 from sonicproc.steps.base import Context
 from sonicproc.steps.gains import receiver_gains
 from sonicproc.steps.stc.parameters import StcParameters
@@ -14,6 +15,11 @@ from sonicproc.steps.stc.scan import variant_of
 from sonicproc.units import DB_PER_NEPER
 
 PIPE_CURVES = ("PIPE_RINGING", "PIPE_AMPLITUDE", "PIPE_ATTENUATION")
+
+
+def on_collar(hole: Hole, well: Well) -> bool:
+    """Whether the tool is a collar or, with no word of it, a quadrupole firing suggests one."""
+    return hole.tool.is_collar if hole.tool else any(firing.source == "quadrupole" for firing in well.firings)
 
 
 def without_steel(parameters: StcParameters, context: Context, scan: Scan, steel: Steel) -> Scan:
