@@ -99,7 +99,7 @@ def find_steel(
     first, unstated = First.of(found), -np.inf if on_collar else np.inf
     in_pipe = depth <= (unstated if hole.shoe is None else hole.shoe)
     pipe = _ringing(first, found, depth, dipole, hole, in_pipe)
-    stretches = _pipe_stretches(first, pipe.rings, depth, found)
+    stretches = _pipe_stretches(first, pipe.rings, depth, found) if pipe.rings.any() else []
     collar, in_doubt = (
         _collar(first, ~pipe.rings, found.window) if on_collar else (None, np.zeros_like(in_pipe))
     )
@@ -140,7 +140,7 @@ def _ringing(
     beside = (running_mean(lone, depth, 2 * offset) > 0) & is_steely(slowness, slowest, 2 * _NEAR)
     suspect, near = lone | (in_pipe & beside), in_pipe & (np.abs(slowness - STEEL) < _NEAR)
     if (np.abs(slowness - STEEL) < _VERY_NEAR).sum() >= max(_FEWEST, np.isfinite(slowness).sum() / 2):
-        suspect |= near
+        suspect |= near | (in_pipe & (running_mean(near, depth, 2 * aperture) > 0.5))
     elif hole.shoe is not None:
         suspect |= near & ~first.hard_rock
     rings = np.zeros_like(lone)
@@ -170,12 +170,19 @@ def _rock_varies(first: First, rows: Array) -> bool:
     return bool(high > _UNLIKE * low)
 
 
-def _pipe_stretches(first: First, rings: Array, depth: Array, found: Candidates) -> Iterator[Steady]:
-    for run in _level_runs(first, rings, depth, found):
+def _pipe_stretches(first: First, rings: Array, depth: Array, found: Candidates) -> list[Steady]:
+    """The frames that ring, in stretches that can share a template. Stray first arrivals do not part them."""
+    usual = np.abs(first.slowness - running_median(first.slowness, _SHORTEST)) < _NEAR
+    stretches = []
+    for run in _level_runs(first, rings & usual, depth, found):
         for rows in np.array_split(run, min(int(np.ptp(depth[run]) / _LONGEST) + 1, len(run))):
-            if np.isfinite(first.slowness[rows]).any():
-                slowness, time = (float(np.nanmedian(each[rows])) for each in (first.slowness, first.time))
-                yield Steady(rows, _spread(rows), slowness, time, in_pipe=True)
+            slowness, time = (float(np.median(each[rows])) for each in (first.slowness, first.time))
+            stretches.append(Steady(rows, _spread(rows), slowness, time, in_pipe=True))
+    if not stretches:
+        return stretches
+    rows = np.flatnonzero(rings)
+    starts = np.searchsorted(rows, [stretch.rows[0] for stretch in stretches[1:]])
+    return [each._replace(rows=own) for each, own in zip(stretches, np.split(rows, starts), strict=True)]
 
 
 def _collar(first: First, rows: Array, window: float) -> tuple[Steady | None, Array]:
