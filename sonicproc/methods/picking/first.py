@@ -22,7 +22,8 @@ class First(NamedTuple):
     slowness: Array
     time: Array
     behind: Array
-    """The slowness of the clearest later wave that is slower."""
+    behind_time: Array
+    """Slowness and time of the clearest later wave that is slower."""
     other_rock: Array
     """The other waves are not those of a rock with this P."""
     no_shear: Array
@@ -62,5 +63,6 @@ class First(NamedTuple):
             slowness,
             time,
             behind,
+            np.where(np.isfinite(behind), times[frames, clearest], np.nan),
             *np.array([other_rock, no_shear, loudest, hard_rock, faint]),
         )

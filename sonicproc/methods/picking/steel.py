@@ -177,7 +177,11 @@ def _pipe_stretches(first: First, rings: Array, depth: Array, found: Candidates)
     for run in _level_runs(first, rings & usual, depth, found):
         for rows in np.array_split(run, min(int(np.ptp(depth[run]) / _LONGEST) + 1, len(run))):
             slowness, time = (float(np.median(each[rows])) for each in (first.slowness, first.time))
-            stretches.append(Steady(rows, _spread(rows), slowness, time, in_pipe=True))
+            behind = first.behind_time[rows][np.isfinite(first.behind_time[rows])]
+            even = len(behind) > len(rows) / 2 and bool(
+                np.ptp(np.quantile(behind, [0.25, 0.75])) < found.window / 4
+            )
+            stretches.append(Steady(rows, _spread(rows), slowness, time, in_pipe=True, even_rock=even))
     if not stretches:
         return stretches
     rows = np.flatnonzero(rings)

@@ -34,6 +34,8 @@ class Steady(NamedTuple):
     """When its window opens at the middle of the array."""
     in_pipe: bool = False
     """Unlike a collar, a pipe rings for long, and its phase drifts with the bond and the tool's centring."""
+    even_rock: bool = False
+    """The rock's waves keep their times too, so that only their slowness parts them from the steel's."""
 
 
 @dataclass(frozen=True)
@@ -66,11 +68,10 @@ class Template:
             traces = (weight * scale * frames).sum(axis=0) / ((weight * scale**2).sum(axis=0) + _TINY)
         spread = np.quantile(_power(frames - scale * traces, length), _QUIET, axis=0)
         shared = np.clip(1.5 - spread / (_power(traces, length) + _TINY), 0, 1)
-        traces *= shared * _moving_as(
-            steady.slowness * (_LATER_CYCLES if steady.in_pipe else _LATER_CYCLES[:1]),
-            traces,
-            geometry,
-            length,
+        lags = _LATER_CYCLES if steady.in_pipe else _LATER_CYCLES[:1]
+        keep = shared * _moving_as(steady.slowness * lags, traces, geometry, length)
+        traces = keep * (
+            _beam(traces, traces * first, geometry, steady.slowness) if steady.even_rock else traces
         )
         return cls(
             _analytic(traces) if steady.in_pipe else traces,
@@ -94,12 +95,9 @@ class Template:
 
         The rock changes the steel's wave a little. This takes that out, but also any wave as fast as steel.
         """
-        residual, arrival = (_shifted(each, geometry, self.slowness) for each in (residual, arrival))
-        shape = np.sqrt((arrival**2).sum(axis=2, keepdims=True))
-        shape /= np.sqrt((shape**2).sum(axis=1, keepdims=True)) + _TINY
-        beam, steel = ((shape * each).sum(axis=1, keepdims=True) for each in (residual, arrival))
-        most = np.sqrt(_smooth(steel**2, self.window) / (_smooth(beam**2, self.window) + _TINY))
-        return _shifted(shape * beam * np.minimum(most, 1), geometry, -self.slowness)
+        beam = _beam(residual, arrival, geometry, self.slowness)
+        most = np.sqrt(_smooth(arrival**2, self.window) / (_smooth(beam**2, self.window) + _TINY))
+        return np.asarray(beam * np.minimum(most, 1))
 
 
 @dataclass(frozen=True)
@@ -194,6 +192,14 @@ def _shifted(traces: Array, geometry: Geometry, slowness: float) -> Array:
     )
     shifted: Array = np.fft.irfft(np.fft.rfft(traces, size) * np.exp(phase), size)
     return shifted[..., :samples]
+
+
+def _beam(traces: Array, like: Array, geometry: Geometry, slowness: float) -> Array:
+    """The plane wave of this `slowness` in `traces`, with the amplitudes that `like` has along the array."""
+    shape = np.linalg.norm(like, axis=-1, keepdims=True)
+    shape /= np.linalg.norm(shape, axis=-2, keepdims=True) + _TINY
+    stack = (shape * _shifted(traces, geometry, slowness)).sum(axis=-2, keepdims=True)
+    return _shifted(shape * stack, geometry, -slowness)
 
 
 def _moving_as(slownesses: Array, traces: Array, geometry: Geometry, window: int) -> Array:

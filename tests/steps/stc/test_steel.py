@@ -46,6 +46,12 @@ def test_the_indicator_follows_the_bond_and_block_edges_do_not_show(tmp_path, mo
         assert_allclose(again[name], log[name], rtol=1e-5, err_msg=name)
 
 
+def test_a_thick_bed_is_not_subtracted_with_the_pipe(tmp_path):
+    path, truth = cased_well(tmp_path, fast=82, thickness=100.0)
+    assert np.ptp(truth) < 0.01
+    assert_allclose(stc(path, **CASING)["DTCO"], truth, rtol=0.02)
+
+
 def test_an_open_hole_has_no_pipe_curves(tmp_path):
     assert "PIPE_RINGING" not in stc(cased_well(tmp_path, rings=False)[0]).curves
 
