@@ -31,7 +31,9 @@ def test_a_wave_is_tracked_among_the_peaks_of_its_own_component_alone():
     # In the middle frame the naming strayed to 90, and both components have a peak that would mend the log.
     found = arrivals([[70, 150, 120], [90, 71, 70], [70, 150, 120], [70, 150, 120]], [1, 1, 2])
     setup = SimpleNamespace(search=SimpleNamespace(resolution=RESOLUTION), window=WINDOW, geometry=ARRAY)
-    scan = SimpleNamespace(arrivals=found._replace(rise=50 * found.rise), setup=setup, live=np.full(4, 8))
+    scan = SimpleNamespace(
+        arrivals=found._replace(rise=50 * found.rise), setup=setup, live=np.full(4, 8), removed=None
+    )
     naming = Labellings({"p": np.array([[0], [0], [0], [-1]])}, {"p": np.ones((4, 1))}, np.zeros((4, 1)))
     tracked = track_components(
         naming,
