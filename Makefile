@@ -21,6 +21,7 @@ lint: .venv/.dev
 bench: .venv/.bench
 	$(BIN)/python benchmarks/panel.py
 	$(BIN)/python benchmarks/commands.py
+	$(BIN)/python benchmarks/cold_start.py
 	$(BIN)/python benchmarks/dispersion.py
 	$(BIN)/python benchmarks/las_reading.py
 	$(BIN)/python benchmarks/plotting.py

@@ -46,7 +46,9 @@ _OTHERS = {
     "plot": "Draw a result or a frame.",
     "report": "Write an HTML report on a well.",
     "steps": "List the steps of a chain and their parameters.",
+    "curves": "Print the meaning of every curve and QC bit.",
     "examples": "List or print the example chains.",
+    "compile": "Compile all the numerical code ahead, as for a container.",
     "completion": "Print the script that makes a shell complete these commands.",
 }
 _COMMANDS = _PRESETS | _OTHERS

@@ -188,7 +188,7 @@ MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
     },
 }
 # Where a bit has a cause or a cure of its own, by the start of the curve's name. The first match holds.
-_PARTICULAR: dict[tuple[str | tuple[str, ...], int], dict[str, str]] = {
+PARTICULAR: dict[tuple[str | tuple[str, ...], int], dict[str, str]] = {
     ("DTSM_MONO", Flag.NOT_FOUND): {
         "reason": "there is no shear head wave",
         "remedy": "That is normal where shear is slower than the mud; only a dipole measures it there.",
@@ -240,7 +240,7 @@ def explain(bit: int, flag_set: FlagSet, curve: str) -> Meaning:
         bit, bit
     )
     usual = _NULL if bit == Flag.NOT_FOUND else MEANINGS[flag_set].get(twin, unknown)
-    for (start, flag), changes in _PARTICULAR.items():
+    for (start, flag), changes in PARTICULAR.items():
         if flag_set == "pick" and flag == bit and curve.startswith(start):
             return replace(usual, **changes)
     return usual

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Collection
 
-_BESIDE = r"INV|COH|TT|ATT|RX|TX|SOURCE|CORR|FREQ|GOOD|SD|FOLD|DISP|MIX|WIDE|FDROP|SPLIT|P\d+|PROB|MAX"
+_BESIDE = r"INV|COH|SEMB|TT|ATT|RX|TX|SOURCE|CORR|FREQ|GOOD|SD|FOLD|DISP|MIX|WIDE|FDROP|SPLIT|P\d+|PROB|MAX"
 # By the stem of a QC curve's name, the curves that it rates and that are not named after it. The last wins.
 _SETS = {
     "MOD": r"[GKE]MOD",
     "DTSF": r"ANISO|FAST_ANGLE|FAST_AZIMUTH|XENE_M(IN|AX)",
     "DTFA": r"TT\d+",
+    "MOBILITY": r"FLOW_(DELAY|LOSS)",
     "DISP": r"(DTPH|DTGR|ATTN|Q|FIT)_\d+",
     "ATTN": r"(ATTN|Q)_\d+",
 }

@@ -99,10 +99,11 @@ def test_what_is_no_log_is_named_and_explained(text, message):
 
 def test_qc_curves_are_found_by_name_whatever_the_suffix():
     names = "DTSM DTSM_QC DTSM_DIP DTSM_DIP_QC DTSM_DIP_COH DTSM_IN"
-    names += " EMOD_B EMOD MOD_QC_B Q_5 FIT_5 ATTN_QC DISP_QC"
+    names += " EMOD_B EMOD MOD_QC_B Q_5 FIT_5 ATTN_QC DISP_QC DTSM_SEMB FLOW_LOSS MOBILITY_QC"
     assert quality_names(names.split()) == {
         **{"DTSM": "DTSM_QC", "DTSM_DIP": "DTSM_DIP_QC", "DTSM_DIP_COH": "DTSM_DIP_QC"},
         **{"EMOD_B": "MOD_QC_B", "Q_5": "ATTN_QC", "FIT_5": "DISP_QC"},
+        **{"DTSM_SEMB": "DTSM_QC", "FLOW_LOSS": "MOBILITY_QC"},
     }
 
 
