@@ -20,7 +20,7 @@ import numpy as np
 from llvmlite import binding as llvm
 from numba.core import event
 from numba.core.errors import NumbaError
-from numba.extending import is_jitted
+from numba.extending import is_jitted, register_jitable
 
 from sonicproc.version import VERSION
 
@@ -28,6 +28,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Reordering lets sums vectorise. NaN and infinity keep their meaning, since NaN is how "absent" travels.
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
+_OPTIONS: dict[str, Any] = {"fastmath": _FAST_MATH, "error_model": "numpy"}
 _OTHERS_WRITE = stat.S_IWGRP | stat.S_IWOTH
 _CONFIG_LOCK = threading.Lock()
 _PACKAGE = Path(__file__).parent
@@ -45,11 +46,16 @@ single: Any = np.float32
 
 def kernel(function: F) -> F:
     """Compile `function` on first use, cached on disk, to run without the interpreter lock."""
-    dispatcher = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
     if is_jitted(dispatcher) and (folder := cache_folder()):
         _cache_in(folder, dispatcher)
         dispatcher.compile = partial(_load_or_compile, dispatcher, dispatcher.compile)
     return cast(F, dispatcher)
+
+
+def subroutine(function: F) -> F:
+    """For what only kernels call. It compiles sooner, having no entry for Python, which interprets it."""
+    return cast(F, register_jitable(**_OPTIONS)(function))
 
 
 def _cache_in(folder: Path, dispatcher: Any) -> None:

@@ -148,7 +148,8 @@ def test_a_kernel_that_cannot_be_compiled_still_says_so(fresh):
 
 def test_every_kernel_is_in_a_folder_whose_changes_renew_the_cache():
     package = ROOT / "sonicproc"
-    holders = [path.relative_to(package) for path in package.rglob("*.py") if "@kernel" in path.read_text()]
+    sources = {path.relative_to(package): path.read_text(encoding="utf-8") for path in package.rglob("*.py")}
+    holders = [path for path, text in sources.items() if "@kernel" in text or "@subroutine" in text]
     assert holders
     assert all(path.as_posix().startswith(compiled._KERNEL_FOLDERS) for path in holders)
 

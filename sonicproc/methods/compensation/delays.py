@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonicproc.compiled import kernel
+from sonicproc.compiled import kernel, subroutine
 from sonicproc.methods.ifs.instantaneous import SKIP_PENALTY, partners
 from sonicproc.model import Array, Block
 
@@ -110,7 +110,7 @@ def _measure(
                 )
 
 
-@kernel
+@subroutine
 def _lag(
     first: Array,
     second: Array,

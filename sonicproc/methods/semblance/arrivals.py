@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonicproc.compiled import index, integer, kernel
+from sonicproc.compiled import index, integer, kernel, subroutine
 from sonicproc.methods.semblance.panel import (
     COHERENT,
     TOTAL,
@@ -159,7 +159,7 @@ def _find(
         _measure_peaks(copies, plan, gain[frame], peaks[:used], scratch, found[frame])
 
 
-@kernel
+@subroutine
 def _row_peaks(
     copies: Array, plan: _Plan, row: int, live: int, panel: Array, work: Array, peaks: Array, used: int
 ) -> int:
@@ -205,7 +205,7 @@ def _row_peaks(
     return used
 
 
-@kernel
+@subroutine
 def _measure_peaks(
     copies: Array, plan: _Plan, gain: Array, peaks: Array, scratch: Workspace, found: Array
 ) -> None:
@@ -245,7 +245,7 @@ def _measure_peaks(
         )
 
 
-@kernel
+@subroutine
 def _strongest(peaks: Array, before: float) -> int:
     best, strength = -1, 0.0
     for peak in range(len(peaks)):
@@ -254,7 +254,7 @@ def _strongest(peaks: Array, before: float) -> int:
     return best
 
 
-@kernel
+@subroutine
 def _reconcile(measured: Array, sooner: Array) -> None:
     """Weigh a head wave's slowness against that from a window a quarter sooner.
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from sonicproc.compiled import index, kernel, single
+from sonicproc.compiled import index, single, subroutine
 from sonicproc.model import Array
 
 
-@kernel
+@subroutine
 def largest_magnitude(values: Array) -> float:
     """The largest absolute value of contiguous float32 `values`.
 

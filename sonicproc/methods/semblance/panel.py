@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonicproc.compiled import index, kernel
+from sonicproc.compiled import index, kernel, subroutine
 from sonicproc.methods.semblance.extremes import largest_magnitude
 from sonicproc.model import Array, Geometry
 
@@ -103,7 +103,7 @@ def _sweep(
     return panels
 
 
-@kernel
+@subroutine
 def interpolate(frame: Array, shifts: Shifts, copies: Array, peaks: Array) -> None:
     """Fill `copies` with each trace at every fraction of a sample, the frame scaled to a peak of 1.
 
@@ -133,7 +133,7 @@ def interpolate(frame: Array, shifts: Shifts, copies: Array, peaks: Array) -> No
                 shifted[n] = early + middle + late
 
 
-@kernel
+@subroutine
 def window_energies(copies: Array, starts: Array, first: int, count: int, window: int, work: Array) -> None:
     """Numerator and denominator (less its M) of semblance for `count` windows opening from sample `first`.
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonicproc.compiled import index, kernel, single
+from sonicproc.compiled import index, single, subroutine
 from sonicproc.methods.semblance.panel import PHASES, Shifts
 from sonicproc.model import Array
 
@@ -43,7 +43,7 @@ def workspace(receivers: int, window: int) -> Workspace:
     return Workspace(taper, stack, slope, np.zeros(receivers, np.int64), delay, amplitude, weight)
 
 
-@kernel
+@subroutine
 def _line(x: Array, y: Array, weight: Array) -> tuple[float, float, float]:
     """Weighted least squares: the slope, the sum of squared residuals, and the spread of x."""
     count = mean_x = mean_y = 0.0
@@ -62,7 +62,7 @@ def _line(x: Array, y: Array, weight: Array) -> tuple[float, float, float]:
     return xy / xx, max(yy - xy * xy / xx, 0.0), xx
 
 
-@kernel
+@subroutine
 def refine(
     copies: Array,
     shifts: Shifts,
@@ -147,7 +147,7 @@ def refine(
     return True
 
 
-@kernel
+@subroutine
 def semblance_at(
     copies: Array, shifts: Shifts, positions: Array, gain: Array, moveout: float, first: int, work: Workspace
 ) -> float:

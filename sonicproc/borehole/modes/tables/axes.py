@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sonicproc.compiled import kernel
+from sonicproc.compiled import kernel, subroutine
 from sonicproc.model import Array
 
 SHEAR, COMPRESSIONAL, MUD, DIAMETER, DENSITY_RATIO = range(5)
@@ -28,14 +28,14 @@ def unwarped(warped: Array, diameter: float, mud: float, shear: float) -> Array:
     return frequencies
 
 
-@kernel
+@subroutine
 def cell(value: float, first: float, last: float, count: int) -> tuple[int, float]:
     """The point of an even axis before `value`, and the share of the way to the next. The ends hold."""
     position = min(max((value - first) / (last - first), 0.0), 1 - 1e-9) * (count - 1)
     return int(position), position - int(position)
 
 
-@kernel
+@subroutine
 def resample(curve: Array, first: float, last: float, at_knee: float, frequencies: Array, out: Array) -> None:
     """`curve`, which is even in warped frequency from `first` to `last`, at `frequencies` (Hz)."""
     lowest, scale = np.float32(first), np.float32((len(curve) - 1) / (last - first))
