@@ -115,6 +115,17 @@ def test_mobility_is_that_of_the_sands_and_none_elsewhere(log):
     assert any("mudcake" in text for text in log.assumptions)
 
 
+def test_flow_is_less_certain_within_a_wavelength_of_a_soft_bed(tmp_path, monkeypatch):
+    beds = [Bed(0), Bed(1004, **SAND, mobility=300), Bed(1010, 120, 235, 2300, porosity=0.15), Bed(1013)]
+    waveguide_well(tmp_path / "well.h5", beds, [], DEPTH[:110])
+    log = processed(tmp_path / "well.h5")
+    monkeypatch.setattr("sonicproc.methods.stoneley.permeability._spill", lambda well, error: 1)
+    alone = processed(tmp_path / "well.h5")
+    np.testing.assert_array_equal(log["MOBILITY"], alone["MOBILITY"])
+    wider = log["MOBILITY_ERR"] / alone["MOBILITY_ERR"]
+    assert (wider[between(log, 1009, 1009.5)] > 1.2).all() and (wider[between(log, 1006, 1007)] < 1.1).all()
+
+
 def test_results_depend_on_neither_blocks_nor_jobs(well, log, monkeypatch):
     monkeypatch.setattr(context, "BLOCK_SAMPLES", 1)
     monkeypatch.setattr(context, "_FRAMES_PER_MARGIN", 1)

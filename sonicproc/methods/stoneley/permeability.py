@@ -49,8 +49,9 @@ def flow(well: Measured, pores: Pores, fractures: Rated, stated: Array | None) -
         excess, error, tight = excess * np.nan, noise, np.zeros(0)
     else:
         excess, error, tight = calibrated(excess, noise, slowness, well.sealed.wall, offered, named)
+    spill = _spill(well, error.imag)
     values, error, misfit = fit_mobility(excess, error, well.sealed, band, pores)
-    error = np.hypot(error, well.tool_error * values)
+    error = np.hypot(error * np.where(values > 0, spill, 1), well.tool_error * values)
     doubts = {
         Doubt.UNCERTAIN: is_uncertain(values, error, _MOBILITY_ERROR),
         Doubt.POOR_FIT: (misfit > _INCONSISTENT) & (values > 0),
@@ -61,6 +62,15 @@ def flow(well: Measured, pores: Pores, fractures: Rated, stated: Array | None) -
         Doubt.LOW_SIGNAL: np.isnan(well.found["own_misfit"]),
     }
     return Flow(Rated.of(values, error, well.flags(~Doubt(0)), doubts), excess, int(tight.sum()), named)
+
+
+def _spill(well: Measured, error: Array) -> Array:
+    """By how much the (frames,) `error` of the loss grows if it holds that of the beds within a wavelength.
+
+    A soft bed changes the wave's amplitude that far beyond its edge, which can pass for flow.
+    """
+    nearby = np.sqrt(running_mean(error**2, well.depth, 2 * well.survey.separator.wavelength))
+    return np.asarray(np.fmax(nearby / error, 1))
 
 
 def _excess(well: Measured, slowness: Array) -> tuple[Array, Array]:
