@@ -6,6 +6,7 @@ import numpy as np
 
 from sonicproc.engine.summary import BatchEntry, CurveShare, WellSummary, summarise
 from sonicproc.model import Curve
+from sonicproc.plots.index import trust
 from sonicproc.plots.report import save_index, save_report
 from tests.plots.figures import made_log, picks
 from tests.support import ARRAY, write_well
@@ -60,6 +61,15 @@ def test_a_report_holds_its_figures_and_keeps_text_as_text(tmp_path):
     assert page.addresses == ["#summary", "#warnings"]
     assert ["DTCO", "90%", "80%", "100 us/ft", "low coherence 1, not found 1, uncertain 1"] in page.rows
     assert ["DTCO", "DTCO", "7", "1", "2", "+1.00 us/ft", "8.60 us/ft", "86%"] in page.rows
+
+
+def test_curves_that_a_good_well_may_lack_count_only_where_there_is_no_other():
+    def share(**trusted):
+        curves = tuple(CurveShare(name, 1, each) for name, each in trusted.items())
+        return trust(WellSummary("", 10, 0, 1, "m", curves))
+
+    assert share(DTCO=1, DTSM=0.8, ALTERATION=0, DTSH_A=0, THOMSEN_GAMMA=0, QP=0.1, PERM=0) == 0.9
+    assert share(QP=0.25, QS=0.75) == 0.5
 
 
 def test_the_index_puts_the_least_trustworthy_first(tmp_path):
