@@ -23,6 +23,8 @@ _POINTS = 72  # to an inch
 _SMALLEST = 5.0  # points
 _MOST_TICKS = 7  # more would crowd a track's scale
 _ROUND_STEPS = (1, 2, 2.5, 3, 3.5, 4, 5)
+_FEW_DECADES = 100  # the span of a logarithmic scale that has ticks at 2 and 5 too
+_LONGEST_NAME = 20  # characters, over a column
 
 
 @lru_cache(maxsize=4096)
@@ -61,6 +63,8 @@ def scale_ticks(scale: Scale, width: float) -> list[tuple[float, str, float]]:
 def _tick_choices(scale: Scale) -> Iterator[Array]:
     """The best first. A reader looks for both ends of a scale, so equal parts between them come first."""
     if scale.logarithmic:
+        if scale.high <= _FEW_DECADES * scale.low:
+            yield np.outer(10 ** (np.floor(np.log10(scale.low)) + np.arange(4)), (1, 2, 5)).ravel()
         powers = np.arange(np.floor(np.log10(scale.high) + 1e-9), np.log10(scale.low) - 1e-9, -1)
         yield from (10 ** powers[::stride] for stride in range(1, len(powers)))
         yield np.array([scale.low, scale.high])
@@ -68,7 +72,9 @@ def _tick_choices(scale: Scale) -> Iterator[Array]:
     for count in range(_MOST_TICKS - 1, 1, -1):
         step = (scale.high - scale.low) / count
         size = 10 ** np.floor(np.log10(step) + 1e-9)
-        if round(step / size, 6) in _ROUND_STEPS and round(10 * scale.low / size, 6).is_integer():
+        skips_zero = scale.low < 0 < scale.high and not round(scale.low / step, 6).is_integer()
+        is_round = round(step / size, 6) in _ROUND_STEPS and round(10 * scale.low / size, 6).is_integer()
+        if is_round and not skips_zero:
             yield np.linspace(scale.low, scale.high, count + 1)
     for count in range(_MOST_TICKS, 0, -1):
         yield np.asarray(MaxNLocator(count, steps=[1, 2, 2.5, 5, 10]).tick_values(scale.low, scale.high))
@@ -76,7 +82,7 @@ def _tick_choices(scale: Scale) -> Iterator[Array]:
 
 
 def _name_height(columns: Columns) -> float:
-    return max(text_width(printable(name, 16)) for name in columns.names)
+    return max(text_width(printable(name, _LONGEST_NAME)) for name in columns.names)
 
 
 @dataclass
@@ -163,6 +169,6 @@ class Header:
         each = self.width / len(columns.names)
         stride = int(np.ceil(0.75 * ROW / each))
         for place, name in list(enumerate(columns.names))[::stride]:
-            label = printable(name, 16)
+            label = printable(name, _LONGEST_NAME)
             turn = 90 if text_width(label) > 0.9 * each or len(label) > 2 else 0
             self._text((place + 0.5) * each, self.height - _PAD, label, va="bottom", rotation=turn)

@@ -63,7 +63,9 @@ class Scale:
         span = max(high - low, least_span) or abs(high) or 1.0
         margin = (span - (high - low)) / 2 + _MARGIN * span
         start = max(low - margin, 0) if low >= 0 else low - margin
-        ticks = MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(start, high + margin)
+        ticks = MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(
+            start, max(high + margin, start + least_span)
+        )
         return cls(float(ticks[0]), float(ticks[-1]), unit)
 
     def narrowed(self, series: Iterable[Array], below: float, above: float) -> "Scale":

@@ -187,6 +187,7 @@ MEANINGS: dict[FlagSet, dict[int, Meaning]] = {
         ),
     },
 }
+_WALL = ("ALTERATION", "DTSH", "THOMSEN_GAMMA")
 # Where a bit has a cause or a cure of its own, by the start of the curve's name. The first match holds.
 PARTICULAR: dict[tuple[str | tuple[str, ...], int], dict[str, str]] = {
     ("DTSM_MONO", Flag.NOT_FOUND): {
@@ -197,6 +198,18 @@ PARTICULAR: dict[tuple[str | tuple[str, ...], int], dict[str, str]] = {
     ("DTSM", Flag.NOT_FOUND): {
         "reason": "no firing shows shear",
         "remedy": "That is normal without a dipole firing, where shear is slower than the mud.",
+    },
+    (_WALL, Flag.CASING): {
+        "reason": "casing hides the wall",
+        "remedy": "If the hole is open there, give the shoe with --casing-depth.",
+    },
+    (_WALL[1:], Flag.UNCERTAIN): {
+        "reason": "the Stoneley wave cannot tell the rock's stiffness from that of the mud and the tool",
+        "remedy": "State --mud-slowness and --mud-density. In fast rock it is uncertain even so.",
+    },
+    (_WALL[1:], Flag.DOUBTFUL_WAVE): {
+        "reason": "an altered or permeable wall slows the Stoneley wave, or a pick may be another wave",
+        "remedy": "Use the values where ALTERATION is small and the rock is tight.",
     },
     ("MOD", Flag.NOT_FOUND): {
         "reason": "a slowness or the density is NULL",

@@ -10,7 +10,9 @@ from matplotlib.image import imread
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sonicproc.model import Curve
+from sonicproc.plots.header import scale_ticks
 from sonicproc.plots.logs import save_log_plot
+from sonicproc.plots.tracks import Scale
 from tests.plots import figures
 from tests.plots.figures import at_depths, collisions, figure_of, line, made_log, picks, ridge, track, tracks
 from tests.toys import ROOT
@@ -239,3 +241,17 @@ def test_tracks_of_a_quadrupole_of_casing_and_of_the_wall(tmp_path):
     )
     image, time = at_depths(track(figure, "Variable density"), DEPTH)
     assert_allclose(time[image.argmax(axis=1)], 700, atol=10)
+
+
+def test_a_scale_keeps_its_least_span_and_marks_its_zero():
+    assert Scale.around([np.array([0.0, 1.0])], least_span=20).high >= 20
+    assert 0 in [value for value, *_ in scale_ticks(Scale(-0.1, 0.5), 1.35)]
+    assert [value for value, *_ in scale_ticks(Scale(5, 500, logarithmic=True), 2)] == [
+        5,
+        10,
+        20,
+        50,
+        100,
+        200,
+        500,
+    ]

@@ -13,7 +13,14 @@ from sonicproc.plots.results import StepResult, flag_track
 from sonicproc.plots.tracks import Group, Scale, Track, line_track, present
 
 _Q = Scale(5, 500, "", logarithmic=True)
+_WAVES = {
+    "monopole": "Monopole Stoneley",
+    "stoneley": "Stoneley",
+    "dipole": "Flexural",
+    "quadrupole": "Quadrupole",
+}
 _LEAST_LOSS_RANGE = np.array([0.0, 40.0])  # 1000/Q
+_LEGEND_ROW = 0.09  # of the range of the gains
 
 
 def attenuation_groups(result: StepResult) -> list[Group]:
@@ -37,13 +44,17 @@ def _by_frequency(result: StepResult, source: str) -> Track | None:
         return None
     scale = Scale(saved.extent.low / KILO, saved.extent.high / KILO, "kHz")
     image = saved.image(saved.unit, QUANTITY_MAP, axis_unit=KILO)
-    return Track(f"Guided wave, {source}", 1.5, scale, image=image)
+    return Track(f"{_WAVES[source]} loss", 1.5, scale, image=image)
 
 
 def _gains(recorded: dict[str, str], axes: Axes) -> None:
-    for (name, text), colour in zip(recorded.items(), SERIES, strict=False):
+    """Firings that have the same gains share a line."""
+    for text, colour in zip(dict.fromkeys(recorded.values()), SERIES, strict=False):
+        name = ", ".join(firing for firing, own in recorded.items() if own == text)
         percent = 100 * (np.array(text.split(","), float) - 1)
         axes.plot(np.arange(1, len(percent) + 1), percent, "o-", color=colour, markersize=3, label=name)
     axes.set(title="Receiver gains", xlabel="Receiver", ylabel="% from the mean")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.legend(loc="best")
+    low, high = axes.get_ylim()
+    axes.set_ylim(low, high + _LEGEND_ROW * len(axes.lines) * (high - low))
+    axes.legend(loc="upper left")

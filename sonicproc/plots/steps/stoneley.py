@@ -9,12 +9,13 @@ from sonicproc.plots.results import StepResult, flag_track, receiver_track
 from sonicproc.plots.tracks import Group, Image, Line, Scale, Track, line_track
 
 _ECHO_RANGE = 0.15  # of the direct wave: what a fracture of a few mm returns
-_DECADES = (1.0, 1e4)
+_COEFFICIENTS = Scale(-0.03, 1.03)  # so that neither 0 nor 1 runs along the frame
+_DECADES = (1.0, 1e4)  # mD, or mD/cP
 
 
 def stoneley_groups(result: StepResult) -> list[Group]:
     reflection, transmission = result.line("REFLECTION", BLUE, band=True), result.line("TRANSMISSION", GREEN)
-    aperture, mobility = result.line("FRACTURE_APERTURE", RED), result.line("MOBILITY", BLUE)
+    aperture, mobility = result.line("FRACTURE_APERTURE", RED), result.line("MOBILITY", BLUE, band=True)
     delay, loss = result.line("FLOW_DELAY", INK), result.line("FLOW_LOSS", RED)
     fractures = Group.of(
         f"{result.label}: Stoneley echoes and fractures",
@@ -26,7 +27,7 @@ def stoneley_groups(result: StepResult) -> list[Group]:
             "Coefficients",
             1.7,
             [reflection, result.line("REFLECTION_MODEL", INK, style="dashed"), transmission],
-            Scale(0, 1.05),
+            _COEFFICIENTS,
         ),
         _fractures(aperture, result.line("FRACTURE_LIMIT", GREY, style="dashed")),
         flag_track([reflection, transmission, aperture]),
@@ -35,7 +36,8 @@ def stoneley_groups(result: StepResult) -> list[Group]:
         f"{result.label}: flow",
         line_track("Excess slowness", 1.1, [delay], result.unit("FLOW_DELAY"), 10),
         line_track("Excess loss", 1.1, [loss], result.unit("FLOW_LOSS"), 2),
-        line_track("Mobility", 1.5, [mobility], Scale(*_DECADES, result.unit("MOBILITY"), logarithmic=True)),
+        _lower_bound("Mobility", mobility, result.unit("MOBILITY")),
+        _lower_bound("Permeability", result.line("PERM", GREEN, band=True), result.unit("PERM")),
         flag_track([mobility]),
         receiver_track(result),
     )
@@ -52,6 +54,11 @@ def _waves(title: str, result: StepResult, names: list[str], peak: float, width:
         images[0], read=lambda frames, edges: np.sum([each.read(frames, edges) for each in images], axis=0)
     )
     return Track(title, width, parts[0].extent, (), both)
+
+
+def _lower_bound(title: str, line: Line | None, unit: str) -> Track | None:
+    """A tight bed has 0, which lies at the left edge."""
+    return line_track(title, 1.5, [line], Scale(*_DECADES, unit, logarithmic=True))
 
 
 def _fractures(aperture: Line | None, limit: Line | None) -> Track | None:
