@@ -60,6 +60,10 @@ class WellContext:
         zone._shared = dict(self._inherited)
         return zone
 
+    def own_row(self, row: int) -> int | None:
+        """Where the steps find the well's frame `row`; None if it lies outside this context's zone."""
+        return int(np.searchsorted(self._stretch.seen, row)) if row in self._stretch.rows else None
+
     @property
     def well(self) -> Well:
         return self._well
@@ -147,8 +151,11 @@ class WellContext:
         return save
 
     def curve(self, *names: str) -> Curve | None:
+        # A step's suffix may be in lower case, while a file's names are read in upper case.
+        written = {name.upper(): curve for name, curve in self.curves.items()}
+        wanted = [name.upper() for name in names]
         return next(
-            (held[name] for held in (self.curves, self.well.logs) for name in names if name in held), None
+            (held[name] for held in (written, self.well.logs) for name in wanted if name in held), None
         )
 
     def shared(self, key: str, compute: Callable[[], T]) -> T:

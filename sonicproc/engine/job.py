@@ -10,7 +10,7 @@ from sonicproc.engine.chain import Chain
 from sonicproc.engine.finishing import shown_part, with_curves
 from sonicproc.engine.opening import open_input
 from sonicproc.engine.outputs import Outputs, refuse_collisions, write_log
-from sonicproc.engine.run import run_chain
+from sonicproc.engine.run import Contexts, run_chain
 from sonicproc.engine.summary import WellSummary, summarise
 from sonicproc.engine.workers import Progress, no_progress
 from sonicproc.io.atomic import scratch_file
@@ -55,8 +55,9 @@ def run_job(job: Job, jobs: int = 1, progress: Progress = no_progress) -> Finish
     with ExitStack() as stack, open_input(job.input, job.chain) as recording:
         files, arrays = recording.files, _arrays_file(outputs, stack)
         refuse_collisions([(path, job.input) for path in outputs.files], (*job.inputs, *files))
-        log = run_chain(job.chain, recording, jobs, arrays, progress)
-        shown = shown and replace(shown, source=(job.chain, recording))
+        contexts = Contexts() if outputs.report else None
+        log = run_chain(job.chain, recording, jobs, arrays, progress, contexts=contexts)
+        shown = shown and shown.made_by(job.chain, recording, contexts)
         return Finished(_deliver(job, log, arrays, outputs, shown), files)
 
 
@@ -101,18 +102,19 @@ def _run_all_passes(job: Job, shown: "Presentation | None", jobs: int, progress:
         for outputs in each.values():
             outputs.check()
         arrays = {number: _arrays_file(outputs, stack) for number, outputs in each.items()}
-        logs = run_passes(job.chain, passes, jobs, arrays.get, progress)
+        contexts = {number: Contexts() for number, outputs in each.items() if outputs.report}
+        logs = run_passes(job.chain, passes, jobs, arrays.get, progress, contexts.get)
         for number in (number for number in logs if each[number].log):
             with_curves(logs[number], job.chain.output.curves)  # raises before anything is written
         by_pass = {}
         for number, log in sorted(logs.items()):
-            source = chain_of_pass(job.chain, number), passes.recordings[number]
+            source = chain_of_pass(job.chain, number), passes.recordings[number], contexts.get(number)
             others = {
                 f"pass {other}": repeat
                 for other, repeat in logs.items()
                 if other != number and overlap(log.well.depth, repeat.well.depth) > 0
             }
-            own = shown and replace(shown, repeats=shown.repeats | others, source=source)
+            own = shown and replace(shown, repeats=shown.repeats | others).made_by(*source)
             by_pass[number] = _deliver(job, log, arrays[number], each[number], own)
     if whole == Outputs():
         return Finished(by_pass[next(iter(logs))], files, by_pass)

@@ -14,7 +14,7 @@ from sonicproc.engine.delivery.pairs import other_well, overlap
 from sonicproc.engine.delivery.splice import joined
 from sonicproc.engine.plan import plan_chain
 from sonicproc.engine.record import chain_text
-from sonicproc.engine.run import AcrossPasses, run_chain
+from sonicproc.engine.run import AcrossPasses, Contexts, run_chain
 from sonicproc.engine.workers import Progress
 from sonicproc.errors import SonicError
 from sonicproc.io.formats.registry import naming
@@ -76,14 +76,19 @@ def open_passes(path: WellSource, chain: Chain) -> Iterator[Passes]:
 
 
 def run_passes(
-    chain: Chain, passes: Passes, jobs: int, arrays: Callable[[int], Path | None], progress: Progress
+    chain: Chain,
+    passes: Passes,
+    jobs: int,
+    arrays: Callable[[int], Path | None],
+    progress: Progress,
+    contexts: Callable[[int], Contexts | None] = lambda number: None,
 ) -> dict[int, Log]:
     """The pass with the most kinds of source goes first, since it shows the hole best; then the longest."""
     across, logs = AcrossPasses(passes.depth), {}
     kinds = {n: len({firing.source for firing in each.well.firings}) for n, each in passes.recordings.items()}
     for number in sorted(kinds, key=lambda number: -kinds[number]):
-        recording = passes.recordings[number]
-        log = run_chain(chain_of_pass(chain, number), recording, jobs, arrays(number), progress, across)
+        own, recording = chain_of_pass(chain, number), passes.recordings[number]
+        log = run_chain(own, recording, jobs, arrays(number), progress, across, contexts(number))
         logs[number] = replace(log, config=chain_text(chain), warnings=(*log.warnings, *passes.left_out))
     return {number: logs[number] for number in passes.recordings}
 

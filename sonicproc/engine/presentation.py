@@ -1,14 +1,15 @@
 """How a log is to be shown: the file of tracks, and what else a plot or a report draws on."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from sonicproc import units
 from sonicproc.engine.chain import Chain, OutputOptions
 from sonicproc.engine.outputs import Outputs
+from sonicproc.engine.run import Contexts
 from sonicproc.errors import UsageError
 from sonicproc.io.logs.result import read_log
 from sonicproc.io.options import InputOptions
@@ -81,6 +82,14 @@ def load_tracks(path: Path) -> tuple[TrackEntry, ...]:
     return tuple(document.validate(TracksFile, document.data).tracks)
 
 
+class Source(NamedTuple):
+    """What made a log, and the waveforms, which are still open."""
+
+    chain: Chain
+    recording: Recording
+    contexts: Contexts
+
+
 @dataclass(frozen=True)
 class Presentation:
     options: OutputOptions = field(default_factory=OutputOptions)
@@ -88,8 +97,11 @@ class Presentation:
     """Without any, each step's usual ones are drawn."""
     repeats: dict[str, Log] = field(default_factory=dict)
     """Other logs of the same depths, by what to call them."""
-    source: tuple[Chain, Recording] | None = None
-    """What made the log, and the waveforms, which are still open."""
+    source: Source | None = None
+
+    def made_by(self, chain: Chain, recording: Recording, contexts: Contexts | None) -> "Presentation":
+        """`contexts` hold on to a run's picks, so they are kept only for a report, which draws frames."""
+        return replace(self, source=contexts and Source(chain, recording, contexts))
 
     @classmethod
     def checked(cls, options: OutputOptions, outputs: Outputs) -> "Presentation":

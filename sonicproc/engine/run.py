@@ -34,6 +34,27 @@ class AcrossPasses:
     hole: dict[str, Estimate] = field(default_factory=dict)
 
 
+class Contexts:
+    """Where each step of a run left what it shares, from which a figure can show a frame as it was picked."""
+
+    def __init__(self) -> None:
+        self._used: list[tuple[str, WellContext]] = []
+
+    def add(self, step: PlannedStep, context: WellContext) -> None:
+        """Its results replace those of the contexts added before, as a zone's do."""
+        self._used.append((step.label, context))
+
+    def at(self, step: PlannedStep, row: int) -> tuple[WellContext, int]:
+        """The context that gave the step's result at the well's `row`, and that frame's row in it."""
+        context, own = next(
+            (context, own)
+            for label, context in reversed(self._used)
+            if label == step.label and (own := context.own_row(row)) is not None
+        )
+        context.label, context.stated_conditioning = step.label, step.conditioning
+        return context, own
+
+
 def run_chain(
     chain: Chain,
     recording: Recording,
@@ -41,16 +62,19 @@ def run_chain(
     arrays: Path | None = None,
     progress: Progress = no_progress,
     across: AcrossPasses | None = None,
+    contexts: Contexts | None = None,
 ) -> Log:
     """The chain's curves for the recording. Results with more than one value a depth go to `arrays`."""
+    contexts = contexts or Contexts()
     plan = plan_chain(chain, recording.well, across.depth if across else None)
     inherited = {_HOLE: dict(across.hole)} if across and across.hole else {}
     with naming(plan.well.path), _array_writer(arrays, plan.well) as writer:
         context = WellContext(recording, jobs, writer, progress, chain.output.slowness_unit, inherited)
         record_setup(context.notes, chain, plan)
-        zones = [_ZoneRun(zone, context) for zone in plan.zones]
+        zones = [_ZoneRun(zone, context, contexts) for zone in plan.zones]
         for position, step in enumerate(plan.steps):
             written = _run_step(step, context)
+            contexts.add(step, context)
             # Such a step may sum along the well or name its curves from the data, which a part cannot do.
             needs_whole_well = not step.firings or not set(written) <= set(step.curves)
             for zone in zones:
@@ -83,6 +107,7 @@ def run_near(
     recording: Recording,
     row: int,
     reach: int,
+    contexts: Contexts,
     jobs: int = 1,
     arrays: Path | None = None,
     progress: Progress = no_progress,
@@ -96,6 +121,7 @@ def run_near(
         context = WellContext(recording, jobs, writer, progress, unit).within(stretch, notes)
         for step in plan.steps_at(row):
             add_curves(context.curves, _run_step(step, context))
+            contexts.add(step, context)
     if len(stretch.seen) < frames:
         context.warn("only the frames nearby were processed, so a close call may differ from the whole log's")
     curves = spliced({}, context.curves, stretch, frames)
@@ -146,8 +172,8 @@ def _run_step(planned: PlannedStep, context: WellContext) -> StepCurves:
 class _ZoneRun:
     """Follows the chain step by step within a zone. Its results count from the first step that it changes."""
 
-    def __init__(self, planned: PlannedZone, context: WellContext) -> None:
-        self._planned, self._context = planned, context
+    def __init__(self, planned: PlannedZone, context: WellContext, contexts: Contexts) -> None:
+        self._planned, self._context, self._contexts = planned, context, contexts
         self._notes = Notes()
         self._inside = context.within(planned.stretch, self._notes)
         self._diverged = False
@@ -166,7 +192,10 @@ class _ZoneRun:
         inside.curves = curves_at(self._context.curves, stretch.seen)
         inside.wants_arrays = self._context.wants_arrays and self._diverged
         own = _run_step(special, inside)
-        return spliced(written, own, stretch, frames) if self._diverged else written
+        if not self._diverged:
+            return written
+        self._contexts.add(special, inside)
+        return spliced(written, own, stretch, frames)
 
     def merge_notes(self) -> None:
         """Add what was different in the zone to the well's notes, under the zone's name."""

@@ -85,7 +85,10 @@ class Context(Protocol):
         """Declare a (depth, *axes) result for `--arrays`. Returns a thread-safe `save(rows, values)`."""
 
     def curve(self, *names: str) -> Curve | None:
-        """The first of `names` that an earlier step wrote or, failing that, that the well's logs hold."""
+        """The first of `names` that an earlier step wrote or, failing that, that the well's logs hold.
+
+        Case does not count.
+        """
 
     def shared(self, key: str, compute: Callable[[], T]) -> T:
         """What an earlier step left under `key`; otherwise `compute()`, which is kept for later steps."""

@@ -39,7 +39,7 @@ def _run(parameters: ModuliParameters, context: Context) -> list[Curve]:
     names = (parameters.compressional.upper(), parameters.shear.upper())
     for key in ("compressional", "shear", "density_curve"):
         name = getattr(parameters, key)
-        if name != ModuliParameters.model_fields[key].default and context.curve(name.upper()) is None:
+        if name != ModuliParameters.model_fields[key].default and context.curve(name) is None:
             raise UsageError(
                 f"moduli finds no curve '{name}'. Correct '{key}', or put the step that writes it first."
             )

@@ -3,17 +3,21 @@ import pytest
 from numpy.testing import assert_allclose
 
 import sonicproc
+from sonicproc.engine.presentation import Source
+from sonicproc.engine.run import Contexts, run_chain
 from sonicproc.engine.sources import load_config
 from sonicproc.io.recording import open_recording
 from sonicproc.model import Geometry
 from sonicproc.parameters import DepthMark
 from sonicproc.plots.canvas import drawing
 from sonicproc.plots.frame.figure import frame_figure
-from sonicproc.plots.frame.gather import gather_frame
+from sonicproc.plots.frame.gather import Frames, gather_frame
+from sonicproc.plots.logs import opened
 from sonicproc.units import US_PER_FT
 from tests.plots.figures import line, words
 from tests.simulated import bed, simulated_well
 from tests.support import ARRAY, plane_wave, write_well
+from tests.through_steel import cased_well, drilled_well
 
 P, S, STONELEY = 70, 120, 215
 CHAIN = "{output: {slowness_unit: us/m}, steps: [stc: {suffix: _A, mud_slowness: 200us/ft}]}"
@@ -96,6 +100,50 @@ def test_each_rejected_peak_is_numbered_and_explained(tmp_path):
     assert any(": 126." in text and "not P or S, as an earlier arrival fits" in text for text in lines), lines
     assert any(": 215." in text and "no faster than the mud" in text for text in lines)
     assert not any(": 70." in text or ": 120." in text for text in lines)
+
+
+def peak_at(axes, time):
+    """The slowness and the semblance of the highest peak in a panel, at a `time` in ms."""
+    semblance, (start, end, low, high) = axes.images[0].get_array(), axes.images[0].get_extent()
+    column = semblance[:, int((time - start) / (end - start) * semblance.shape[1])]
+    return low + (column.argmax() + 0.5) / len(column) * (high - low), column.max()
+
+
+@pytest.mark.parametrize(
+    ("steel", "make", "row", "options"),
+    [
+        ("casing", cased_well, 40, "casing_diameter: 7in, casing_weight: 29lb/ft"),
+        ("collar", drilled_well, 9, "collar_diameter: 6.75in"),
+    ],
+)
+def test_behind_steel_the_panel_is_the_one_that_was_picked(tmp_path, steel, make, row, options):
+    well, truth = make(tmp_path)
+    (tmp_path / "chain.yaml").write_text(f"steps: [stc: {{{options}}}]")
+    with open_recording(well, load_config(tmp_path / "chain.yaml").chain_for(well).input) as recording:
+        depth = recording.well.depth[row]
+    figure = figure_at(well, depth)
+    axes = panel(figure, f"Filtered semblance, less {steel}")
+    (time,), _ = line(axes, "DTCO")
+    slowness, semblance = peak_at(axes, time)
+    assert slowness == pytest.approx(truth[row], rel=0.03) and semblance > 0.85
+    assert np.isclose(line(axes, "candidates")[0], time).any()
+    assert any(f"The {steel} arrival was subtracted" in each.get_supxlabel() for each in figure.subfigs)
+
+
+def test_a_reports_frame_in_a_zone_is_the_zones(tmp_path, monkeypatch):
+    well, _ = cased_well(tmp_path)
+    zone = "{top: 1006m, set: {stc.casing_depth: 2000m}}"
+    (tmp_path / "chain.yaml").write_text(f"{{steps: [stc: {{casing_depth: 10m}}], zones: [{zone}]}}")
+    chain, contexts = load_config(tmp_path / "chain.yaml").chain_for(well), Contexts()
+    monkeypatch.setattr("sonicproc.engine.zones.PADDING_FRAMES", 8)
+    with open_recording(well, chain.input) as recording:
+        log = run_chain(chain, recording, arrays=tmp_path / "arrays.h5", contexts=contexts)
+        monkeypatch.setattr("sonicproc.steps.picks.pick_well", lambda *_: pytest.fail("picked again"))
+        with opened(log, log.arrays) as (result,):
+            frames = Frames(Source(chain, recording, contexts), result)
+            above, within = (frames.at(row, "monopole").views[0] for row in (10, 60))
+    assert (above.family.steel, within.family.steel) == ("", "casing")
+    assert np.isclose(within.family.candidates.time, within.picks[0].time).any()
 
 
 def test_only_the_frames_nearby_and_the_wells_sample_are_read(tmp_path, monkeypatch):

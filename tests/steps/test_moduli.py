@@ -60,12 +60,12 @@ def test_travel_time_is_exact_for_a_gradient_with_gaps():
     assert travel_time(depth, slowness) == pytest.approx(expected, nan_ok=True)
 
 
-@pytest.mark.parametrize("suffix", ["", "_A", "2"])
+@pytest.mark.parametrize("suffix", ["", "_A", "2", "_qc"])
 def test_flags_are_inherited_whatever_the_suffix(tmp_path, suffix):
     waves = plane_wave(80 * US_PER_FT, 12e3) + 3 * plane_wave(110 * US_PER_FT, 8e3)
     waves = np.clip(waves, -0.6, 0.6) + np.random.default_rng(0).normal(0, 0.003, (4, *waves.shape))
     path = write_well(tmp_path / "well.h5", {"monopole": (waves, ARRAY)})
-    moduli = {"compressional": f"DTCO{suffix}", "shear": f"DTSM{suffix}", "density": "2.5g/cm3"}
+    moduli = {"compressional": f"dtco{suffix}", "shear": f"DTSM{suffix}", "density": "2.5g/cm3"}
     chain = [{"stc": {"suffix": suffix}}, {"moduli": moduli}]
     log = process(path, chain)
     picks = log[f"DTCO_QC{suffix}"].astype(int) | log[f"DTSM_QC{suffix}"].astype(int)

@@ -4,12 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sonicproc.methods.picking.behind_steel import leftovers
 from sonicproc.methods.picking.candidates import Candidates
 from sonicproc.methods.picking.picks import Picks
 from sonicproc.methods.picking.rejections import rejections
 from sonicproc.methods.picking.scan import Scan
 from sonicproc.methods.picking.search import Setup, typical_frequency
-from sonicproc.methods.picking.waves import FAMILIES, WAVES
+from sonicproc.methods.picking.waves import FAMILIES, HEAD_WAVES, WAVES
 from sonicproc.methods.semblance.arrivals import Arrivals
 from sonicproc.methods.semblance.panel import semblance
 from sonicproc.methods.semblance.variants import Variant, block_arrivals, panel_components
@@ -18,6 +19,7 @@ from sonicproc.steps.base import Context
 from sonicproc.steps.gains import receiver_gains
 from sonicproc.steps.stc.firings import choose_firings
 from sonicproc.steps.stc.parameters import StcParameters
+from sonicproc.steps.stc.picked import Picked
 from sonicproc.steps.stc.scan import setup_of, variant_of
 from sonicproc.units import US_PER_FT
 
@@ -44,6 +46,8 @@ class Family:
     """Among which tracking chose. A dispersive fit has none on this panel."""
     rejections: tuple[str, ...] = ()
     """For each candidate, why it was not picked; empty if it was."""
+    steel: str = ""
+    """`casing` or `collar`, if that arrival has been subtracted from `filtered`."""
 
     @property
     def rejected(self) -> list[int]:
@@ -55,12 +59,16 @@ class Family:
 def frame_families(
     parameters: StcParameters,
     context: Context,
+    picked: Picked,
     row: int,
     picks: dict[str, Picks],
     mud: float,
     only: str | None = None,
 ) -> list[Family]:
-    """`picks` are the log's at that `row` by wave, and `mud` (s/m) is what head waves had to outrun."""
+    """At a `row` of the `context` in which the well was `picked`.
+
+    `picks` are the log's there by wave, and `mud` (s/m) is what head waves had to outrun.
+    """
     well, rows = context.well, np.array([row])
     firings, families = choose_firings(parameters.firing, well), []
     variant, limits = (
@@ -71,8 +79,12 @@ def frame_families(
         if only in (None, family.name) and (firing := firings.holding(family.sources)):
             setup = setup_of(family, parameters, context, firing)
             block = receiver_gains(context, firing).calibrated(context.read(firing, rows))
-            searched, scan = _searched(family.name, variant, firing, setup, block)
-            why = rejections(Candidates.of(scan), family, picks, limits, mud)
+            head = picked.head_waves if family is HEAD_WAVES else None
+            if head and head.removed and head.removed.subtraction.index[row] >= 0:
+                searched, found = _behind_steel(variant, head, picked.steel.pipe.rings, block)
+            else:
+                searched, found = _searched(family.name, variant, firing, setup, block)
+            why = rejections(found, family, picks, limits, mud)
             families.append(replace(searched, rejections=tuple(why)))
     for firing in filter(None, [firings.quadrupole, firings.dipole]):
         if only in (None, firing.source):
@@ -89,7 +101,9 @@ def raw_panel(family: Family, raw: Block) -> Array:
     )
 
 
-def _searched(kind: str, variant: Variant, firing: Firing, setup: Setup, block: Block) -> tuple[Family, Scan]:
+def _searched(
+    kind: str, variant: Variant, firing: Firing, setup: Setup, block: Block
+) -> tuple[Family, Candidates]:
     prepared, grid = setup.prepare(block), setup.search.slowness
     slowness = np.linspace(grid[0], grid[-1], max(len(grid), _PANEL_STEPS))
     panel = np.clip(
@@ -100,9 +114,17 @@ def _searched(kind: str, variant: Variant, firing: Firing, setup: Setup, block: 
     treatment = [str(setup.band), *variant.changes]
     scan = Scan.of(firing, setup, block, prepared, block_arrivals(variant, setup.search, prepared))
     candidates = Arrivals(*(field[0] for field in scan.arrivals))
-    return Family(
-        kind, firing, prepared, ", ".join(treatment), slowness, setup.window, panel, candidates
-    ), scan
+    family = Family(kind, firing, prepared, ", ".join(treatment), slowness, setup.window, panel, candidates)
+    return family, Candidates.of(scan)
+
+
+def _behind_steel(variant: Variant, scan: Scan, in_pipe: Array, block: Block) -> tuple[Family, Candidates]:
+    """The well's `scan` has a setup that subtracts the steel, and the candidates that were then left."""
+    family, rows = _searched(HEAD_WAVES.name, variant, scan.firing, scan.setup, block)[0], block.rows
+    left, maybe = (each[:, None] for each in leftovers(scan, in_pipe))
+    arrivals = Arrivals(*(field[rows[0]] for field in scan.arrivals))
+    family = replace(family, candidates=arrivals, steel="casing" if in_pipe[rows[0]] else "collar")
+    return family, replace(Candidates.of(scan), steel=left, steely=maybe)[rows]
 
 
 def _guided(firing: Firing, sample: Block, block: Block) -> Family:

@@ -21,7 +21,7 @@ _FAMILIES = {
     "quadrupole": "Quadrupole wave",
     "stoneley": "Stoneley wave",
 }
-_UNDER_STEEL = "The picks were made after the steel's arrival was subtracted. This is the frame before that."
+_UNDER_STEEL = "The {} arrival was subtracted before picking, and from the filtered waveforms and semblance."
 _KEY = (
     "Rings are trusted picks, crosses flagged ones, and white dots the candidates that tracking chose from. "
     "Those that it rejected are numbered. Shading is each pick's window."
@@ -90,7 +90,7 @@ def rejected_lines(view: View, frame: Frame) -> list[str]:
         time = found.time[slot] / units.MICROSECOND
         lines.append(f"{number}: {peak} at {time:.0f} us is {view.family.rejections[slot]}.")
     lines += view.fit.lines if view.fit else []
-    return lines + [_UNDER_STEEL] * view.under_steel
+    return lines + [_UNDER_STEEL.format(view.family.steel)] * bool(view.family.steel)
 
 
 def _draw_row(row: SubFigure, view: View, frame: Frame) -> None:

@@ -9,7 +9,8 @@ from sonicproc import units
 from sonicproc.engine.chain import Chain
 from sonicproc.engine.context import WellContext
 from sonicproc.engine.plan import plan_chain
-from sonicproc.engine.run import run_near
+from sonicproc.engine.presentation import Source
+from sonicproc.engine.run import Contexts, run_near
 from sonicproc.engine.workers import Progress, no_progress
 from sonicproc.errors import UsageError, naming
 from sonicproc.io.atomic import scratch_file
@@ -24,8 +25,9 @@ from sonicproc.plots.frame.fit import Fit
 from sonicproc.plots.frame.modes import Modes, Rock, frame_modes, rock_at
 from sonicproc.plots.results import StepResult, step_results
 from sonicproc.steps.hole import recorded_estimates, well_hole
+from sonicproc.steps.picks import publish
+from sonicproc.steps.stc.firings import choose_firings
 from sonicproc.steps.stc.parameters import StcParameters
-from sonicproc.steps.stc.steel import on_collar
 
 NEIGHBOURS = 200
 """The frames on each side of the one that is shown, on which the picker runs."""
@@ -60,8 +62,6 @@ class View:
     picks: tuple[Pick, ...]
     modes: Modes | None
     fit: Fit | None
-    under_steel: bool
-    """The picks were made after the arrival of a pipe or a collar was subtracted."""
 
 
 @dataclass(frozen=True)
@@ -93,15 +93,17 @@ def gather_frame(
     with naming(recording.well.path):
         row = nearest_row(recording.well, depth)
     with scratch_file("arrays.h5") as arrays:
-        log = run_near(_up_to_stc(chain), recording, row, NEIGHBOURS, jobs, arrays, progress)
+        source = Source(chain, recording, Contexts())
+        log = run_near(_up_to_stc(chain), recording, row, NEIGHBOURS, source.contexts, jobs, arrays, progress)
         with h5py.File(arrays, "r", locking=False) as file:
-            return Frames(chain, recording, [*step_results(log, file)][-1]).at(row)
+            return Frames(source, [*step_results(log, file)][-1]).at(row)
 
 
 class Frames:
-    """Frames as the first `stc` of a `chain` treats them, given its `result`."""
+    """Frames as the first `stc` of a chain treated them, given its `result`."""
 
-    def __init__(self, chain: Chain, recording: Recording, result: StepResult) -> None:
+    def __init__(self, source: Source, result: StepResult) -> None:
+        chain, recording, self._contexts = source
         self._recording, self._result, self._unit = recording, result, chain.output.slowness_unit
         self._plan, self._context = plan_chain(chain, recording.well), WellContext(recording)
 
@@ -115,11 +117,12 @@ class Frames:
         with naming(log.well.path):
             hole = well_hole(parameters, context).estimated(**recorded_estimates(log, stc.label))
             rock, mud = rock_at(log, suffix, hole, row), float(mud_limit(hole)[row])
-            pipe = self._result.curve("PIPE_AMPLITUDE")
-            steel = on_collar(hole, log.well) or bool(pipe and np.isfinite(pipe.values[row]))
-            for family in frame_families(
-                parameters, context, row, _picks_by_wave(log, row, suffix), mud, only
-            ):
+            ran, own = self._contexts.at(stc, row)
+            picked = publish(parameters, ran, choose_firings(parameters.firing, ran.well))
+            if rock.medium and picked.steel.pipe.suspect[own]:
+                rock = replace(rock, note=f"{rock.note} The pipe may ring here, which the model lacks.")
+            by_wave = _picks_by_wave(log, row, suffix)
+            for family in frame_families(parameters, ran, picked, own, by_wave, mud, only):
                 raw = self._recording.read(family.firing, np.array([row]))
                 split = family.kind == "dipole" and f"DTSF{suffix}" in log.curves
                 waves = _WAVES["cross-dipole" if split else family.kind]
@@ -128,7 +131,7 @@ class Frames:
                 modes = frame_modes(self._recording, steps, stc, family.firing, row, rock) if first else None
                 curve = next(iter(_WAVES[family.kind]))
                 fit = None if family.candidates else Fit.of(self._result, family.kind, curve, row)
-                views.append(View(family, raw, picks, modes, fit, steel and family.kind == "monopole"))
+                views.append(View(family, raw, picks, modes, fit))
         return Frame(log, row, suffix, self._unit, tuple(views), rock)
 
 

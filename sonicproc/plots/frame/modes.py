@@ -35,6 +35,7 @@ _HOLE = {
     "density": ("rock_density", "rock", "g/cm3"),
 }
 _MODEL_POINTS = 60
+_FALLEN = 0.9  # of a mode's greatest slowness so far
 
 Points = tuple[Array, Array]
 """Frequency and phase slowness, in SI."""
@@ -86,7 +87,8 @@ def _medium(hole: Hole, row: int, compressional: float, shear: float) -> tuple[M
     values: dict[str, Any] = {"tool": hole.tool, "casing": hole.casing_at(row)}
     for field, (own, name, unit) in _HOLE.items():
         values[field] = float(hole.filled(own)[row])
-        assumed = " (assumed)" * bool(np.isnan(getattr(hole, own)[row]))
+        fitted = own in hole.estimates and hole.estimates[own].fitted
+        assumed = (" (fitted)" if fitted else " (assumed)") * bool(np.isnan(getattr(hole, own)[row]))
         parts.append(f"{name} {values[field] / (units.identify(unit) or ('', 1))[1]:.3g} {unit}{assumed}")
     try:
         medium = Medium(compressional, shear, **values)
@@ -134,6 +136,11 @@ def frame_modes(
     return Modes(measured, modelled, tuple(refusals), group_map)
 
 
+def _one_branch(slowness: Array) -> Array:
+    """A head wave's mode slows with frequency, so where it falls the solver has gone over to a higher one."""
+    return np.where(np.cumsum(slowness < _FALLEN * np.fmax.accumulate(slowness)) > 0, np.nan, slowness)
+
+
 def _modelled(source: Source, medium: Medium, curves: CurveModel, band: Band) -> dict[str, Points]:
     frequencies = np.linspace(max(band.low / 2, band.high / _MODEL_POINTS), band.high, _MODEL_POINTS)
     model = np.log(
@@ -151,5 +158,5 @@ def _modelled(source: Source, medium: Medium, curves: CurveModel, band: Band) ->
     # Leaky P is strong, and drawn, only where no shear is trapped.
     if source == "monopole":
         mode: Mode = "pseudo_rayleigh" if medium.shear < medium.mud_slowness else "leaky_p"
-        modelled[mode] = phase_slowness(mode, frequencies, medium)
+        modelled[mode] = _one_branch(phase_slowness(mode, frequencies, medium))
     return {name: (frequencies, curve) for name, curve in modelled.items() if np.isfinite(curve).any()}

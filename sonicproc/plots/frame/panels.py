@@ -47,6 +47,10 @@ class Panels:
     def picks(self) -> list[Pick]:
         return [pick for pick in self.view.picks if np.isfinite(pick.slowness)]
 
+    @property
+    def _less(self) -> str:
+        return f", less {steel}" if (steel := self.view.family.steel) else ""
+
     def waveforms(self, axes: Axes) -> None:
         """Each pick's window lies across the traces, at its moveout."""
         raw, block, window = self.view.raw, self.view.family.filtered, self.view.family.window
@@ -71,7 +75,7 @@ class Panels:
         axes.set(
             xlim=self._time_limits(), ylim=(0.2, len(numbers) + 0.8), xlabel="Time, ms", ylabel="Receiver"
         )
-        axes.set_title("Filtered waveforms" + " (root of amplitude)" * head_waves)
+        axes.set_title(f"Filtered waveforms{self._less}" + " (root of amplitude)" * head_waves)
 
     def spectrum(self, axes: Axes) -> None:
         highest = 0.0
@@ -110,8 +114,9 @@ class Panels:
             axes.plot(*at, "o", mfc="white", mec=INK, markersize=3.5, markeredgewidth=0.5, label="candidates")
             for number, slot in enumerate(family.rejected, 1):
                 halo, place = [withStroke(linewidth=2, foreground="white")], (at[0][slot], at[1][slot])
+                offset = (3, -9 if place[1] > _ROOM_FOR_LABEL * slowness[-1] else 3)
                 axes.annotate(
-                    str(number), place, (3, 3), textcoords="offset points", size=SMALL, path_effects=halo
+                    str(number), place, offset, textcoords="offset points", size=SMALL, path_effects=halo
                 )
         low, high = slowness[[0, -1]]
         if self.picks and family.kind != "monopole":
@@ -122,7 +127,7 @@ class Panels:
             self._mark(axes, pick, below=near_top or pick.curve == "DTSF")
         axes.set(xlim=self._time_limits(), ylim=(low, high), ylabel=f"Slowness, {self.unit}")
         axes.set(xlabel="Window opens at the array centre, ms")
-        axes.set_title("Raw semblance" if raw else "Filtered semblance")
+        axes.set_title("Raw semblance" if raw else f"Filtered semblance{self._less}")
         return image
 
     def fit(self, axes: Axes, fit: Fit) -> None:
@@ -170,10 +175,11 @@ class Panels:
         )
 
     def _time_limits(self) -> tuple[float, float]:
-        """Up to a little after the last pick or candidate."""
+        """Up to a little after the last pick or candidate, or the peak of a dispersive wave."""
         family, times = self.view.family, _times(self.view.raw)
+        peak = _times(family.filtered)[np.square(family.filtered.waveforms[0]).sum(axis=0).argmax()] * MILLI
         found = np.append(
-            family.candidates.time if family.candidates else [], [pick.time for pick in self.picks]
+            family.candidates.time if family.candidates else peak, [pick.time for pick in self.picks]
         )
         if not self.picks or np.isnan(found).all():
             return times[0], times[-1]

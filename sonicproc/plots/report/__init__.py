@@ -36,7 +36,7 @@ def save_report(
         intervals = ranked_intervals(log, results, contents.repeats)
         source = shown.source if arrays else None
         data, blobs = viewer_data(log, contents.groups)
-        data["editing"] = editing_data(log, source[0], path) if source else None
+        data["editing"] = editing_data(log, source.chain, path) if source else None
         before, after = _asset("viewer.html").split("<!-- intervals -->")
         body = [
             _about(summary, len(summary.warnings) + len(contents.warnings)),

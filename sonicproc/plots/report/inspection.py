@@ -5,9 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sonicproc.engine.chain import Chain
+from sonicproc.engine.presentation import Source
 from sonicproc.engine.summary import ratings
-from sonicproc.io.recording import Recording
 from sonicproc.model import Log
 from sonicproc.plots.canvas import png_bytes
 from sonicproc.plots.frame.figure import frame_lines, narrow_figure
@@ -26,13 +25,13 @@ def interval_list(
     log: Log,
     results: Sequence[StepResult],
     intervals: Sequence[Interval],
-    source: tuple[Chain, Recording] | None,
+    source: Source | None,
 ) -> Markup:
     if not intervals:
         clean = "Nothing is flagged, NULL, edited or unlike another log."
         return tag("p", clean if ratings(log) else "No curve of this log has QC bits.", class_="quiet")
     stc = next((result for result in results if result.name == "stc"), None)
-    frames = Frames(*source, stc) if source and stc else None
+    frames = Frames(source, stc) if source and stc else None
     counts, items, drawn = Counter[str](), [], 0
     for interval in intervals:
         counts[interval.kind] += 1

@@ -19,7 +19,7 @@ from sonicproc.steps.picks import picked_for
 def _given(context: Context, constant: float | None, name: str | None, dimension: str) -> Array | None:
     if name is None:
         return None if constant is None else np.full(len(context.well.depth), constant)
-    curve = context.curve(name, name.upper())
+    curve = context.curve(name)
     if curve is None:
         raise UsageError(f"there is no curve '{name}' for ifs to follow. {suggest(name, context.well.logs)}")
     values = curve.si(dimension)
