@@ -101,7 +101,7 @@ class Presentation:
 
     def made_by(self, chain: Chain, recording: Recording, contexts: Contexts | None) -> "Presentation":
         """`contexts` hold on to a run's picks, so they are kept only for a report, which draws frames."""
-        return replace(self, source=contexts and Source(chain, recording, contexts))
+        return replace(self, source=Source(chain, recording, contexts) if contexts else None)
 
     @classmethod
     def checked(cls, options: OutputOptions, outputs: Outputs) -> "Presentation":

@@ -203,6 +203,10 @@ PARTICULAR: dict[tuple[str | tuple[str, ...], int], dict[str, str]] = {
         "reason": "casing hides the wall",
         "remedy": "If the hole is open there, give the shoe with --casing-depth.",
     },
+    (_WALL, Flag.NOT_FOUND): {
+        "reason": "it needs dipole shear in open hole, and anisotropy needs a Stoneley wave too",
+        "remedy": "That is normal in casing. Otherwise see why DTSM_DIP or DTST is NULL.",
+    },
     (_WALL[1:], Flag.UNCERTAIN): {
         "reason": "the Stoneley wave cannot tell the rock's stiffness from that of the mud and the tool",
         "remedy": "State --mud-slowness and --mud-density. In fast rock it is uncertain even so.",
