@@ -1,4 +1,4 @@
-# A wireline log through casing. The pipe's arrival is subtracted, and PIPE_RINGING shows where it is loose.
+# A wireline log through casing. The casing arrival is subtracted, and PIPE_RINGING shows unbonded pipe.
 version: 1
 
 steps:

@@ -1,4 +1,4 @@
-# Every method on a tool with monopole, dipole and Stoneley firings, and every part of a chain file.
+# Most methods, on a tool with monopole, dipole and Stoneley firings, and every part of a chain file.
 version: 1
 
 # Which part of each file to read. 'sonicproc steps input' lists the keys.
@@ -11,7 +11,7 @@ output:
   format: las
 
 steps:
-  # Conditioning that is stated replaces the standard, so name that first in order to add to it.
+  # Listing any conditioning step replaces the standard conditioning. To add to it, list it first.
   - standard
   # This one applies to the monopole alone.
   - mute: {firing: monopole, before: 100us}

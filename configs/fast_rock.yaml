@@ -7,5 +7,5 @@ steps:
       # Limits keep the search off other waves. Rock that lies outside them comes out NULL or flagged.
       p_range: 40us/ft:110us/ft
       s_range: 70us/ft:185us/ft
-      # Above a casing shoe, picks near the steel's 57 us/ft are flagged:
+      # Limestone can be mistaken for free pipe. Give the casing shoe, below which it is not:
       # casing_depth: 1200m

@@ -6,6 +6,7 @@ output:
 
 steps:
   - stc:
+      # An example: state your own tool's diameter, here and below.
       tool_diameter: 3.625in
   - stoneley:
       tool_diameter: 3.625in

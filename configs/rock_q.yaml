@@ -1,4 +1,4 @@
-# The rock's Q, beside the slownesses that it rests on.
+# The formation's Q, with the slownesses that it is computed from.
 # The mud's Q is fitted once for the well. If it is known, add `mud_q: 80` under attenuation.
 version: 1
 

@@ -1,7 +1,7 @@
 # A slim-hole sonde with two to four receivers and a source of 15 to 25 kHz.
 version: 1
 
-# Such files seldom state their geometry. What is given here beats the file, so state your own sonde's:
+# Such files seldom state their geometry. What is given here overrides the file, so state your own sonde's:
 # input:
 #   sample_interval: 4us
 #   offsets: [60cm, 80cm, 100cm]

@@ -14,3 +14,5 @@ steps:
       # hole_diameter: 12.25in
       # mud_slowness: 205us/ft
       # mud_density: 1.2g/cm3
+      # The sonde changes the flexural wave too, most in a small hole:
+      # tool_diameter: 3.625in

@@ -23,6 +23,14 @@ firings:
   - {source: monopole, frequency: 20kHz, sample_interval: 4us, samples: 256, offsets: [60cm, 80cm, 100cm]}
 beds: [{thickness: 1m, dtco: 60us/ft, dtsm: 105us/ft, density: 2.65g/cm3}]
 """
+SEA_FLOOR = """
+hole_diameter: 11in
+mud_slowness: 200us/ft
+mud_density: 1.03g/cm3
+firings: [{source: monopole}]
+curves: [CALI]
+beds: [{thickness: 1m, dtco: 170us/ft, dtsm: 600us/ft, density: 1.8g/cm3}]
+"""
 SPLIT_SHEAR = """
 firings: [{source: crossdipole, samples: 256}]
 beds: [{thickness: 1m, dtco: 112us/ft, dtsm: 236us/ft, dtss: 250us/ft, fast_angle: 30deg, density: 2.36g/cm3}]
@@ -99,6 +107,11 @@ def test_slim_hole(cli, tmp_path):
     log = sonicproc.process(simulated(cli, tmp_path, SLIM_HOLE), "slim_hole")
     assert log.curves["DTCO"].unit == "us/m"
     assert agreement(log, "DTCO", "DTCO") == agreement(log, "DTFA", "DTCO") == 1
+
+
+def test_ocean_drilling(cli, tmp_path):
+    log = sonicproc.process(simulated(cli, tmp_path, SEA_FLOOR), "ocean_drilling")
+    assert agreement(log, "DTCO", "DTCO") == 1 and np.isnan(log["DTSM"]).all()
 
 
 def test_dispersion():

@@ -11,7 +11,9 @@ import numpy as np
 import pytest
 
 import sonicproc
+from sonicproc.io.logs import mnemonics
 from sonicproc.steps import registry
+from tests import manual_files
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -42,6 +44,8 @@ def test_every_command_runs(page, cli, tmp_path, monkeypatch):
     Path("chain.yaml").write_text(chains[0] if chains else "steps: [stc]")
     Path("tracks.yaml").write_text("".join(text for text in blocks(page, "yaml") if "tracks:" in text))
     Path("edits.csv").write_text("".join(blocks(page, "csv")))
+    if page.stem in manual_files.BY_PAGE:
+        manual_files.BY_PAGE[page.stem]()
     for line in commands(page):
         words = shlex.split(line, comments=True)[1:]
         expanded = [each for word in words for each in (Path().glob(word) if "*" in word else [word])]
@@ -54,6 +58,19 @@ def test_every_command_runs(page, cli, tmp_path, monkeypatch):
 def test_the_walkthrough_shows_the_real_summary(cli, monkeypatch):
     monkeypatch.chdir(ROOT)
     assert cli("stc", "sample_data/well.dlis")[2].endswith(blocks(ROOT / "docs/walkthrough.md", "text")[0])
+
+
+def test_the_readme_links_to_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT).as_posix()}" not in readme] == []
+
+
+def test_the_manual_lists_every_mnemonic():
+    known = {name for log in mnemonics.STANDARD_LOGS.values() for name in (log.name, *log.others.split())}
+    known.update(*mnemonics.VENDOR_NAMES.values(), mnemonics.POROSITY_NAMES, mnemonics.CASING_NAMES)
+    known.update(mnemonics.TOOL_NAMES, mnemonics.HEADER_MUD_SLOWNESS_NAMES)
+    listed = re.findall(r"`([^`\s]+)`", (ROOT / "docs/formats.md").read_text(encoding="utf-8"))
+    assert known - set(listed) == set()
 
 
 def test_the_example_step_works(monkeypatch):
