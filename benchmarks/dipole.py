@@ -1,14 +1,19 @@
-"""Accuracy of dipole shear on simulated wells, and its cost against plain semblance.
+"""Accuracy of dipole and cross-dipole shear on simulated wells, and the fit's cost against plain semblance.
 
-Run `python benchmarks/dipole.py`. It takes a few minutes, and prints the table of docs/methods/dipole.md.
+    python benchmarks/dipole.py [accuracy] [cross_dipole] [cost]
+
+The first two print the tables of docs/methods/dipole.md.
 """
 
+import argparse
 import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from shares import median, percent_error, share
+from tables import print_table
 
 from sonicproc.api import process
 from sonicproc.borehole.modes.curves import WellCurves
@@ -42,7 +47,7 @@ WELLS = {
 }
 
 
-def random_well(diameter=8.5, receivers=8, frequency=2200, shear=(80, 400), **keys):
+def random_beds(diameter=8.5, shear=(80, 400)):
     """Sixteen beds of six frames, near the mudrock line and Gardner's density."""
     random, beds = np.random.default_rng(0), []
     for dtsm in random.permutation(np.geomspace(*shear, 16)):
@@ -58,16 +63,24 @@ def random_well(diameter=8.5, receivers=8, frequency=2200, shear=(80, 400), **ke
                 "q_shear": random.uniform(25, 110),
             }
         )
+    return beds
+
+
+def random_well(diameter=8.5, receivers=8, frequency=2200, shear=(80, 400), **keys):
     firings = [{"source": source, "receivers": receivers} for source in ("monopole", "stoneley", "dipole")]
     firings[2]["frequency"] = frequency
-    return simulate(beds=beds, firings=firings, **keys)
+    return simulate(beds=random_beds(diameter, shear), firings=firings, **keys)
 
 
-def score(simulation, logs, path):
-    write_waveforms(
-        path, replace(simulation.well, logs=logs), lambda one, rows: simulation.waveforms(one.name, rows)
-    )
-    log, truth = process(path), simulation.well.logs["TRUE_DTSM"].values
+def processed(simulation, logs):
+    with tempfile.TemporaryDirectory() as folder:
+        path, well = Path(folder, "well.h5"), replace(simulation.well, logs=logs)
+        write_waveforms(path, well, lambda one, rows: simulation.waveforms(one.name, rows))
+        return process(path)
+
+
+def score(simulation, logs):
+    log, truth = processed(simulation, logs), simulation.well.logs["TRUE_DTSM"].values
     miss = np.nan_to_num(np.abs(log["DTSM_DIP"] - truth), nan=np.inf)
     trusted, error = log["DTSM_DIP_QC"] == 0, 100 * miss / truth
     shares = (
@@ -77,10 +90,10 @@ def score(simulation, logs, path):
         miss < log["DTSM_DIP_ERR"],
         miss < 2 * log["DTSM_DIP_ERR"],
     )
-    return [f"{np.median(error):.2f}", *(f"{100 * share.mean():.0f}" for share in shares)]
+    return [f"{np.median(error):.2f}", *map(share, shares)]
 
 
-def accuracy(path):
+def accuracy():
     print(
         "| Well | Median error | Within 3% | Trusted | Trusted, over 5% out | In 1 sigma | In 2 sigma |",
         end="",
@@ -94,10 +107,38 @@ def accuracy(path):
             logs[curve] = replace(logs[curve], values=values * random.normal(1, doubt, len(values)))
         print(
             "|",
-            " | ".join([name, *score(simulation, logs, path), *score(simulation, {}, path)[:2]]),
+            " | ".join([name, *score(simulation, logs), *score(simulation, {})[:2]]),
             "|",
             flush=True,
         )
+
+
+def cross_dipole():
+    """The same beds, all split by the same amount, each in a direction of its own."""
+    rows, random = [], np.random.default_rng(2)
+    for percent in (0, 2, 5, 15):
+        beds = random_beds()
+        for bed in beds if percent else ():
+            fast = float(bed["dtsm"].removesuffix("us/ft"))
+            bed["dtss"] = f"{fast * (200 + percent) / (200 - percent)}us/ft"
+            bed["fast_angle"] = f"{random.uniform(-90, 90)}deg"
+        simulation = simulate(beds=beds, firings=[{"source": "monopole"}, {"source": "crossdipole"}])
+        truth = simulation.well.logs
+        log = processed(simulation, truth)
+        has_angle = np.isfinite(log["FAST_ANGLE"])
+        turn = np.abs((log["FAST_ANGLE"] - truth["TRUE_FAST_ANGLE"].values + 90) % 180 - 90)[has_angle]
+        rows.append(
+            {
+                "Anisotropy, %": percent,
+                "Frames with an angle, %": share(has_angle),
+                "Of those, within 5 degrees, %": share(turn < 5) if percent else "-",
+                "Median error of `DTSF`, %": median(percent_error(log["DTSF"], truth["TRUE_DTSM"].values)),
+                "Median error of `ANISO`, points": median(
+                    np.nan_to_num(np.abs(log["ANISO"] - percent), nan=np.inf, posinf=np.inf)
+                ),
+            }
+        )
+    print_table("Cross-dipole", rows)
 
 
 def cost():
@@ -134,6 +175,8 @@ def cost():
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        accuracy(Path(folder, "well.h5"))
-    cost()
+    parts = {part.__name__: part for part in (accuracy, cross_dipole, cost)}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("parts", nargs="*", default=list(parts))
+    for part in parser.parse_args().parts:
+        parts[part]()
