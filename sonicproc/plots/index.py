@@ -12,13 +12,13 @@ from sonicproc.plots.markup import bullets, gauge, save_page, table, tag
 # DTSM stands for these. Slow rock has no monopole shear, which is no fault of the log.
 SUPERSEDED = ("DTSM_MONO", "DTSM_DIP", "DTSM_QUAD")
 # A good well often has these NULL or flagged: in casing, in an unknown mud, in thin beds or in tight rock.
-_OCCASIONAL = ("ALTERATION", "DTSH", "THOMSEN_GAMMA", "QP", "QS", "MOBILITY", "PERM")
+OCCASIONAL = ("ALTERATION", "DTSH", "THOMSEN_GAMMA", "QP", "QS", "MOBILITY", "PERM")
 
 
 def _counted(summary: WellSummary) -> list[CurveShare]:
     """The curves by which a well is ranked. The occasional ones count only where there is no other."""
     curves = [curve for curve in summary.curves if not curve.name.startswith(SUPERSEDED)]
-    return [curve for curve in curves if not curve.name.startswith(_OCCASIONAL)] or curves
+    return [curve for curve in curves if not curve.name.startswith(OCCASIONAL)] or curves
 
 
 def trust(summary: WellSummary) -> float | None:

@@ -26,6 +26,7 @@ def test_intervals_of_each_kind_are_found_joined_and_ranked(tmp_path):
     again[147:149] *= 1.25
     repeat, _ = made_log(tmp_path, depth, ["stc"], picks("DTCO", again))
     curves = picks("DTCO", ours, flags) | picks("DTSM_MONO", np.nan * ours, 256)
+    curves |= picks("DTSH", np.nan * ours, 256)
     curves |= picks("PERM", np.where(flags == 256, np.nan, 2), 256 * (flags == 256), unit="mD")
     log, arrays = made_log(tmp_path, depth, ["stc"], curves, logs={"DT": Curve("DT", theirs, "us/ft")})
     elsewhere = replace(repeat, well=replace(repeat.well, depth=depth + 500))

@@ -13,7 +13,7 @@ from sonicproc.methods.picking.picks import WRONG_WAVE, Flag
 from sonicproc.model import Array, Log
 from sonicproc.plots.depth import DepthGrid
 from sonicproc.plots.flags import flag_counts
-from sonicproc.plots.index import SUPERSEDED
+from sonicproc.plots.index import OCCASIONAL, SUPERSEDED
 from sonicproc.plots.results import StepResult
 from sonicproc.plots.steps.finished import FINISHED
 from sonicproc.plots.vendor import AGREEMENT, vendor_curve
@@ -54,9 +54,7 @@ def ranked_intervals(
     grid = DepthGrid(log.depth, 2)
     # With this added to each frame's number, a gap in depth is too long to be bridged.
     apart = _BRIDGED * 2 * np.cumsum(np.append(0, grid.tops[1:] > grid.bottoms[:-1] + 1e-9))
-    found = [
-        one for each in ratings(log) if not each.title.startswith(SUPERSEDED) for one in _by_flag(each, apart)
-    ]
+    found = [one for each in filter(_is_listed, ratings(log)) for one in _by_flag(each, apart)]
     for result in (result for result in results if result.name in ("stc", FINISHED)):
         for name in VENDOR_NAMES:
             ours = result.curve(name)
@@ -78,6 +76,12 @@ def ranked_intervals(
         first = distinct.get(key := (one.kind, one.why, one.rows.tobytes()))
         distinct[key] = replace(first, also=(*first.also, one.curve)) if first else one
     return list(distinct.values())
+
+
+def _is_listed(rating: Rating) -> bool:
+    """The summary says why a whole well lacks a curve, and such long stretches would head the list."""
+    lacking = rating.title.startswith(OCCASIONAL) and not rating.picked.any()
+    return not (lacking or rating.title.startswith(SUPERSEDED))
 
 
 def _runs(marked: Array, apart: Array) -> list[Array]:
