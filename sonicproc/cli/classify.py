@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from sonicproc.cli import chain_flags
+from sonicproc.cli.finished import plot_flag
 from sonicproc.cli.options import Flag, GroupedCommand, flags_for, from_flags
 from sonicproc.cli.paths import OUTPUT_FILE, PATH
 from sonicproc.cli.process import step_command
@@ -40,12 +41,6 @@ def _learning_flags(*own: click.Parameter) -> list[click.Parameter]:
         *chain_flags.input_flags(),
         *(flag for flag in chain_flags.running_flags() if flag.name in ("jobs", "quiet")),
     ]
-
-
-def _plot_flag(what: str) -> Flag:
-    return Flag(
-        ["--plot"], "Output", type=OUTPUT_FILE, metavar="OUT.png", help=f"Draw {what}, as PNG, PDF or SVG."
-    )
 
 
 def _json_flag() -> Flag:
@@ -128,7 +123,7 @@ def command() -> None:
             metavar="MODEL",
             help="The model file.",
         ),
-        _plot_flag("the basis over the mean waveforms"),
+        plot_flag("Draw the basis over the mean waveforms"),
     ),
 )
 def train(**flags: Any) -> None:
@@ -155,7 +150,9 @@ def train(**flags: Any) -> None:
 
 @command.command(
     cls=GroupedCommand,
-    params=_learning_flags(*flags_for(EvaluationOptions, "Folds"), _json_flag(), _plot_flag("the results")),
+    params=_learning_flags(
+        *flags_for(EvaluationOptions, "Folds"), _json_flag(), plot_flag("Draw the results")
+    ),
 )
 def evaluate(**flags: Any) -> None:
     """Cross-validate what 'train' would do with the same options.
@@ -195,7 +192,7 @@ def evaluate(**flags: Any) -> None:
             help="How many wavelets to list.",
         ),
         _json_flag(),
-        _plot_flag("the basis over the mean waveforms"),
+        plot_flag("Draw the basis over the mean waveforms"),
     ],
 )
 def show(file: Path, wavelets: int, as_json: bool, plot: Path | None) -> None:

@@ -20,6 +20,7 @@ from sonicproc.plots.steps.classify import class_track
 from sonicproc.plots.tracks import Line, Scale, Track
 from sonicproc.steps.classify.evaluation import GUESS, Evaluation
 from sonicproc.steps.classify.model import TRACES, Model
+from sonicproc.steps.classify.reports import error_name
 
 _MOST_WAVELETS = 200  # more would only overlap
 _MOST_COLUMNS = 14  # whose bars fit
@@ -58,7 +59,7 @@ def model_figure(model: Model) -> Figure:
     errors |= {name: error for name, error in training.members.items() if name != TRACES}
     own = "this model" if model.tables else str(training.method)
     errors |= {own: training.error, GUESS: training.guess_error}
-    _errors(next(panels), errors, own, bool(model.target.classes))
+    _errors(next(panels), errors, own, _measure(model.target.classes, model.class_weights is not None))
     return figure
 
 
@@ -93,7 +94,7 @@ def evaluation_figure(found: Evaluation) -> Figure:
     own = f"this model ({found.score.method})"
     scores = {score.method: score.test_error for score in found.comparisons}
     scores |= {each.inputs: each.error for each in found.sources[:-1]} | {own: found.score.test_error}
-    _errors(errors, scores, own, bool(found.classes))
+    _errors(errors, scores, own, _measure(found.classes))
     _sweeps(sweeps, found)
     return figure
 
@@ -102,8 +103,8 @@ def _title(figure: Figure, text: str) -> None:
     figure.suptitle(text, x=0.005, ha="left", size=11, weight="bold")
 
 
-def _measure(classes: bool) -> str:
-    return "Frames wrong, %" if classes else "Relative l2 error, %"
+def _measure(classes: object, balanced: bool = False) -> str:
+    return f"{error_name(classes, balanced).capitalize()}, %"
 
 
 def _log_track(found: Evaluation, rows: Array, well: str) -> Track:
@@ -115,9 +116,9 @@ def _log_track(found: Evaluation, rows: Array, well: str) -> Track:
     return Track(well, 2.0, scale, (Line("labelled", label, INK), Line("predicted", predicted, RED)))
 
 
-def _errors(axes: Axes, errors: Mapping[str, float], chosen: str, classes: bool) -> None:
+def _errors(axes: Axes, errors: Mapping[str, float], chosen: str, measure: str) -> None:
     ranked = dict(sorted(errors.items(), key=lambda item: item[1]))
-    _bars(axes, ranked, chosen, _measure(classes), "Error in held-out frames")
+    _bars(axes, ranked, chosen, measure, "Error in held-out frames")
 
 
 def _bars(axes: Axes, shares: Mapping[str, float], chosen: str, measure: str, title: str) -> None:
@@ -136,7 +137,7 @@ def _sweeps(axes: Axes, found: Evaluation) -> None:
             sweep.coordinates, errors, "o-", color=colour, markersize=3, linewidth=1, label=sweep.method
         )
     axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
-    axes.set(xlabel="Coordinates kept", ylabel=_measure(bool(found.classes)))
+    axes.set(xlabel="Coordinates kept", ylabel=_measure(found.classes))
     axes.set_title("Error against the size of the model, from one receiver")
     axes.grid(True)
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=2, frameon=False)

@@ -77,6 +77,16 @@ def test_a_model_is_drawn_over_its_mean_traces_with_the_arrivals_marked():
     assert 100 * model.training.guess_error in [bar.get_width() for bar in titled(figure, "held-out").patches]
 
 
+def test_the_errors_of_a_model_with_balanced_classes_are_named_so():
+    model = load_model(STORED / "version2_classes.model")
+    with drawing():
+        plain, balanced = (
+            titled(model_figure(model.model_copy(update={"class_weights": weights})), "held-out").get_xlabel()
+            for weights in (None, np.ones(2))
+        )
+    assert (plain, balanced) == ("Frames wrong, %", "Mean share of a class wrong, %")
+
+
 def test_a_model_of_version_1_has_its_basis_drawn_alone():
     with drawing():
         figure = model_figure(load_model(STORED / "lda.model"))

@@ -30,7 +30,8 @@ def _error(error: float, classes: object) -> str:
     return f"{error:.1%}" if classes else f"{error:.4f}"
 
 
-def _measure(classes: object, balanced: bool = False) -> str:
+def error_name(classes: object, balanced: bool = False) -> str:
+    """What an error measures, for a target that has `classes` or is a quantity."""
     if balanced:
         return "mean share of a class wrong"
     return "frames wrong" if classes else "relative l2 error"
@@ -61,7 +62,7 @@ def model_lines(model: Model) -> list[str]:
     values = (
         f"classes {', '.join(named)}" if named else f"{target.lowest:g} to {target.highest:g} {target.unit}"
     )
-    measure = _measure(named, model.class_weights is not None)
+    measure = error_name(named, model.class_weights is not None)
     lines = [
         f"{target.name}: {values}".rstrip(),
         f"  trained on {training.frames:,} frames of {', '.join(training.wells)}",
@@ -117,9 +118,9 @@ def evaluation_lines(found: "Evaluation") -> list[str]:
     ]
     table = _table([("method", "training", "test", "frames"), *scores])
     lines = [
-        f"{found.target} in {', '.join(found.wells)}: {_measure(classes)} "
+        f"{found.target} in {', '.join(found.wells)}: {error_name(classes)} "
         f"{_error(score.test_error, classes)} in {found.folds} {split} folds",
-        f"  chosen inside the folds: {chosen}",
+        f"  chosen inside the folds: {chosen}; and from all the frames: {score.method}",
         "",
         *_source_lines(found),
         "",
