@@ -27,7 +27,7 @@ def _run(parameters: StcParameters, context: Context) -> list[Curve]:
     from sonicproc.steps.picks import publish
     from sonicproc.steps.stc.curves import stc_curves
     from sonicproc.steps.stc.dipole import record_band
-    from sonicproc.steps.stc.scan import record_search
+    from sonicproc.steps.stc.scan import record_search, save_behind_steel
     from sonicproc.steps.stc.wall import save_profile
 
     firings = choose_firings(parameters.firing, context.well)
@@ -36,6 +36,8 @@ def _run(parameters: StcParameters, context: Context) -> list[Curve]:
         record_search(context, family, firing, setup)
     for guided in picked.guided.values():
         record_band(context, guided)
+    if context.wants_arrays and picked.head_waves:
+        save_behind_steel(parameters, context, picked.head_waves)
     if context.wants_arrays and firings.dipole:
         save_profile(context, picked.guided["flexural"].wall, picked.waves["flexural"])
     record_estimates(context, picked.hole)

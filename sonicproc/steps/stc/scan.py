@@ -8,7 +8,7 @@ from sonicproc import units
 from sonicproc.errors import UsageError
 from sonicproc.methods.picking.scan import Scan
 from sonicproc.methods.picking.search import Family, Setup, plan_search
-from sonicproc.methods.picking.waves import WAVES
+from sonicproc.methods.picking.waves import HEAD_WAVES, WAVES
 from sonicproc.methods.semblance.arrivals import Arrivals
 from sonicproc.methods.semblance.variants import Variant, block_arrivals, projections
 from sonicproc.model import Array, Block, Firing
@@ -112,6 +112,20 @@ def record_search(context: Context, name: str, firing: Firing, setup: Setup) -> 
     context.record(f"{name}_band", str(setup.band), "Filter applied after conditioning")
     context.record(f"{name}_window", units.format_quantity(setup.window, "time", 5), "Semblance window")
     context.record(f"{name}_grid", f"{low} to {high} in {len(setup.search.slowness)}", "Slownesses searched")
+
+
+def save_behind_steel(parameters: StcParameters, context: Context, scan: Scan) -> None:
+    """Where steel was subtracted from the head waves' `scan`, the projection is that of what was left."""
+    if not scan.removed:
+        return
+    save = _projection_saver(variant_of(parameters), context, HEAD_WAVES.name, scan.setup)
+    gains = receiver_gains(context, scan.firing)
+
+    def measure(block: Block) -> Measurements:
+        save(scan.setup.prepare(gains.calibrated(block)))
+        return {}
+
+    context.map_blocks(measure, scan.firing, only=np.flatnonzero(scan.removed.subtraction.index >= 0))
 
 
 def _projection_saver(variant: Variant, context: Context, name: str, setup: Setup) -> Callable[[Block], None]:

@@ -1,5 +1,6 @@
 """P and monopole shear behind a ringing pipe, through cemented pipe, and on a collar."""
 
+import h5py
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -34,6 +35,16 @@ def test_the_rock_under_a_louder_pipe_is_found_and_trusted(tmp_path):
     assert_allclose(log["PIPE_ATTENUATION"], PIPE_LOSS * DB_PER_NEPER, atol=0.5)
     assert np.nanmedian(abs(log["DTIFS"] / truth - 1)) < 0.03
     assert has(log, "DTFA", Flag.CASING | Flag.NOT_FOUND).all()
+
+
+def test_the_projection_is_that_of_what_was_picked(tmp_path):
+    path, truth = drilled_well(tmp_path)
+    sonicproc.process(path, [{"stc": COLLAR}], jobs=1, arrays=tmp_path / "arrays.h5")
+    with h5py.File(tmp_path / "arrays.h5") as file:
+        values, slowness = (file[f"stc/monopole_projection/{name}"][:] for name in ("values", "slowness"))
+    slow = np.flatnonzero(truth > 90)
+    assert (values[slow, abs(slowness - 61).argmin()] < 0.7).all()
+    assert (values[slow, abs(slowness - truth[slow, None]).argmin(axis=1)] > 0.85).all()
 
 
 def test_the_indicator_follows_the_bond_and_block_edges_do_not_show(tmp_path, monkeypatch):
