@@ -13,7 +13,7 @@ from sonicproc.borehole.layers import Tool
 from sonicproc.borehole.relations import MUD_SPREAD, USUAL_COLLAR_BORE
 from sonicproc.errors import UsageError
 from sonicproc.model import Array, Log
-from sonicproc.parameters import Density, Length, Parameters, Quantity, Slowness
+from sonicproc.parameters import Density, Length, Modulus, Parameters, Slowness
 from sonicproc.steps import side_logs
 from sonicproc.steps.base import Context
 from sonicproc.steps.casing import CasingParameters, with_casing
@@ -50,9 +50,9 @@ class HoleParameters(CasingParameters):
         None,
         description="Diameter of the sonde [the header's or the preset's, else the hole is taken as empty].",
     )
-    tool_stiffness: (
-        Annotated[float, Quantity("modulus"), AfterValidator(limits.TOOL_STIFFNESS.check)] | None
-    ) = Field(None, description="Young's modulus of the rod that bends as the sonde does [fitted].")
+    tool_stiffness: Annotated[Modulus, AfterValidator(limits.TOOL_STIFFNESS.check)] | None = Field(
+        None, description="Young's modulus of the rod that bends as the sonde does [fitted]."
+    )
     tool_density: Annotated[Density, AfterValidator(limits.TOOL_DENSITY.check)] | None = Field(
         None, description="Density of that rod [fitted]."
     )

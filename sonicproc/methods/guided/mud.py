@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sonicproc.borehole.modes.curves import DENSITY_RATIO, DIAMETER, MUD
-from sonicproc.methods.guided.evidence import KIND, Evidence, Linear, shares, weigh
+from sonicproc.methods.guided.evidence import DROP, KIND, Evidence, Linear, shares, weigh
 from sonicproc.model import Array
 
 _WANDERS = (0.02, 0.008, 0.003)  # one sigma of the mud's slowness from frame to frame, as with temperature
@@ -28,6 +28,8 @@ _TELLING_TUBE = 0.02  # the error of a Stoneley wave that says something of the 
 # and little makes it this much slower in half of them.
 _OFF = 0.02
 _MISFITTING = 2.0  # the median frame's, which is 1 in an empty hole, even among beds and caves
+# A sonde slows the flexural wave's higher frequencies as altered rock does, but it does so in every bed.
+_CLEARLY_SOUND, _FEWEST_SOUND = 0.2, 0.15  # a frame's chance of altered rock, and the share of such frames
 
 
 class MudFit(NamedTuple):
@@ -40,7 +42,7 @@ class MudFit(NamedTuple):
     kinds: Array = _KINDS
     by_stoneley: bool = False
     refuted: bool = False
-    """No mud and no wall explain the waves. A soft tool speeds the Stoneley wave, and any bends the other."""
+    """No mud and no wall explain the waves, or only a wall that is altered throughout. A tool does both."""
 
     def weigh(self, linear: Linear, sigma: Array, changes: Array | None = None) -> Evidence:
         """In this mud, or in some others. `sigma` is the prior's, but for the mud's part."""
@@ -83,10 +85,12 @@ def fit_mud(linear: Linear, sigma: Array, usual: Array, spread: Array, has_sonde
     errors = (step * np.sqrt(np.linalg.inv(curvature).diagonal()))[:2]
     excess = (share * evidence.tube_residual[0]).sum(axis=1)[linear.tube_variance < _TELLING_TUBE**2]
     off = (excess < -_OFF).sum() > len(excess) / 4 or (np.abs(excess) > _OFF).sum() > len(excess) / 2
+    altered = share[linear.walled] @ (DROP > 0)
+    throughout = (altered > 0.5).sum() > len(share) / 4 and (altered < _CLEARLY_SOUND).mean() < _FEWEST_SOUND
     return fit._replace(
         sigma=np.hypot(errors, _FLOOR),
         by_stoneley=len(excess) > 0,
-        refuted=bool(np.median(evidence.misfit) > _MISFITTING or off),
+        refuted=bool(np.median(evidence.misfit) > _MISFITTING or off or throughout),
     )
 
 

@@ -77,7 +77,9 @@ def setting_of(
             np.where(steel.present, np.nan, _train(head)),
             soft_p(head),
             np.select(
-                [steel.pipe.suspect, steel.present], [_hidden(head, hole), _DROWNED[0]], _drowned(head, named)
+                [steel.pipe.suspect, steel.present],
+                [_hidden(head, hole) if steel.pipe.suspect.any() else 0, _DROWNED[0]],
+                _drowned(head, named),
             ),
         )
         if head

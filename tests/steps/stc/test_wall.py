@@ -1,5 +1,7 @@
 """Altered rock and shale, from finite differences, which share nothing with the tables that are fitted."""
 
+from pathlib import Path
+
 import h5py
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ from sonicproc.api import process
 from sonicproc.methods.picking.picks import Flag
 from tests.simulated import bed, simulated_well
 
+SAMPLE = Path(__file__).parents[3] / "sample_data" / "well.h5"
 FIRINGS = [
     {"source": "dipole", "frequency": "2.4kHz", "samples": 240, "offset": "8ft"},
     {"source": "stoneley", "frequency": "1.2kHz", "samples": 220, "offset": "8ft"},
@@ -76,3 +79,9 @@ def test_gamma_is_null_in_fast_rock_and_flagged_behind_an_altered_wall(well):
 def test_there_is_no_wall_to_see_in_casing(well):
     log = process(well[0], [{"stc": {"casing_depth": f"{well[2].depth[5] + 0.01}m"}}])
     assert np.isnan(log["ALTERATION"][SOUND]).all() and np.isfinite(log["ALTERATION"][ALTERED]).all()
+
+
+def test_a_sonde_that_is_not_stated_does_not_pass_for_altered_rock():
+    log = process(SAMPLE)
+    assert not ((log["ALTERATION"] > 5) & (log["ALTERATION_QC"] == 0)).any()
+    assert any("--tool-diameter" in text for text in log.assumptions)
