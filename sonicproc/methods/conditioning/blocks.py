@@ -32,16 +32,23 @@ def band_filter(
     geometry: Geometry,
     zero_phase: bool = False,
     design: FilterDesign = USUAL_DESIGN,
+    stride: int = 1,
 ) -> Callable[[Block], Block]:
-    """A band-pass between `low` and `high` (Hz). A corner too near the Nyquist frequency is left out."""
+    """A band-pass between `low` and `high` (Hz). A corner too near the Nyquist frequency is left out.
+
+    Of its result, every `stride`-th sample is kept.
+    """
     dt, high = (
         geometry.sample_interval,
         high if high and high < design.highest_corner * geometry.nyquist else None,
     )
     sections = butterworth(low, high, dt, design.order)
     lead_in = max(int((design.lead_in * geometry.offsets[0] - geometry.start_time) / dt), 0)
+    thinned = replace(geometry, sample_interval=stride * dt)
     return lambda block: replace(
-        block, waveforms=apply_filter(block.waveforms, sections, lead_in, zero_phase)
+        block,
+        waveforms=apply_filter(block.waveforms, sections, lead_in, zero_phase, stride),
+        geometry=thinned,
     )
 
 

@@ -6,11 +6,12 @@ The sections are designed here because importing scipy.signal takes longer than 
 
 import numpy as np
 
-from sonicproc.compiled import kernel
+from sonicproc.compiled import index, kernel, subroutine
 from sonicproc.model import Array
 
 ORDER = 4  # 24 dB an octave; a steeper filter rings for longer
 _LANES = 32  # traces filtered side by side, since the recursion cannot be vectorised along time
+_UNCHANGED = np.array([[1.0, 0, 0, 0, 0]])  # makes up a pair, since two sections run in one sweep
 
 
 def butterworth(low: float | None, high: float | None, sample_interval: float, order: int = ORDER) -> Array:
@@ -28,49 +29,76 @@ def butterworth(low: float | None, high: float | None, sample_interval: float, o
     return np.array(sections).reshape(-1, 5)
 
 
-def apply_filter(waveforms: Array, sections: Array, lead_in: int = 0, zero_phase: bool = False) -> Array:
-    """Filter (..., samples) by the `sections` of `butterworth`, in transposed direct form II.
+def apply_filter(
+    waveforms: Array, sections: Array, lead_in: int = 0, zero_phase: bool = False, stride: int = 1
+) -> Array:
+    """Filter (..., samples) by the `sections` of `butterworth`, and keep every `stride`-th sample.
 
     The filter first runs over `lead_in` samples of the trace reflected through its start, so that an
     offset or slow road noise does not set it ringing. Keep them short of the first arrival.
     """
     traces = np.ascontiguousarray(waveforms, np.float32).reshape(-1, waveforms.shape[-1])
-    filtered = np.empty_like(traces)
-    lead_in = min(lead_in, traces.shape[1] - 1)
-    _filter(traces, sections, lead_in, np.zeros((lead_in + traces.shape[1], _LANES)), filtered)
-    if zero_phase:
-        filtered = np.ascontiguousarray(apply_filter(filtered[:, ::-1], sections, lead_in)[:, ::-1])
-    return filtered.reshape(waveforms.shape)
+    samples = traces.shape[1]
+    filtered = np.empty((len(traces), -(-samples // stride)), np.float32)
+    lead_in = min(lead_in, samples - 1)
+    pairs = np.vstack([sections, _UNCHANGED[: len(sections) % 2]]).reshape(-1, 2, 5)
+    work = np.zeros((lead_in + samples) * _LANES)
+    _filter(traces, pairs, lead_in, zero_phase, stride, work, filtered)
+    return filtered.reshape(*waveforms.shape[:-1], filtered.shape[1])
 
 
 @kernel
-def _filter(traces: Array, sections: Array, lead_in: int, work: Array, filtered: Array) -> None:
+def _filter(
+    traces: Array, pairs: Array, lead_in: int, zero_phase: bool, stride: int, work: Array, filtered: Array
+) -> None:
+    """`work` holds each sample of `_LANES` traces side by side, after room for the lead-in."""
     count, samples = traces.shape
-    first, second = np.zeros(_LANES), np.zeros(_LANES)
+    state, lanes, first = np.zeros(4 * _LANES), index(_LANES), index(lead_in * _LANES)
     for start in range(0, count, _LANES):
-        lanes = min(_LANES, count - start)
+        # Four traces at a time use each line of the processor's cache better. The last may be repeated.
+        for lane in range(0, _LANES, 4):
+            a, b = traces[min(start + lane, count - 1)], traces[min(start + lane + 1, count - 1)]
+            c, d = traces[min(start + lane + 2, count - 1)], traces[min(start + lane + 3, count - 1)]
+            for n in range(index(samples)):
+                at = first + n * lanes + index(lane)
+                work[at], work[at + index(1)] = a[n], b[n]
+                work[at + index(2)], work[at + index(3)] = c[n], d[n]
+        for back in range(1 + zero_phase):
+            for n in range(samples // 2 * back):
+                early, late = work[(lead_in + n) * _LANES :], work[(lead_in + samples - 1 - n) * _LANES :]
+                for lane in range(len(state) // 4):
+                    early[lane], late[lane] = late[lane], early[lane]
+            _run(work, pairs, lead_in, state)
+        origin, step = (samples - 1, -stride) if zero_phase else (0, stride)
+        for lane in range(min(_LANES, count - start)):
+            trace, at = filtered[start + lane], (lead_in + origin) * _LANES + lane
+            for n in range(len(trace)):
+                trace[n] = work[index(at + n * step * _LANES)]
+
+
+@subroutine
+def _run(work: Array, pairs: Array, lead_in: int, state: Array) -> None:
+    """Fill the lead-in, and filter in place in transposed direct form II."""
+    lanes = index(len(state) // 4)
+    for n in range(1, lead_in + 1):
+        outside, inside = index(lead_in - n) * lanes, index(lead_in + n) * lanes
         for lane in range(lanes):
-            trace = traces[start + lane]
-            for n in range(samples):
-                work[lead_in + n, lane] = trace[n]
-            for n in range(lead_in):
-                work[n, lane] = 2.0 * trace[0] - trace[lead_in - n]
-        for section in range(len(sections)):
-            b0, b1, b2 = sections[section, 0], sections[section, 1], sections[section, 2]
-            a1, a2 = sections[section, 3], sections[section, 4]
-            steady = (b0 + b1 + b2) / (1 + a1 + a2)
-            for lane in range(_LANES):
-                first[lane] = (steady - b0) * work[0, lane]
-                second[lane] = (b2 - a2 * steady) * work[0, lane]
-            for n in range(len(work)):
-                row = work[n]
-                for lane in range(len(row)):
-                    given = row[lane]
-                    out = b0 * given + first[lane]
-                    first[lane] = b1 * given - a1 * out + second[lane]
-                    second[lane] = b2 * given - a2 * out
-                    row[lane] = out
+            work[outside + lane] = 2 * work[index(lead_in) * lanes + lane] - work[inside + lane]
+    s1, s2, t1, t2 = state[:_LANES], state[_LANES:], state[2 * _LANES :], state[3 * _LANES :]
+    for pair in pairs:
+        b0, b1, b2, a1, a2 = pair[0, 0], pair[0, 1], pair[0, 2], pair[0, 3], pair[0, 4]
+        d0, d1, d2, c1, c2 = pair[1, 0], pair[1, 1], pair[1, 2], pair[1, 3], pair[1, 4]
         for lane in range(lanes):
-            trace = filtered[start + lane]
-            for n in range(samples):
-                trace[n] = work[lead_in + n, lane]
+            x = work[lane]
+            y = x * (b0 + b1 + b2) / (1 + a1 + a2)
+            z = y * (d0 + d1 + d2) / (1 + c1 + c2)
+            s1[lane], s2[lane], t1[lane], t2[lane] = y - b0 * x, b2 * x - a2 * y, z - d0 * y, d2 * y - c2 * z
+        for n in range(index(len(work) // _LANES)):
+            at = n * lanes
+            for lane in range(lanes):
+                x = work[at + lane]
+                y = b0 * x + s1[lane]
+                z = d0 * y + t1[lane]
+                s1[lane], s2[lane] = b1 * x - a1 * y + s2[lane], b2 * x - a2 * y
+                t1[lane], t2[lane] = d1 * y - c1 * z + t2[lane], d2 * y - c2 * z
+                work[at + lane] = z

@@ -1,7 +1,7 @@
 """The band, window and slowness grid in which a family of waves is sought, from geometry and spectrum."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -148,16 +148,9 @@ def _preparation(
     highest = max(band.frequency, band.low)
     stride = max(int(1 / (_SAMPLES_PER_PERIOD * highest * geometry.sample_interval)), 1)
     high = band.high or (_HIGH_CUT * highest if stride > 1 else None)
-    passed = band_filter(band.low, high, geometry, zero_phase=band.high is not None)
+    passed = band_filter(band.low, high, geometry, zero_phase=band.high is not None, stride=stride)
     whole = np.ones((len(geometry.offsets), samples), np.float32)
     weights = np.ascontiguousarray(
         (_ahead_of_mud(geometry, samples) if family.head_waves else whole)[:, ::stride]
     )
-    thinned = replace(geometry, sample_interval=stride * geometry.sample_interval)
-
-    def prepare(block: Block) -> Block:
-        return balanced(
-            replace(block, waveforms=passed(block).waveforms[..., ::stride], geometry=thinned), weights
-        )
-
-    return prepare
+    return lambda block: balanced(passed(block), weights)
