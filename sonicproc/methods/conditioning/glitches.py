@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sonicproc.compiled import kernel
+from sonicproc.compiled import index, kernel, subroutine
 from sonicproc.model import Array
 
 _REACH = 10  # samples on each side that tell how rough a trace is there: about a period, as tools sample
@@ -34,10 +34,8 @@ def find_clipping(waveforms: Array) -> Array:
 def _mark_clipping(traces: Array, clipped: Array) -> None:
     samples = traces.shape[1]
     for number in range(len(traces)):
-        x, repeats = traces[number], 0
-        for n in range(samples - 1):
-            repeats += x[n] == x[n + 1]
-        if repeats == 0:
+        x = traces[number]
+        if not _dwells_on_an_extreme(x):
             continue
         highest, lowest, mean, step = x[0], x[0], 0.0, np.inf
         for n in range(samples - 1):
@@ -54,6 +52,19 @@ def _mark_clipping(traces: Array, clipped: Array) -> None:
                 clipped[number, n] |= x[n] == limit
 
 
+@subroutine
+def _dwells_on_an_extreme(trace: Array) -> bool:
+    """Whether two samples in a row are the highest, or the lowest. Only integers' extremes vectorise."""
+    bits, top, bottom = trace.view(np.int32), np.int32(2**31 - 1), np.int32(-(2**31))
+    highest, lowest, highest_flat, lowest_flat = bottom, top, bottom, top
+    for n in range(index(len(bits) - 1)):
+        rank = bits[n] if bits[n] >= 0 else np.int32(bottom - bits[n])
+        flat = trace[n] == trace[n + index(1)]
+        highest, highest_flat = max(highest, rank), max(highest_flat, rank if flat else bottom)
+        lowest, lowest_flat = min(lowest, rank), min(lowest_flat, rank if flat else top)
+    return bool(highest_flat == highest or lowest_flat == lowest)
+
+
 @kernel
 def _remove_spikes(traces: Array, outstanding: float, roughness: Array) -> None:
     samples = traces.shape[1]
@@ -63,10 +74,14 @@ def _remove_spikes(traces: Array, outstanding: float, roughness: Array) -> None:
         x, centred = traces[number], roughness[_REACH + 2 :]
         for n in range(samples - 4):
             centred[n] = abs(x[n + 2] - near * (x[n + 1] + x[n + 3]) + far * (x[n] + x[n + 4]))
-        r, suspects = roughness, 0
+        r, suspects, outliers = roughness, np.float32(0), np.float32(0)
         for n in range(samples):
-            suspects += r[n + 10] > bar * (r[n + 6] + r[n + 7] + r[n + 13] + r[n + 14]) * np.float32(4)
-        for n in range(2, samples - 2 if suspects else 0):
+            close = r[n + 6] + r[n + 7] + r[n + 13] + r[n + 14]
+            before = r[n] + r[n + 1] + r[n + 2] + r[n + 3] + r[n + 4] + r[n + 5]
+            after = r[n + 15] + r[n + 16] + r[n + 17] + r[n + 18] + r[n + 19] + r[n + 20]
+            suspects += np.float32(r[n + 10] > bar * close * np.float32(4))
+            outliers += np.float32(r[n + 10] > bar * (close + before + after) * np.float32(0.999))
+        for n in range(2, samples - 2 if suspects and outliers else 0):
             here = r[n + _REACH]
             # A lone spike leaves two thirds of its height on each neighbour's roughness.
             if not here > max(r[n + _REACH - 1], r[n + _REACH + 1]):

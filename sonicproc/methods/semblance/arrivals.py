@@ -13,11 +13,12 @@ from sonicproc.compiled import index, integer, kernel, subroutine
 from sonicproc.methods.semblance.panel import (
     COHERENT,
     TOTAL,
-    WORK_ROWS,
     Shifts,
     interpolate,
     plan_shifts,
+    whole,
     window_energies,
+    work_rows,
 )
 from sonicproc.methods.semblance.refinement import (
     COHERENCE,
@@ -106,12 +107,14 @@ def find_arrivals(
     # Refinement may go a little past the grid, and reads a window before and after the one it measures.
     bounds = np.array([0.8 * search.slowness[0], 1.2 * search.slowness[-1]])
     edges = (np.stack([search.earliest, search.latest], axis=1) - geometry.start_time) / dt
+    corridor = np.clip(np.rint(edges), -(window // 2), samples - window // 2).astype(np.int64)
+    last = int(corridor.max()) + window + 2
     plan = _Plan(
-        plan_shifts(geometry, samples, np.append(search.slowness, bounds), 3 * window + 2),
+        plan_shifts(geometry, samples, np.append(search.slowness, bounds), 3 * window + 2, last),
         search.slowness / dt,
         bounds / dt,
         geometry.positions,
-        np.clip(np.rint(edges), -(window // 2), samples - window // 2).astype(np.int64),
+        corridor,
         window,
         max(1, round(search.resolution / (search.slowness[1] - search.slowness[0]))),
         search.by_onset,
@@ -123,7 +126,7 @@ def find_arrivals(
         np.zeros((frames, 0, 0), np.float32) if panels is None else np.ascontiguousarray(panels, np.float32),
         plan,
         np.zeros(plan.shifts.size, np.float32),
-        np.zeros((WORK_ROWS, samples + 4 * window), np.float32),
+        work_rows(samples + 4 * window),
         workspace(receivers, window),
         found,
     )
@@ -176,22 +179,22 @@ def _row_peaks(
         work[_STRENGTH_ROW],
     )
     ahead, receivers, tiny = index(window), np.float32(live), np.float32(1e-30)
-    for n in range(index(count)):
+    for n in range(whole(count)):
         coherence[n] = coherent[n + ahead] / (receivers * total[n + ahead] + tiny)
     for at in range(count if len(panel) else 0):
         coherence[at] = panel[row, max(first + at, 0)]
-    chance, zero, hits = np.float32(1 / live), np.float32(0), 0
+    chance, zero, summed = np.float32(1 / live), np.float32(0), np.float32(0)
     floor = np.float32(live * live * window * (_FAINTEST**2 if plan.by_onset else 1.0))
     least_rise, least = np.float32(_LEAST_RISE if plan.by_onset else 0.0), np.float32(_LEAST_COHERENCE)
-    for n in range(index(count)):
+    for n in range(whole(count)):
         above_chance = (coherence[n] - chance) / (np.float32(1) - chance)
         # Adding the traces' energy keeps a lucky null of the earlier stack from passing for silence.
         rise = coherent[n + ahead] / (coherent[n] + total[n] + floor)
         clear = (above_chance > least) & (rise > least_rise)
         squared = above_chance * above_chance
         strength[n] = squared * squared * rise if clear else zero
-        hits += clear
-    for at in range(1, count - 1 if hits else 0):
+        summed += strength[n]
+    for at in range(1, count - 1 if summed else 0):
         here = strength[index(at)]
         if here > zero and here >= strength[at - 1] and here > strength[at + 1] and used < len(peaks):
             if used and peaks[used - 1, _ROW] == row and first + at - peaks[used - 1, _SAMPLE] < window:

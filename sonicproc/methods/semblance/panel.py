@@ -20,16 +20,20 @@ PHASES = 8  # a shift is then within 1/16 of a sample
 TAPS = 12  # of the interpolating sinc; `interpolate` spells out this many
 _KAISER_SHAPE = 5.0  # leaves ripple near -54 dB
 _GROUP = 4  # receivers summed in one sweep; `window_energies` spells out this many
-WORK_ROWS = 6  # the two results, and two pairs for the moving sums
+_VECTOR = 8  # floats; a loop whose length is a multiple of this ends with no slow remainder
+_WORK_ROWS = 6  # the two results, and two pairs for the moving sums
 COHERENT, TOTAL = 0, 1
 """Rows of the work array in which `window_energies` leaves its results."""
 
 
 @cache
 def _interpolators() -> Array:
+    """(PHASES, TAPS): the even part of each phase's taps, and then the odd part."""
     lags = np.arange(TAPS) - (TAPS // 2 - 1) - np.arange(PHASES)[:, None] / PHASES
     taps = np.sinc(lags) * np.i0(_KAISER_SHAPE * np.sqrt(1 - (2 * lags / TAPS) ** 2))
-    return np.asarray(taps / taps.sum(axis=1, keepdims=True), np.float32)
+    taps /= taps.sum(axis=1, keepdims=True)
+    left, right = taps[:, : TAPS // 2], taps[:, ::-1][:, : TAPS // 2]
+    return np.hstack([left + right, left - right]).astype(np.float32) / 2
 
 
 class Shifts(NamedTuple):
@@ -43,11 +47,16 @@ class Shifts(NamedTuple):
     length: int
     """Of one padded copy."""
     size: int
-    """Of the whole buffer."""
+    """Of the whole buffer: the copies, then one of zeros, and one for scratch."""
+    needed: int
+    """Samples of a copy beyond these are never read, and so not interpolated."""
 
 
-def plan_shifts(geometry: Geometry, samples: int, slowness: Array, reach: int) -> Shifts:
-    """Shifts for the `slowness` grid (s/m), readable `reach` samples beyond either end of a trace."""
+def plan_shifts(geometry: Geometry, samples: int, slowness: Array, reach: int, last: int) -> Shifts:
+    """Shifts for the `slowness` grid (s/m), readable `reach` samples beyond either end of a trace.
+
+    Nothing after sample `last` at the middle of the array will be read.
+    """
     receivers = len(geometry.offsets)
     steps = np.rint(np.outer(slowness, geometry.positions) / geometry.sample_interval * PHASES).astype(
         np.int64
@@ -58,7 +67,17 @@ def plan_shifts(geometry: Geometry, samples: int, slowness: Array, reach: int) -
     length = samples + 2 * pad
     starts = np.full((len(slowness), -(-receivers // _GROUP) * _GROUP), receivers * PHASES * length + pad)
     starts[:, :receivers] = (np.arange(receivers) * PHASES + steps % PHASES) * length + pad + steps // PHASES
-    return Shifts(starts, _interpolators(), pad, length, (receivers * PHASES + 1) * length)
+    return Shifts(
+        starts, _interpolators(), pad, length, (receivers * PHASES + 2) * length, last + pad - reach
+    )
+
+
+def work_rows(samples: int) -> Array:
+    """Scratch for `window_energies`. Each row starts on a vector's boundary, with room for `whole`."""
+    length = int(whole(samples + _VECTOR))
+    buffer = np.zeros(_WORK_ROWS * length + _VECTOR, np.float32)
+    skip = -(buffer.ctypes.data // buffer.itemsize) % _VECTOR
+    return buffer[skip : skip + _WORK_ROWS * length].reshape(_WORK_ROWS, length)
 
 
 def unit_peak(waveforms: Array) -> Array:
@@ -95,9 +114,9 @@ def _sweep(
     frames: Array, geometry: Geometry, slowness: Array, window: int, spans: Array, project: bool
 ) -> Array:
     samples = frames.shape[2]
-    shifts = plan_shifts(geometry, samples, slowness, window)
+    shifts = plan_shifts(geometry, samples, slowness, window, int(spans.max()) + window)
     panels = np.empty((len(frames), len(slowness), 1 if project else samples), np.float32)
-    buffers = np.zeros(shifts.size, np.float32), np.zeros((WORK_ROWS, samples + window), np.float32)
+    buffers = np.zeros(shifts.size, np.float32), work_rows(samples + window)
     traces = np.ascontiguousarray(frames, np.float32)
     _panels(traces, shifts, int(window), spans.astype(np.int64), project, *buffers, panels)
     return panels
@@ -123,14 +142,34 @@ def interpolate(frame: Array, shifts: Shifts, copies: Array, peaks: Array) -> No
         for n in range(index(samples)):
             plain[n] = scale * trace[n]
         plain = copies[origin - TAPS + 1 :]
-        for phase in range(1, PHASES):
-            shifted = copies[origin + phase * shifts.length - TAPS // 2 :]
-            t0, t1, t2, t3, t4, t5, t6, t7, t8, t9, t10, t11 = shifts.interpolators[phase]
-            for n in range(samples + TAPS):
-                early = t0 * plain[n] + t1 * plain[n + 1] + t2 * plain[n + 2] + t3 * plain[n + 3]
-                middle = t4 * plain[n + 4] + t5 * plain[n + 5] + t6 * plain[n + 6] + t7 * plain[n + 7]
-                late = t8 * plain[n + 8] + t9 * plain[n + 9] + t10 * plain[n + 10] + t11 * plain[n + 11]
-                shifted[n] = early + middle + late
+        # A phase's taps are its complement's reversed, so both come from one even and one odd sum.
+        for phase in range(1, PHASES // 2 + 1):
+            sooner = copies[origin + phase * shifts.length - TAPS // 2 :]
+            later = copies[origin + (PHASES - phase) * shifts.length - TAPS // 2 :]
+            if 2 * phase == PHASES:  # its own complement, and two writes to one place would not vectorise
+                later = copies[len(copies) - shifts.length :]
+            e0, e1, e2, e3, e4, e5, o0, o1, o2, o3, o4, o5 = shifts.interpolators[phase]
+            for n in range(min(samples + TAPS, shifts.needed)):
+                a, b, c, d, e, f = (
+                    plain[n],
+                    plain[n + 1],
+                    plain[n + 2],
+                    plain[n + 3],
+                    plain[n + 4],
+                    plain[n + 5],
+                )
+                u, v, w = plain[n + 11], plain[n + 10], plain[n + 9]
+                x, y, z = plain[n + 8], plain[n + 7], plain[n + 6]
+                even = e0 * (a + u) + e1 * (b + v) + e2 * (c + w) + e3 * (d + x) + e4 * (e + y) + e5 * (f + z)
+                odd = o0 * (a - u) + o1 * (b - v) + o2 * (c - w) + o3 * (d - x) + o4 * (e - y) + o5 * (f - z)
+                sooner[n], later[n] = even + odd, even - odd
+
+
+@subroutine
+def whole(count: int) -> int:
+    """`count` rounded up to a multiple of _VECTOR. What a loop computes beyond `count` is not used."""
+    rounded: int = index((count + _VECTOR - 1) // _VECTOR * _VECTOR)
+    return rounded
 
 
 @subroutine
@@ -141,7 +180,7 @@ def window_energies(copies: Array, starts: Array, first: int, count: int, window
     keeps its precision in float32.
     """
     runs, doubled = index(2), index(4)  # pairs of rows: the stack's energy, then the traces'
-    span, one = index(count + window - 1), index(1)
+    span, one = whole(count + window - 1), index(1)
     for n in range(span):
         work[runs, n] = work[runs + one, n] = 0
     for m in range(0, len(starts), _GROUP):
@@ -158,10 +197,10 @@ def window_energies(copies: Array, starts: Array, first: int, count: int, window
     while done < window:
         for row in range(index(2)):
             if window & width:
-                for n in range(index(count)):
+                for n in range(whole(count)):
                     work[row, n] += work[runs + row, n + index(done)]
             if 2 * width <= window:
-                for n in range(index(count + window - 2 * width)):
+                for n in range(whole(count + window - 2 * width)):
                     work[doubled + row, n] = work[runs + row, n] + work[runs + row, n + index(width)]
         done += window & width
         runs, doubled = doubled, runs
