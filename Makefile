@@ -24,6 +24,7 @@ bench: .venv/.bench
 	$(BIN)/python benchmarks/cold_start.py
 	$(BIN)/python benchmarks/dispersion.py
 	$(BIN)/python benchmarks/las_reading.py
+	$(BIN)/python benchmarks/reading_memory.py
 	$(BIN)/python benchmarks/plotting.py
 
 accuracy: .venv/.product

@@ -126,7 +126,7 @@ def share_hole(context: Context, hole: Hole) -> None:
         what = (
             f"the {called} is {shown(name, estimate.value)}"
             if estimate.value
-            else "the hole behaves as if it held no tool"
+            else "the tool does not show in the guided waves, so it is left out of their model"
         )
         context.assume(f"{what} ({estimate.source}); --{option.replace('_', '-')} states it")
     if hole.hides_a_tool:

@@ -163,3 +163,12 @@ def test_remove_strongest_uncovers_the_weak_wave():
     rest = condition("remove_strongest", weak + strong).waveforms[0]
     assert np.linalg.norm(rest - weak) < 0.03 * np.linalg.norm(strong)
     np.testing.assert_allclose(rest[:, :150], weak[:, :150], atol=2e-4)
+
+
+@pytest.mark.parametrize(("order", "stride", "traces"), [(2, 1, 3), (4, 3, 37), (6, 5, 64)])
+def test_zero_phase_and_thinning_equal_scipy_run_both_ways(order, stride, traces):
+    noise = np.random.default_rng(order).normal(size=(traces, 101))
+    sections = scipy.signal.butter(order, 9e3, fs=1e5, output="sos")
+    expected = scipy.signal.sosfiltfilt(sections, noise, padlen=0)[:, ::stride]
+    filtered = apply_filter(noise, butterworth(None, 9e3, 1e-5, order), 0, True, stride)
+    np.testing.assert_allclose(filtered, expected, atol=1e-5)

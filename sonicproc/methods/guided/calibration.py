@@ -16,7 +16,7 @@ from sonicproc.borehole.relations import MUD_SPREAD, USUAL_DIAMETER, fastest_mud
 from sonicproc.methods.guided.choice import model_fails
 from sonicproc.methods.guided.evidence import Measured, linearise
 from sonicproc.methods.guided.fit import merit
-from sonicproc.methods.guided.mud import MudFit, fit_mud
+from sonicproc.methods.guided.mud import MISFITTING, MudFit, fit_mud
 from sonicproc.methods.guided.prior import Prior, rock_density_sigma, stated_mud_sigma
 from sonicproc.methods.guided.wall import WallState, wall_state
 from sonicproc.methods.guided.wave import GuidedWave
@@ -203,5 +203,8 @@ def wall_of(chosen: dict[str, Array], prior: Prior, hole: Hole, sample: Sample) 
     measured = sample.measured(chosen, prior, hole, rows)
     mud = _mud_of(hole, measured, rows, sample.wave)
     state = wall_state(measured, frequencies, mud, _sigma(hole, prior, rows))
+    # Some wall comes nearer to any wave, even to one of another kind. It must do better than that.
+    if model_fails(chosen) and np.nanmedian(state.misfit) > MISFITTING:
+        return WallState.unknown(len(rows))
     hides_a_tool = hole.hides_a_tool or (mud.refuted and not hole.tool)
     return replace(state, doubtful=hides_a_tool or not hole.is_stated("diameter"))

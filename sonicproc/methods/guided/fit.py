@@ -128,6 +128,8 @@ def _describe(
     energy = measured.coherent * colour * (measured.presence + 1e-6) + 1e-30
     carried = energy >= _CARRIES_ENERGY * energy.max(axis=1, keepdims=True)
     delay = np.gradient(slowness * band.frequencies, axis=1) * (band.period * band.geometry.centre)
+    # The curve jumps where a tool's own mode crosses it, but none of the rock's wave outruns shear.
+    delay = np.maximum(delay, np.exp(solution.models[:, SHEAR, None]) * band.geometry.centre)
     first, last = np.where(carried, delay, np.inf).min(axis=1), np.where(carried, delay, 0).max(axis=1)
     frequency = np.maximum((energy * band.frequencies).sum(axis=1) / energy.sum(axis=1), band.frequencies[1])
     # Plain semblance weighs each frequency by its energy and by how fast its phase turns with slowness.

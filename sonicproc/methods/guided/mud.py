@@ -27,7 +27,7 @@ _TELLING_TUBE = 0.02  # the error of a Stoneley wave that says something of the 
 # Nothing in the rock makes the Stoneley wave this much faster than any state allows in a quarter of frames,
 # and little makes it this much slower in half of them.
 _OFF = 0.02
-_MISFITTING = 2.0  # the median frame's, which is 1 in an empty hole, even among beds and caves
+MISFITTING = 2.0  # the median frame's, which is 1 in an empty hole, even among beds and caves
 # A sonde slows the flexural wave's higher frequencies as altered rock does, but it does so in every bed.
 _CLEARLY_SOUND, _FEWEST_SOUND = 0.2, 0.15  # a frame's chance of altered rock, and the share of such frames
 
@@ -90,7 +90,7 @@ def fit_mud(linear: Linear, sigma: Array, usual: Array, spread: Array, has_sonde
     return fit._replace(
         sigma=np.hypot(errors, _FLOOR),
         by_stoneley=len(excess) > 0,
-        refuted=bool(np.median(evidence.misfit) > _MISFITTING or off or throughout),
+        refuted=bool(np.median(evidence.misfit) > MISFITTING or off or throughout),
     )
 
 

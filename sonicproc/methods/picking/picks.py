@@ -98,8 +98,11 @@ class Picks:
         return replace(self, flags=self.flags | np.where(condition, int(flag), 0))
 
     def with_error(self, more: Array | float) -> "Picks":
-        """With `more` (s/m) added to the error in quadrature, and flagged where the sum is too large."""
-        error = np.hypot(self.error, more)
+        """With `more` (s/m) added to the error in quadrature, and flagged where the sum is too large.
+
+        An error stops at the slowness itself, which already says that the data do not hold the pick.
+        """
+        error = np.minimum(np.hypot(self.error, more), self.slowness)
         return replace(self, error=error).flagged(error > TRUSTED_ERROR * self.slowness, Flag.UNCERTAIN)
 
     def curves(self, name: str, wave: str) -> list[Curve]:

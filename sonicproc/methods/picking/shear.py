@@ -36,7 +36,7 @@ def cross_check(waves: dict[str, Picks], has_guided: bool) -> tuple[dict[str, Pi
         shear.flagged(_unphysical(p, shear), Flag.UNPHYSICAL_VPVS)
         for shear in (waves["s"], *_guided(waves, len(p.slowness)))
     )
-    dipole, quadrupole = _compared(dipole, quadrupole)
+    dipole, quadrupole = _compared(_unless_noise(dipole, p), _unless_noise(quadrupole, p))
     guided, code = best_guided({"flexural": dipole, "quadrupole": quadrupole}, len(p.slowness))
     # A guided wave behind shear can pass for it. It is then slow for its P, or even for a poor dipole pick.
     trailing = (monopole.slowness > shear_range(p.slowness)[1]) & ~(
@@ -54,6 +54,12 @@ def cross_check(waves: dict[str, Picks], has_guided: bool) -> tuple[dict[str, Pi
         quadrupole.where(code == FROM_DIPOLE, guided),
     )
     return waves | {"p": p, "s": monopole, "flexural": dipole, "quadrupole": quadrupole}, shear, source
+
+
+def _unless_noise(guided: Picks, p: Picks) -> Picks:
+    """Without the picks that are both faint and far too slow for their P, as road noise is."""
+    noise = (guided.flags & int(Flag.LOW_SIGNAL) > 0) & (guided.slowness > MOST_VPVS * p.slowness)
+    return Picks.absent(len(noise)).flagged(noise, Flag.LOW_SIGNAL).where(noise, guided)
 
 
 def _compared(first: Picks, second: Picks) -> tuple[Picks, Picks]:

@@ -9,6 +9,7 @@ from sonicproc import units
 from sonicproc.borehole import limits
 from sonicproc.borehole.hole import Hole, Typical
 from sonicproc.errors import UsageError
+from sonicproc.io.logs.mnemonics import VENDOR_NAMES
 from sonicproc.methods.guided.calibration import Sample, calibrate, wall_of
 from sonicproc.methods.guided.choice import Shear, choose_candidate, model_fails, rate
 from sonicproc.methods.guided.prior import Prior, behind_free_pipe, in_earth, prior_of
@@ -27,7 +28,6 @@ from sonicproc.steps.side_logs import physical_curve
 from sonicproc.steps.stc.firings import Firings
 from sonicproc.steps.stc.scan import waveform_saver
 
-_COMPRESSIONAL_NAMES = ("DTCO", "DTC", "DT", "DT4P")
 # These treat every trace on its own. In isotropic rock the cross components are only noise, so the band and
 # the health of the receivers are judged from the in-line ones.
 _BY_TRACE = ("despike", "dc")
@@ -178,7 +178,7 @@ def _save_fits(context: Context, source: str, fits: Fits) -> None:
 def _compressional(context: Context, source: str, picks: Picks) -> Array:
     if np.isfinite(picks.slowness).any():
         return picks.reliable
-    logged = physical_curve(context, _COMPRESSIONAL_NAMES, limits.COMPRESSIONAL_SLOWNESS)
+    logged = physical_curve(context, VENDOR_NAMES["DTCO"], limits.COMPRESSIONAL_SLOWNESS)
     if np.isfinite(logged).any():
         context.assume(f"{source} shear uses the well's own compressional slowness curve")
     else:

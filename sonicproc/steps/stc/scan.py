@@ -75,7 +75,7 @@ def _scan(
     live = context.sample(firing).live.sum(axis=1)
     if live.max() == 1:
         context.warn(
-            f"firing '{firing.name}' has one usable receiver, too few for semblance. Try `first-arrival`."
+            f"firing '{firing.name}' has one usable receiver, which gives first arrivals but no semblance."
         )
     savers = {
         name: _projection_saver(variant, context, name, setup) for name, setup in setups.items() if arrays

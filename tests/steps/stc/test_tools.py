@@ -46,6 +46,8 @@ def test_a_sonde_of_known_diameter_is_fitted(sonde):
     assert log["DTSM_DIP"] == pytest.approx(truth["DTSM"], rel=0.012) and not log["DTSM_DIP_QC"].any()
     bar_speed = np.sqrt(header(log, "STC_TOOL_STIFFNESS", "GPa") / header(log, "STC_TOOL_DENSITY", "g/cm3"))
     assert bar_speed == pytest.approx(np.sqrt(30 / 4), rel=0.2)
+    # The array's centre is over 8 ft from the source, and a window opens about a period before the wave.
+    assert (log["DTSM_DIP_TT"] > 8 * truth["DTSM"] - 500).all()
 
 
 def test_a_sonde_of_unknown_diameter_widens_the_errors_and_is_not_taken_for_the_mud(sonde):
