@@ -58,6 +58,14 @@ def subroutine(function: F) -> F:
     return cast(F, register_jitable(**_OPTIONS)(function))
 
 
+def inlined(function: F) -> F:
+    """For a short `subroutine` that is called in one place, which is then optimised once and not twice.
+
+    A long one compiles more slowly this way.
+    """
+    return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 def _cache_in(folder: Path, dispatcher: Any) -> None:
     # numba reads this setting when caching is enabled. Other users of numba keep their own.
     with _CONFIG_LOCK:

@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -149,7 +150,7 @@ def test_a_kernel_that_cannot_be_compiled_still_says_so(fresh):
 def test_every_kernel_is_in_a_folder_whose_changes_renew_the_cache():
     package = ROOT / "sonicproc"
     sources = {path.relative_to(package): path.read_text(encoding="utf-8") for path in package.rglob("*.py")}
-    holders = [path for path, text in sources.items() if "@kernel" in text or "@subroutine" in text]
+    holders = [path for path, text in sources.items() if re.search("@(kernel|subroutine|inlined)", text)]
     assert holders
     assert all(path.as_posix().startswith(compiled._KERNEL_FOLDERS) for path in holders)
 

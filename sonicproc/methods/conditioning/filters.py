@@ -6,7 +6,7 @@ The sections are designed here because importing scipy.signal takes longer than 
 
 import numpy as np
 
-from sonicproc.compiled import index, kernel, subroutine
+from sonicproc.compiled import index, inlined, kernel
 from sonicproc.model import Array
 
 ORDER = 4  # 24 dB an octave; a steeper filter rings for longer
@@ -76,7 +76,7 @@ def _filter(
                 trace[n] = work[index(at + n * step * _LANES)]
 
 
-@subroutine
+@inlined
 def _run(work: Array, pairs: Array, lead_in: int, state: Array) -> None:
     """Fill the lead-in, and filter in place in transposed direct form II."""
     lanes = index(len(state) // 4)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sonicproc.compiled import index, kernel, subroutine
+from sonicproc.compiled import index, inlined, kernel
 from sonicproc.model import Array
 
 _REACH = 10  # samples on each side that tell how rough a trace is there: about a period, as tools sample
@@ -52,7 +52,7 @@ def _mark_clipping(traces: Array, clipped: Array) -> None:
                 clipped[number, n] |= x[n] == limit
 
 
-@subroutine
+@inlined
 def _dwells_on_an_extreme(trace: Array) -> bool:
     """Whether two samples in a row are the highest, or the lowest. Only integers' extremes vectorise."""
     bits, top, bottom = trace.view(np.int32), np.int32(2**31 - 1), np.int32(-(2**31))

@@ -11,7 +11,7 @@ import numpy as np
 import scipy.fft
 
 from sonicproc.borehole.relations import FASTEST_P
-from sonicproc.compiled import kernel, subroutine
+from sonicproc.compiled import inlined, kernel
 from sonicproc.methods.semblance.extremes import largest_magnitude
 from sonicproc.model import Array, Block, Geometry
 from sonicproc.units import US_PER_FT
@@ -217,7 +217,7 @@ def _judge_polarity(
                     scale[frame, m] = scale[frame, worst] = 0
 
 
-@subroutine
+@inlined
 def _choose_bins(spectra: Array, weight: Array, power: Array, chosen: Array) -> bool:
     """Fill `power`, and `chosen` with the bins at even steps of its running sum, to stand for it all."""
     for k in range(len(power)):
@@ -238,7 +238,7 @@ def _choose_bins(spectra: Array, weight: Array, power: Array, chosen: Array) -> 
     return taken == len(chosen)
 
 
-@subroutine
+@inlined
 def _fit_bin(
     spectra: Array, k: int, weight: Array, waves: Array, work: Array, whole: float, fits: Array
 ) -> None:

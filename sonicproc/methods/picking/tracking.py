@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sonicproc.compiled import kernel, subroutine
+from sonicproc.compiled import inlined, kernel
 from sonicproc.model import Array
 
 # A bed boundary costs the same whatever its contrast, so it stays sharp. Two jumps cost less than a
@@ -48,7 +48,7 @@ def choose(values: Array, chosen: Array) -> Array:
     return np.where(chosen >= 0, values[np.arange(len(chosen)), chosen], np.nan)
 
 
-@subroutine
+@inlined
 def _first(time: Array) -> int:
     first = 0
     for wave in range(len(time)):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonicproc.compiled import index, integer, kernel, subroutine
+from sonicproc.compiled import index, inlined, integer, kernel, subroutine
 from sonicproc.methods.semblance.panel import (
     COHERENT,
     TOTAL,
@@ -162,7 +162,7 @@ def _find(
         _measure_peaks(copies, plan, gain[frame], peaks[:used], scratch, found[frame])
 
 
-@subroutine
+@inlined
 def _row_peaks(
     copies: Array, plan: _Plan, row: int, live: int, panel: Array, work: Array, peaks: Array, used: int
 ) -> int:
@@ -208,7 +208,7 @@ def _row_peaks(
     return used
 
 
-@subroutine
+@inlined
 def _measure_peaks(
     copies: Array, plan: _Plan, gain: Array, peaks: Array, scratch: Workspace, found: Array
 ) -> None:
