@@ -117,3 +117,12 @@ def test_the_shipped_table_agrees_with_the_solver():
 def test_unphysical_values_are_refused_by_name(change, name):
     with pytest.raises(UsageError, match=name):
         replace(FAST, **change)
+
+
+@pytest.mark.parametrize("shear", [860, 725, 600])
+def test_the_stoneley_curve_has_no_gap_where_it_has_just_become_slower_than_shear(shear):
+    rock = Medium(1 / 2070, 1 / shear, 2070)
+    slowness = phase_slowness("stoneley", np.arange(200, 3000, 50.0), rock)
+    trapped = slowness[np.argmax(slowness > 1.001 * rock.shear) :]
+    assert len(trapped) > 30 and (np.diff(trapped) > 0).all()
+    assert trapped[-1] < scholte_slowness(rock)

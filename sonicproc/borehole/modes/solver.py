@@ -153,6 +153,8 @@ def _trials(kind: Kind, layers: tuple[Layer, ...], frequencies: Array, drop: flo
         spread: Array = body * np.sqrt(1 + radial**2 * (1 - 0.05j))
     else:
         spread = np.geomspace(fluid, 1.1 * max(tube, at_wall), _TRIALS) * (1 - 0.01j)
+        if tube < rock.shear:  # the mode then crosses shear, beside which the rock's radiation crowds
+            spread = np.append(spread, rock.shear * (1.01 - 0.002j))
     trials: Array = np.repeat(spread[:, None], len(frequencies), axis=1)
     size = np.maximum(2 * np.pi * frequencies * fluid * mud.radius, _CROWDED)
     if size.max() > _CROWDED:
