@@ -24,6 +24,7 @@ _FAR = 0.01  # a step in any logarithm, after which the curves are looked up aga
 _SHAPE_ERROR = 0.2  # of the change that a state makes to shear: no rock has quite the usual profile
 _DROP_ERROR = 0.25  # of the drop, for the same reason
 _PULLED = {"p": 0.09, "s": 0.2}  # of the drop, by which a head wave reads slow; measured on simulated wells
+_CORRECTED = 0.08  # of the drop: what is taken off P, whose pull is 0.03 to 0.17 of it, the most in fast rock
 _DECIDED = 0.8  # the chance of altered rock, or of sound, at which the other is set aside
 _SLIGHT = 0.04  # an error of the drop that does not matter either way
 _TRUSTED_GAMMA, _MEANINGLESS_GAMMA = 0.05, 0.1  # its error; shales have 0.1 to 0.5
@@ -82,13 +83,15 @@ class WallState:
     def head_waves(self, waves: Mapping[str, Picks]) -> dict[str, Picks]:
         """P and monopole shear, with the error that the slower waves in altered rock give them.
 
-        Monopole shear that is no slower than the dipole's has not been pulled.
+        P is corrected as far as the rock is surely altered. Monopole shear that is no slower than the
+        dipole's has not been pulled.
         """
         drop, dipole = np.nan_to_num(np.hypot(self.drop, self.drop_error / 2)), waves["flexural"]
         slower = np.fmax(waves["s"].slowness - dipole.slowness + dipole.error, 0)
         pulled = {name: np.nan_to_num(share * drop * waves[name].slowness) for name, share in _PULLED.items()}
+        sound = 1 - np.nan_to_num(_CORRECTED * self.drop * self.altered * (not self.doubtful))
         return {
-            "p": waves["p"].with_error(pulled["p"]),
+            "p": replace(waves["p"], slowness=sound * waves["p"].slowness).with_error(pulled["p"]),
             "s": waves["s"].with_error(np.minimum(pulled["s"], slower)),
         }
 

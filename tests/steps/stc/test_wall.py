@@ -1,5 +1,6 @@
 """Altered rock and shale, from finite differences, which share nothing with the tables that are fitted."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import h5py
@@ -7,7 +8,8 @@ import numpy as np
 import pytest
 
 from sonicproc.api import process
-from sonicproc.methods.picking.picks import Flag
+from sonicproc.methods.guided.wall import WallState
+from sonicproc.methods.picking.picks import Flag, Picks
 from tests.simulated import bed, simulated_well
 
 SAMPLE = Path(__file__).parents[3] / "sample_data" / "well.h5"
@@ -85,3 +87,11 @@ def test_a_sonde_that_is_not_stated_does_not_pass_for_altered_rock():
     log = process(SAMPLE)
     assert not ((log["ALTERATION"] > 5) & (log["ALTERATION_QC"] == 0)).any()
     assert any("--tool-diameter" in text for text in log.assumptions)
+
+
+def test_p_is_made_faster_only_behind_a_wall_that_is_surely_altered():
+    wall = replace(WallState.unknown(3), drop=np.array([0.2, 0.0, np.nan]), altered=np.array([1, 0, np.nan]))
+    p = replace(Picks.absent(3), slowness=np.full(3, 100.0), error=np.ones(3))
+    waves = {"p": p, "s": Picks.absent(3), "flexural": Picks.absent(3)}
+    assert wall.head_waves(waves)["p"].slowness == pytest.approx([98.4, 100, 100])
+    assert (replace(wall, doubtful=True).head_waves(waves)["p"].slowness == 100).all()
