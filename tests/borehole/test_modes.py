@@ -126,3 +126,9 @@ def test_the_stoneley_curve_has_no_gap_where_it_has_just_become_slower_than_shea
     trapped = slowness[np.argmax(slowness > 1.001 * rock.shear) :]
     assert len(trapped) > 30 and (np.diff(trapped) > 0).all()
     assert trapped[-1] < scholte_slowness(rock)
+
+
+def test_the_stoneley_wave_of_slow_rock_is_found_far_above_the_sonic_band():
+    rock = Medium(1 / 1000, 1 / 600, 1670)
+    slowness = phase_slowness("stoneley", np.geomspace(2.4e3, 19e3, 11), rock)
+    assert (np.diff(slowness) > 0).all() and slowness[-1] == pytest.approx(scholte_slowness(rock), rel=0.02)

@@ -43,6 +43,8 @@ _FASTEST_TUBE, _SOFT_TOOL = (
 )  # of the mud's slowness: only a soft tool makes the Stoneley wave faster
 # A mode slower than shear cannot radiate. It loses 1 / 2Q times its group over its phase slowness, or less.
 _MESH_LEAK, _MOST_ABSORBED = 0.003, 1.7
+# In slow rock, the Stoneley wave's first estimate may be off the real axis by this share of its lag on shear.
+_ROUGH = 0.15
 _MOST_LEAKY = 0.12  # imaginary over real slowness; a wave that halves in each wavelength is no longer guided
 
 
@@ -64,16 +66,27 @@ def energies(system: System, omega: Array, k: Array, fields: Array) -> tuple[Arr
 
 
 def chosen(
-    kind: Kind, layers: tuple[Layer, ...], mesh: Mesh, system: System, omega: Array, k: Array, fields: Array
+    kind: Kind,
+    layers: tuple[Layer, ...],
+    mesh: Mesh,
+    system: System,
+    omega: Array,
+    k: Array,
+    fields: Array,
+    refined: bool = False,
 ) -> Array:
-    """(frequencies,) the place among (frequencies, modes) `k` of the mode of this `kind`, or -1."""
+    """(frequencies,) the place among (frequencies, modes) `k` of the mode of this `kind`, or -1.
+
+    First estimates are given more leeway than `refined` ones.
+    """
     rock, slowness = layers[-1].material, k / omega[:, None]
     mud = next(number for number, layer in enumerate(layers) if layer.part == "mud")
     loss = max(1 / min(layer.material.q_shear, layer.material.q_compressional) for layer in layers)
     leak = np.where(slowness.real > 1, _MESH_LEAK + _MOST_ABSORBED * loss, _MOST_LEAKY + loss / 2)
-    possible = np.abs(slowness.imag) < leak * slowness.real
-    trapped = slowness.real * rock.shear > (getattr(rock, kind.bound) if kind.bound else np.inf)
     fluid = layers[mud].material.compressional / rock.shear
+    rough = _ROUGH if not (refined or kind.bound) and fluid < 1 else 0.0
+    possible = np.abs(slowness.imag) < leak * slowness.real + rough * np.maximum(slowness.real - 1, 0)
+    trapped = slowness.real * rock.shear > (getattr(rock, kind.bound) if kind.bound else np.inf)
     fastest = (
         _FASTEST_LEAKING
         if kind.bound

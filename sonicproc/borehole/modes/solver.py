@@ -111,7 +111,7 @@ def solve(
             break
         found, shapes = _settled(system, omega[rows], rough[rows, place], rough_fields[rows, place])
         alone = replace(kind, rank=0), layers, mesh, system, omega[rows], found[:, None], shapes[:, None]
-        better = (chosen(*alone) >= 0) & ~(found.real < k[rows].real)
+        better = (chosen(*alone, refined=True) >= 0) & ~(found.real < k[rows].real)
         k[rows[better]], fields[rows[better]] = found[better], shapes[better]
         # An artefact of the small eigenproblem becomes some other mode, and the next in line gets its turn.
         false = ~better | (np.abs(found / rough[rows, place] - 1) > _ARTEFACT)
