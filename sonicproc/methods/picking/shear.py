@@ -75,8 +75,12 @@ def _compared(first: Picks, second: Picks) -> tuple[Picks, Picks]:
 
 
 def prefers_monopole(monopole: Picks, guided: Picks, has_guided: bool) -> Array:
-    """(frames,) bools. The better pick is the trusted one or, between equals, the more precise."""
+    """(frames,) bools. The better pick is the trusted one or, between equals, the more precise.
+
+    However precise, a pick that may be another wave is worse than one that is only uncertain.
+    """
     better: Array = _badness(monopole, 1) <= _badness(guided, _UNTRUSTED_DIPOLE)
+    better &= (monopole.flags & int(Flag.DOUBTFUL_WAVE) == 0) | (guided.flags & ~int(Flag.UNCERTAIN) > 0)
     return better & (np.isfinite(monopole.slowness) | (not has_guided))
 
 

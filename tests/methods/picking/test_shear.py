@@ -26,3 +26,9 @@ def test_a_faint_dipole_pick_at_ten_times_p_is_noise_but_a_clear_one_is_only_fla
 def test_an_error_stops_at_the_slowness():
     widened = picks([100, 100], [0, 0]).with_error(np.array([0, 1e6]))
     assert list(widened.error) == [1, 100] and list(widened.flags) == [0, Flag.UNCERTAIN]
+
+
+def test_an_uncertain_dipole_pick_beats_a_precise_monopole_pick_of_the_wave_behind_shear():
+    dipole = replace(picks([130, 130], [Flag.UNCERTAIN] * 2), error=np.array([10.0, 10.0]))
+    waves = {"p": picks([76, 76], [0, 0]), "s": picks([160, 124], [0, 0]), "flexural": dipole}
+    assert list(cross_check(waves, True)[1].slowness) == [130, 124]
