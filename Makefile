@@ -21,6 +21,7 @@ lint: .venv/.dev
 bench: .venv/.bench
 	$(BIN)/python benchmarks/panel.py
 	$(BIN)/python benchmarks/commands.py
+	$(BIN)/python benchmarks/stoneley.py speed
 	$(BIN)/python benchmarks/cold_start.py
 	$(BIN)/python benchmarks/dispersion.py
 	$(BIN)/python benchmarks/las_reading.py
@@ -35,7 +36,7 @@ sample-data: .venv/.dev
 		--truth sample_data/truth.csv --labels sample_data/labels.csv
 	$(SONICPROC) convert sample_data/well.h5 -o sample_data/well.dlis
 	$(SONICPROC) convert sample_data/well.h5 -o sample_data/monopole.las --firing monopole --bottom 1504m
-	$(SONICPROC) stc sample_data/well.dlis -o /dev/null --plot docs/images/stc.png
+	$(SONICPROC) stc sample_data/well.dlis --tool-diameter 3.625in -o /dev/null --plot docs/images/stc.png
 
 check-install:
 	PYTHON=$(PYTHON) bash .ci/check-install
