@@ -98,6 +98,7 @@ def run_script(folder, before="", **environment):
     start = "import logging, sys; logging.basicConfig(level=logging.INFO)\n"
     start += "__name__ = 'sonicproc.script'; sys.modules[__name__] = sys.modules['__main__']\n"
     (folder / "script.py").write_text(f"{start}{before}{SCRIPT}print(quadrupled(2), quadrupled(0.125))")
+    os.utime(folder / "script.py", (1e9, 1e9))  # older numba takes a new time for new code
     environment = {**os.environ, "NUMBA_CACHE_DIR": str(folder), "PYTHONPATH": str(ROOT), **environment}
     command = [sys.executable, "-B", folder / "script.py"]
     done = subprocess.run(command, capture_output=True, text=True, env=environment)

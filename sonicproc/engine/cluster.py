@@ -25,10 +25,11 @@ def run_on_cluster(
 ) -> Generator[BatchEntry, None, None]:
     """Each well's entry as it ends. The scheduler gives the well of a worker that dies to another."""
     distributed = _distributed()
+    closed = getattr(distributed.client, "ClosedClientError", OSError)  # older Dask has none
     with _without_dask_logs(), _connect(distributed, address) as client:
         try:
             yield from _entries(distributed, client, batch, jobs, force)
-        except (OSError, distributed.CancelledError, distributed.client.ClosedClientError):
+        except (OSError, distributed.CancelledError, closed):
             raise InputError(
                 f"lost the scheduler at {address}. Start it again and repeat the command: "
                 "the wells that were finished are kept."
