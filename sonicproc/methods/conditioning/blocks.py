@@ -48,7 +48,7 @@ def band_filter(
     return lambda block: replace(
         block,
         waveforms=apply_filter(block.waveforms, sections, lead_in, zero_phase, stride),
-        geometry=thinned,
+        geometry=thinned if stride > 1 else block.geometry,
     )
 
 

@@ -64,6 +64,7 @@ def _filter(
                 work[at], work[at + index(1)] = a[n], b[n]
                 work[at + index(2)], work[at + index(3)] = c[n], d[n]
         for back in range(1 + zero_phase):
+            # Going back is done by reversing the samples, since a loop that counts down does not vectorise.
             for n in range(samples // 2 * back):
                 early, late = work[(lead_in + n) * _LANES :], work[(lead_in + samples - 1 - n) * _LANES :]
                 for lane in range(len(state) // 4):

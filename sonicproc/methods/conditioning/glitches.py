@@ -74,6 +74,7 @@ def _remove_spikes(traces: Array, outstanding: float, roughness: Array) -> None:
         x, centred = traces[number], roughness[_REACH + 2 :]
         for n in range(samples - 4):
             centred[n] = abs(x[n + 2] - near * (x[n + 1] + x[n + 3]) + far * (x[n] + x[n + 4]))
+        # Two screens that vectorise spare most traces the loop below. The second is its test, with a margin.
         r, suspects, outliers = roughness, np.float32(0), np.float32(0)
         for n in range(samples):
             close = r[n + 6] + r[n + 7] + r[n + 13] + r[n + 14]

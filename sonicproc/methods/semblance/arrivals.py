@@ -14,9 +14,9 @@ from sonicproc.methods.semblance.panel import (
     COHERENT,
     TOTAL,
     Shifts,
+    in_vectors,
     interpolate,
     plan_shifts,
-    whole,
     window_energies,
     work_rows,
 )
@@ -179,14 +179,14 @@ def _row_peaks(
         work[_STRENGTH_ROW],
     )
     ahead, receivers, tiny = index(window), np.float32(live), np.float32(1e-30)
-    for n in range(whole(count)):
+    for n in range(in_vectors(count)):
         coherence[n] = coherent[n + ahead] / (receivers * total[n + ahead] + tiny)
     for at in range(count if len(panel) else 0):
         coherence[at] = panel[row, max(first + at, 0)]
     chance, zero, summed = np.float32(1 / live), np.float32(0), np.float32(0)
     floor = np.float32(live * live * window * (_FAINTEST**2 if plan.by_onset else 1.0))
     least_rise, least = np.float32(_LEAST_RISE if plan.by_onset else 0.0), np.float32(_LEAST_COHERENCE)
-    for n in range(whole(count)):
+    for n in range(in_vectors(count)):
         above_chance = (coherence[n] - chance) / (np.float32(1) - chance)
         # Adding the traces' energy keeps a lucky null of the earlier stack from passing for silence.
         rise = coherent[n + ahead] / (coherent[n] + total[n] + floor)

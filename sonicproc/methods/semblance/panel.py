@@ -73,8 +73,8 @@ def plan_shifts(geometry: Geometry, samples: int, slowness: Array, reach: int, l
 
 
 def work_rows(samples: int) -> Array:
-    """Scratch for `window_energies`. Each row starts on a vector's boundary, with room for `whole`."""
-    length = int(whole(samples + _VECTOR))
+    """Scratch for `window_energies`. Each row starts on a vector's boundary, with room for `in_vectors`."""
+    length = int(in_vectors(samples + _VECTOR))
     buffer = np.zeros(_WORK_ROWS * length + _VECTOR, np.float32)
     skip = -(buffer.ctypes.data // buffer.itemsize) % _VECTOR
     return buffer[skip : skip + _WORK_ROWS * length].reshape(_WORK_ROWS, length)
@@ -166,7 +166,7 @@ def interpolate(frame: Array, shifts: Shifts, copies: Array, peaks: Array) -> No
 
 
 @subroutine
-def whole(count: int) -> int:
+def in_vectors(count: int) -> int:
     """`count` rounded up to a multiple of _VECTOR. What a loop computes beyond `count` is not used."""
     rounded: int = index((count + _VECTOR - 1) // _VECTOR * _VECTOR)
     return rounded
@@ -180,7 +180,7 @@ def window_energies(copies: Array, starts: Array, first: int, count: int, window
     keeps its precision in float32.
     """
     runs, doubled = index(2), index(4)  # pairs of rows: the stack's energy, then the traces'
-    span, one = whole(count + window - 1), index(1)
+    span, one = in_vectors(count + window - 1), index(1)
     for n in range(span):
         work[runs, n] = work[runs + one, n] = 0
     for m in range(0, len(starts), _GROUP):
@@ -197,10 +197,10 @@ def window_energies(copies: Array, starts: Array, first: int, count: int, window
     while done < window:
         for row in range(index(2)):
             if window & width:
-                for n in range(whole(count)):
+                for n in range(in_vectors(count)):
                     work[row, n] += work[runs + row, n + index(done)]
             if 2 * width <= window:
-                for n in range(whole(count + window - 2 * width)):
+                for n in range(in_vectors(count + window - 2 * width)):
                     work[doubled + row, n] = work[runs + row, n] + work[runs + row, n + index(width)]
         done += window & width
         runs, doubled = doubled, runs
