@@ -4,6 +4,8 @@ import copy
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
+from importlib import import_module
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -20,6 +22,7 @@ from sonicproc.model import Array, Block, Curve, Firing, Well
 from sonicproc.steps.base import STANDARD_CONDITIONING, Axis, Measurements
 
 T = TypeVar("T")
+R = TypeVar("R")
 BLOCK_SAMPLES = 2**18
 """A megabyte of waveforms: small enough for the processor's cache, large enough to hide Python's overhead."""
 _MANY_BLOCKS = 64  # with more, blocks are doubled, so that threads queue for the interpreter half as often
@@ -51,6 +54,7 @@ class WellContext:
         self._inherited = dict(inherited or {})
         self._shared = dict(self._inherited)
         self._this_thread = threading.local()
+        self._to_import: list[str] = []
 
     def within(self, stretch: Stretch, notes: Notes) -> "WellContext":
         """A fresh context in which steps see only a zone and its surroundings, as if they were the well."""
@@ -126,8 +130,21 @@ class WellContext:
         with self._progress(f"{self._stretch.name} {self.label} {names}".strip(), len(wanted)) as advance:
             # The first block goes alone: it loads the compiled code, and fixes the results' order and types.
             measure(0)
-            for_each(measure, range(size, len(wanted), size), self._jobs)
+            tasks: list[Callable[[], None]] = [self._import_waiting]
+            tasks += [partial(measure, start) for start in range(size, len(wanted), size)]
+            self.spread(lambda task: task(), tasks)
         return joined
+
+    def spread(self, function: Callable[[T], R], parts: Sequence[T], /) -> list[R]:
+        return for_each(function, parts, self._jobs)
+
+    def import_meanwhile(self, module: str) -> None:
+        self._to_import.append(module)
+
+    def _import_waiting(self) -> None:
+        """On one thread, once numba is loaded: two that import at once can see half of a package."""
+        while self._to_import:
+            import_module(self._to_import.pop())
 
     def array(self, name: str, unit: str, description: str, *axes: Axis) -> Callable[[Array, Array], None]:
         if self._arrays is None or not self.wants_arrays:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 T = TypeVar("T")
+R = TypeVar("R")
 Progress = Callable[[str, int], AbstractContextManager[Callable[[int], object]]]
 """Given a title and a number of frames, opens a pass and yields a function to call with the frames done."""
 
@@ -29,13 +30,14 @@ def available_cores() -> int:
     return max(cores, 1)
 
 
-def for_each(work: Callable[[T], None], items: Sequence[T], jobs: int) -> None:
-    """Call `work` on every item, on `jobs` threads of which this is one.
+def for_each(work: Callable[[T], R], items: Sequence[T], jobs: int) -> list[R]:
+    """`work` of every item, in order, done on `jobs` threads of which this is one.
 
     A thread takes an item only when it is free, so no more than `jobs` are ever in flight. After a failure
     or an interrupt no item is started, and the error raised is that of the earliest item, for any `jobs`.
     """
     waiting, lock, stop = enumerate(items), threading.Lock(), threading.Event()
+    results: dict[int, R] = {}
     failures: dict[int, Exception] = {}
 
     def drain() -> None:
@@ -45,7 +47,7 @@ def for_each(work: Callable[[T], None], items: Sequence[T], jobs: int) -> None:
             if taken is None:
                 return
             try:
-                work(taken[1])
+                results[taken[0]] = work(taken[1])
             except Exception as failure:
                 failures[taken[0]] = failure
                 stop.set()
@@ -63,3 +65,4 @@ def for_each(work: Callable[[T], None], items: Sequence[T], jobs: int) -> None:
             helper.join()
     if failures:
         raise failures[min(failures)]
+    return [results[number] for number in range(len(items))]

@@ -35,6 +35,7 @@ class ConditionerParameters(Parameters):
 P = TypeVar("P", bound=StepParameters)
 C = TypeVar("C", bound=ConditionerParameters)
 T = TypeVar("T")
+R = TypeVar("R")
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,12 @@ class Context(Protocol):
         With a `margin`, blocks come with that many more frames on each side, whose results are dropped.
         With `only` some sorted rows, at least one, the others are not read, and get NaN or 0.
         """
+
+    def spread(self, function: Callable[[T], R], parts: Sequence[T], /) -> list[R]:
+        """`function` of each part, in order. The jobs share the parts, as they do the blocks of a pass."""
+
+    def import_meanwhile(self, module: str) -> None:
+        """Have one job import a slow `module` during the next pass, while the others measure blocks."""
 
     def array(self, name: str, unit: str, description: str, *axes: Axis) -> Callable[[Array, Array], None]:
         """Declare a (depth, *axes) result for `--arrays`. Returns a thread-safe `save(rows, values)`."""

@@ -106,6 +106,37 @@ def test_exactly_as_many_items_are_in_flight_as_there_are_jobs():
     assert sorted(done) == list(range(12))
 
 
+def test_parts_that_finish_out_of_turn_come_back_in_order(recording):
+    last_done = threading.Event()
+
+    def square(number):
+        if number == 0:
+            assert last_done.wait(PATIENCE)
+        if number == 4:
+            last_done.set()
+        return number**2
+
+    assert WellContext(recording, jobs=2).spread(square, range(5)) == [0, 1, 4, 9, 16]
+
+
+def test_a_pass_goes_on_while_one_job_imports(recording, monkeypatch):
+    monkeypatch.setattr(context_module, "BLOCK_SAMPLES", 10 * FRAME_SAMPLES)
+    context, last_done, imported = WellContext(recording, jobs=2), threading.Event(), []
+    monkeypatch.setattr(
+        context_module, "import_module", lambda name: imported.append((name, last_done.wait(PATIENCE)))
+    )
+
+    def measure(block):
+        if block.rows[-1] == 39:
+            last_done.set()
+        return {}
+
+    context.import_meanwhile("slow")
+    for _ in range(2):
+        context.map_blocks(measure, recording.well.firings[0], conditioning=())
+    assert imported == [("slow", True)]
+
+
 def test_the_earliest_failure_is_raised_and_stops_the_rest():
     second_failed, begun = threading.Event(), []
 

@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import scipy.fft
 
 from sonicproc.borehole.relations import FASTEST_P
 from sonicproc.compiled import inlined, kernel
@@ -107,7 +106,7 @@ def diagnose(
         weaker, stronger = _neighbours(rms, working)
     enough = working & (working.sum(axis=1, keepdims=True) >= _FEWEST_FOR_POLARITY)
     off_gain = enough & ((rms > limits.off_gain * stronger) | (limits.off_gain * rms < weaker))
-    spectra = scipy.fft.rfft(waveforms)
+    spectra = np.fft.rfft(waveforms, norm="forward")  # unscaled, numpy would work in double precision
     # A boundary or a cave changes the other traces too, or this one's shape.
     for frame, receiver in np.argwhere(off_gain):
         others = rms[frame, working[frame] & ~off_gain[frame]]

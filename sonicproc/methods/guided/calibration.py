@@ -21,6 +21,7 @@ from sonicproc.methods.guided.prior import Prior, rock_density_sigma, stated_mud
 from sonicproc.methods.guided.wall import WallState, wall_state
 from sonicproc.methods.guided.wave import GuidedWave
 from sonicproc.methods.picking.picks import Picks
+from sonicproc.methods.spread import Spread
 from sonicproc.model import Array, Block
 from sonicproc.units import INCH
 
@@ -195,14 +196,14 @@ def _sigma(hole: Hole, prior: Prior, rows: Array) -> Array:
     return sigma
 
 
-def wall_of(chosen: dict[str, Array], prior: Prior, hole: Hole, sample: Sample) -> WallState:
+def wall_of(chosen: dict[str, Array], prior: Prior, hole: Hole, sample: Sample, spread: Spread) -> WallState:
     """From the `chosen` candidate of every frame. The mud is checked again, even if it was stated."""
     rows, frequencies = np.arange(len(hole.diameter)), sample.wave.band.summary[0]
     if not (sample.may_have_wall(hole) & np.isfinite(chosen["model"][:, SHEAR])).any():
         return WallState.unknown(len(rows))
     measured = sample.measured(chosen, prior, hole, rows)
     mud = _mud_of(hole, measured, rows, sample.wave)
-    state = wall_state(measured, frequencies, mud, _sigma(hole, prior, rows))
+    state = wall_state(measured, frequencies, mud, _sigma(hole, prior, rows), spread)
     # Some wall comes nearer to any wave, even to one of another kind. It must do better than that.
     if model_fails(chosen) and np.nanmedian(state.misfit) > MISFITTING:
         return WallState.unknown(len(rows))

@@ -14,12 +14,13 @@ from sonicproc.borehole.modes.curves import SHEAR
 from sonicproc.methods.guided.evidence import DEPTH, DROP, GAMMA, Linear, Measured, linearise, shares
 from sonicproc.methods.guided.mud import MudFit
 from sonicproc.methods.picking.picks import Flag, Picks
+from sonicproc.methods.spread import Spread, chunks
 from sonicproc.model import Array
 
 PROFILE_RADII = np.linspace(1, 4, 25)
 """Distances from the axis in radii of the hole: about as far as a flexural wave sees."""
 _SOFTEST = 0.2  # C66 over C44; a Stoneley wave that needs less is not slowed by the rock
-_CHUNK = 1024  # frames at a time, so that memory stays flat
+_CHUNK = 1024  # frames
 _FAR = 0.01  # a step in any logarithm, after which the curves are looked up again
 _SHAPE_ERROR = 0.2  # of the change that a state makes to shear: no rock has quite the usual profile
 _DROP_ERROR = 0.25  # of the drop, for the same reason
@@ -134,26 +135,27 @@ def _found(values: Array, error: Array, flags: Array) -> Rated:
     return Rated(values, error + 0 * values, flags | np.where(np.isnan(values), Flag.NOT_FOUND, 0))
 
 
-def wall_state(measured: Measured, frequencies: Array, mud: MudFit, sigma: Array) -> WallState:
+def wall_state(
+    measured: Measured, frequencies: Array, mud: MudFit, sigma: Array, spread: Spread
+) -> WallState:
     """Of the frames that are `walled` and have a model. `sigma` is as for `MudFit.weigh`."""
-    state = WallState.unknown(len(sigma))
+    state, models = WallState.unknown(len(sigma)), measured.models.copy()
+
+    def improve(some: Array) -> Array:
+        """Returns those of the rows whose model has moved far."""
+        linear = linearise(measured[some], frequencies, models[some])
+        found, mean = _state(linear, sigma[some], mud, measured.models[some, SHEAR])
+        for name in _BY_FRAME:
+            getattr(state, name)[some] = getattr(found, name)
+        step = (mean - models[some]).clip(-0.15, 0.15)
+        models[some] += step
+        moved: Array = some[(np.abs(step).max(axis=1) > _FAR) & (found.sound < 0.9)]
+        return moved
+
     rows = np.flatnonzero(measured.walled & np.isfinite(measured.models[:, SHEAR]))
-    models = measured.models.copy()
     for _ in range(3):
-        moved = np.zeros(len(models), bool)
-        for some in np.array_split(rows, -(-len(rows) // _CHUNK)) if len(rows) else ():
-            found, mean = _state(
-                linearise(measured[some], frequencies, models[some]),
-                sigma[some],
-                mud,
-                measured.models[some, SHEAR],
-            )
-            for name in _BY_FRAME:
-                getattr(state, name)[some] = getattr(found, name)
-            step = (mean - models[some]).clip(-0.15, 0.15)
-            moved[some] = (np.abs(step).max(axis=1) > _FAR) & (found.sound < 0.9)
-            models[some] += step
-        rows = np.flatnonzero(moved)
+        if len(rows):
+            rows = np.concatenate(spread(improve, [rows[part] for part in chunks(len(rows), _CHUNK)]))
     return state
 
 

@@ -7,7 +7,6 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import fft
 
 from sonicproc.compiled import kernel
 from sonicproc.model import Array, Geometry
@@ -41,6 +40,8 @@ class Windows:
     @classmethod
     def of(cls, opens: Array, duration: Array, period: Array, sample_interval: float) -> "Windows":
         """Windows with a cut long enough for the longest of them, its slack and its ramps."""
+        from scipy import fft
+
         extent = duration + 2 * (_SLACK_PERIODS + _RAMP_PERIODS) * period
         longest = np.max(extent, where=np.isfinite(extent), initial=sample_interval)
         return cls(opens, duration, period, fft.next_fast_len(math.ceil(longest / sample_interval) + 2, True))
@@ -96,6 +97,8 @@ def analytic_cuts(
 
     The trace is tapered first, since the Hilbert transform of a strong later wave reaches back in time.
     """
+    from scipy import fft  # slow to import, and compensation needs only the rest of this module
+
     interval, exists = geometry.sample_interval, windows.exists
     period = np.where(np.isfinite(windows.period), windows.period, interval)
     opens = (np.where(exists, windows.opens, 0) - geometry.start_time) / interval

@@ -8,11 +8,12 @@ import numpy as np
 from sonicproc.methods.picking.candidates import Candidates
 from sonicproc.methods.picking.scores import ABSENT_SCORE, Named, score_of
 from sonicproc.methods.picking.waves import WAVES
+from sonicproc.methods.spread import Spread, chunks
 from sonicproc.model import Array
 
 _KEPT = 10  # labellings a frame: the rival namings of the first arrival, each with a choice of Stoneley wave
 _LEAST_SCORE = 0.05  # so far under ABSENT_SCORE that no neighbours could make up for it
-_CHUNK = 1024  # frames at a time, so that memory stays flat
+_CHUNK = 2048  # frames; with fewer, two jobs mostly queue for the interpreter
 
 
 @dataclass(frozen=True)
@@ -47,18 +48,19 @@ class Labellings:
         return named
 
 
-def label(candidates: Mapping[str, Candidates], limits: Mapping[str, Array]) -> Labellings:
+def label(candidates: Mapping[str, Candidates], limits: Mapping[str, Array], spread: Spread) -> Labellings:
     """A beam search. `candidates` are by family, and `limits` are (frames, 2) slownesses by wave."""
-    parts = []
-    for start in range(0, len(limits["p"]), _CHUNK):
-        rows = slice(start, start + _CHUNK)
+
+    def search(rows: slice) -> Labellings:
         some = {family: found[rows] for family, found in candidates.items()}
         part = Labellings({}, {}, np.zeros((len(limits["p"][rows]), 1), np.float32))
         for name, wave in WAVES.items():
             if wave.rules and wave.panel in some:
                 rules = wave.rules(some[wave.panel].within(limits[name][rows]), part.named(some))
                 part = _extended(part, name, score_of(rules))
-        parts.append(part)
+        return part
+
+    parts = spread(search, chunks(len(limits["p"]), _CHUNK))
     return Labellings(
         {name: np.concatenate([part.slots[name] for part in parts]) for name in parts[0].slots},
         {name: np.concatenate([part.scores[name] for part in parts]) for name in parts[0].slots},

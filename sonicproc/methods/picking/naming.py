@@ -28,6 +28,7 @@ from sonicproc.methods.picking.setting import lacks_tube_wave, setting_of, with_
 from sonicproc.methods.picking.steel import Ringing, Steel
 from sonicproc.methods.picking.tracking import best_path
 from sonicproc.methods.picking.waves import HEAD_WAVES, WAVES
+from sonicproc.methods.spread import Spread, chunks
 from sonicproc.model import Array
 
 _LEAN = 0.12  # of a score: a naming that so small a bias overturns is doubtful
@@ -38,7 +39,7 @@ _SLOWEST_SHEAR = consistency.BELOW_MUD * relations.SLOW_MUD  # that has a head w
 _FAR = 100.0  # metres, across which tracking remembers nothing
 _NEAR_FRAMES = 3  # either way: half an array at the usual step
 _MUD_FRAMES = 300  # enough to meet every bed that matters
-_CHUNK = 2048  # frames at a time, so that memory stays flat
+_CHUNK = 4096  # frames
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,7 @@ def name_waves(
     flexural: Picks,
     p_time: Array,
     steel: Steel,
+    spread: Spread,
     earlier: Naming | None = None,
 ) -> Naming:
     """Name the arrivals of `scans`, which are by family. `limits` are the user's, (frames, 2) by wave.
@@ -78,7 +80,7 @@ def name_waves(
     if head := candidates.get(HEAD_WAVES.name):
         left, maybe = (each[:, None] for each in leftovers(scans[HEAD_WAVES.name], steel.pipe.rings))
         head = candidates[HEAD_WAVES.name] = with_delay(replace(head, steel=left, steely=maybe))
-    labellings = (earlier and earlier.labellings) or _labelled(candidates, limits)
+    labellings = (earlier and earlier.labellings) or _labelled(candidates, limits, spread)
     named = labellings.named(candidates)
     setting = setting_of(hole, limits["p"], depth, dipole, p_time, named, head, steel)
     cased = setting.cased[:, 0, 0] & (hole.shoe is not None or steel.pipe.proven)
@@ -96,7 +98,7 @@ def name_waves(
             setting_of(hole, limits["p"], depth, dipole, p_time, named, head, steel), cased=setting.cased
         )
     chosen, doubtful = _track(
-        labellings, named, setting, hole.estimates.get("mud_slowness"), _parted(depth, limits)
+        labellings, named, setting, hole.estimates.get("mud_slowness"), _parted(depth, limits), spread
     )
 
     final = track_components(labellings.only(chosen), scans, candidates, limits, depth)
@@ -134,12 +136,15 @@ def rough_shear(flexural: Picks) -> Array:
     )
 
 
-def _labelled(candidates: Mapping[str, Candidates], limits: Mapping[str, Array]) -> Labellings:
-    labellings = label(candidates, limits)
+def _labelled(
+    candidates: Mapping[str, Candidates], limits: Mapping[str, Array], spread: Spread
+) -> Labellings:
+    labellings = label(candidates, limits, spread)
     if not lacks_tube_wave(labellings.named(candidates)):
         return labellings
     # Whatever that band holds of the head waves' slownesses is then slow shear.
-    return label(candidates, {**limits, "stoneley": np.fmax(limits["stoneley"], [_SLOWEST_SHEAR, np.nan])})
+    slower = np.fmax(limits["stoneley"], [_SLOWEST_SHEAR, np.nan])
+    return label(candidates, {**limits, "stoneley": slower}, spread)
 
 
 def _is_shear_nearby(p: Array, shear: Array) -> Array:
@@ -157,7 +162,12 @@ def _parted(depth: Array, limits: Mapping[str, Array]) -> Array:
 
 
 def _track(
-    labellings: Labellings, named: Mapping[str, Named], setting: Setting, mud: Estimate | None, depth: Array
+    labellings: Labellings,
+    named: Mapping[str, Named],
+    setting: Setting,
+    mud: Estimate | None,
+    depth: Array,
+    spread: Spread,
 ) -> tuple[Array, Array]:
     """The labelling of each frame on the best path, and the frames whose first arrival may be the other wave.
 
@@ -170,12 +180,11 @@ def _track(
         np.concatenate([getattr(named[name], field) for name in labellings.slots], axis=2)
         for field in ("slowness", "time")
     )
-    chunks = [slice(start, start + _CHUNK) for start in range(0, len(depth), _CHUNK)]
-    frames = np.arange(len(depth))
+    frames, parts = np.arange(len(depth)), chunks(len(depth), _CHUNK)
 
     def costs(under: Setting, strictness: float = 1) -> Array:
         return np.concatenate(
-            [consistency.cost(at_rows(named, rows), under[rows], strictness) for rows in chunks]
+            spread(lambda rows: consistency.cost(at_rows(named, rows), under[rows], strictness), parts)
         )
 
     def with_mud(sigmas: int) -> Setting:
@@ -197,14 +206,16 @@ def _track(
     tube = stoneley[frames, chosen, None]
     escapes = np.isnan(stoneley) & np.isfinite(tube)
     behind_p = np.where(escapes & ~(shear < _APART * tube), np.inf, np.minimum(cost, towards_p))
-    for leaning in (
+    leanings = (
         np.where(shear_first, cost + _LEAN, behind_p),
         np.where(
             shear_first,
             np.minimum(cost, towards_shear) - _LEAN,
             np.where(escapes, np.inf, costs(setting, _STRICT)),
         ),
+    )
+    for other in spread(
+        lambda leaning: best_path(slowness, time, labellings.total - leaning, depth), leanings
     ):
-        other = best_path(slowness, time, labellings.total - leaning, depth)
         doubtful |= (p[frames, other] == shear[frames, chosen]) | (shear[frames, other] == p[frames, chosen])
     return chosen, doubtful

@@ -26,7 +26,6 @@ def _run(parameters: StcParameters, context: Context) -> list[Curve]:
     from sonicproc.steps.hole import record_estimates
     from sonicproc.steps.picks import publish
     from sonicproc.steps.stc.curves import stc_curves
-    from sonicproc.steps.stc.dipole import record_band
     from sonicproc.steps.stc.scan import record_search, save_behind_steel
     from sonicproc.steps.stc.wall import save_profile
 
@@ -35,7 +34,7 @@ def _run(parameters: StcParameters, context: Context) -> list[Curve]:
     for family, (firing, setup) in picked.searches.items():
         record_search(context, family, firing, setup)
     for guided in picked.guided.values():
-        record_band(context, guided)
+        guided.record_band(context)
     if context.wants_arrays and picked.head_waves:
         save_behind_steel(parameters, context, picked.head_waves)
     if context.wants_arrays and firings.dipole:

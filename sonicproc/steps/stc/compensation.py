@@ -120,7 +120,8 @@ def _modes(
     delays = context.map_blocks(measure, scan.firing, margin=1)
     for name in guides if scan.removed else ():
         delays[name][scan.steel_over(waves[name]) > MASKING_STEEL] = np.nan
-    return {name: modes_of(delays[name], guide, path, hole) for name, guide in guides.items()}
+    modes = context.spread(lambda name: modes_of(delays[name], guides[name], path, hole), list(guides))
+    return dict(zip(guides, modes, strict=True))
 
 
 def _state_coverage(context: Context, p: Compensated, continuous: bool) -> None:

@@ -1,12 +1,12 @@
 """The curves of `stc`: their names, and their values from the picks."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sonicproc.borehole.elastic import poisson_ratio
 from sonicproc.errors import UsageError, suggest
-from sonicproc.methods.guided.splitting import Splitting
 from sonicproc.methods.picking.picks import PICK_SUFFIXES, Flag, Picks, bad_receiver_curve
 from sonicproc.methods.picking.waves import WAVES
 from sonicproc.model import Array, Curve, Well
@@ -16,6 +16,9 @@ from sonicproc.steps.stc.parameters import StcParameters
 from sonicproc.steps.stc.picked import Picked
 from sonicproc.steps.stc.steel import PIPE_CURVES, pipe_curves
 from sonicproc.steps.stc.wall import wall_curves, wall_names
+
+if TYPE_CHECKING:
+    from sonicproc.methods.guided.splitting import Splitting
 
 _BEARING_NAMES = ("P1AZ", "BEARING")
 _SPLITTING = ("ANISO", "ANISO_ERR", "FAST_ANGLE", "FAST_ANGLE_ERR", "XENE_MIN", "XENE_MAX")
@@ -88,7 +91,7 @@ def _dispersion_curves(name: str, picks: Picks, apparent: Array) -> list[Curve]:
     ]
 
 
-def _splitting_curves(split: Splitting) -> list[Curve]:
+def _splitting_curves(split: "Splitting") -> list[Curve]:
     return [
         *split.fast.picks.curves("DTSF", "Fast shear"),
         *split.slow.curves("DTSS", "Slow shear"),

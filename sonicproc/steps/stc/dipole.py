@@ -47,6 +47,13 @@ class GuidedShear:
     in_boxes: Callable[[Array, Array], Picks]
     """The shear of some rows, sought between their (rows, 2) slownesses whatever P says."""
 
+    def record_band(self, context: Context) -> None:
+        band = self.wave.band
+        used = band.frequencies[band.octaves > 0]
+        context.record(
+            f"{self.firing.source}_band", f"{used[0]:.0f}Hz to {used[-1]:.0f}Hz", "Chosen from the data"
+        )
+
 
 def guided_shear(
     mode: ShearMode,
@@ -109,7 +116,7 @@ def guided_shear(
     faulty, parts = found.pop("faulty"), ("fast ", "slow ") if crossed else ("",)
     tracked = (choose_candidate(_of_wave(found, part), prior, path, continuous, stoneley) for part in parts)
     chosen, fits = zip(*tracked, strict=True)
-    wall = wall_of(chosen[0], prior, hole, sampled)
+    wall = wall_of(chosen[0], prior, hole, sampled, context.spread)
     shears = [rate(wall.explaining(each), wave, prior, continuous) for each in chosen]
     if mode == "flexural" and hole.has_collar:
         context.assume(
@@ -197,11 +204,3 @@ def _report_gaps(context: Context, source: str, hole: Hole) -> None:
         if gaps := int(np.isnan(getattr(hole, name)).sum()):
             where = f" in {gaps} frames that lack it" if hole.is_stated(name) else ""
             context.assume(f"for {source} shear {remedy}{where}")
-
-
-def record_band(context: Context, guided: GuidedShear) -> None:
-    band = guided.wave.band
-    used = band.frequencies[band.octaves > 0]
-    context.record(
-        f"{guided.firing.source}_band", f"{used[0]:.0f}Hz to {used[-1]:.0f}Hz", "Chosen from the data"
-    )

@@ -1,6 +1,7 @@
 """What the picker leaves for the curves, and for later steps."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from sonicproc.borehole.hole import Hole
 from sonicproc.methods.picking.picks import Picks
@@ -9,7 +10,9 @@ from sonicproc.methods.picking.search import Setup
 from sonicproc.methods.picking.steel import Steel
 from sonicproc.model import Array, Firing
 from sonicproc.steps.stc.compensation import Compensated
-from sonicproc.steps.stc.dipole import GuidedShear
+
+if TYPE_CHECKING:
+    from sonicproc.steps.stc.dipole import GuidedShear
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ class Picked:
     faulty: Array
     hole: Hole
     searches: dict[str, tuple[Firing, Setup]]
-    guided: dict[str, GuidedShear]
+    guided: dict[str, "GuidedShear"]
     """By the name of the wave."""
     compensated: dict[str, Compensated]
     steel: Steel

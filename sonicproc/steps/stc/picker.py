@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,13 +20,19 @@ from sonicproc.methods.picking.waves import FAMILIES, HEAD_WAVES, LEAKY_WAVES, W
 from sonicproc.steps.base import Context
 from sonicproc.steps.hole import share_hole, well_hole
 from sonicproc.steps.stc.compensation import compensate
-from sonicproc.steps.stc.dipole import GuidedShear, guided_shear
 from sonicproc.steps.stc.edits import edited
 from sonicproc.steps.stc.firings import Firings
 from sonicproc.steps.stc.parameters import StcParameters
 from sonicproc.steps.stc.picked import Picked
 from sonicproc.steps.stc.scan import scan_firings
 from sonicproc.steps.stc.steel import on_collar, without_steel
+
+if TYPE_CHECKING:
+    from sonicproc.methods.guided.wave import ShearMode
+    from sonicproc.steps.stc.dipole import GuidedShear
+
+# The quadrupole comes first, since it tells whether the dipole is on a collar.
+_SHEAR_MODES: tuple["ShearMode", ...] = ("quadrupole", "flexural")
 
 
 def pick_well(parameters: StcParameters, context: Context, firings: Firings, arrays: bool) -> Picked:
@@ -34,9 +41,11 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
     limits = {name: parameters.limits(wave.limit, well) for name, wave in WAVES.items()}
     p_time, continuous = np.full(len(depth), np.nan), np.zeros(len(depth), bool)
     guide = Picks.absent(len(depth))
-    guided: dict[str, GuidedShear] = {}
+    shear_modes = [mode for mode in _SHEAR_MODES if firings.holding(WAVES[mode].sources)]
 
     # Scan.
+    if shear_modes:
+        context.import_meanwhile("sonicproc.steps.stc.dipole")
     scans = scan_firings(parameters, context, firings, FAMILIES, arrays)
     faults = {scan.firing.name: scan.faulty for scan in scans.values()}
 
@@ -51,7 +60,7 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
             scans |= scan_firings(parameters, context, firings, [LEAKY_WAVES], False, np.flatnonzero(soft))
 
     # Estimate the hole, for which a first naming has to do.
-    naming = name_waves(scans, hole, limits, depth, guide, p_time, steel)
+    naming = name_waves(scans, hole, limits, depth, guide, p_time, steel, context.spread)
     has_tool = bool(hole.tool or firings.quadrupole) and not hole.is_known("mud_slowness")
     hole, path = (
         naming.hole.without_tube_mud() if has_tool else naming.hole,
@@ -61,24 +70,19 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
         continuous = path.continuity(naming.waves["p"])
         p_time = np.where(continuous, path.expected_time(naming.waves["p"]), np.nan)
 
-    # Fit the guided waves: the quadrupole first, since it tells whether the dipole is on a collar.
-    fitted = {}
-    for mode in ("quadrupole", "flexural"):
-        if firings.holding(WAVES[mode].sources):
-            each = guided_shear(
-                mode,
-                context,
-                firings,
-                hole,
-                naming.waves,
-                steel.pipe.suspect,
-                continuous,
-                limits[mode],
-                arrays,
-            )
-            guided[mode], hole = each, each.hole
-            fitted[mode] = flag_missed_fault(each.shear.picks, each.faulty, *faults.values())
-            faults[each.firing.name] = each.faulty
+    # Fit the guided waves.
+    guided: dict[str, GuidedShear] = {}
+    fitted: dict[str, Picks] = {}
+    rings = steel.pipe.suspect
+    for mode in shear_modes:
+        from sonicproc.steps.stc.dipole import guided_shear
+
+        each = guided_shear(
+            mode, context, firings, hole, naming.waves, rings, continuous, limits[mode], arrays
+        )
+        guided[mode], hole = each, each.hole
+        fitted[mode] = flag_missed_fault(each.shear.picks, each.faulty, *faults.values())
+        faults[each.firing.name] = each.faulty
     guide = best_guided(fitted, len(depth))[0]
 
     # Track, with their shear and the path from the source as evidence too.
@@ -86,7 +90,7 @@ def pick_well(parameters: StcParameters, context: Context, firings: Firings, arr
         steel, naming = again, replace(naming, labellings=None)
         scans[HEAD_WAVES.name] = without_steel(parameters, context, raw, steel)
     if guided or continuous.any():
-        naming = name_waves(scans, hole, limits, depth, guide, p_time, steel, naming)
+        naming = name_waves(scans, hole, limits, depth, guide, p_time, steel, context.spread, naming)
     waves, compensated = naming.waves | fitted, {}
     if firings.dipole:
         waves |= guided["flexural"].wall.head_waves(waves)

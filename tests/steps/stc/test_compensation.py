@@ -1,5 +1,7 @@
 """Caves, against ray times in closed form and against finite differences."""
 
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +17,7 @@ from sonicproc.model import Geometry
 from sonicproc.units import US_PER_FT
 from tests.simulated import bed, simulated_well, tiny_earth
 from tests.support import ARRAY, write_well
+from tests.toys import ROOT
 
 DEPTH = 1000 + 0.1524 * np.arange(110)
 BEDS = alternating_beds(DEPTH[0], DEPTH[-1], 3.0, fast=66, slow=84)
@@ -116,9 +119,19 @@ def test_a_gap_leaves_the_depths_that_its_sources_would_have_measured(tmp_path):
 def test_blocks_and_jobs_do_not_show(tmp_path, monkeypatch):
     whole = sonicproc.process(path := caved(tmp_path), jobs=1)
     monkeypatch.setattr(context, "BLOCK_SAMPLES", 1)
+    for module in ("labellings", "naming"):
+        monkeypatch.setattr(f"sonicproc.methods.picking.{module}._CHUNK", 17)
     pieces = sonicproc.process(path, jobs=2)
     for name in whole.curves:
         np.testing.assert_array_equal(pieces[name], whole[name], err_msg=name)
+
+
+def test_a_monopole_alone_loads_none_of_the_dipoles_slow_code(tmp_path):
+    script = "import sys, sonicproc; sonicproc.process(sys.argv[1]); print(*sys.modules)"
+    command = [sys.executable, "-c", script, caved(tmp_path)]
+    loaded = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout.split()
+    assert "sonicproc.steps.stc.compensation" in loaded
+    assert not {"scipy.fft", "sonicproc.steps.stc.dipole"} & set(loaded)
 
 
 def test_a_cave_in_finite_differences(tmp_path):

@@ -131,9 +131,12 @@ def test_the_error_is_neither_too_small_nor_idle(rough):
 def test_results_do_not_depend_on_block_size(rough, monkeypatch):
     path, log, _, _ = rough
     monkeypatch.setattr(context, "BLOCK_SAMPLES", 7 * 8 * 300)
+    monkeypatch.setattr("sonicproc.methods.guided.wall._CHUNK", 5)
     again = process(path, jobs=2)
     for name in ("DTSM_DIP", "DTSM_DIP_ERR", "DTSM_DIP_TT", "DTSM_DIP_ATT"):
         np.testing.assert_allclose(again[name], log[name], rtol=1e-6)
+    assert np.isfinite(log["ALTERATION"]).sum() > 5
+    np.testing.assert_allclose(again["ALTERATION"], log["ALTERATION"], atol=1e-3)
 
 
 def test_the_projection_peaks_at_the_shear_slowness(tmp_path):
