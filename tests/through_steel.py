@@ -11,10 +11,10 @@ PIPE_LOSS = 0.25  # Np/m
 ROCKS = ((47, 86), (54, 101), (78, 128), (85, 145), (100, 165), (125, None))
 
 
-def pipe(slowness=57.0):
+def pipe(slowness=57.0, lag=0.0, loss=PIPE_LOSS):
     """It rings on through the P wave of rock up to 105 us/ft."""
     pulses = (
-        size * plane_wave(slowness * US_PER_FT, 11e3, samples=320, delay=delay, attenuation=PIPE_LOSS)
+        size * plane_wave(slowness * US_PER_FT, 11e3, samples=320, delay=delay + lag, attenuation=loss)
         for size, delay in ((1, 170e-6), (-0.8, 300e-6), (0.6, 430e-6), (-0.4, 560e-6))
     )
     return sum(pulses)

@@ -6,9 +6,9 @@ import numpy as np
 
 from sonicproc.borehole.modes.curves import COMPRESSIONAL, DENSITY_RATIO, MUD, SHEAR
 from sonicproc.borehole.relations import tube_slowness
+from sonicproc.methods.depth.pooling import pooled_slowness
 from sonicproc.methods.depth.running import running_median
 from sonicproc.methods.guided.fit import merit
-from sonicproc.methods.guided.pooling import pooled_shear
 from sonicproc.methods.guided.prior import Prior
 from sonicproc.methods.guided.verdicts import Fits, Verdict
 from sonicproc.methods.guided.wave import GuidedWave
@@ -48,7 +48,7 @@ class Shear:
         picks = self.picks
         other_waves = np.column_stack([self.chosen["apparent"], np.exp(prior.mean[:, COMPRESSIONAL])])
         reach = aperture / 2
-        slowness, error = pooled_shear(
+        slowness, error = pooled_slowness(
             picks.slowness, picks.error / picks.slowness, other_waves, depth, reach
         )
         return replace(self, picks=replace(picks, slowness=slowness, error=error * slowness).with_error(0))

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from sonicproc.borehole.relations import CEMENTED_STEEL, FAST_MUD, STEEL, shear_range
+from sonicproc.methods.depth.pooling import pooled_slowness
 from sonicproc.methods.picking.candidates import evidence
 from sonicproc.methods.picking.picks import Flag, Picks
 from sonicproc.methods.picking.scan import Removed, Scan, clipped_share, window_sums
@@ -145,12 +146,13 @@ def with_leftover_error(arrivals: Arrivals, steel: Array, share: Array, aperture
 
 
 def flag_steel(
-    waves: dict[str, Picks], steel: Steel, cased: Array, dipole: Array, buried: Array
+    waves: dict[str, Picks], steel: Steel, cased: Array, dipole: Array, scan: Scan, disputed: Array
 ) -> dict[str, Picks]:
     """Flag P and shear where a pipe may ring, unless its arrival is gone and the other waves bear them out.
 
     P is often lost behind a pipe, and one head wave alone may be either. So each needs the other at a usual
-    ratio, or else the `dipole`'s (frames,) shear slowness.
+    ratio, or else the `dipole`'s (frames,) shear slowness. P is no witness where shear is `disputed`:
+    a nearby frame names that wave P, so this P may be what is left of the steel's.
     """
     p, shear = waves["p"], waves["s"]
     fastest, slowest = shear_range(p.slowness)
@@ -163,10 +165,15 @@ def flag_steel(
     shear = shear.flagged(cased & (shear.slowness > _PIPE_GUIDED) & ~by_dipole["s"], Flag.DOUBTFUL_WAVE)
     by_other = {
         "p": paired & shear.trusted,
-        "s": paired & (p.flags & ~int(Flag.UNCERTAIN | Flag.CLIPPED) == 0) & ~is_steely(p.slowness),
+        "s": paired
+        & (p.flags & ~int(Flag.UNCERTAIN | Flag.CLIPPED) == 0)
+        & ~is_steely(p.slowness)
+        & ~disputed,
     }
     # Noise and leftovers are then likelier than the rock.
-    p = Picks.absent(len(dipole)).where(steel.pipe.rings & buried & ~(paired | by_dipole["p"]), p)
+    p = Picks.absent(len(dipole)).where(
+        steel.pipe.rings & _is_buried(scan, p) & ~(paired | by_dipole["p"]), p
+    )
     loud = steel.pipe.suspect & ~(steel.faint & (p.slowness > CEMENTED_STEEL) & ~steel.pipe.rings)
     flagged = {
         name: picks.flagged(
@@ -179,7 +186,19 @@ def flag_steel(
     return waves | flagged
 
 
-def is_buried(scan: Scan, picks: Picks) -> Array:
+def steadied_p(scan: Scan, p: Picks, shears: Array, depth: Array) -> Picks:
+    """`p`, averaged behind steel with nearby frames whose (frames, waves) `shears` show the same bed.
+
+    Its error stays, since those frames share much of what is left of the steel's wave.
+    """
+    if not scan.removed:
+        return p
+    behind = np.where(scan.removed.subtraction.index >= 0, p.slowness, np.nan)
+    pooled = pooled_slowness(behind, p.error / behind, shears, depth, scan.setup.geometry.aperture / 2)[0]
+    return replace(p, slowness=np.where(np.isnan(behind), p.slowness, pooled))
+
+
+def _is_buried(scan: Scan, picks: Picks) -> Array:
     """(frames,): whether the `picks` are both far weaker than the steel and nearly as fast."""
     if not scan.removed:
         return np.zeros(len(picks.slowness), bool)

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from sonicproc.borehole import relations
 from sonicproc.borehole.hole import Estimate, Hole
 from sonicproc.methods.picking import consistency
-from sonicproc.methods.picking.behind_steel import flag_steel, is_buried, leftovers
+from sonicproc.methods.picking.behind_steel import flag_steel, leftovers, steadied_p
 from sonicproc.methods.picking.candidates import Candidates
 from sonicproc.methods.picking.components import track_components
 from sonicproc.methods.picking.consistency import Setting
@@ -116,15 +116,16 @@ def name_waves(
         np.fmax(waves["p"].slowness, waves["s"].slowness) > consistency.BELOW_MUD * setting.mud_limit[:, 0, 0]
     )
     waves["s"] = waves["s"].flagged(near_mud & np.isfinite(waves["s"].slowness), Flag.DOUBTFUL_WAVE)
-    suspect = near_mud | _is_shear_nearby(waves["p"].slowness, waves["s"].slowness)
+    suspect = near_mud | _is_nearby(waves["p"].slowness, waves["s"].slowness)
     waves["p"] = waves["p"].flagged(suspect & np.isnan(waves["s"].slowness), Flag.DOUBTFUL_WAVE)
     waves["p"] = with_leaky_p(waves["p"], waves["leaky_p"], candidates.get(HEAD_WAVES.name))
     drowned = np.isnan(waves["p"].slowness) & np.isfinite(waves["s"].slowness)
     waves["p"] = waves["p"].flagged(drowned, Flag.LOW_SIGNAL | Flag.UNPHYSICAL_VPVS)
     if head:
-        waves = flag_steel(
-            waves, steel, setting.cased[:, 0, 0], dipole, is_buried(scans[HEAD_WAVES.name], waves["p"])
-        )
+        scan, disputed = scans[HEAD_WAVES.name], _is_nearby(waves["s"].slowness, waves["p"].slowness)
+        waves = flag_steel(waves, steel, setting.cased[:, 0, 0], dipole, scan, disputed)
+        shears = np.column_stack([waves["s"].slowness, flexural.slowness])
+        waves["p"] = steadied_p(scan, waves["p"], shears, depth)
     return Naming(waves, hole, steel.pipe, cased, labellings)
 
 
@@ -147,10 +148,11 @@ def _labelled(
     return label(candidates, {**limits, "stoneley": slower}, spread)
 
 
-def _is_shear_nearby(p: Array, shear: Array) -> Array:
-    """(frames,) where `p` has the slowness that a neighbour names shear, as it has if the real P was lost."""
-    around = sliding_window_view(np.pad(shear, _NEAR_FRAMES, constant_values=np.nan), 2 * _NEAR_FRAMES + 1)
-    same: Array = (np.abs(around / p[:, None] - 1) < TRUSTED_ERROR).any(axis=1)
+def _is_nearby(slowness: Array, other_wave: Array) -> Array:
+    """(frames,) where a neighbour gives this `slowness` to the `other_wave`, so that one is misnamed."""
+    padded = np.pad(other_wave, _NEAR_FRAMES, constant_values=np.nan)
+    around = sliding_window_view(padded, 2 * _NEAR_FRAMES + 1)
+    same: Array = (np.abs(around / slowness[:, None] - 1) < TRUSTED_ERROR).any(axis=1)
     return same
 
 

@@ -3,6 +3,10 @@
 A stretch of frames is d_f(m, t) = a_f T(m, t) + rock, at receiver m. The template T and each frame's scale
 a_f are fitted by least squares, with weights that fall where the residual is loud. So each part of T comes
 from the frames in which the rock is then quiet, and a recorder's automatic gain does no harm.
+
+A pipe's wave also changes with the bond and with the rock behind it. To first order that moves its phase and
+its time, and tilts its phase and amplitude along the array. So for a pipe each frame is fitted with T, dT/dt
+and x T, at a receiver's position x, and with the Hilbert transform of each.
 """
 
 from collections.abc import Sequence
@@ -40,12 +44,12 @@ class Steady(NamedTuple):
 
 @dataclass(frozen=True)
 class Template:
-    """One steady arrival. The arrays are (receivers, samples), up to the mud's arrival."""
+    """One steady arrival, up to the time of the mud's."""
 
-    traces: Array
-    """Analytic for a pipe, so that a frame's scale is complex."""
+    shapes: Array
+    """(shapes, receivers, samples): the arrival and, for a pipe, the ways in which it changes."""
     onset: Array
-    """Where its first cycles are, on which a frame's scale is fitted."""
+    """(receivers, samples): where its first cycles are, on which a frame is fitted."""
     slowness: float
     window: int
     """About two periods, in samples."""
@@ -74,7 +78,7 @@ class Template:
             _beam(traces, traces * first, geometry, steady.slowness) if steady.even_rock else traces
         )
         return cls(
-            _analytic(traces) if steady.in_pipe else traces,
+            _with_changes(traces, geometry) if steady.in_pipe else traces[None],
             (since > -0.25) & (since < 2),
             steady.slowness,
             length,
@@ -82,12 +86,12 @@ class Template:
 
     def in_frames(self, frames: Array, live: Array) -> Array:
         """The arrival in each of the (frames, receivers, samples), with (frames, receivers) `live` traces."""
-        traces = self.traces * live[..., None]
-        arrival = _fitted(frames, traces, self.onset)
+        shapes = self.shapes * live[:, None, :, None]
+        arrival = _fitted(frames, shapes, self.onset)
         for _ in range(_ROUNDS - 1 if self.onset.any() else 0):
             power = _power(frames - arrival, self.window)
             quiet = np.quantile(power[:, self.onset], _QUIET, axis=1)[:, None, None]
-            arrival = _fitted(frames, traces, self.onset / (power + quiet + _TINY))
+            arrival = _fitted(frames, shapes, self.onset / (power + quiet + _TINY))
         return arrival
 
     def leftover(self, residual: Array, arrival: Array, geometry: Geometry) -> Array:
@@ -136,7 +140,7 @@ class Subtraction:
         index, waveforms = self.index[block.rows], block.waveforms.copy()
         for number in np.unique(index[index >= 0]):
             template, own = self.templates[number], index == number
-            samples = template.traces.shape[1]
+            samples = template.onset.shape[1]
             frames = waveforms[own, :, :samples].astype(float)
             arrival = template.in_frames(frames, block.live[own])
             frames -= arrival
@@ -154,20 +158,22 @@ def _scale(frames: Array, traces: Array, weight: Array) -> Array:
     return scale
 
 
-def _fitted(frames: Array, traces: Array, weight: Array) -> Array:
-    """The multiple of `traces` that is nearest to each frame; of any phase, if they are analytic."""
-    if np.isrealobj(traces):
-        return np.asarray(_scale(frames, traces, weight) * traces)
-    parts = np.stack([traces.real, traces.imag], axis=1)
-    weighted = parts * weight[..., None, :, :]
-    inverse = np.linalg.pinv(np.einsum("fimt,fjmt->fij", weighted, parts))
-    scales = inverse @ np.einsum("fjmt,fmt->fj", weighted, frames)[..., None]
-    return np.asarray((scales[..., None] * parts).sum(axis=1))
+def _fitted(frames: Array, shapes: Array, weight: Array) -> Array:
+    """The sum of each frame's `shapes` that is nearest to it. One shape alone keeps its sign."""
+    if shapes.shape[1] == 1:
+        return np.asarray(_scale(frames, shapes[:, 0], weight) * shapes[:, 0])
+    flat = shapes.reshape(*shapes.shape[:2], -1)
+    weighted = flat * weight.reshape(-1, 1, flat.shape[2])
+    scales = np.linalg.pinv(weighted @ flat.mT) @ (weighted @ frames.reshape(len(frames), -1, 1))
+    return np.asarray((scales.mT @ flat).reshape(frames.shape))
 
 
-def _analytic(traces: Array) -> Array:
+def _with_changes(traces: Array, geometry: Geometry) -> Array:
+    """(6, receivers, samples): `traces`, delayed and tilted to first order, each in two phases."""
     samples = traces.shape[-1]
-    return np.fft.ifft(2 * np.fft.rfft(traces, 2 * samples), 2 * samples)[..., :samples]
+    analytic = np.fft.ifft(2 * np.fft.rfft(traces, 2 * samples), 2 * samples)[..., :samples]
+    shapes = np.array([analytic, np.gradient(analytic, axis=-1), analytic * geometry.positions[:, None]])
+    return np.concatenate([shapes.real, shapes.imag])
 
 
 def _smooth(values: Array, length: int) -> Array:

@@ -41,6 +41,18 @@ def test_the_rock_is_left_whatever_the_gains_of_frames_and_receivers(seed):
     assert not found[5, 3].any()
 
 
+@pytest.mark.parametrize(
+    "change",
+    [{"lag": 10e-6}, {"loss": 0.7}, {"slowness": 60.0, "lag": -3 * US_PER_FT * ARRAY.centre}],
+    ids=["later", "lossier", "slower"],
+)
+def test_a_pipe_s_wave_goes_too_where_the_bond_has_changed_it(change):
+    waves = rock(np.linspace(95, 130, FRAMES))
+    steel = np.array([pipe()] * (FRAMES - 1) + [pipe(**change)])
+    left = residual(waves + steel)[-1] - waves[-1]
+    assert np.linalg.norm(left) < 0.1 * np.linalg.norm(pipe())
+
+
 def test_a_bed_that_does_not_change_is_not_subtracted_with_the_pipe():
     waves = rock([135] * FRAMES)
     assert misfit(residual(waves + pipe()), waves) < 0.15

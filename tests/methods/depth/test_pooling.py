@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from sonicproc.methods.guided.pooling import pooled_shear
+from sonicproc.methods.depth.pooling import pooled_slowness
 
 DEPTH, REACH = 0.15 * np.arange(400), 0.5
 
 
 def pool(shear, error, witness, depth=DEPTH):
-    return pooled_shear(shear, np.full(len(shear), error), witness[:, None], depth, REACH)
+    return pooled_slowness(shear, np.full(len(shear), error), witness[:, None], depth, REACH)
 
 
 def noisy(truth, error=0.03):
