@@ -17,7 +17,7 @@ from pathlib import Path
 import earth_scores
 import hole_scores
 import numpy as np
-from earths import EARTHS
+from earths import EARTHS, UNBONDED
 from holes import HOLES
 from scenarios import SCENARIOS, scenario
 from shares import HEAD_WAVE, median, percent_error, share
@@ -166,6 +166,11 @@ WITH_OPTIONS = {
         "stc with the casing given: % of frames, and errors in %",
         [hole_scores.CASED],
         hole_scores.cased_rows,
+    ),
+    "unbonded": (
+        "stc behind unbonded casing, which is given: % of frames",
+        UNBONDED,
+        hole_scores.unbonded_rows,
     ),
 }
 

@@ -87,15 +87,21 @@ def open_hole(random):
     return well(random, 200, 8.5, wireline(), caves=random_caves(random, TOP + 3, TOP + 30, 8.5, 14))
 
 
-def cased(random):
-    """Each bond is longer than the tool, so that some frames see it alone."""
-    states = random.permutation(["cemented", "free_pipe", "cement_on_pipe"])
-    edges = TOP + np.array([-20, 6, 13, 20])
+def cased_to(edges, states):
+    """The keys of a casing whose bond has these states between these depths (m)."""
     bond = [
         {"top": f"{top}m", "bottom": f"{bottom}m", "state": str(state)}
         for top, bottom, state in zip(edges[:-1], edges[1:], states, strict=True)
     ]
-    casing = {"diameter": "9.625in", "thickness": "0.472in", "shoe": f"{edges[-1]}m", "bond": bond}
+    return {"shoe": f"{edges[-1]}m", "bond": bond}
+
+
+def cased(random):
+    """Each bond is longer than the tool, so that some frames see it alone."""
+    states = random.permutation(["cemented", "free_pipe", "cement_on_pipe"])
+    casing = {"diameter": "9.625in", "thickness": "0.472in"} | cased_to(
+        TOP + np.array([-20, 6, 13, 20]), states
+    )
     return well(random, 160, 12.25, wireline(), casing=casing)
 
 
@@ -124,3 +130,22 @@ EARTHS = {
 def earth_model(name, seed):
     """The keys of a model file."""
     return EARTHS[name](np.random.default_rng([seed, list(EARTHS).index(name)]))
+
+
+# Outer diameter and thickness of the casing, and the bit, in inches.
+UNBONDED = {
+    "unbonded, 5.5 in": (5.5, 0.304, 7.875),
+    "unbonded, 7 in": (7, 0.362, 8.5),
+    "unbonded, 7.625 in": (7.625, 0.375, 9.875),
+    "unbonded, 9.625 in": (9.625, 0.472, 12.25),
+}
+
+
+def unbonded_model(name, seed):
+    """Half is free pipe, and half has cement on the pipe but not on the rock."""
+    random = np.random.default_rng([seed, len(EARTHS) + list(UNBONDED).index(name)])
+    diameter, thickness, bit = UNBONDED[name]
+    casing = cased_to(TOP + np.array([-20, 10, 40]), random.permutation(["free_pipe", "cement_on_pipe"]))
+    casing |= {"diameter": f"{diameter}in", "thickness": f"{thickness}in"}
+    firings = [{"source": "monopole", "samples": 400}, {"source": "dipole", "samples": 200}]
+    return well(random, 120, bit, firings, casing=casing)

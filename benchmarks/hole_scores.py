@@ -2,7 +2,7 @@
 
 import numpy as np
 from earth_scores import EVEN, cached_well, misleading, true
-from earths import earth_model
+from earths import earth_model, unbonded_model
 from holes import hole_model, stated
 from shares import median, percent_error, share
 
@@ -72,3 +72,16 @@ def cased_rows(name, seed, folder):
             | {"called unbonded": share(curve(log, "PIPE_RINGING")[bond] > RINGING)}
         )
     return rows
+
+
+def unbonded_rows(name, seed, folder):
+    """Over all frames that see one bond, in any bed."""
+    log, bare = with_and_without_options(name, seed, folder, unbonded_model(name, seed))
+    frames = true(log, "BOND") > BONDS["cemented"]
+    row = {"Well": name, "frames": frames.sum()}
+    for wave in ("DTCO", "DTSM"):
+        right, null = percent_error(log[wave], true(log, wave)) < 5, np.isnan(log[wave])
+        shares = (share(each[frames]) for each in (right, null, log[f"{wave}_QC"] == 0))
+        row[f"{wave} within 5% / NULL / trusted"] = " / ".join(shares)
+    called = share(curve(log, "PIPE_RINGING")[frames] > RINGING)
+    return [row | wrong_cell((log, bare), frames) | {"called unbonded": called}]

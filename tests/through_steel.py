@@ -25,12 +25,12 @@ def with_gain(waveforms):
     return waveforms * np.random.default_rng(1).uniform(0.3, 3, (len(waveforms), 1, 1))
 
 
-def cased_well(folder, fast=86, slow=96, rings=True, thickness=4.0):
+def cased_well(folder, fast=86, slow=96, rings=True, thickness=4.0, steel=57.0):
     """The pipe is twice as loud as P where it `rings`."""
     rock = alternating_beds(DEPTH[0], DEPTH[-1], thickness, fast, slow)
     waveforms = record(rock, DEPTH, ARRAY, samples=320, noise=0.01)
     waveforms += 5 * plane_wave(215 * US_PER_FT, 4e3, samples=320, delay=200e-6)
-    waveforms += 2 * np.reshape(rings, (-1, 1, 1)) * pipe()
+    waveforms += 2 * np.reshape(rings, (-1, 1, 1)) * pipe(steel)
     path = write_well(folder / "cased.h5", {"monopole": (with_gain(waveforms), ARRAY)}, DEPTH)
     return path, rock.mean_slowness(DEPTH, ARRAY.aperture) / US_PER_FT
 

@@ -46,7 +46,9 @@ FASTEST_SHEAR = 72 * US_PER_FT
 STEEL = 57 * US_PER_FT
 """The extensional wave of a free pipe."""
 CEMENTED_STEEL = 70 * US_PER_FT
-"""The slowest that it becomes with cement stuck to the pipe (Tubman, Cheng and Toksoz)."""
+"""What it usually becomes with cement stuck to the pipe (Tubman, Cheng and Toksoz)."""
+THICKLY_CEMENTED_STEEL = 79 * US_PER_FT
+"""The same for 5.5 in pipe in an 8.75 in hole, as thick a cement as is common, by `coated_slowness`."""
 
 ZERO_POISSON_VPVS = 2**0.5
 LEAST_VPVS = 1.3

@@ -1,8 +1,8 @@
 """Steadying an uncertain slowness with those of nearby frames in the same rock.
 
 Noise moves a faint wave by a few percent: the low end of the flexural wave in fast rock and a big hole, or P
-behind steel. Frames under half an array apart measure mostly the same rock with other noise. Stronger waves
-are precise, and so say which of them are in the same bed.
+behind ringing pipe. Frames under half an array apart measure mostly the same rock with other noise. Stronger
+waves are precise, and so say which of them are in the same bed.
 """
 
 import numpy as np

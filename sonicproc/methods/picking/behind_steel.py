@@ -186,16 +186,14 @@ def flag_steel(
     return waves | flagged
 
 
-def steadied_p(scan: Scan, p: Picks, shears: Array, depth: Array) -> Picks:
-    """`p`, averaged behind steel with nearby frames whose (frames, waves) `shears` show the same bed.
+def steadied_p(p: Picks, rings: Array, shears: Array, depth: Array, aperture: float) -> Picks:
+    """`p`, averaged where a pipe `rings` with nearby frames whose (frames, waves) `shears` show the same bed.
 
-    Its error stays, since those frames share much of what is left of the steel's wave.
+    Its error stays, since those frames share much of what is left of the pipe's wave.
     """
-    if not scan.removed:
-        return p
-    behind = np.where(scan.removed.subtraction.index >= 0, p.slowness, np.nan)
-    pooled = pooled_slowness(behind, p.error / behind, shears, depth, scan.setup.geometry.aperture / 2)[0]
-    return replace(p, slowness=np.where(np.isnan(behind), p.slowness, pooled))
+    behind = np.where(rings, p.slowness, np.nan)
+    pooled = pooled_slowness(behind, p.error / behind, shears, depth, aperture / 2)[0]
+    return replace(p, slowness=np.where(rings, pooled, p.slowness))
 
 
 def _is_buried(scan: Scan, picks: Picks) -> Array:

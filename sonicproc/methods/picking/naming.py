@@ -125,7 +125,7 @@ def name_waves(
         scan, disputed = scans[HEAD_WAVES.name], _is_nearby(waves["s"].slowness, waves["p"].slowness)
         waves = flag_steel(waves, steel, setting.cased[:, 0, 0], dipole, scan, disputed)
         shears = np.column_stack([waves["s"].slowness, flexural.slowness])
-        waves["p"] = steadied_p(scan, waves["p"], shears, depth)
+        waves["p"] = steadied_p(waves["p"], steel.pipe.rings, shears, depth, head.geometry.aperture)
     return Naming(waves, hole, steel.pipe, cased, labellings)
 
 

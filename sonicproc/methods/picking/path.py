@@ -1,6 +1,6 @@
 """The time that a wave takes along the whole path from the source, through whatever beds lie on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -60,23 +60,32 @@ class Path:
 
         There a time changes along depth as `travel` does. If each frame has a rock of its own, it changes as
         slowness times offset. The squared misfits of the two, over a metre or so, are compared.
+        Picks that may be the steel's say nothing. Where most are such, overlap alone decides.
         """
         geometry, step = self.geometry, np.diff(self.depth)
+        if np.ptp(self.depth) < geometry.centre:
+            return np.zeros(len(self.depth), bool)
         close = step <= 1.05 * max(geometry.aperture / 2, geometry.spacing)
-        found = np.isfinite(picks.slowness)
-        if found.sum() < 2 or np.ptp(self.depth) < geometry.centre:
-            return np.zeros(len(found), bool)
+        overlaps = np.append(close, False) | np.append(False, close)
+        steely = picks.flags & int(Flag.CASING) != 0
+        vote = self._votes(replace(picks, slowness=np.where(steely, np.nan, picks.slowness)))
+        shown = (running_mean(vote, self.depth, _JUDGED_OVER) > 0) & (vote.sum() > 0)
+        continuous: Array = overlaps & (shown | (running_mean(steely, self.depth, _JUDGED_OVER) > 0.5))
+        return continuous
+
+    def _votes(self, picks: Picks) -> Array:
+        """(frames,) by how much one earth fits the times better than stations do; 0 without a pick."""
+        geometry, found, vote = self.geometry, np.isfinite(picks.slowness), np.zeros(len(self.depth))
+        if found.sum() < 2:
+            return vote
         depth, lag = self.depth[found], max(geometry.aperture, geometry.centre / 3)
         time, slowness = (running_median(values[found]) for values in (picks.time, picks.slowness))
         later = np.minimum(np.searchsorted(depth, depth + lag), len(depth) - 1)
         lefts = (time - slowness * geometry.centre, time - self.travel(picks.slowness)[found])
         local, along = ((left[later] - left) ** 2 for left in lefts)
         most = (picks.duration[found] / 2) ** 2  # so that a wrong pick counts for no more than a boundary
-        vote = np.zeros(len(found))
         vote[found] = np.clip(local - along, -most, most) * (depth[later] - depth < 2 * lag)
-        overlaps = np.append(close, False) | np.append(False, close)
-        continuous: Array = overlaps & (running_mean(vote, self.depth, _JUDGED_OVER) > 0) & (vote.sum() > 0)
-        return continuous
+        return vote
 
     def flag_timing(
         self, picks: Picks, continuous: Array, sooner: Array | None = None, along: Picks | None = None

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sonicproc.borehole.hole import Hole
-from sonicproc.borehole.relations import CEMENTED_STEEL, HIGH_VPVS, STEEL
+from sonicproc.borehole.relations import CEMENTED_STEEL, HIGH_VPVS, STEEL, THICKLY_CEMENTED_STEEL
 from sonicproc.borehole.strings import coated_slowness
 from sonicproc.methods.depth.running import running_mean, running_median
 from sonicproc.methods.picking.candidates import Candidates
@@ -115,19 +115,25 @@ def find_steel(
 def _ringing(
     first: First, found: Candidates, depth: Array, dipole: Array, hole: Hole, in_pipe: Array
 ) -> Ringing:
-    slowest = np.full(len(depth), CEMENTED_STEEL)
     slowness, offset, aperture = first.slowness, found.geometry.centre, found.geometry.aperture
-    for casing, frames in hole.cased:
-        slowest[frames] = np.fmax(CEMENTED_STEEL, coated_slowness(casing, hole.diameter[frames]) + _NEAR)
     # A window opens within a quarter of its length of the onset.
     keeps = _is_level(first.time, depth, offset / 2, _DRIFT * offset / 2 + found.window / 4)
     keeps &= first.time < slowness * offset + MUD_PATH + found.window / 2
-    level = _is_level(slowness, depth, offset / 2, _NEAR)
-    steady = in_pipe & is_steely(running_median(slowness), slowest) & keeps & level
-    seeds = [
-        _persistent(sign & steady, depth, aperture)
-        for sign in (first.other_rock | (dipole > 1.1 * HIGH_VPVS * slowness), first.no_shear)
-    ]
+    level = in_pipe & keeps & _is_level(slowness, depth, offset / 2, _NEAR)
+    smoothed = running_median(slowness)
+
+    def seeds_up_to(slowest: Array | float) -> list[Array]:
+        return [
+            _persistent(sign & level & is_steely(smoothed, slowest), depth, aperture)
+            for sign in (first.other_rock | (dipole > 1.1 * HIGH_VPVS * slowness), first.no_shear)
+        ]
+
+    # Thick cement makes a pipe as slow as sandstone. Unless its size is stated, the pipe has to show that.
+    shown = smoothed[np.any(seeds_up_to(THICKLY_CEMENTED_STEEL), axis=0)]
+    slowest = np.full(len(depth), np.max(shown + _NEAR, initial=CEMENTED_STEEL))
+    for casing, frames in hole.cased:
+        slowest[frames] = np.fmax(CEMENTED_STEEL, coated_slowness(casing, hole.diameter[frames]) + _NEAR)
+    steady, seeds = level & is_steely(smoothed, slowest), seeds_up_to(slowest)
     proven = bool(seeds[0].any())
     is_cased, lone = proven or hole.shoe is not None, np.zeros_like(steady)
     signs = seeds[0] | seeds[1]

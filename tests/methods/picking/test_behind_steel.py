@@ -19,22 +19,18 @@ def picks(slowness, error=0.04):
     return replace(Picks.absent(len(slowness)), **found)
 
 
-def test_p_is_steadied_behind_steel_and_within_its_own_bed():
+def test_p_is_steadied_behind_ringing_pipe_and_within_its_own_bed():
     frames = np.arange(300)
     truth, behind = np.where(frames // 20 % 2, 80.0, 86.0), frames < 240
     noisy = picks(truth * (1 + 0.04 * np.random.default_rng(0).standard_normal(len(frames))))
-    scan = SimpleNamespace(
-        removed=SimpleNamespace(subtraction=SimpleNamespace(index=np.where(behind, 0, -1))),
-        setup=SimpleNamespace(geometry=ARRAY),
-    )
     shears, depth = 1.7 * truth[:, None], 0.1524 * frames
-    steadied = steadied_p(scan, noisy, shears, depth)
+    steadied = steadied_p(noisy, behind, shears, depth, ARRAY.aperture)
     before, after = (np.std(each.slowness[behind] / US_PER_FT / truth[behind]) for each in (noisy, steadied))
     assert after < 0.55 * before
     assert_array_equal(steadied.slowness[~behind], noisy.slowness[~behind])
     assert_array_equal(steadied.error, noisy.error)
     exact = picks(truth, error=0.02)
-    assert_allclose(steadied_p(scan, exact, shears, depth).slowness, exact.slowness)
+    assert_allclose(steadied_p(exact, behind, shears, depth, ARRAY.aperture).slowness, exact.slowness)
 
 
 def test_p_does_not_vouch_for_shear_that_a_neighbour_names_p():
