@@ -3,6 +3,18 @@ import pytest
 from sonicproc.cli.main import run
 from tests import toys
 
+# One worker starts with the rehearsal, which compiles every kernel, while the other runs tests that need few.
+# Slow tests come next and quick ones last, so that the workers finish together.
+ORDER = ("cli/test_rehearsal", "io/", "borehole/", "test_", "plots/", "engine/", "steps/")
+
+
+def pytest_collection_modifyitems(items):
+    def place(item):
+        name = item.nodeid.removeprefix("tests/")
+        return next((number for number, start in enumerate(ORDER) if name.startswith(start)), len(ORDER))
+
+    items.sort(key=place)
+
 
 @pytest.fixture
 def toy_steps(monkeypatch, tmp_path):

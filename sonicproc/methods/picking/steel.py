@@ -128,9 +128,15 @@ def _ringing(
             for sign in (first.other_rock | (dipole > 1.1 * HIGH_VPVS * slowness), first.no_shear)
         ]
 
-    # Thick cement makes a pipe as slow as sandstone. Unless its size is stated, the pipe has to show that.
-    shown = smoothed[np.any(seeds_up_to(THICKLY_CEMENTED_STEEL), axis=0)]
-    slowest = np.full(len(depth), np.max(shown + _NEAR, initial=CEMENTED_STEEL))
+    # Thick cement makes a pipe as slow as sandstone, or as dolomite's shear. That needs more proof.
+    slowest = np.full(len(depth), CEMENTED_STEEL)
+    shown = smoothed[np.any(seeds_up_to(THICKLY_CEMENTED_STEEL), axis=0)].max(initial=0)
+    if shown + _NEAR > CEMENTED_STEEL and (
+        hole.shoe is not None
+        or seeds_up_to(CEMENTED_STEEL)[0].any()
+        or _rock_varies(first, np.flatnonzero(level & (np.abs(smoothed - shown) < _NEAR)))
+    ):
+        slowest[:] = shown + _NEAR
     for casing, frames in hole.cased:
         slowest[frames] = np.fmax(CEMENTED_STEEL, coated_slowness(casing, hole.diameter[frames]) + _NEAR)
     steady, seeds = level & is_steely(smoothed, slowest), seeds_up_to(slowest)

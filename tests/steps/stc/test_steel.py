@@ -66,7 +66,7 @@ def test_a_thick_bed_is_not_subtracted_with_the_pipe(tmp_path):
 
 
 def test_a_pipe_as_slow_as_sandstone_is_found_without_being_stated(tmp_path):
-    path, truth = cased_well(tmp_path, fast=108, slow=120, steel=75.0)
+    path, truth = cased_well(tmp_path, fast=100, slow=135, steel=75.0)
     log = stc(path)
     assert (log["PIPE_RINGING"] > 0.5).mean() > 0.9
     assert not ((log["DTCO_QC"] == 0) & (abs(log["DTCO"] / truth - 1) > 0.05)).any()
