@@ -1,7 +1,10 @@
 import pytest
 
 from sonicproc.cli.main import run
-from tests import toys
+from sonicproc.cli.tuning import tune_process
+
+# Before numpy is imported, or each worker starts a pool of threads on cores that the others need.
+tune_process()
 
 # One worker starts with the rehearsal, which compiles every kernel, while the other runs tests that need few.
 # Slow tests come next and quick ones last, so that the workers finish together.
@@ -19,6 +22,8 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture
 def toy_steps(monkeypatch, tmp_path):
     """Adds the toy steps, and works in an empty folder."""
+    from tests import toys
+
     toys.install(monkeypatch.setitem)
     monkeypatch.chdir(tmp_path)
 

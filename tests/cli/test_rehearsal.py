@@ -19,6 +19,7 @@ import pytest
 
 import sonicproc
 from sonicproc.cli.main import run
+from sonicproc.cli.tuning import tune_process
 from sonicproc.compiled import _LONGEST_INSIDE, cache_folder
 from sonicproc.engine.curve_page import general
 from sonicproc.model import Curve
@@ -58,6 +59,7 @@ def reached(every):
 
 def observe():
     """Runs in the other process."""
+    tune_process()
     makers, make = set(), Curve.__init__
 
     def noting(*arguments, **keywords):
