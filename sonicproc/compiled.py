@@ -10,7 +10,7 @@ import tempfile
 import threading
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -31,6 +31,7 @@ _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 _OPTIONS: dict[str, Any] = {"fastmath": _FAST_MATH, "error_model": "numpy"}
 _OTHERS_WRITE = stat.S_IWGRP | stat.S_IWOTH
 _CONFIG_LOCK = threading.Lock()
+_WAITING: list[Callable[[], None]] = []
 _PACKAGE = Path(__file__).parent
 _BESIDE_THE_CODE = _PACKAGE / "__pycache__"
 _KERNEL_FOLDERS = ("methods", "borehole", "io/formats")
@@ -66,6 +67,16 @@ def inlined(function: F) -> F:
     return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
 
 
+@contextmanager
+def before_first_kernel(call: Callable[[], None]) -> Iterator[None]:
+    """Within it, `call` runs once, just before a kernel is first loaded or compiled."""
+    _WAITING.append(call)
+    try:
+        yield
+    finally:
+        _WAITING.clear()
+
+
 def _cache_in(folder: Path, dispatcher: Any) -> None:
     # numba reads this setting when caching is enabled. Other users of numba keep their own.
     with _CONFIG_LOCK:
@@ -83,6 +94,8 @@ def _load_or_compile(dispatcher: Any, attempt: Callable[[Any], Any], signature: 
 
     Code that could not be saved is in memory at the next attempt. An error with another cause comes again.
     """
+    while _WAITING:
+        _WAITING.pop()()
     for remedy in (_delete_cached, _leave_cache):
         try:
             return attempt(signature)

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -64,8 +65,13 @@ def process_chain(file: Path, chain: Chain, flags: Mapping[str, Any], **outputs:
         presentation_of(job)
         print_plan(job)
         return
-    quiet = bool(flags.get("quiet"))
-    finished = run_job(job, flags.get("jobs") or available_cores(), start_run(quiet))
+    quiet, jobs = bool(flags.get("quiet")), flags.get("jobs") or available_cores()
+    with ExitStack() as stack:
+        if jobs > 1 and any(link.name == "stc" for link in chain.steps):
+            from sonicproc.cli.head_start import head_start
+
+            stack.enter_context(head_start())
+        finished = run_job(job, jobs, start_run(quiet))
     name = "standard input" if file == STANDARD_STREAM else file
     by_pass = {f"{name}, pass {number}": summary for number, summary in finished.by_pass.items()}
     for title, summary in (by_pass or {str(name): finished.summary}).items():
