@@ -232,7 +232,8 @@ class _CompilingNotice(event.Listener):  # type: ignore[misc]
     given = False
 
     def on_start(self, started: Any) -> None:
-        if self.given or not started.data["dispatcher"].py_func.__module__.startswith("sonicproc."):
+        module = started.data["dispatcher"].py_func.__module__ or ""  # generated code may have none
+        if self.given or not module.startswith("sonicproc."):
             return
         self.given = True
         logging.getLogger("sonicproc").info(

@@ -106,6 +106,11 @@ def run_script(folder, before="", **environment):
     return done.stderr
 
 
+def test_a_callers_own_generated_code_still_compiles(tmp_path):
+    before = "import numba, sonicproc.compiled; own = lambda: 1; own.__module__ = None; numba.njit(own)()\n"
+    assert run_script(tmp_path, before).count("compiling") == 1
+
+
 def test_only_the_first_run_on_each_processor_compiles(tmp_path):
     assert run_script(tmp_path).count("compiling") == 1
     assert run_script(tmp_path, NUMBA_CPU_NAME="generic").count("compiling") == 1
